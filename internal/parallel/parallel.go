@@ -1,0 +1,95 @@
+// Package parallel spreads numbered tasks over threads, in ways that give the
+// same bits at any thread count.
+package parallel
+
+import (
+	"runtime"
+	"sync"
+	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
+)
+
+// Threads resolves a user's limit, where 0 means every core.
+func Threads(limit int) int {
+	if limit > 0 {
+		return limit
+	}
+	return runtime.GOMAXPROCS(0)
+}
+
+// For runs task(worker, i) for each i below count. Workers are numbered below
+// Threads(threads), and each runs one task at a time, so it may own scratch space.
+func For(threads, count int, task func(worker, i int)) {
+	var next atomic.Int64
+	spawn(min(Threads(threads), count), func(worker int) {
+		for i := int(next.Add(1)) - 1; i < count; i = int(next.Add(1)) - 1 {
+			task(worker, i)
+		}
+	})
+}
+
+func spawn(workers int, run func(worker int)) {
+	var group errgroup.Group
+	for worker := 1; worker < workers; worker++ {
+		group.Go(func() error {
+			run(worker)
+			return nil
+		})
+	}
+	run(0)
+	_ = group.Wait() // No task can fail.
+}
+
+// Slots returns how many partial results Reduce keeps at once. The spare ones
+// let a worker go on while an earlier task is still running.
+func Slots(threads int) int {
+	threads = Threads(threads)
+	return threads + threads/2
+}
+
+// Reduce runs produce(worker, slot, i) for each i below count, and then
+// commit(slot, i) one at a time in the order of i. A sum built by the commits
+// is therefore rounded the same way at any thread count. A slot, numbered below
+// Slots(threads), belongs to its task from produce until commit returns.
+func Reduce(threads, count int, produce func(worker, slot, i int), commit func(slot, i int)) {
+	slots := Slots(threads)
+	var (
+		mutex           sync.Mutex
+		freed           = sync.NewCond(&mutex)
+		ready           = make([]bool, slots)
+		next, committed int
+		committing      bool
+	)
+	spawn(min(Threads(threads), count), func(worker int) {
+		mutex.Lock()
+		defer mutex.Unlock()
+		for next < count {
+			if next >= committed+slots {
+				freed.Wait()
+				continue
+			}
+			i := next
+			next++
+			mutex.Unlock()
+			produce(worker, i%slots, i)
+			mutex.Lock()
+			ready[i%slots] = true
+			for !committing && ready[committed%slots] {
+				due := committed
+				committing = true
+				mutex.Unlock()
+				commit(due%slots, due)
+				mutex.Lock()
+				ready[due%slots], committing = false, false
+				committed++
+				freed.Broadcast()
+			}
+		}
+	})
+}
+
+// Span returns the i-th of parts nearly equal ranges that cover [0, total).
+func Span(total, parts, i int) (from, to int) {
+	return i * total / parts, (i + 1) * total / parts
+}

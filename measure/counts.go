@@ -1,0 +1,117 @@
+package measure
+
+import (
+	"math"
+
+	"github.com/qtomo/qtomo/pauli"
+)
+
+// Counts holds how often each outcome was seen in each of several settings.
+type Counts struct {
+	Settings []Setting
+	// Readout is the readout error at each position, or nil if there is none.
+	// It enters the forward model; the counts stay as they were recorded.
+	Readout []ReadoutError
+	Origin
+}
+
+// Setting is the histogram of one basis. An outcome that is absent has count 0.
+type Setting struct {
+	Basis pauli.Basis
+	// Outcomes ascend strictly. The leftmost qubit is the highest bit.
+	Outcomes []uint32
+	// Counts are whole numbers, one for each outcome.
+	Counts []float64
+}
+
+// ReadoutError gives the chance that one qubit is misread.
+type ReadoutError struct {
+	// P1Given0 is the chance of reading 1 from |0⟩, and P0Given1 the reverse.
+	P1Given0, P0Given1 float64
+}
+
+// maxCount is the largest count that a float64 holds exactly.
+const maxCount = 1 << 53
+
+func (*Counts) sealed() {}
+
+// Qubits returns the width of the system, or 0 for an empty record.
+func (c *Counts) Qubits() int {
+	if len(c.Settings) == 0 {
+		return 0
+	}
+	return c.Settings[0].Basis.Qubits()
+}
+
+// Shots returns the sum of all counts.
+func (c *Counts) Shots() float64 {
+	total := 0.0
+	for _, setting := range c.Settings {
+		total += setting.Shots()
+	}
+	return total
+}
+
+// Shots returns the sum of the setting's counts.
+func (s Setting) Shots() float64 {
+	total := 0.0
+	for _, count := range s.Counts {
+		total += count
+	}
+	return total
+}
+
+// Validate returns an error that wraps ErrInvalid if the record cannot be fitted.
+func (c *Counts) Validate() error {
+	qubits := c.Qubits()
+	if qubits == 0 {
+		return invalid("there are no settings")
+	}
+	for k, setting := range c.Settings {
+		if err := setting.validate(k, qubits); err != nil {
+			return err
+		}
+	}
+	if c.Shots() == 0 {
+		return invalid("every count is zero")
+	}
+	if err := validateReadout(c.Readout, qubits); err != nil {
+		return err
+	}
+	return c.validate(qubits)
+}
+
+func (s Setting) validate(k, qubits int) error {
+	if s.Basis.Qubits() != qubits {
+		return invalid("setting %d (%s) has %d qubits, but the first has %d", k, s.Basis, s.Basis.Qubits(), qubits)
+	}
+	if len(s.Outcomes) != len(s.Counts) {
+		return invalid("setting %d (%s) has %d outcomes but %d counts", k, s.Basis, len(s.Outcomes), len(s.Counts))
+	}
+	for i, outcome := range s.Outcomes {
+		if outcome>>qubits != 0 {
+			return invalid("setting %d (%s): outcome %d does not fit %d qubits", k, s.Basis, outcome, qubits)
+		}
+		if i > 0 && outcome <= s.Outcomes[i-1] {
+			return invalid("setting %d (%s): outcome %d follows %d; sort the outcomes and add up repeats", k, s.Basis, outcome, s.Outcomes[i-1])
+		}
+		if count := s.Counts[i]; !(count >= 0 && count <= maxCount) || count != math.Trunc(count) {
+			return invalid("setting %d (%s): count %g is not a whole number of shots", k, s.Basis, count)
+		}
+	}
+	return nil
+}
+
+func validateReadout(readout []ReadoutError, qubits int) error {
+	if readout != nil && len(readout) != qubits {
+		return invalid("readout errors are given for %d qubits, but the data have %d", len(readout), qubits)
+	}
+	for position, e := range readout {
+		// At a sum of 1 the reading no longer depends on the qubit.
+		if !(e.P1Given0 >= 0 && e.P0Given1 >= 0 && e.P1Given0+e.P0Given1 < 1) {
+			return invalid("readout errors %g and %g at position %d must be at least 0 and add up to less than 1",
+				e.P1Given0, e.P0Given1, position)
+		}
+	}
+	return nil
+}

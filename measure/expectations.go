@@ -1,0 +1,76 @@
+package measure
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/qtomo/qtomo/pauli"
+)
+
+// Expectations holds measured values tr(P·ρ) of distinct Pauli strings.
+type Expectations struct {
+	Observables []pauli.String
+	Values      []float64
+	// Stderr is the standard error of each value, or nil if there are none.
+	// An error of 0, as a sample of identical shots gives, counts as the
+	// smallest positive error in the record.
+	Stderr []float64
+	Origin
+}
+
+func (*Expectations) sealed() {}
+
+// Qubits returns the width of the system, or 0 for an empty record.
+func (e *Expectations) Qubits() int {
+	if len(e.Observables) == 0 {
+		return 0
+	}
+	return e.Observables[0].Qubits()
+}
+
+// Validate returns an error that wraps ErrInvalid if the record cannot be fitted.
+func (e *Expectations) Validate() error {
+	if len(e.Values) != len(e.Observables) || e.Stderr != nil && len(e.Stderr) != len(e.Values) {
+		return invalid("%d observables, %d values and %d errors: give one of each for every observable",
+			len(e.Observables), len(e.Values), len(e.Stderr))
+	}
+	informative := false
+	for k, observable := range e.Observables {
+		if observable.Qubits() != e.Qubits() {
+			return invalid("observable %d (%s) has %d qubits, but the first has %d", k, observable, observable.Qubits(), e.Qubits())
+		}
+		stderr := 0.0
+		if e.Stderr != nil {
+			stderr = e.Stderr[k]
+		}
+		if err := CheckValue(observable, e.Values[k], stderr); err != nil {
+			return invalid("observable %d (%s): %w", k, observable, err)
+		}
+		informative = informative || observable.Weight() > 0
+	}
+	if !informative {
+		return invalid("there is no observable other than the identity")
+	}
+	return e.validate(e.Qubits())
+}
+
+// valueSlack is how far readout correction may push a value outside its range.
+const valueSlack = 0.5
+
+// CheckValue reports why value ± stderr cannot be a measurement of observable.
+func CheckValue(observable pauli.String, value, stderr float64) error {
+	if !(stderr >= 0) || math.IsInf(stderr, 0) {
+		return fmt.Errorf("standard error %g is not a finite number of at least 0", stderr)
+	}
+	if math.IsNaN(value) || math.IsInf(value, 0) {
+		return fmt.Errorf("value %g is not a finite number", value)
+	}
+	slack := valueSlack + 5*stderr
+	if math.Abs(value) > 1+slack {
+		return fmt.Errorf("value %g is far outside [-1, 1]: give expectation values, not counts or percentages", value)
+	}
+	if observable.Weight() == 0 && math.Abs(value-1) > slack/2 {
+		return fmt.Errorf("the identity has value %g, but every state gives 1: scale the values so that it does", value)
+	}
+	return nil
+}

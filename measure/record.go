@@ -1,0 +1,61 @@
+// Package measure holds what an experiment recorded, and simulates experiments.
+//
+// A [Record] is either [Expectations] or [Counts]. Records are plain data: fill
+// in the fields, and Validate says what is wrong with them. Nothing in qtomo
+// changes a record that it is given, so one may be shared between goroutines.
+package measure
+
+import (
+	"errors"
+	"fmt"
+)
+
+// Record is the data of one experiment: an *Expectations or a *Counts.
+type Record interface {
+	// Qubits returns the width of the system, or 0 for an empty record.
+	Qubits() int
+	// Validate returns an error that wraps ErrInvalid if the record cannot be fitted.
+	Validate() error
+	// Source returns where the record came from.
+	Source() *Origin
+
+	sealed()
+}
+
+// ErrInvalid is wrapped by every error that reports a faulty record or a
+// faulty description of a simulated experiment.
+var ErrInvalid = errors.New("invalid measurements")
+
+func invalid(format string, args ...any) error {
+	return fmt.Errorf("%w: %w", ErrInvalid, fmt.Errorf(format, args...))
+}
+
+// Origin says where a record came from. Its zero value suits data made in memory.
+type Origin struct {
+	Inputs []Input
+	// QubitLabels names the qubit at each position, if the source names them.
+	QubitLabels []string
+	// Notes tell how the source was read, where that was not in doubt.
+	Notes []string
+	// Assumptions tell what a reader had to assume. Each becomes a warning.
+	Assumptions []string
+}
+
+// Input is one file that was read.
+type Input struct {
+	Name string `json:"name"`
+	// Format names the recognized format in a few words, such as "counts table".
+	Format string `json:"format"`
+	// SHA256 is the digest of the file's bytes, in hexadecimal.
+	SHA256 string `json:"sha256"`
+}
+
+// Source returns o itself, which gives every record that embeds it the method.
+func (o *Origin) Source() *Origin { return o }
+
+func (o *Origin) validate(qubits int) error {
+	if labels := len(o.QubitLabels); labels != 0 && labels != qubits {
+		return invalid("%d qubit labels for %d qubits", labels, qubits)
+	}
+	return nil
+}

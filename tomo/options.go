@@ -1,0 +1,147 @@
+package tomo
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/qtomo/qtomo/density"
+)
+
+// Options steer Reconstruct. The zero value holds the recommended defaults.
+type Options struct {
+	Rank   Rank   `json:"rank"`
+	Method Method `json:"method"`
+	// Target, if set, is the state that fidelities refer to. It never steers the fit.
+	Target *density.State `json:"-"`
+	// Seed fixes every random choice.
+	Seed uint64 `json:"seed"`
+	// Threads limits the parallel work; 0 uses every core. It never changes the result.
+	Threads int `json:"-"`
+	// MaxIterations limits each single fit; 0 leaves the choice to the method.
+	MaxIterations int `json:"max_iterations,omitempty"`
+	// Progress, if set, is called as the work goes on, never from two goroutines at once.
+	Progress func(Progress) `json:"-"`
+}
+
+// ErrOptions is wrapped by every error that reports options which are invalid,
+// or which do not suit the data.
+var ErrOptions = errors.New("invalid options")
+
+func badOptions(format string, args ...any) error {
+	return fmt.Errorf("%w: %w", ErrOptions, fmt.Errorf(format, args...))
+}
+
+func (o Options) validate(qubits int) error {
+	switch {
+	case o.Rank < RankFull || int(o.Rank) > 1<<qubits:
+		return badOptions("rank %d is outside 1 to %d, the range for %d qubits", o.Rank, 1<<qubits, qubits)
+	case o.Method < 0 || int(o.Method) >= len(methodNames):
+		return badOptions("method %d is unknown", o.Method)
+	case o.Threads < 0:
+		return badOptions("threads is %d, but must be at least 0", o.Threads)
+	case o.MaxIterations < 0:
+		return badOptions("max iterations is %d, but must be at least 0", o.MaxIterations)
+	case o.Target != nil && o.Target.Qubits() != qubits:
+		return badOptions("the target has %d qubits, but the data have %d", o.Target.Qubits(), qubits)
+	}
+	return nil
+}
+
+// Rank is the number of columns to fit beside the floor, or one of two rules.
+type Rank int
+
+const (
+	// RankAuto lets the data choose the rank.
+	RankAuto Rank = 0
+	// RankFull admits every state: the textbook maximum-likelihood estimate.
+	RankFull Rank = -1
+)
+
+// String returns "auto", "full" or the number.
+func (r Rank) String() string {
+	switch r {
+	case RankAuto:
+		return "auto"
+	case RankFull:
+		return "full"
+	default:
+		return strconv.Itoa(int(r))
+	}
+}
+
+// MarshalText returns what String does.
+func (r Rank) MarshalText() ([]byte, error) { return []byte(r.String()), nil }
+
+// UnmarshalText reads "auto", "full" or a positive number.
+func (r *Rank) UnmarshalText(text []byte) error {
+	switch word := strings.ToLower(string(text)); word {
+	case "auto":
+		*r = RankAuto
+	case "full":
+		*r = RankFull
+	default:
+		columns, err := strconv.Atoi(word)
+		if err != nil || columns < 1 {
+			return fmt.Errorf("rank %q is not auto, full or a whole number of at least 1", text)
+		}
+		*r = Rank(columns)
+	}
+	return nil
+}
+
+// Method names a solver.
+type Method int
+
+const (
+	// GN is Gauss-Newton with memory and a spectral start.
+	GN Method = iota
+	// SLsGN is the paper's Algorithm 3, with its start and stopping rules.
+	SLsGN
+)
+
+var methodNames = []string{GN: "gn", SLsGN: "sls-gn"}
+
+// String returns the method's name on the command line.
+func (m Method) String() string {
+	if m < 0 || int(m) >= len(methodNames) {
+		return fmt.Sprintf("Method(%d)", int(m))
+	}
+	return methodNames[m]
+}
+
+// MarshalText returns what String does.
+func (m Method) MarshalText() ([]byte, error) { return []byte(m.String()), nil }
+
+// UnmarshalText reads a name that String returns.
+func (m *Method) UnmarshalText(text []byte) error {
+	index := slices.Index(methodNames, strings.ToLower(string(text)))
+	if index < 0 {
+		return fmt.Errorf("method %q is not one of %s", text, strings.Join(methodNames, ", "))
+	}
+	*m = Method(index)
+	return nil
+}
+
+// Progress describes the work in hand.
+type Progress struct {
+	Stage Stage
+	// Rank is the number of columns being fitted.
+	Rank int
+	// Done counts the finished steps of the stage. Total is 0 where it is not known.
+	Done, Total int
+	// Loss is the objective after the latest iteration.
+	Loss float64
+}
+
+// Stage is a part of a reconstruction.
+type Stage int
+
+const (
+	// Fitting counts the iterations of one fit.
+	Fitting Stage = iota
+	// Checking covers the diagnostics that follow the fit.
+	Checking
+)
