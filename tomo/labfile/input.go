@@ -1,0 +1,66 @@
+package labfile
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+)
+
+// magicBytes is enough of a file's start to tell its container.
+const magicBytes = 8
+
+func openInput(path string) (*os.File, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, fmt.Errorf("%w; check the path and its permissions", withoutPath(err))
+	}
+	if info, err := file.Stat(); err == nil && info.IsDir() {
+		_ = file.Close()
+		return nil, errors.New("it is a directory; name a file in it")
+	}
+	return file, nil
+}
+
+// readBinary gives parse random access to a file, as an archive needs.
+func readBinary[T any](path string, parse func(*io.SectionReader) (*T, error)) (*T, error) {
+	file, err := openInput(path)
+	if err != nil {
+		return nil, inFile(path, err)
+	}
+	defer func() { _ = file.Close() }()
+	content, err := randomAccess(file)
+	if err != nil {
+		return nil, inFile(path, err)
+	}
+	parsed, err := parse(content)
+	if err != nil {
+		return nil, inFile(path, err)
+	}
+	return parsed, nil
+}
+
+// maxPiped limits a binary file that comes through a pipe and so is held in memory.
+const maxPiped = 256 << 20
+
+func randomAccess(file *os.File) (*io.SectionReader, error) {
+	if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
+		return io.NewSectionReader(file, 0, info.Size()), nil
+	}
+	content, err := io.ReadAll(io.LimitReader(file, maxPiped+1))
+	if err != nil {
+		return nil, withoutPath(err)
+	}
+	if len(content) > maxPiped {
+		return nil, fmt.Errorf("more than %d MiB came through the pipe; save it to a file", maxPiped>>20)
+	}
+	return io.NewSectionReader(bytes.NewReader(content), 0, int64(len(content))), nil
+}
+
+// magic returns the first bytes of content, or fewer if it is shorter.
+func magic(content io.ReaderAt) []byte {
+	head := make([]byte, magicBytes)
+	n, _ := content.ReadAt(head, 0)
+	return head[:n]
+}

@@ -1,0 +1,58 @@
+package labfile
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/qtomo/qtomo/internal/atomicfile"
+)
+
+// CheckOutput returns an *Error if path cannot be written, is a directory, or
+// is one of the inputs under any name. Call it before a long computation.
+func CheckOutput(path string, inputs ...string) error {
+	for _, input := range inputs {
+		if sameFile(path, input) {
+			return &Error{File: path, Err: fmt.Errorf("writing it would overwrite %s; choose another name", input)}
+		}
+	}
+	switch err := atomicfile.Check(path); {
+	case err == nil:
+		return nil
+	case path == "":
+		return &Error{File: `""`, Err: errors.New("the output has no name; give one")}
+	case errors.Is(err, fs.ErrNotExist):
+		return &Error{File: path, Err: fmt.Errorf("cannot write it: %w; create its directory first", withoutPath(err))}
+	default:
+		return &Error{File: path, Err: fmt.Errorf("cannot write it: %w; choose another path", withoutPath(err))}
+	}
+}
+
+// sameFile also knows two names of a file that is yet to be written.
+func sameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	if errA == nil || errB == nil {
+		return errA == nil && errB == nil && os.SameFile(infoA, infoB)
+	}
+	dirA, nameA := filepath.Split(a)
+	dirB, nameB := filepath.Split(b)
+	infoA, errA = os.Stat(dirA + ".")
+	infoB, errB = os.Stat(dirB + ".")
+	return nameA == nameB && errA == nil && errB == nil && os.SameFile(infoA, infoB)
+}
+
+// writeFile does not return an *Error: a full disk is a failed run, not bad input.
+func writeFile(path string, fill func(io.Writer) error) error {
+	if err := atomicfile.Write(path, fill); err != nil {
+		return cannotWrite(path, withoutPath(err))
+	}
+	return nil
+}
+
+func cannotWrite(path string, err error) error {
+	return fmt.Errorf("cannot write %s: %w", path, err)
+}

@@ -1,0 +1,217 @@
+package labfile
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/qtomo/qtomo/density"
+	"github.com/qtomo/qtomo/internal/npz"
+	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo"
+)
+
+// formatVersion rises only when an older reader would misread a file. Adding an
+// array or a JSON key does not raise it.
+const formatVersion = 1
+
+// maxRhoQubits keeps the dense matrix, which is only a convenience, within 16 MiB.
+const maxRhoQubits = 10
+
+const (
+	versionArray    = "format_version"
+	factorArray     = "factor"
+	floorArray      = "floor"
+	rhoArray        = "rho"
+	summaryArray    = "summary"
+	provenanceArray = "provenance"
+)
+
+// Saved is the content of a result file: a result, and what it was made from.
+type Saved struct {
+	tomo.Result
+	Inputs []measure.Input
+	// Options are saved without Target, Threads and Progress, which never change the state.
+	Options tomo.Options
+	// Version is that of the program that made the result.
+	Version string
+}
+
+type provenance struct {
+	Inputs  []measure.Input `json:"inputs"`
+	Options tomo.Options    `json:"options"`
+	Version string          `json:"version"`
+}
+
+// stateSummary is the part of a tomo.Summary that needs no fit.
+type stateSummary struct {
+	Qubits   int            `json:"qubits"`
+	Rank     int            `json:"rank"`
+	Floor    float64        `json:"floor"`
+	Warnings []tomo.Warning `json:"warnings"`
+}
+
+var errNoState = errors.New("there is no state")
+
+// WriteResult writes a NumPy archive that numpy.load opens without pickle. If
+// it fails, an older file at path is unharmed.
+func WriteResult(path string, saved *Saved) error {
+	if saved == nil || saved.State == nil {
+		return cannotWrite(path, errNoState)
+	}
+	// Empty lists are written as [], so that no reader has to expect null.
+	summary := saved.Summary
+	summary.QubitLabels = append([]string{}, summary.QubitLabels...)
+	summary.Eigenvalues = append([]float64{}, summary.Eigenvalues...)
+	summary.Warnings = append([]tomo.Warning{}, summary.Warnings...)
+	summaryJSON, summaryErr := json.Marshal(summary)
+	provenanceJSON, provenanceErr := json.Marshal(provenance{
+		Inputs: append([]measure.Input{}, saved.Inputs...), Options: saved.Options, Version: saved.Version,
+	})
+	if err := errors.Join(summaryErr, provenanceErr); err != nil {
+		return cannotWrite(path, err)
+	}
+	return writeArchive(path, saved.State, summaryJSON, provenanceJSON)
+}
+
+// WriteState writes a result file for a state that no fit produced. Its summary
+// holds only the qubits, the rank and the floor, and it has no provenance.
+func WriteState(path string, state *density.State) error {
+	if state == nil {
+		return cannotWrite(path, errNoState)
+	}
+	summaryJSON, err := json.Marshal(stateSummary{
+		Qubits: state.Qubits(), Rank: state.Rank(), Floor: state.Floor(), Warnings: []tomo.Warning{},
+	})
+	if err != nil {
+		return cannotWrite(path, err)
+	}
+	return writeArchive(path, state, summaryJSON, nil)
+}
+
+func writeArchive(path string, state *density.State, summaryJSON, provenanceJSON []byte) error {
+	return writeFile(path, func(w io.Writer) error {
+		archive := npz.NewWriter(w)
+		archive.Int(versionArray, formatVersion)
+		archive.Matrix(factorArray, state.Factor())
+		archive.Float(floorArray, state.Floor())
+		if state.Qubits() <= maxRhoQubits {
+			archive.Matrix(rhoArray, state.Matrix())
+		}
+		archive.Bytes(summaryArray, summaryJSON)
+		if provenanceJSON != nil {
+			archive.Bytes(provenanceArray, provenanceJSON)
+		}
+		return archive.Close()
+	})
+}
+
+// ReadResult reads a file from WriteResult or WriteState. Settings is 0 in one
+// from WriteState, which holds no fit. Every failure is an *Error.
+func ReadResult(path string) (*Saved, error) { return readBinary(path, parseResult) }
+
+func parseResult(content *io.SectionReader) (*Saved, error) {
+	archive, err := openResult(content)
+	if err != nil {
+		return nil, err
+	}
+	state, err := savedState(archive)
+	if err != nil {
+		return nil, err
+	}
+	summary, err := readMember(archive, summaryArray, decodeJSON[tomo.Summary])
+	if err != nil {
+		return nil, err
+	}
+	if summary.Qubits != state.Qubits() {
+		return nil, fmt.Errorf("the summary has %d qubits, but the factor has %d; write the result again", summary.Qubits, state.Qubits())
+	}
+	var source provenance
+	if archive.Has(provenanceArray) {
+		if source, err = readMember(archive, provenanceArray, decodeJSON[provenance]); err != nil {
+			return nil, err
+		}
+	}
+	return &Saved{
+		Result: tomo.Result{State: state, Summary: summary},
+		Inputs: source.Inputs, Options: source.Options, Version: source.Version,
+	}, nil
+}
+
+// openResult opens an archive, if it is a result file of a known version.
+func openResult(content *io.SectionReader) (*npz.Archive, error) {
+	if !npz.IsArchive(magic(content)) {
+		return nil, errors.New("it is not a result file; give the .npz file that `qtomo reconstruct --out` wrote")
+	}
+	archive, err := npz.OpenArchive(content, content.Size())
+	if err != nil {
+		return nil, err
+	}
+	if !archive.Has(versionArray) {
+		return nil, fmt.Errorf("the archive has no %s, so it is not a result file; give one that qtomo wrote, or save a state alone with numpy.save", versionArray)
+	}
+	switch version, err := readMember(archive, versionArray, (*npz.Array).Scalar); {
+	case err != nil:
+		return nil, err
+	case version > formatVersion:
+		return nil, fmt.Errorf("its %s is %g, but this qtomo reads only %d; update qtomo", versionArray, version, formatVersion)
+	case version != formatVersion:
+		return nil, fmt.Errorf("its %s is %g, which no qtomo writes; write the result again", versionArray, version)
+	}
+	return archive, nil
+}
+
+func savedState(archive *npz.Archive) (*density.State, error) {
+	floor, err := readMember(archive, floorArray, (*npz.Array).Scalar)
+	if err != nil {
+		return nil, err
+	}
+	factor, err := readMember(archive, factorArray, decodeFactor)
+	if err != nil {
+		return nil, err
+	}
+	return density.New(factor, floor)
+}
+
+func readMember[T any](archive *npz.Archive, name string, decode func(*npz.Array) (T, error)) (value T, err error) {
+	array, err := archive.Open(name)
+	if err == nil {
+		value, err = decode(array)
+	}
+	if err != nil {
+		err = fmt.Errorf("%s: %w", name, err)
+	}
+	return value, err
+}
+
+func decodeFactor(array *npz.Array) (*mat.CDense, error) {
+	shape := array.Shape()
+	if len(shape) != 2 || !isDimension(shape[0]) || shape[1] < 1 {
+		return nil, fmt.Errorf("shape %.80s is not 2^d × rank; write the result again", shape)
+	}
+	values, err := array.Complex()
+	if err != nil {
+		return nil, err
+	}
+	return mat.NewCDense(shape[0], shape[1], values), nil
+}
+
+// maxJSON is far above any summary, and keeps a damaged file from filling the memory.
+const maxJSON = 64 << 20
+
+func decodeJSON[T any](array *npz.Array) (value T, err error) {
+	if shape := array.Shape(); len(shape) == 1 && shape[0] > maxJSON {
+		return value, fmt.Errorf("it is larger than %d MiB; write the result again", maxJSON>>20)
+	}
+	text, err := array.Bytes()
+	if err != nil {
+		return value, err
+	}
+	if err := json.Unmarshal(text, &value); err != nil {
+		return value, fmt.Errorf("%w; write the result again, or update qtomo if a newer one wrote it", err)
+	}
+	return value, nil
+}

@@ -1,0 +1,89 @@
+package labfile
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+
+	"github.com/qtomo/qtomo/measure"
+)
+
+// Write saves a record as a counts table or an expectation table, from which
+// Read gets the same numbers back, bit for bit. It refuses what a table cannot
+// hold: readout errors, and bases other than X, Y and Z. The record's Origin is
+// not saved. If Write fails, an older file at path is unharmed.
+func Write(path string, record measure.Record) error {
+	if record == nil {
+		return cannotWrite(path, errors.New("there is no record"))
+	}
+	if err := record.Validate(); err != nil {
+		return cannotWrite(path, err)
+	}
+	return writeFile(path, func(w io.Writer) error {
+		switch record := record.(type) {
+		case *measure.Counts:
+			return writeCounts(w, record)
+		case *measure.Expectations:
+			return writeExpectations(w, record)
+		default:
+			return fmt.Errorf("no table holds a %T", record)
+		}
+	})
+}
+
+func writeCounts(w io.Writer, counts *measure.Counts) error {
+	if counts.Readout != nil {
+		return errors.New("a counts table cannot hold readout errors; write a copy of the record without them")
+	}
+	if _, err := io.WriteString(w, "basis,outcome,count\n"); err != nil {
+		return err
+	}
+	var row []byte
+	for k, setting := range counts.Settings {
+		letters, ok := setting.Basis.Letters()
+		if !ok {
+			return fmt.Errorf("setting %d has arbitrary unitaries, but a counts table holds only X, Y and Z", k)
+		}
+		if len(setting.Outcomes) == 0 {
+			// A setting without shots needs a row, or it would vanish.
+			setting.Outcomes, setting.Counts = []uint32{0}, []float64{0}
+		}
+		prefix := letters.String() + ","
+		for i, outcome := range setting.Outcomes {
+			row = append(row[:0], prefix...)
+			for bit := letters.Qubits() - 1; bit >= 0; bit-- {
+				row = append(row, '0'+byte(outcome>>bit&1))
+			}
+			row = strconv.AppendUint(append(row, ','), uint64(setting.Counts[i]), 10)
+			row = append(row, '\n')
+			if _, err := w.Write(row); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func writeExpectations(w io.Writer, record *measure.Expectations) error {
+	header := "pauli,value\n"
+	if record.Stderr != nil {
+		header = "pauli,value,stderr\n"
+	}
+	if _, err := io.WriteString(w, header); err != nil {
+		return err
+	}
+	var row []byte
+	for k, observable := range record.Observables {
+		row = append(row[:0], observable.String()...)
+		row = strconv.AppendFloat(append(row, ','), record.Values[k], 'g', -1, 64)
+		if record.Stderr != nil {
+			row = strconv.AppendFloat(append(row, ','), record.Stderr[k], 'g', -1, 64)
+		}
+		row = append(row, '\n')
+		if _, err := w.Write(row); err != nil {
+			return err
+		}
+	}
+	return nil
+}
