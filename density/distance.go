@@ -1,0 +1,91 @@
+package density
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/qtomo/qtomo/internal/cmat"
+)
+
+// Fidelity returns the squared fidelity (tr √(√a·b·√a))², which is ⟨ψ|a|ψ⟩
+// where b is the pure state ψ. It is symmetric and lies in [0, 1].
+func Fidelity(a, b *State) (float64, error) {
+	if err := checkComparable(a, b); err != nil {
+		return 0, err
+	}
+	if a.isVector() {
+		a, b = b, a
+	}
+	if b.isVector() {
+		overlap := cmat.Data(overlaps(a.factor, b.factor))
+		return unitInterval(cmat.RealDot(overlap, overlap) + a.level()), nil
+	}
+	// For any a = GGᴴ and b = HHᴴ, √F is the sum of the singular values of GᴴH.
+	// No square root is taken of an eigenvalue, where 10⁻¹⁶ would become 10⁻⁸.
+	g, h, outside := a.factor, b.factor, 0
+	if a.floor > 0 || b.floor > 0 {
+		g, h, outside = jointSpan(a, b)
+		g, h = absorb(g, a.level()), absorb(h, b.level())
+	}
+	values, err := cmat.SingularValues(overlaps(g, h))
+	if err != nil {
+		return 0, fmt.Errorf("computing the fidelity: %w", err)
+	}
+	root := floats.Sum(values) + float64(outside)*math.Sqrt(a.level()*b.level())
+	return unitInterval(root * root), nil
+}
+
+// TraceDistance returns ½·tr|a − b|, the largest difference between the
+// probabilities that the two states give to any one event. It lies in [0, 1].
+func TraceDistance(a, b *State) (float64, error) {
+	if err := checkComparable(a, b); err != nil {
+		return 0, err
+	}
+	u, v, outside := jointSpan(a, b)
+	difference := outer(u, a.level())
+	cmat.AddScaled(cmat.Data(difference), -1, cmat.Data(outer(v, b.level())))
+	values, err := cmat.Eigenvalues(difference)
+	if err != nil {
+		return 0, fmt.Errorf("computing the trace distance: %w", err)
+	}
+	return unitInterval((floats.Norm(values, 1) + float64(outside)*math.Abs(a.level()-b.level())) / 2), nil
+}
+
+func checkComparable(a, b *State) error {
+	if a == nil || b == nil {
+		return invalid("a state is nil")
+	}
+	if a.Qubits() != b.Qubits() {
+		return invalid("cannot compare a state of %d qubits with one of %d", a.Qubits(), b.Qubits())
+	}
+	return nil
+}
+
+func (s *State) isVector() bool { return s.Rank() == 1 && s.floor == 0 }
+
+// jointSpan returns both factors in an orthonormal basis of a space that holds
+// them, and the dimension outside it, where each state is its level times I.
+func jointSpan(a, b *State) (u, v *mat.CDense, outside int) {
+	inside := a.Rank() + b.Rank()
+	if inside >= a.dimension() {
+		return a.factor, b.factor, 0
+	}
+	r := cmat.Triangular(a.factor, b.factor)
+	return cmat.Columns(r, 0, a.Rank()), cmat.Columns(r, a.Rank(), inside), a.dimension() - inside
+}
+
+// absorb returns a G with GGᴴ = uuᴴ + level·I.
+func absorb(u *mat.CDense, level float64) *mat.CDense {
+	if level == 0 {
+		return u
+	}
+	n, _ := u.Dims()
+	noise := cmat.New(n, n)
+	for i := range n {
+		noise.Set(i, i, complex(math.Sqrt(level), 0))
+	}
+	return cmat.Adjoint(cmat.Triangular(cmat.Adjoint(cmat.Concat(u, noise))))
+}
