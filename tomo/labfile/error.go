@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+
+	"github.com/qtomo/qtomo/internal/table"
 )
 
 // Error reports a file that cannot be used as it is. It prints as
@@ -28,6 +30,9 @@ func (e *Error) Unwrap() error { return e.Err }
 
 // inFile attaches a file's name to a reader's error.
 func inFile(path string, err error) error {
+	if inLine, ok := errors.AsType[*table.Error](err); ok {
+		return &Error{File: path, Line: inLine.Line, Err: inLine.Err}
+	}
 	return &Error{File: path, Err: err}
 }
 

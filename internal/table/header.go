@@ -1,0 +1,103 @@
+package table
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+)
+
+// Header is the row that names the columns.
+type Header struct {
+	Row
+	// keys are the names without case, punctuation and units.
+	keys []string
+}
+
+func newHeader(row Row) *Header {
+	h := &Header{Row: row, keys: make([]string, len(row.Cells))}
+	for i, name := range row.Cells {
+		h.keys[i] = key(name)
+	}
+	return h
+}
+
+// key turns "Std. Err (a.u.)" into "stderr". A unit that scales the numbers, as
+// "%" and "×1000" do, stays, so that the column is not taken at face value.
+func key(name string) string {
+	if open := strings.IndexAny(name, "(["); open > 0 && !strings.ContainsAny(name[open:], "%0123456789") {
+		name = name[:open]
+	}
+	return strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) || r == '%' {
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, name)
+}
+
+// Kind says what a column holds.
+type Kind int
+
+const (
+	unused Kind = iota
+	// Text is anything but a number.
+	Text
+	// Fraction is a number of order one, so "1,234" can only have a decimal comma.
+	Fraction
+	// Amount is a number of any size, so "1,234" may also be a thousand and more.
+	Amount
+)
+
+// Role describes a column that a format looks for. Names are in lower case,
+// without spaces or punctuation.
+type Role struct {
+	Kind Kind
+	// Names leave no doubt about a column. The first is the documented one.
+	Names []string
+	// Fallbacks may also mean something else, so they count only without any of Names.
+	Fallbacks []string
+}
+
+// Has reports whether some column fits the role.
+func (h *Header) Has(role Role) bool { return len(h.find(role)) > 0 }
+
+func (h *Header) find(role Role) (indices []int) {
+	for _, names := range [][]string{role.Names, role.Fallbacks} {
+		for i, key := range h.keys {
+			if slices.Contains(names, key) {
+				indices = append(indices, i)
+			}
+		}
+		if len(indices) > 0 {
+			break
+		}
+	}
+	return indices
+}
+
+// Column is the position of a column in use.
+type Column int
+
+// Find puts the column that fits a role to use. It is an error if none does, or several.
+func (t *Table) Find(role Role) (Column, error) {
+	h := t.Header
+	switch found := h.find(role); len(found) {
+	case 0:
+		return 0, Errorf(h.Line, "there is no %s column; add one", role.Names[0])
+	case 1:
+		if !slices.Contains(role.Names, h.keys[found[0]]) {
+			t.notes = append(t.notes, "read column "+Quote(h.Cells[found[0]])+" as "+role.Names[0])
+		}
+		return t.Use(found[0], role.Kind), nil
+	default:
+		return 0, Errorf(h.Line, "columns %d (%s) and %d (%s) could both be the %s; rename or remove one",
+			found[0]+1, Quote(h.Cells[found[0]]), found[1]+1, Quote(h.Cells[found[1]]), role.Names[0])
+	}
+}
+
+// Use puts the column at an index of the header to use. Call it before Next.
+func (t *Table) Use(index int, kind Kind) Column {
+	t.kinds[index] = kind
+	t.needed = max(t.needed, index+1)
+	return Column(index)
+}

@@ -1,0 +1,164 @@
+// Package table reads tables as people save them, one row at a time.
+//
+// It settles what is common to every table format: the encoding, the delimiter,
+// where the header is, which rows are not data, and how numbers are written. A
+// format names its columns as [Role] values and then reads cells. Memory does
+// not grow with the text, and a plain row allocates nothing.
+package table
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+)
+
+// Error is a fault in one line.
+type Error struct {
+	// Line counts from 1.
+	Line int
+	Err  error
+}
+
+// Errorf returns an *Error with a formatted cause.
+func Errorf(line int, format string, args ...any) error {
+	return &Error{Line: line, Err: fmt.Errorf(format, args...)}
+}
+
+// Error returns the line and the cause.
+func (e *Error) Error() string { return fmt.Sprintf("line %d: %v", e.Line, e.Err) }
+
+// Unwrap returns the cause.
+func (e *Error) Unwrap() error { return e.Err }
+
+// Quote returns a cell as a message shows it: in quotes, and cut short if it is long.
+func Quote(cell string) string {
+	const most = 70
+	if utf8.RuneCountInString(cell) > most {
+		return fmt.Sprintf("%.*q…", most, cell)
+	}
+	return strconv.Quote(cell)
+}
+
+// Row is a row's cells, without quotes and outer spaces, and the line where it starts.
+type Row struct {
+	Line  int
+	Cells []string
+}
+
+// rowSource yields the rows below a header. It is all that a Table knows of the
+// container, so a workbook can take the place of a text.
+type rowSource interface {
+	// next returns io.EOF after the last row. A row is valid until the next call.
+	next() (Row, error)
+	// upcoming yields as many further rows as it can hold, and consumes none.
+	upcoming(yield func(Row) bool)
+	// impliesPoint reports whether the container itself suggests a decimal point.
+	impliesPoint() bool
+	// remarks tells how the container was read.
+	remarks(firstColumnUsed bool) (notes, assumptions []string)
+}
+
+// Table is a cursor over the rows of data.
+type Table struct {
+	Header *Header
+	// Titles are the rows above the header, other than comments.
+	Titles []Row
+
+	source rowSource
+	kinds  []Kind
+	// named and needed count the columns up to the last with a name, and the last in use.
+	named, needed int
+	row           Row
+	err           error
+	marks         marks
+
+	notes, assumptions []string
+}
+
+func newTable(source rowSource, header *Header, titles []Row) *Table {
+	return &Table{
+		Header: header, Titles: titles, source: source,
+		kinds: make([]Kind, len(header.Cells)), named: len(trimEmpty(header.Cells)),
+	}
+}
+
+// Next moves to the next row of data. After it returns false, ask Err why.
+func (t *Table) Next() bool {
+	for t.err == nil {
+		if t.row, t.err = t.source.next(); t.err != nil {
+			break
+		}
+		// Files that were joined repeat the header.
+		cells := trimEmpty(t.row.Cells)
+		if len(cells) > 0 && !slices.EqualFunc(cells, t.Header.Cells[:t.named], strings.EqualFold) {
+			t.err = t.checkWidth(cells)
+			return t.err == nil
+		}
+	}
+	return false
+}
+
+func (t *Table) checkWidth(filled []string) error {
+	switch {
+	case len(t.row.Cells) < t.needed:
+		return t.Errorf("the row has %d of the header's %d cells; complete it, or start it with # if it is a remark", len(t.row.Cells), t.named)
+	case len(filled) <= t.named:
+		return nil
+	// A remark may stand in a column without a name, but a number there is
+	// likely the second half of one that a comma split.
+	case len(filled) > len(t.kinds) || hasNumber(filled[t.named:t.named+1]):
+		return t.Errorf("the row has %d cells, but the header names %d; name every column, and put quotes around a number that holds the delimiter", len(filled), t.named)
+	default:
+		return nil
+	}
+}
+
+func trimEmpty(cells []string) []string {
+	for len(cells) > 0 && cells[len(cells)-1] == "" {
+		cells = cells[:len(cells)-1]
+	}
+	return cells
+}
+
+// Err returns the fault that ended Next, or nil at the end of the table.
+func (t *Table) Err() error {
+	if errors.Is(t.err, io.EOF) {
+		return nil
+	}
+	return t.err
+}
+
+// Line returns the line where the current row starts.
+func (t *Table) Line() int { return t.row.Line }
+
+// Errorf returns an *Error for the current row.
+func (t *Table) Errorf(format string, args ...any) error { return Errorf(t.row.Line, format, args...) }
+
+// Text returns a cell of the current row. It shares memory with the rows around
+// it, so clone it to keep it.
+func (t *Table) Text(column Column) string { return t.row.Cells[column] }
+
+// Remarks tells, after the last row, how the table was read and what had to be assumed.
+func (t *Table) Remarks() (notes, assumptions []string) {
+	notes, assumptions = t.source.remarks(t.kinds[0] != unused)
+	if len(t.Titles) > 0 {
+		notes = append(notes, fmt.Sprintf("skipped the text above the header in line %d", t.Header.Line))
+	}
+	var ignored []string
+	for i, name := range t.Header.Cells {
+		if t.kinds[i] == unused && name != "" {
+			ignored = append(ignored, Quote(name))
+		}
+	}
+	if most := 12; len(ignored) > most {
+		ignored = append(ignored[:most], fmt.Sprintf("and %d more", len(ignored)-most))
+	}
+	if len(ignored) > 0 {
+		notes = append(notes, "ignored columns: "+strings.Join(ignored, ", "))
+	}
+	return append(notes, t.notes...), append(assumptions, t.assumptions...)
+}

@@ -1,0 +1,177 @@
+package labfile
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/qtomo/qtomo/internal/table"
+	"github.com/qtomo/qtomo/measure"
+)
+
+// outcomeReader reads the outcomes of one file. They are bit strings, which may
+// have lost their leading zeros, or else decimal indices. "10" can be either, so
+// such a cell stays undecided until the whole file has been seen.
+type outcomeReader struct {
+	qubits int
+	// Each witness is the first cell of its kind.
+	binary, decimal, doubtful witness
+	// padded has a leading zero, and short has too few bits.
+	padded, short witness
+	// long has more bits than a spreadsheet keeps, and exact has a 1 among those.
+	long, exact witness
+	// fullWidth is set by any cell with a digit for each qubit.
+	fullWidth bool
+}
+
+// undecided flags an outcome whose digits, held as bits, may yet be decimal.
+const undecided = 1 << 31
+
+// spreadsheetDigits is the precision of Excel, which turns further digits into zeros.
+const spreadsheetDigits = 15
+
+type witness struct {
+	line int
+	cell string
+}
+
+func (w *witness) see(line int, cell string) {
+	if w.line == 0 {
+		*w = witness{line, strings.Clone(cell)}
+	}
+}
+
+func (w witness) seen() bool { return w.line != 0 }
+
+// read returns an outcome, which resolve must see after finish.
+func (r *outcomeReader) read(line int, cell string) (uint32, error) {
+	digits := cell
+	bits, isBits := parseBits(digits)
+	if !isBits {
+		digits = bareOutcome(cell)
+		if bits, isBits = parseBits(digits); !isBits {
+			return r.readIndex(line, cell, digits)
+		}
+	}
+	width, padded := len(digits), len(digits) > 1 && digits[0] == '0'
+	if width > r.qubits || width < r.qubits && padded {
+		return 0, table.Errorf(line, "outcome %s has %d bits, but the basis has %d qubits; give one bit for each letter", table.Quote(cell), width, r.qubits)
+	}
+	switch {
+	case padded:
+		r.padded.see(line, cell)
+	case width < r.qubits:
+		r.short.see(line, cell)
+	}
+	r.fullWidth = r.fullWidth || width == r.qubits
+	if width > spreadsheetDigits {
+		r.long.see(line, cell)
+		if bits&(1<<(width-spreadsheetDigits)-1) != 0 {
+			r.exact.see(line, cell)
+		}
+	}
+	switch {
+	case width == 1:
+	case padded || asDecimal(bits)>>r.qubits != 0:
+		r.binary.see(line, cell)
+	default:
+		r.doubtful.see(line, cell)
+		bits |= undecided
+	}
+	return bits, nil
+}
+
+// readIndex reads an outcome that is no bit string.
+func (r *outcomeReader) readIndex(line int, cell, digits string) (uint32, error) {
+	base := 10
+	if rest, ok := strings.CutPrefix(digits, "0x"); ok {
+		base, digits = 16, rest
+	} else if rest, ok := strings.CutPrefix(digits, "0b"); ok {
+		base, digits = 2, rest
+	}
+	index, err := strconv.ParseUint(digits, base, r.qubits)
+	switch {
+	case cell == "":
+		return 0, table.Errorf(line, "the outcome is missing; give it in every row, or start the row with # if it is not data")
+	case strings.Contains(strings.ToUpper(cell), "E+"):
+		return 0, table.Errorf(line, "outcome %s has been turned into a rounded number; export the column as text", table.Quote(cell))
+	case err != nil || base == 10 && digits[0] == '0':
+		return 0, table.Errorf(line, "outcome %s is neither %d bits nor an index below %d; write 0 or 1 for each qubit", table.Quote(cell), r.qubits, 1<<r.qubits)
+	case base == 10:
+		r.decimal.see(line, cell)
+	}
+	return uint32(index), nil
+}
+
+// finish decides how the file's outcomes are written, and says so in origin.
+func (r *outcomeReader) finish(origin *measure.Origin) error {
+	const remedy = "write every outcome with one bit for each qubit, in a column formatted as text"
+	switch {
+	case r.decimal.seen() && r.binary.seen():
+		return table.Errorf(r.decimal.line, "outcome %q is not a bit string, as %q in line %d is; %s", r.decimal.cell, r.binary.cell, r.binary.line, remedy)
+	case r.decimal.seen():
+		origin.Assumptions = append(origin.Assumptions, fmt.Sprintf(
+			"read the outcomes as decimal indices with the leftmost qubit in the highest bit, since line %d has %q; write bit strings to leave no doubt", r.decimal.line, r.decimal.cell))
+	case r.doubtful.seen() && !r.binary.seen():
+		return table.Errorf(r.doubtful.line, "outcome %q could be a decimal index or bits without their leading zeros, and no other outcome tells which; %s", r.doubtful.cell, remedy)
+	case !r.short.seen():
+	case r.padded.seen():
+		return table.Errorf(r.short.line, "outcome %q is too short for %d qubits, although %q in line %d kept its leading zeros; %s", r.short.cell, r.qubits, r.padded.cell, r.padded.line, remedy)
+	case r.long.seen() && !r.exact.seen():
+		return table.Errorf(r.long.line, "outcome %q and all others have only zeros after the %d digits that a spreadsheet keeps, so bits seem to be lost; %s", r.long.cell, spreadsheetDigits, remedy)
+	case !r.fullWidth:
+		origin.Assumptions = append(origin.Assumptions, fmt.Sprintf(
+			"no outcome has all %d bits, so leading zeros were added; if instead some qubits were not recorded, remove their letters from the bases", r.qubits))
+	default:
+		origin.Notes = append(origin.Notes, "restored the leading zeros of the outcomes")
+	}
+	return nil
+}
+
+func (r *outcomeReader) resolve(outcome uint32) uint32 {
+	if outcome&undecided != 0 && r.decimal.seen() {
+		return uint32(asDecimal(outcome &^ undecided))
+	}
+	return outcome &^ undecided
+}
+
+// parseBits keeps the last 32 bits of a longer string.
+func parseBits(digits string) (bits uint32, ok bool) {
+	for i := range len(digits) {
+		if digits[i]|1 != '1' {
+			return 0, false
+		}
+		bits = bits<<1 | uint32(digits[i]&1)
+	}
+	return bits, digits != ""
+}
+
+// asDecimal reads bits as decimal digits. Past nine of them it returns 10⁹,
+// which is already beyond every index.
+func asDecimal(bits uint32) uint64 {
+	if bits>>9 != 0 {
+		return 1e9
+	}
+	value := uint64(0)
+	for power := uint64(1); bits != 0; bits, power = bits>>1, power*10 {
+		value += uint64(bits&1) * power
+	}
+	return value
+}
+
+// bareOutcome strips "|010⟩", "(0, 1, 0)" and "01 0" to their digits, and also
+// the "10.0" that pandas makes of an integer. Outside brackets a comma stays,
+// since "1,0" may be two bits or the number one.
+func bareOutcome(cell string) string {
+	separators := "|>⟩〉"
+	if strings.ContainsAny(cell, "([") {
+		separators = "()[],'"
+	}
+	return strings.Map(func(r rune) rune {
+		if unicode.IsSpace(r) || strings.ContainsRune(separators, r) {
+			return -1
+		}
+		return r
+	}, strings.TrimSuffix(cell, ".0"))
+}

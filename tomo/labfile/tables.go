@@ -1,0 +1,169 @@
+package labfile
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/qtomo/qtomo/internal/table"
+	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/pauli"
+)
+
+// tableFormat is one layout of measurements in a table.
+type tableFormat struct {
+	name    string
+	accepts func(*table.Header) bool
+	read    func(*table.Table) (measure.Record, error)
+}
+
+// tableFormats are in the order of trial, the most specific first.
+var tableFormats = []tableFormat{
+	{"counts table", isLongCounts, readLongCounts},
+	{"wide counts table", isWideCounts, readWideCounts},
+	{"expectation table", isExpectations, readExpectations},
+}
+
+func formatOf(header *table.Header) int {
+	return slices.IndexFunc(tableFormats, func(f tableFormat) bool { return f.accepts(header) })
+}
+
+func parseTable(r io.Reader) (record measure.Record, formatName string, err error) {
+	t, err := table.OpenText(r, func(header *table.Header) bool { return formatOf(header) >= 0 })
+	if missing, ok := errors.AsType[*table.NoHeaderError](err); ok {
+		return nil, "", explainHeader(missing)
+	}
+	if err != nil {
+		return nil, "", err
+	}
+	format := tableFormats[formatOf(t.Header)]
+	if record, err = format.read(t); err != nil {
+		return nil, "", err
+	}
+	if record.Qubits() == 0 {
+		return nil, "", table.Errorf(t.Header.Line, "no rows follow the header; export the table again")
+	}
+	if err := checkTitles(t, record.Qubits()); err != nil {
+		return nil, "", err
+	}
+	notes, assumptions := t.Remarks()
+	origin := record.Source()
+	origin.Notes = append(notes, origin.Notes...)
+	origin.Assumptions = append(assumptions, origin.Assumptions...)
+	return record, format.name, nil
+}
+
+func explainHeader(missing *table.NoHeaderError) error {
+	const (
+		counts = `"basis,outcome,count" above rows like "XZ,01,37"`
+		values = `"pauli,value" above rows like "XZ,-0.25"`
+		either = "a table has the header " + counts + ", or " + values
+	)
+	h := missing.Header
+	if h == nil {
+		return errors.New("the file is empty; " + either)
+	}
+	cause, remedy := "is not a known header", either
+	switch {
+	case strings.ContainsAny(missing.Text[:1], "{["):
+		cause = "looks like JSON, not a table"
+	case h.Has(outcomeRole) && h.Has(countRole):
+		cause, remedy = "has no basis column", "use "+counts
+	case h.Has(outcomeRole) && h.Has(basisRole):
+		cause, remedy = "has no count column", "use "+counts
+	case h.Has(basisRole) && h.Has(countRole):
+		cause = "has no outcome column"
+	case h.Has(valueRole):
+		cause = "has no pauli column"
+	case h.Has(pauliRole):
+		cause = "has no value column, nor outcome and count columns"
+	}
+	return table.Errorf(missing.Line, "%s %s; %s", table.Quote(missing.Text), cause, remedy)
+}
+
+// checkTitles refuses data above the header, where sorting a sheet can leave them.
+func checkTitles(t *table.Table, qubits int) error {
+	for _, row := range t.Titles {
+		isLetters := func(cell string) bool {
+			s, err := pauli.Parse(cell)
+			return err == nil && s.Qubits() == qubits
+		}
+		hasDigit := func(cell string) bool { return strings.ContainsFunc(cell, unicode.IsDigit) }
+		if len(row.Cells) == len(t.Header.Cells) && slices.ContainsFunc(row.Cells, isLetters) && slices.ContainsFunc(row.Cells, hasDigit) {
+			return table.Errorf(row.Line, "this row of data stands above the header in line %d; move the header to the top", t.Header.Line)
+		}
+	}
+	return nil
+}
+
+// letterColumn reads a column of Pauli strings or bases, all of one width.
+type letterColumn struct {
+	column table.Column
+	// noun names a cell in messages, and alphabet lists its letters.
+	noun, alphabet string
+	// qubits is the width that firstLine set.
+	qubits, firstLine int
+}
+
+func (c *letterColumn) read(t *table.Table) (pauli.String, error) {
+	cell := t.Text(c.column)
+	s, err := pauli.Parse(cell)
+	if err != nil {
+		letters := strings.Map(dropLetterSeparator, cell)
+		if s, err = pauli.Parse(letters); err != nil {
+			return s, c.explain(t, cell, letters, err)
+		}
+	}
+	if c.qubits == 0 {
+		c.qubits, c.firstLine = s.Qubits(), t.Line()
+	}
+	if s.Qubits() != c.qubits {
+		return s, t.Errorf("%s %q has %d qubits, but the one in line %d has %d; give a letter for every qubit",
+			c.noun, cell, s.Qubits(), c.firstLine, c.qubits)
+	}
+	return s, nil
+}
+
+func (c *letterColumn) explain(t *table.Table, cell, letters string, err error) error {
+	stray := strings.TrimLeft(letters, "IXYZixyz")
+	switch {
+	case letters == "":
+		return t.Errorf("the %s is missing; give it in every row, or start the row with # if it is not data", c.noun)
+	case stray == "":
+		return t.Errorf("%s %s: %w; keep only the measured qubits", c.noun, table.Quote(cell), err)
+	default:
+		return t.Errorf("%s %s has the letter %q, which is not %s; correct it, or start the row with # if it is not data",
+			c.noun, table.Quote(cell), []rune(stray)[0], c.alphabet)
+	}
+}
+
+// dropLetterSeparator admits "X Y Z", "X⊗Y⊗Z" and Python's "('X', 'Y', 'Z')".
+func dropLetterSeparator(r rune) rune {
+	if unicode.IsSpace(r) || strings.ContainsRune("⊗,()[]'", r) {
+		return -1
+	}
+	return r
+}
+
+// readWhole reads a number of shots.
+func readWhole(t *table.Table, column table.Column, noun string) (float64, error) {
+	const most = 1 << 53
+	value, err := t.Number(column)
+	var fault string
+	switch {
+	case err != nil:
+		return 0, err
+	case value < 0:
+		fault = "is negative; give the raw number of shots, with nothing subtracted"
+	case value > most:
+		fault = fmt.Sprintf("is above the limit of %d; give the raw number of shots", int64(most))
+	case value != float64(int64(value)):
+		fault = "is not a whole number; give the raw number of shots, not a rate or a probability"
+	default:
+		return value, nil
+	}
+	return 0, t.Errorf("%s %s %s", noun, table.Quote(t.Text(column)), fault)
+}

@@ -1,0 +1,99 @@
+package labfile
+
+import (
+	"strings"
+
+	"github.com/qtomo/qtomo/internal/table"
+	"github.com/qtomo/qtomo/measure"
+)
+
+// isWideCounts knows the table with a row for each basis and a column for each
+// outcome. pandas leaves the name of the first column empty.
+func isWideCounts(h *table.Header) bool {
+	outcomes := 0
+	for _, name := range h.Cells {
+		if _, ok := outcomeInName(name); ok {
+			outcomes++
+		}
+	}
+	return outcomes >= 2 && (h.Has(basisRole) || h.Cells[0] == "" && outcomes == len(h.Cells)-1)
+}
+
+// outcomeInName finds the outcome in a column's name: "01", "|01>" or "count_01".
+// Any name that starts with a digit counts, so that a mistyped outcome is
+// reported and its counts are not lost.
+func outcomeInName(name string) (string, bool) {
+	name = strings.ToLower(name)
+	for _, prefix := range []string{"counts", "count", "outcome", "n", "c"} {
+		if rest, ok := strings.CutPrefix(name, prefix); ok {
+			name = strings.TrimLeft(rest, "_ ")
+			break
+		}
+	}
+	digits := bareOutcome(name)
+	return name, digits != "" && '0' <= digits[0] && digits[0] <= '9'
+}
+
+// wideColumn holds the counts of one outcome.
+type wideColumn struct {
+	column  table.Column
+	name    string
+	outcome uint32
+}
+
+func readWideCounts(t *table.Table) (measure.Record, error) {
+	var basisColumn table.Column
+	if t.Header.Has(basisRole) {
+		var err error
+		if basisColumn, err = t.Find(basisRole); err != nil {
+			return nil, err
+		}
+	} else {
+		basisColumn = t.Use(0, table.Text)
+	}
+	var columns []wideColumn
+	for index, name := range t.Header.Cells {
+		if name, ok := outcomeInName(name); ok {
+			columns = append(columns, wideColumn{column: t.Use(index, table.Amount), name: name})
+		}
+	}
+	all := newHistograms(basisColumn)
+	for first := true; t.Next(); first = false {
+		histogram, err := all.forRow(t)
+		if err == nil && first {
+			// The names can be read only now that a basis has given the width.
+			err = readOutcomeNames(t.Header.Line, columns, &all.outcomes)
+		}
+		if err != nil {
+			return nil, err
+		}
+		for _, c := range columns {
+			// A pivot table leaves the cell of an absent outcome empty.
+			if t.Text(c.column) == "" {
+				continue
+			}
+			count, err := readWhole(t, c.column, "count")
+			if err != nil {
+				return nil, err
+			}
+			histogram.add(c.outcome, count)
+		}
+	}
+	return all.record(t)
+}
+
+func readOutcomeNames(line int, columns []wideColumn, outcomes *outcomeReader) error {
+	taken := make(map[uint32]table.Column, len(columns))
+	for i := range columns {
+		c := &columns[i]
+		var err error
+		if c.outcome, err = outcomes.read(line, c.name); err != nil {
+			return err
+		}
+		if earlier, ok := taken[c.outcome]; ok {
+			return table.Errorf(line, "columns %d and %d both hold outcome %s; correct or remove one", earlier+1, c.column+1, table.Quote(c.name))
+		}
+		taken[c.outcome] = c.column
+	}
+	return nil
+}
