@@ -1,0 +1,192 @@
+package main
+
+import (
+	"fmt"
+
+	asm "github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// laneMixBytes is the size of one level of simd.LaneMix: two rows of eight.
+const laneMixBytes = 16 * floatBytes
+
+func (w width) drain() {
+	k := w.begin("drain", "dst, src *float64, vectors int")
+	dst, src, zero := parameter("dst"), parameter("src"), k.take()
+	k.zero(zero)
+	repeat("vector", parameter("vectors"), func() {
+		v := k.load(at(src, 0))
+		asm.VADDPD(at(dst, 0), v, v)
+		asm.VMOVUPD(v, at(dst, 0))
+		asm.VMOVUPD(zero, at(src, 0))
+		advance(dst, w.vector())
+		advance(src, w.vector())
+	})
+	k.end()
+}
+
+func (w width) shear(levels int) {
+	k := w.begin(fmt.Sprintf("shear%d", levels), "data *float64, count, stride0, stride1, stride2 int, factors *float64")
+	factors := parameter("factors")
+	var upper, lower []reg.VecPhysical
+	corners, mask := []reg.Register{parameter("data")}, zeroed()
+	for level := range levels {
+		upper = append(upper, k.broadcast(at(factors, 2*level*floatBytes)))
+		lower = append(lower, k.broadcast(at(factors, (2*level+1)*floatBytes)))
+		stride := inMemory(fmt.Sprintf("stride%d", level))
+		asm.ORQ(stride, mask)
+		for _, corner := range corners {
+			next := copyOf(corner)
+			asm.ADDQ(stride, next)
+			corners = append(corners, next)
+		}
+	}
+	offset := zeroed()
+	repeat("cell", parameter("count"), func() {
+		var vs []reg.VecPhysical
+		for _, corner := range corners {
+			vs = append(vs, k.load(indexed(corner, offset, 0)))
+		}
+		for level := range levels {
+			for i, bit := 0, 1<<level; i < len(vs); i++ {
+				if i&bit == 0 {
+					old := k.take()
+					asm.VMOVAPD(vs[i], old)
+					asm.VFMADD231PD(upper[level], vs[i+bit], vs[i])
+					asm.VFMADD231PD(lower[level], old, vs[i+bit])
+					k.release(old)
+				}
+			}
+		}
+		for i, corner := range corners {
+			asm.VMOVUPD(vs[i], indexed(corner, offset, 0))
+		}
+		nextClear(offset, mask, w.vector())
+	})
+	k.end()
+}
+
+// laneMixer loads the coefficients of a simd.LaneMix, and returns the code that applies them.
+func (k *kernel) laneMixer() func(v reg.VecPhysical) {
+	mix := parameter("mix")
+	var keep, cross []reg.VecPhysical
+	for level := range log2(k.lanes) {
+		keep = append(keep, k.load(at(mix, level*laneMixBytes)))
+		cross = append(cross, k.load(at(mix, level*laneMixBytes+laneMixBytes/2)))
+	}
+	return func(v reg.VecPhysical) {
+		swapped := k.take()
+		for level := range keep {
+			k.swapLanes(level, v, swapped)
+			asm.VMULPD(keep[level], v, v)
+			asm.VFMADD231PD(cross[level], swapped, v)
+		}
+		k.release(swapped)
+	}
+}
+
+func (w width) mixLanes() {
+	k := w.begin("mixLanes", "data *float64, vectors int, mix *float64")
+	data, mix := parameter("data"), k.laneMixer()
+	repeat("vector", parameter("vectors"), func() {
+		v := k.load(at(data, 0))
+		mix(v)
+		asm.VMOVUPD(v, at(data, 0))
+		advance(data, w.vector())
+	})
+	k.end()
+}
+
+// times returns (xr + i·xi)·(yr + i·yi).
+func (k *kernel) times(xr, xi, yr, yi reg.VecPhysical) (re, im reg.VecPhysical) {
+	re, im = k.take(), k.take()
+	asm.VMULPD(xr, yr, re)
+	asm.VMULPD(xr, yi, im)
+	asm.VFNMADD231PD(xi, yi, re)
+	asm.VFMADD231PD(xi, yr, im)
+	return re, im
+}
+
+const phaseParameters = "work, state, inner, outer *float64, start, flip, innerVectors, runs int, mix *float64"
+
+// eachPhase visits the vectors of work from start on, each with its phase and
+// with the vector of state that the flip pairs with it.
+func (k *kernel) eachPhase(visit func(work, state operand.Mem, re, im reg.VecPhysical)) {
+	work, state, outer, offset := parameter("work"), parameter("state"), parameter("outer"), parameter("start")
+	repeat("run", parameter("runs"), func() {
+		or, oi := k.broadcast(at(outer, 0)), k.broadcast(at(outer, floatBytes))
+		inner := parameter("inner")
+		repeat("vector", parameter("innerVectors"), func() {
+			ir, ii := k.load(at(inner, 0)), k.load(at(inner, k.vector()))
+			re, im := k.times(or, oi, ir, ii)
+			k.release(ir, ii)
+			partner := copyOf(offset)
+			asm.XORQ(inMemory("flip"), partner)
+			visit(indexed(work, offset, 0), indexed(state, partner, 0), re, im)
+			advance(inner, k.pair())
+			advance(offset, k.pair())
+		})
+		advance(outer, 2*floatBytes)
+	})
+}
+
+func (w width) phaseIn() {
+	k := w.begin("phaseIn", phaseParameters)
+	mix := k.laneMixer()
+	k.eachPhase(func(work, state operand.Mem, re, im reg.VecPhysical) {
+		vr, vi := k.times(re, im, k.load(state), k.load(state.Offset(w.vector())))
+		mix(vr)
+		mix(vi)
+		asm.VMOVUPD(vr, work)
+		asm.VMOVUPD(vi, work.Offset(w.vector()))
+	})
+	k.end()
+}
+
+func (w width) phaseOut() {
+	k := w.begin("phaseOut", phaseParameters)
+	mix := k.laneMixer()
+	k.eachPhase(func(work, state operand.Mem, re, im reg.VecPhysical) {
+		vr, vi := k.load(work), k.load(work.Offset(w.vector()))
+		mix(vr)
+		mix(vi)
+		sr, si := k.load(state), k.load(state.Offset(w.vector()))
+		asm.VFMADD231PD(re, vr, sr)
+		asm.VFMADD231PD(re, vi, si)
+		asm.VFMADD231PD(im, vi, sr)
+		asm.VFNMADD231PD(im, vr, si)
+		asm.VMOVUPD(sr, state)
+		asm.VMOVUPD(si, state.Offset(w.vector()))
+	})
+	k.end()
+}
+
+func (w width) squares() {
+	k := w.begin("squares", "p, work *float64, vectors int")
+	p, work := parameter("p"), parameter("work")
+	repeat("vector", parameter("vectors"), func() {
+		sum, re, im := k.load(at(p, 0)), k.load(at(work, 0)), k.load(at(work, w.vector()))
+		asm.VFMADD231PD(re, re, sum)
+		asm.VFMADD231PD(im, im, sum)
+		asm.VMOVUPD(sum, at(p, 0))
+		advance(p, w.vector())
+		advance(work, w.pair())
+	})
+	k.end()
+}
+
+func (w width) weigh() {
+	k := w.begin("weigh", "work, weights *float64, vectors int")
+	work, weights := parameter("work"), parameter("weights")
+	repeat("vector", parameter("vectors"), func() {
+		weight, v := k.load(at(weights, 0)), k.take()
+		for _, offset := range []int{0, w.vector()} {
+			asm.VMULPD(at(work, offset), weight, v)
+			asm.VMOVUPD(v, at(work, offset))
+		}
+		advance(weights, w.vector())
+		advance(work, w.pair())
+	})
+	k.end()
+}

@@ -1,0 +1,30 @@
+// Command gen writes the assembly of package simd. Every kernel is described
+// once, in terms of a vector width, and emitted for AVX2 and for AVX-512.
+package main
+
+import (
+	asm "github.com/mmcloughlin/avo/build"
+)
+
+func main() {
+	asm.ConstraintExpr("amd64,!noasm")
+	for _, w := range []width{
+		{name: "AVX2", lanes: 4, registers: 16, radix: 4, maxBlocks: 64},
+		{name: "AVX512", lanes: 8, registers: 32, radix: 8, maxBlocks: 32},
+	} {
+		w.products()
+		w.gather()
+		w.scatter()
+		w.multiply()
+		w.drain()
+		for levels := 1; levels <= 3; levels++ {
+			w.shear(levels)
+		}
+		w.mixLanes()
+		w.phaseIn()
+		w.phaseOut()
+		w.squares()
+		w.weigh()
+	}
+	asm.Generate()
+}

@@ -1,0 +1,122 @@
+package simd
+
+// MaxShears is the most index bits that one sweep through memory transforms.
+const MaxShears = 3
+
+// Sweep is up to MaxShears butterflies on different index bits. Each maps a pair
+// (a, b) that stands Strides[i] floats apart to (a + upper·b, lower·a + b).
+// Keeping the diagonal at 1 halves the arithmetic; callers scale elsewhere.
+type Sweep struct {
+	Levels int
+	// Strides are powers of two, and at least Lanes.
+	Strides [MaxShears]int
+	// Factors holds upper and lower for each level.
+	Factors [MaxShears][2]float64
+}
+
+// Shear applies the sweep to data, whose length is a multiple of twice each stride.
+func (t Tier) Shear(data []float64, sweep *Sweep) {
+	if t != Portable {
+		kernels[t].shear[sweep.Levels-1](&data[0], len(data)/t.Lanes()>>sweep.Levels,
+			sweep.Strides[0]*floatBytes, sweep.Strides[1]*floatBytes, sweep.Strides[2]*floatBytes, &sweep.Factors[0][0])
+		return
+	}
+	for level, stride := range sweep.Strides[:sweep.Levels] {
+		upper, lower := sweep.Factors[level][0], sweep.Factors[level][1]
+		for start := 0; start < len(data); start += 2 * stride {
+			as := data[start : start+stride]
+			bs := data[start+stride:][:len(as)]
+			for i, a := range as {
+				as[i], bs[i] = a+upper*bs[i], lower*a+bs[i]
+			}
+		}
+	}
+}
+
+// LaneMix holds a real 2 × 2 matrix for each index bit that lies within a vector.
+type LaneMix [3]struct{ keep, cross [8]float64 }
+
+// Set makes m the matrix of a bit.
+func (mix *LaneMix) Set(bit int, m [2][2]float64) {
+	for lane := range mix[bit].keep {
+		side := lane >> bit & 1
+		mix[bit].keep[lane], mix[bit].cross[lane] = m[side][side], m[side][1-side]
+	}
+}
+
+// MixLanes applies mix within each vector of data. With one lane there is nothing to do.
+func (t Tier) MixLanes(data []float64, mix *LaneMix) {
+	if t != Portable {
+		kernels[t].mixLanes(&data[0], len(data)/t.Lanes(), &mix[0].keep[0])
+	}
+}
+
+// Phases is a diagonal matrix, the Kronecker product of Outer and Inner, that
+// follows a bit flip: amplitude j is taken from j xor Flip.
+type Phases struct {
+	// Inner is a split column. Outer alternates real and imaginary parts.
+	Inner, Outer []float64
+	// Flip has no bit within a vector.
+	Flip int
+}
+
+func (p *Phases) at(j int) complex128 {
+	run := len(p.Inner) / 2
+	inner, outer := 2*(j&(run-1)), 2*(j/run)
+	return complex(p.Inner[inner], p.Inner[inner+1]) * complex(p.Outer[outer], p.Outer[outer+1])
+}
+
+// PhaseIn sets amplitudes [from, to) of work to mix·phases·state. Both bounds
+// are multiples of the length of the inner phases.
+func (t Tier) PhaseIn(work, state []float64, from, to int, phases *Phases, mix *LaneMix) {
+	if t != Portable {
+		run := len(phases.Inner) / 2
+		kernels[t].phaseIn(&work[0], &state[0], &phases.Inner[0], &phases.Outer[from/run*2],
+			from*amplitudeBytes, phases.Flip*amplitudeBytes, run/t.Lanes(), (to-from)/run, &mix[0].keep[0])
+		return
+	}
+	for j := from; j < to; j++ {
+		source := 2 * (j ^ phases.Flip)
+		v := phases.at(j) * complex(state[source], state[source+1])
+		work[2*j], work[2*j+1] = real(v), imag(v)
+	}
+}
+
+// PhaseOut adds phasesᴴ·mix·work to state, for amplitudes [from, to) of work.
+func (t Tier) PhaseOut(work, state []float64, from, to int, phases *Phases, mix *LaneMix) {
+	if t != Portable {
+		run := len(phases.Inner) / 2
+		kernels[t].phaseOut(&work[0], &state[0], &phases.Inner[0], &phases.Outer[from/run*2],
+			from*amplitudeBytes, phases.Flip*amplitudeBytes, run/t.Lanes(), (to-from)/run, &mix[0].keep[0])
+		return
+	}
+	for j := from; j < to; j++ {
+		phase, target := phases.at(j), 2*(j^phases.Flip)
+		v := complex(real(phase), -imag(phase)) * complex(work[2*j], work[2*j+1])
+		state[target] += real(v)
+		state[target+1] += imag(v)
+	}
+}
+
+// AddSquares adds the squared modulus of each amplitude of a split column to p.
+func (t Tier) AddSquares(p, work []float64) {
+	if t != Portable {
+		kernels[t].squares(&p[0], &work[0], len(p)/t.Lanes())
+		return
+	}
+	for j := range p {
+		p[j] += work[2*j]*work[2*j] + work[2*j+1]*work[2*j+1]
+	}
+}
+
+// Weigh multiplies each amplitude of a split column by its weight.
+func (t Tier) Weigh(work, weights []float64) {
+	if t != Portable {
+		kernels[t].weigh(&work[0], &weights[0], len(weights)/t.Lanes())
+		return
+	}
+	for j, weight := range weights {
+		work[2*j] *= weight
+		work[2*j+1] *= weight
+	}
+}

@@ -1,0 +1,100 @@
+// Package truth computes with explicit Kronecker products, slowly and plainly.
+// Tests compare the implicit operators with it; it shares no code with them.
+package truth
+
+import (
+	"math/cmplx"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/cblas128"
+	"gonum.org/v1/gonum/mat"
+)
+
+// Gate is a matrix on one qubit.
+type Gate = [2][2]complex128
+
+var letters = map[rune]Gate{
+	'I': {{1, 0}, {0, 1}},
+	'X': {{0, 1}, {1, 0}},
+	'Y': {{0, -1i}, {1i, 0}},
+	'Z': {{1, 0}, {0, -1}},
+}
+
+// Kronecker returns the product of gates, the first in the highest index bit.
+func Kronecker(gates ...Gate) *mat.CDense {
+	product := mat.NewCDense(1, 1, []complex128{1})
+	for _, gate := range gates {
+		n, _ := product.Dims()
+		next := mat.NewCDense(2*n, 2*n, nil)
+		for i := range 2 * n {
+			for j := range 2 * n {
+				next.Set(i, j, product.At(i/2, j/2)*gate[i%2][j%2])
+			}
+		}
+		product = next
+	}
+	return product
+}
+
+// Pauli returns the matrix of a string of I, X, Y and Z.
+func Pauli(text string) *mat.CDense {
+	var gates []Gate
+	for _, letter := range text {
+		gates = append(gates, letters[letter])
+	}
+	return Kronecker(gates...)
+}
+
+// ApplyPauli returns Pauli(text)·u one qubit at a time, for sizes where the matrix is too large.
+func ApplyPauli(text string, u *mat.CDense) *mat.CDense {
+	var gates []Gate
+	for _, letter := range text {
+		gates = append(gates, letters[letter])
+	}
+	return Apply(gates, u)
+}
+
+// Apply returns Kronecker(gates...)·u one qubit at a time.
+func Apply(gates []Gate, u *mat.CDense) *mat.CDense {
+	n, columns := u.Dims()
+	for position, gate := range gates {
+		bit, next := n>>(position+1), mat.NewCDense(n, columns, nil)
+		for j := range n {
+			row := gate[j/bit%2]
+			for c := range columns {
+				next.Set(j, c, row[0]*u.At(j&^bit, c)+row[1]*u.At(j|bit, c))
+			}
+		}
+		u = next
+	}
+	return u
+}
+
+// Mul returns a·b.
+func Mul(a, b *mat.CDense) *mat.CDense {
+	product := mat.NewCDense(a.RawCMatrix().Rows, b.RawCMatrix().Cols, nil)
+	cblas128.Gemm(blas.NoTrans, blas.NoTrans, 1, a.RawCMatrix(), b.RawCMatrix(), 0, product.RawCMatrix())
+	return product
+}
+
+// Inner returns tr(aᴴ·b).
+func Inner(a, b *mat.CDense) (sum complex128) {
+	rows, columns := a.Dims()
+	for i := range rows {
+		for j := range columns {
+			sum += cmplx.Conj(a.At(i, j)) * b.At(i, j)
+		}
+	}
+	return sum
+}
+
+// Distance returns the largest difference between entries of a and b.
+func Distance(a, b *mat.CDense) (largest float64) {
+	rows, columns := a.Dims()
+	for i := range rows {
+		for j := range columns {
+			largest = max(largest, cmplx.Abs(a.At(i, j)-b.At(i, j)))
+		}
+	}
+	return largest
+}
