@@ -1,0 +1,114 @@
+package symgn
+
+import (
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/qtomo/qtomo/internal/cmat"
+	"github.com/qtomo/qtomo/solver"
+)
+
+// gaussNewton is the map from a gradient 2·G·U to the negative of the paper's
+// direction, (I − ½·U·M·Uᴴ)·G·U·M/L with M = (Uᴴ·U + λ)⁻¹.
+type gaussNewton struct {
+	factor, inverse      *mat.CDense
+	small, other, column *mat.CDense
+	// factorScale and weightScale are the inverse curvatures.
+	factorScale, weightScale float64
+}
+
+func newGaussNewton(x Point) *gaussNewton {
+	rows, rank := x.Factor.Dims()
+	return &gaussNewton{small: cmat.New(rank, rank), other: cmat.New(rank, rank), column: cmat.New(rows, rank)}
+}
+
+// moveTo prepares the map at U. A damping that leaves Uᴴ·U singular is raised.
+func (g *gaussNewton) moveTo(u *mat.CDense, curvature, damping float64) error {
+	g.factor, g.factorScale = u, 1/(2*curvature)
+	cmat.AdjointMul(g.small, u, u)
+	_, rank := u.Dims()
+	const smallest, tries = 1e-14, 8
+	damping = max(damping, smallest*cmat.RealDot(cmat.Data(u), cmat.Data(u)), smallest*smallest)
+	for range tries {
+		for i := range rank {
+			g.small.Set(i, i, g.small.At(i, i)+complex(damping, 0))
+		}
+		var ok bool
+		if g.inverse, ok = cmat.InversePositive(g.small); ok {
+			return nil
+		}
+		damping *= 100
+	}
+	return solver.ErrNotFinite
+}
+
+// apply replaces v with its image.
+func (g *gaussNewton) apply(v *Point) {
+	cmat.Mul(g.column, v.Factor, g.inverse)
+	cmat.AdjointMul(g.small, g.factor, g.column)
+	cmat.Mul(g.other, g.inverse, g.small)
+	cmat.Mul(v.Factor, g.factor, g.other)
+	out, scale := cmat.Data(v.Factor), g.factorScale
+	for i, full := range cmat.Data(g.column) {
+		out[i] = complex(scale*(real(full)-real(out[i])/2), scale*(imag(full)-imag(out[i])/2))
+	}
+	v.Weight *= g.weightScale
+}
+
+// memory holds the latest steps, and the changes of the gradient over them.
+type memory struct {
+	pairs []secant
+	limit int
+}
+
+type secant struct {
+	step, change Point
+	// curvature is ⟨step, change⟩, and share is the recursion's coefficient.
+	curvature, share float64
+}
+
+// remember records the step from x to next, unless the loss is not convex along it.
+func (m *memory) remember(x, next, gradient, nextGradient Point) {
+	if m.limit == 0 {
+		return
+	}
+	var latest secant
+	if len(m.pairs) == m.limit {
+		latest = m.pairs[0]
+		m.pairs = append(m.pairs[:0], m.pairs[1:]...)
+	} else {
+		latest = secant{step: newPointLike(x), change: newPointLike(x)}
+	}
+	latest.step.set(next)
+	latest.step.addScaled(-1, x)
+	latest.change.set(nextGradient)
+	latest.change.addScaled(-1, gradient)
+	if latest.curvature = dot(latest.step, latest.change); latest.curvature > 0 {
+		m.pairs = append(m.pairs, latest)
+	} else {
+		m.forget()
+	}
+}
+
+func (m *memory) forget() { m.pairs = m.pairs[:0] }
+
+// direction sets d to the L-BFGS direction by the two-loop recursion (Nocedal,
+// 1980). With nothing in memory that is the Gauss-Newton direction.
+func (m *memory) direction(d, scratch *Point, gradient Point, inverse *gaussNewton) {
+	d.set(gradient)
+	d.scale(-1)
+	for i := len(m.pairs) - 1; i >= 0; i-- {
+		pair := &m.pairs[i]
+		pair.share = dot(pair.step, *d) / pair.curvature
+		d.addScaled(-pair.share, pair.change)
+	}
+	inverse.apply(d)
+	if len(m.pairs) > 0 {
+		latest := m.pairs[len(m.pairs)-1]
+		scratch.set(latest.change)
+		inverse.apply(scratch)
+		d.scale(latest.curvature / dot(latest.change, *scratch))
+	}
+	for _, pair := range m.pairs {
+		d.addScaled(pair.share-dot(pair.change, *d)/pair.curvature, pair.step)
+	}
+}

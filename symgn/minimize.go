@@ -1,0 +1,183 @@
+package symgn
+
+import (
+	"context"
+	"errors"
+	"math"
+	"time"
+
+	"github.com/qtomo/qtomo/internal/cmat"
+	"github.com/qtomo/qtomo/internal/linesearch"
+	"github.com/qtomo/qtomo/solver"
+)
+
+// Result is the last iterate and how the solver got there.
+type Result struct {
+	Point
+	// Iteration is the last record of History.
+	solver.Iteration
+	Stop    solver.Stop
+	History []solver.Iteration
+}
+
+// memoryPairs is the length of GN's memory. Each pair costs two factors.
+const memoryPairs = 6
+
+// run is the state of one call of Minimize.
+type run struct {
+	Settings
+	objective Objective
+	began     time.Time
+	result    Result
+
+	// here and gradient belong to result.Point. trial and spare are the point
+	// that the linesearch tries and the gradient before the last step.
+	here                              Evaluation
+	gradient, direction, trial, spare Point
+	inverse                           *gaussNewton
+	memory                            memory
+	rule                              linesearch.Rule
+}
+
+// Minimize runs the method from start, which it does not change. If the context
+// ends or the observer fails, it returns the error with the last iterate.
+func Minimize(ctx context.Context, objective Objective, start Point, settings Settings) (*Result, error) {
+	settings, err := settings.withDefaults()
+	if err != nil {
+		return nil, err
+	}
+	if objective == nil || start.Factor == nil || start.Factor.IsEmpty() || !(start.Weight >= 0 && start.Weight <= 1) {
+		return nil, badProblem("Minimize needs an objective, and a start with a factor and a weight in [0, 1]")
+	}
+	r := &run{
+		Settings: settings, objective: objective, began: time.Now(),
+		result:   Result{Point: Point{Factor: cmat.Clone(start.Factor), Weight: start.Weight}},
+		gradient: newPointLike(start), direction: newPointLike(start), trial: newPointLike(start), spare: newPointLike(start),
+		inverse: newGaussNewton(start), rule: linesearch.Paper,
+	}
+	if settings.Method == GN {
+		r.memory.limit, r.rule = memoryPairs, linesearch.Lenient
+	}
+	r.result.Stop, err = r.iterate(ctx)
+	if errors.Is(err, solver.ErrHalt) {
+		r.result.Stop, err = solver.Stop{Reason: solver.Halted}, nil
+	}
+	r.result.Stop.Iterations = r.result.Index
+	return &r.result, err
+}
+
+func (r *run) iterate(ctx context.Context) (stop solver.Stop, err error) {
+	if r.here, err = r.evaluate(ctx, &r.result.Point); err != nil {
+		return stop, err
+	}
+	if math.IsNaN(r.here.Loss) || math.IsInf(r.here.Loss, 0) {
+		return stop, solver.ErrNotFinite
+	}
+	for {
+		if err := r.record(); err != nil {
+			return stop, err
+		}
+		if stop, done := r.fitted(); done {
+			return stop, nil
+		}
+		if err := r.differentiate(); err != nil {
+			return stop, err
+		}
+		for moved := false; !moved; {
+			slope := r.findDirection()
+			if stop, done := r.settled(slope); done {
+				return stop, nil
+			}
+			if moved, err = r.step(ctx, slope); err != nil {
+				return stop, err
+			}
+			if !moved && len(r.memory.pairs) == 0 {
+				return r.stalled(slope), nil
+			}
+			if !moved {
+				r.memory.forget()
+			}
+		}
+	}
+}
+
+func (r *run) evaluate(ctx context.Context, x *Point) (Evaluation, error) {
+	if err := ctx.Err(); err != nil {
+		return Evaluation{}, err
+	}
+	r.result.Evaluations++
+	return r.objective.Value(ctx, x)
+}
+
+func (r *run) record() error {
+	r.result.Loss, r.result.Residual, r.result.Elapsed = r.here.Loss, r.here.relativeResidual(), time.Since(r.began)
+	r.result.History = append(r.result.History, r.result.Iteration)
+	if r.Observe == nil {
+		return nil
+	}
+	return r.Observe(r.result.Iteration, r.result.Point)
+}
+
+// differentiate updates the gradient, the memory and the Gauss-Newton map.
+func (r *run) differentiate() error {
+	r.gradient, r.spare = r.spare, r.gradient
+	r.objective.Gradient(r.gradient.Factor)
+	r.gradient.scale(2)
+	r.gradient.Weight, r.inverse.weightScale = 0, 0
+	if r.here.WeightCurvature > 0 && !r.pressesBound(-r.here.WeightSlope) {
+		r.gradient.Weight, r.inverse.weightScale = r.here.WeightSlope, 1/r.here.WeightCurvature
+	}
+	if size := dot(r.gradient, r.gradient); math.IsNaN(size) || math.IsInf(size, 0) || !(r.here.Curvature > 0) {
+		return solver.ErrNotFinite
+	}
+	if r.result.Index > 0 {
+		if r.inverse.weightScale == 0 {
+			// A weight that is held takes no part in the secant.
+			r.trial.Weight, r.spare.Weight = r.result.Weight, 0
+		}
+		r.memory.remember(r.trial, r.result.Point, r.spare, r.gradient)
+	}
+	damping := 0.0
+	if r.Method == GN {
+		damping = r.here.Damping
+	}
+	return r.inverse.moveTo(r.result.Factor, r.here.Curvature, damping)
+}
+
+func (r *run) pressesBound(push float64) bool {
+	return r.result.Weight == 0 && push < 0 || r.result.Weight == 1 && push > 0
+}
+
+// findDirection returns the slope of the loss along the new direction.
+func (r *run) findDirection() float64 {
+	r.memory.direction(&r.direction, &r.spare, r.gradient, r.inverse)
+	if r.inverse.weightScale == 0 {
+		r.direction.Weight = 0
+	}
+	r.direction.Weight = min(max(r.direction.Weight, -r.result.Weight), 1-r.result.Weight)
+	slope := dot(r.gradient, r.direction)
+	if !(slope < 0) && len(r.memory.pairs) > 0 {
+		r.memory.forget()
+		return r.findDirection()
+	}
+	return slope
+}
+
+// step runs the linesearch. After a move, trial holds the previous point.
+func (r *run) step(ctx context.Context, slope float64) (moved bool, err error) {
+	var there Evaluation
+	length, err := r.rule.Search(r.here.Loss, slope, func(length float64) (float64, error) {
+		r.trial.set(r.result.Point)
+		r.trial.addScaled(length, r.direction)
+		r.trial.Weight = min(max(r.trial.Weight, 0), 1)
+		there, err = r.evaluate(ctx, &r.trial)
+		return there.Loss, err
+	})
+	if length == 0 {
+		return false, err
+	}
+	r.result.Point, r.trial, r.here = r.trial, r.result.Point, there
+	r.result.Index++
+	r.result.Step = length
+	return true, nil
+}

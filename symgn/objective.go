@@ -1,0 +1,73 @@
+package symgn
+
+import (
+	"context"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/qtomo/qtomo/internal/cmat"
+)
+
+// Point is what a solver varies.
+type Point struct {
+	Factor *mat.CDense
+	// Weight is an optional extra unknown in [0, 1], such as the share of a
+	// background. It moves only if the objective gives it a curvature.
+	Weight float64
+}
+
+// Objective is a function of U·Uᴴ, and perhaps of a weight.
+type Objective interface {
+	// Value evaluates the objective at x. It may first set x.Weight to its best
+	// value for x.Factor. A loss of +Inf makes the solver take a shorter step.
+	Value(ctx context.Context, x *Point) (Evaluation, error)
+	// Gradient sets dst to G·U, where G is the derivative with respect to U·Uᴴ at
+	// the point of the last call of Value. That is half the gradient in U.
+	Gradient(dst *mat.CDense)
+}
+
+// Evaluation is the value of an objective and its local shape.
+type Evaluation struct {
+	Loss float64
+	// ResidualNorm is ‖A(U·Uᴴ) − B‖ and DataNorm is ‖B‖. An objective whose
+	// minimum is not a vanishing residual leaves them 0.
+	ResidualNorm, DataNorm float64
+	// Curvature is the paper's L: the typical second derivative along a low-rank
+	// change of U·Uᴴ of unit norm. It must be positive.
+	Curvature float64
+	// Damping is what GN adds to the eigenvalues of Uᴴ·U before it inverts them.
+	// A typical eigenvalue of G, divided by Curvature, is the natural choice.
+	Damping float64
+	// WeightSlope and WeightCurvature are the derivatives with respect to Weight.
+	WeightSlope, WeightCurvature float64
+}
+
+func (e Evaluation) relativeResidual() float64 {
+	if e.DataNorm == 0 {
+		return e.ResidualNorm
+	}
+	return e.ResidualNorm / e.DataNorm
+}
+
+// Directions and gradients are Points too, with the real inner product.
+
+func newPointLike(x Point) Point { return Point{Factor: cmat.New(x.Factor.Dims())} }
+
+func (p *Point) set(x Point) {
+	copy(cmat.Data(p.Factor), cmat.Data(x.Factor))
+	p.Weight = x.Weight
+}
+
+func (p *Point) scale(alpha float64) {
+	cmat.Scale(alpha, cmat.Data(p.Factor))
+	p.Weight *= alpha
+}
+
+func (p *Point) addScaled(alpha float64, x Point) {
+	cmat.AddScaled(cmat.Data(p.Factor), alpha, cmat.Data(x.Factor))
+	p.Weight += alpha * x.Weight
+}
+
+func dot(x, y Point) float64 {
+	return cmat.RealDot(cmat.Data(x.Factor), cmat.Data(y.Factor)) + x.Weight*y.Weight
+}

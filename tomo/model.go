@@ -1,0 +1,113 @@
+package tomo
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/qtomo/qtomo/density"
+	"github.com/qtomo/qtomo/internal/cmat"
+)
+
+// mixture is the state (1 − floor)·V·Vᴴ + floor·I/n, where V has norm 1.
+type mixture struct {
+	columns *mat.CDense
+	floor   float64
+}
+
+// whiteNoise returns I/n.
+func whiteNoise(dim int) mixture { return mixture{columns: cmat.Identity(dim, 1), floor: 1} }
+
+// normalized returns the mixture whose columns are parallel to those of u.
+func normalized(u *mat.CDense, floor float64) mixture {
+	columns := cmat.Clone(u)
+	cmat.Scale(1/cmat.Norm(cmat.Data(columns)), cmat.Data(columns))
+	return mixture{columns: columns, floor: floor}
+}
+
+// rank counts no columns in white noise.
+func (m mixture) rank() int {
+	if m.floor == 1 {
+		return 0
+	}
+	return m.columns.RawCMatrix().Cols
+}
+
+// factor returns √(1 − floor)·V.
+func (m mixture) factor() *mat.CDense {
+	factor := cmat.Clone(m.columns)
+	cmat.Scale(math.Sqrt(1-m.floor), cmat.Data(factor))
+	return factor
+}
+
+// diagonalized returns the same state with orthogonal columns, and their
+// shares of V·Vᴴ, largest first.
+func (m mixture) diagonalized() (mixture, []float64, error) {
+	rows, rank := m.columns.Dims()
+	gram, rotated := cmat.New(rank, rank), cmat.New(rows, rank)
+	cmat.AdjointMul(gram, m.columns, m.columns)
+	shares, vectors, err := cmat.Eigen(gram)
+	if err != nil {
+		return m, nil, err
+	}
+	cmat.Mul(rotated, m.columns, vectors)
+	return mixture{columns: rotated, floor: m.floor}, shares, nil
+}
+
+func (m mixture) state() (*density.State, error) {
+	m, _, err := m.diagonalized()
+	if err != nil {
+		return nil, err
+	}
+	return density.New(m.factor(), m.floor)
+}
+
+// model is the loss of one kind of record, a convex function of ρ with
+// derivative G. Where the errors are known, twice the loss is a χ² or a deviance.
+type model interface {
+	traits() traits
+	// evaluate returns the loss. If tuneFloor is set and the model can find the
+	// best floor for the columns outright, it does so and reports that floor.
+	evaluate(ctx context.Context, at mixture, tuneFloor bool) (misfit, error)
+	// gradient sets dst to G·V at the mixture last evaluated, up to a multiple of V.
+	gradient(dst *mat.CDense)
+	// ascent returns the operator tr(G·ρ)·I − G, valid until the next evaluation.
+	// Its eigenvalues are the rates at which mixing in its eigenvectors lowers the loss.
+	ascent(ctx context.Context, at mixture) (hermitian, error)
+}
+
+// hermitian sets dst to a Hermitian matrix times v.
+type hermitian func(dst, v *mat.CDense)
+
+// traits are the facts about a model that steer a fit.
+type traits struct {
+	dim int
+	// observations is the number of independent numbers in the record.
+	observations float64
+	// curvature is the typical second derivative of the loss along a low-rank
+	// change of ρ of unit norm.
+	curvature float64
+	// knownErrors is false for values that came without errors.
+	knownErrors bool
+	// columnBytes is the working memory that the operator needs for each column.
+	columnBytes float64
+}
+
+// misfit is one evaluation of a model.
+type misfit struct {
+	loss, floor float64
+	// residualNorm and dataNorm are set where a vanishing residual ends the fit.
+	residualNorm, dataNorm float64
+	// noise is the size of a typical eigenvalue of the ascent operator.
+	noise float64
+	// floorSlope and floorCurvature are 0 if the floor is already at its best.
+	floorSlope, floorCurvature float64
+}
+
+// parameters returns the dimension of the states of a rank: 2nr − r² − 1 for
+// the columns and 1 for the floor.
+func parameters(dim, rank int) float64 {
+	n, r := float64(dim), float64(rank)
+	return min(2*n*r-r*r, n*n-1)
+}
