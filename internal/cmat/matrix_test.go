@@ -1,0 +1,166 @@
+package cmat
+
+import (
+	"math"
+	"math/cmplx"
+	"math/rand/v2"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+func newRand() *rand.Rand { return rand.New(rand.NewPCG(1, 2)) }
+
+// view returns a random matrix inside a larger one whose border is NaN, so that
+// ignoring the stride spoils the result.
+func view(rows, cols int, rng *rand.Rand) *mat.CDense {
+	outer := New(rows+2, cols+3)
+	for i := range Data(outer) {
+		Data(outer)[i] = cmplx.NaN()
+	}
+	inner := outer.Slice(1, rows+1, 2, cols+2).(*mat.CDense)
+	for i := range rows {
+		copy(row(inner.RawCMatrix(), i), Data(Random(1, cols, rng)))
+	}
+	return inner
+}
+
+// product is the definition of a·b.
+func product(a, b mat.CMatrix) *mat.CDense {
+	rows, inner := a.Dims()
+	_, cols := b.Dims()
+	out := New(rows, cols)
+	for i := range rows {
+		for j := range cols {
+			for k := range inner {
+				out.Set(i, j, out.At(i, j)+a.At(i, k)*b.At(k, j))
+			}
+		}
+	}
+	return out
+}
+
+func diagonal(values []float64) *mat.CDense {
+	out := New(len(values), len(values))
+	for i, v := range values {
+		out.Set(i, i, complex(v, 0))
+	}
+	return out
+}
+
+func identity(n int) *mat.CDense {
+	out := New(n, n)
+	for i := range n {
+		out.Set(i, i, 1)
+	}
+	return out
+}
+
+// isometry returns random orthonormal columns, by Gram-Schmidt run twice.
+func isometry(rows, cols int, rng *rand.Rand) *mat.CDense {
+	q := Random(cols, rows, rng)
+	for j := range cols {
+		x := row(q.RawCMatrix(), j)
+		for k := range 2 * j {
+			v := row(q.RawCMatrix(), k%j)
+			addMultiple(x, -Dot(v, x), v)
+		}
+		Scale(1/Norm(x), x)
+	}
+	return Adjoint(q)
+}
+
+// withSpectrum returns a dense Hermitian matrix with the given eigenvalues.
+func withSpectrum(values []float64, rng *rand.Rand) *mat.CDense {
+	q := isometry(len(values), len(values), rng)
+	return product(product(q, diagonal(values)), q.H())
+}
+
+func checkMatrix(t *testing.T, what string, got, want mat.CMatrix, tolerance float64) {
+	t.Helper()
+	rows, cols := want.Dims()
+	if r, c := got.Dims(); r != rows || c != cols {
+		t.Fatalf("%s is %d × %d, want %d × %d", what, r, c, rows, cols)
+	}
+	for i := range rows {
+		for j := range cols {
+			if !(cmplx.Abs(got.At(i, j)-want.At(i, j)) <= tolerance) {
+				t.Fatalf("%s[%d,%d] = %v, want %v", what, i, j, got.At(i, j), want.At(i, j))
+			}
+		}
+	}
+}
+
+func checkValues(t *testing.T, got, want []float64, tolerance float64) {
+	t.Helper()
+	if len(got) != len(want) {
+		t.Fatalf("got %d values, want %d", len(got), len(want))
+	}
+	for i := range want {
+		if !(math.Abs(got[i]-want[i]) <= tolerance) {
+			t.Fatalf("value %d = %.17g, want %.17g", i, got[i], want[i])
+		}
+	}
+}
+
+func TestCopiesOfViews(t *testing.T) {
+	a := view(5, 4, newRand())
+	checkMatrix(t, "Clone", Clone(a), a, 0)
+	checkMatrix(t, "Adjoint", Adjoint(a), a.H(), 0)
+	checkMatrix(t, "Column", mat.NewCDense(5, 1, Column(a, 2)), a.Slice(0, 5, 2, 3), 0)
+	checkMatrix(t, "Concat", Concat(a.Slice(0, 5, 0, 1).(*mat.CDense), Columns(a, 1, 4)), a, 0)
+}
+
+func TestDataRefusesAView(t *testing.T) {
+	defer func() {
+		if recover() == nil {
+			t.Error("Data returned the gaps of a view")
+		}
+	}()
+	Data(view(2, 2, newRand()))
+}
+
+func TestRandomIsCircularWithUnitVariance(t *testing.T) {
+	const count = 40000
+	var mean, square, power complex128
+	for _, z := range Data(Random(count, 1, newRand())) {
+		mean, square, power = mean+z/count, square+z*z/count, power+z*cmplx.Conj(z)/count
+	}
+	if max(cmplx.Abs(mean), cmplx.Abs(square), cmplx.Abs(power-1)) > 0.025 {
+		t.Errorf("E z = %v, E z² = %v, E|z|² = %v; want 0, 0, 1", mean, square, power)
+	}
+}
+
+func TestVectors(t *testing.T) {
+	rng := newRand()
+	for _, n := range []int{1, 7, pairwiseBlock + 1, 1001} {
+		x, y := Random(n, 1, rng), Random(n, 1, rng)
+		want := product(x.H(), y).At(0, 0)
+		dot := Dot(Data(x), Data(y))
+		checkValues(t, []float64{real(dot), imag(dot), RealDot(Data(x), Data(y)), Norm(Data(x))},
+			[]float64{real(want), imag(want), real(want), math.Sqrt(real(product(x.H(), x).At(0, 0)))}, 1e-12)
+
+		sum := product(Concat(x, y), mat.NewCDense(2, 1, []complex128{3, -0.5}))
+		Scale(3, Data(x))
+		AddScaled(Data(x), -0.5, Data(y))
+		checkMatrix(t, "3x − y/2", x, sum, 1e-14)
+	}
+}
+
+func TestProducts(t *testing.T) {
+	rng := newRand()
+	for _, shape := range [][3]int{{1, 1, 1}, {300, 1, 1}, {1, 300, 1}, {257, 3, 2}, {3, 257, 4}, {6, 131, 5}, {9, 8, 17}} {
+		rows, inner, cols := shape[0], shape[1], shape[2]
+		dst, a, b := view(rows, cols, rng), view(rows, inner, rng), view(inner, cols, rng)
+		Mul(dst, a, b)
+		checkMatrix(t, "a·b", dst, product(a, b), 1e-12)
+
+		right := view(cols, inner, rng)
+		MulAdjoint(dst, a, right)
+		checkMatrix(t, "a·bᴴ", dst, product(a, right.H()), 1e-12)
+
+		left := view(inner, rows, rng)
+		AdjointMul(dst, left, b)
+		checkMatrix(t, "aᴴ·b", dst, product(left.H(), b), 1e-12)
+	}
+}
