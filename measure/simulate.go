@@ -1,0 +1,75 @@
+package measure
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/qtomo/qtomo/density"
+	"github.com/qtomo/qtomo/pauli"
+)
+
+// Experiment describes the imperfections of a simulated measurement. Those of
+// the state, such as depolarizing noise, belong to the state.
+type Experiment struct {
+	// Shots is the number of repetitions of each setting. For expectation
+	// values, 0 means no shot noise.
+	Shots int64
+	// Noise is the standard deviation of Gaussian noise on expectation values.
+	Noise float64
+	// Readout is the readout error at each position, or nil if there is none.
+	Readout []ReadoutError
+	// Seed fixes every random choice.
+	Seed uint64
+	// Threads limits the parallel work; 0 uses every core. It never changes the result.
+	Threads int
+}
+
+func (e Experiment) validate(state *density.State) error {
+	switch {
+	case state == nil:
+		return invalid("there is no state to measure")
+	case e.Shots < 0 || e.Shots > maxCount:
+		return invalid("%d shots are outside 0 to 2^53", e.Shots)
+	case !(e.Noise >= 0) || math.IsInf(e.Noise, 0):
+		return invalid("noise %g is not a finite number of at least 0", e.Noise)
+	case e.Threads < 0:
+		return invalid("threads is %d, but must be at least 0", e.Threads)
+	}
+	return validateReadout(e.Readout, state.Qubits())
+}
+
+// measurable is what is measured in one run of shots.
+type measurable interface {
+	pauli.String | pauli.Basis
+	Qubits() int
+	String() string
+}
+
+func checkWidths[S measurable](settings []S, state *density.State) error {
+	if len(settings) == 0 {
+		return invalid("there is nothing to measure")
+	}
+	for k, s := range settings {
+		if s.Qubits() != state.Qubits() {
+			return invalid("setting %d (%s) has %d qubits, but the state has %d", k, s, s.Qubits(), state.Qubits())
+		}
+	}
+	return nil
+}
+
+// stream returns the random numbers of one setting, so that they do not depend
+// on which thread takes it.
+func (e Experiment) stream(setting int) *rand.Rand {
+	// PCG takes its seed as the raw state, and neighbouring states stay related.
+	high := scramble(e.Seed)
+	return rand.New(rand.NewPCG(high, scramble(high+uint64(setting))))
+}
+
+// scramble is one step of SplitMix64, a bijection in which every input bit
+// reaches every output bit.
+func scramble(x uint64) uint64 {
+	x += 0x9e3779b97f4a7c15
+	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
+	x = (x ^ x>>27) * 0x94d049bb133111eb
+	return x ^ x>>31
+}

@@ -1,0 +1,84 @@
+package measure
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/qtomo/qtomo/density"
+	"github.com/qtomo/qtomo/internal/kron"
+	"github.com/qtomo/qtomo/internal/memory"
+	"github.com/qtomo/qtomo/internal/parallel"
+	"github.com/qtomo/qtomo/pauli"
+)
+
+// SimulateCounts measures state in each basis, experiment.Shots times. Only the
+// outcomes that occur are stored, and the cost of sampling is bounded by the
+// dimension, whatever the shots. The record carries experiment.Readout, so a
+// fit allows for it; set the field to nil to play a lab that does not know it.
+func SimulateCounts(ctx context.Context, state *density.State, bases []pauli.Basis, experiment Experiment) (*Counts, error) {
+	if err := experiment.validate(state); err != nil {
+		return nil, err
+	}
+	if experiment.Shots == 0 {
+		return nil, invalid("counts need at least one shot")
+	}
+	if experiment.Noise != 0 {
+		return nil, invalid("Gaussian noise applies to expectation values, not to counts")
+	}
+	if err := checkWidths(bases, state); err != nil {
+		return nil, err
+	}
+	if err := checkCountsMemory(state, len(bases), experiment); err != nil {
+		return nil, err
+	}
+	counts := &Counts{Settings: make([]Setting, len(bases)), Readout: slices.Clone(experiment.Readout)}
+	histograms := make([]histogram, parallel.Threads(experiment.Threads))
+	err := experiment.visitReadings(ctx, state, bases, func(worker, k int, p []float64) {
+		setting := &counts.Settings[k]
+		setting.Basis = bases[k]
+		setting.Outcomes, setting.Counts = histograms[worker].draw(experiment.stream(k), p, experiment.Shots)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return counts, nil
+}
+
+// visitReadings passes visit the probability of each reading in each basis,
+// with the floor and the readout error included.
+func (e Experiment) visitReadings(ctx context.Context, state *density.State, bases []pauli.Basis, visit pauli.Visitor) error {
+	operator, err := pauli.NewBasisOperator(bases, pauli.Options{Threads: e.Threads})
+	if err != nil {
+		return err
+	}
+	confusion := make([][2][2]float64, len(e.Readout))
+	for position, r := range e.Readout {
+		// The row is what is read, and the column what was there.
+		confusion[position] = [2][2]float64{{1 - r.P1Given0, r.P0Given1}, {r.P1Given0, 1 - r.P0Given1}}
+	}
+	level := math.Ldexp(state.Floor(), -state.Qubits())
+	return operator.Probabilities(ctx, state.Factor(), func(worker, k int, p []float64) {
+		for i := range p {
+			p[i] += level
+		}
+		if e.Readout != nil {
+			kron.Apply(p, confusion)
+		}
+		visit(worker, k, p)
+	})
+}
+
+func checkCountsMemory(state *density.State, settings int, experiment Experiment) error {
+	const (
+		settingBytes = 128
+		outcomeBytes = 12
+	)
+	n := math.Ldexp(1, state.Qubits())
+	histogram := outcomeBytes * min(n, float64(experiment.Shots))
+	// A worker holds a rotated column, its probabilities, and a histogram that grows by doubling.
+	workers := float64(min(parallel.Threads(experiment.Threads), settings)) * (24*n + 2*histogram)
+	return memory.Check(16*n*float64(state.Rank())+workers+float64(settings)*(settingBytes+histogram),
+		fmt.Sprintf("simulating %d settings of %d qubits", settings, state.Qubits()), "use fewer settings, shots or threads")
+}
