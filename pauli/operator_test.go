@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/internal/cmat"
+	"github.com/qtomo/qtomo/internal/plain"
 	"github.com/qtomo/qtomo/internal/simd"
 	"github.com/qtomo/qtomo/internal/truth"
 )
@@ -174,6 +175,14 @@ func BenchmarkOperator(b *testing.B) {
 	for _, qubits := range []int{10, 13, 15} {
 		observables := must(Random(qubits, 0, 1))
 		u, values, product := unitFactor(qubits, 1, rand.New(rand.NewPCG(1, 1))), make([]float64, len(observables)), cmat.New(1<<qubits, 1)
+		b.Run(fmt.Sprintf("%d/plain/forward", qubits), func(b *testing.B) {
+			k := 0
+			for b.Loop() {
+				values[k] = plain.Expectation(observables[k].x, observables[k].z, cmat.Data(u))
+				k = (k + 1) % len(observables)
+			}
+			b.ReportMetric(float64(b.N)/b.Elapsed().Seconds(), "observables/s")
+		})
 		for _, tier := range simd.Supported() {
 			previous := simd.Use(tier)
 			operator := must(NewOperator(observables, Options{Threads: 1}))

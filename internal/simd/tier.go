@@ -55,10 +55,9 @@ func init() {
 	Use(tier)
 }
 
-// choose passes over AVX-512 unless it is asked for: that tier has not been run
-// on real hardware.
+// choose returns the tier that is named, or else the widest.
 func choose(name string, supported []Tier) (Tier, error) {
-	usual := min(slices.Max(supported), AVX2)
+	usual := slices.Max(supported)
 	if name == "" {
 		return usual, nil
 	}

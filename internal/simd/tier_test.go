@@ -10,12 +10,12 @@ func TestChoose(t *testing.T) {
 		want      Tier
 		refused   bool
 	}{
-		{"", all, AVX2, false},
+		{"", all, AVX512, false},
 		{"", all[:1], Portable, false},
 		{"AVX512", all, AVX512, false},
 		{"portable", all, Portable, false},
 		{"avx512", all[:2], AVX2, true},
-		{"fast", all, AVX2, true},
+		{"fast", all, AVX512, true},
 	} {
 		if got, err := choose(c.name, c.supported); got != c.want || (err != nil) != c.refused {
 			t.Errorf("choose(%q, %v) = %v, %v", c.name, c.supported, got, err)

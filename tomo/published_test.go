@@ -1,0 +1,59 @@
+package tomo_test
+
+import (
+	"math"
+	"testing"
+
+	"github.com/qtomo/qtomo/density"
+	"github.com/qtomo/qtomo/internal/testenv"
+	"github.com/qtomo/qtomo/tomo"
+	"github.com/qtomo/qtomo/tomo/labfile"
+)
+
+func sharedState(t *testing.T, name string) *density.State {
+	t.Helper()
+	state, err := labfile.ReadState(testenv.Shared(t, "data/"+name))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return state
+}
+
+func fitShared(t *testing.T, name string, reading labfile.Options, options tomo.Options) *tomo.Result {
+	t.Helper()
+	record, err := labfile.Read(testenv.Shared(t, "data/"+name), reading)
+	if err != nil {
+		t.Fatal(err)
+	}
+	result, err := tomo.Reconstruct(t.Context(), record, options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return result
+}
+
+// ions holds the fidelities, and their errors, of Stárek, Gollerthan et al., arXiv:2510.12457.
+var ions = map[string]struct{ fidelity, stderr float64 }{
+	"a1": {0.9283, 0.0069}, "a2": {0.9002, 0.0093}, "a3": {0.9229, 0.0079}, "a4": {0.9254, 0.0070}, "b1": {0.9421, 0.0060},
+	"b2": {0.8911, 0.0081}, "b3": {0.9282, 0.0075}, "b4": {0.8939, 0.0081}, "c1": {0.9909, 0.0015}, "c2": {0.9627, 0.0036},
+}
+
+func TestThreeIonsMatchTheirAuthors(t *testing.T) {
+	for name, published := range ions {
+		options := tomo.Options{Rank: tomo.RankFull, Target: sharedState(t, "ions3/"+name+".target.npy")}
+		r := fitShared(t, "ions3/"+name+".csv", labfile.Options{}, options)
+		distance, err := density.TraceDistance(r.State, sharedState(t, "ions3/"+name+".published.npy"))
+		t.Logf("%s: trace distance %.2g", name, distance)
+		if err != nil || distance > 1e-3 || math.Abs(*r.Fidelity-published.fidelity) > 1e-3 {
+			t.Errorf("%s: distance %g, fidelity %g, %v", name, distance, *r.Fidelity, err)
+		}
+	}
+}
+
+func TestQiskitsValuesGiveQiskitsState(t *testing.T) {
+	r := fitShared(t, "qiskit/paulis8.csv", labfile.Options{}, tomo.Options{Target: sharedState(t, "qiskit/paulis8.state.npy")})
+	t.Logf("infidelity %.2g", 1-*r.Fidelity)
+	if *r.Fidelity < 1-1e-8 || len(r.Warnings) > 0 {
+		t.Errorf("fidelity %.12f, warnings %v", *r.Fidelity, r.Warnings)
+	}
+}
