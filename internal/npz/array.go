@@ -1,9 +1,8 @@
 // Package npz reads NumPy's .npy arrays, and reads and writes its .npz archives.
 //
 // Elements are streamed, a declared shape is checked against the bytes before
-// anything is allocated, and nothing is ever unpickled. The npyio package
-// allocates whatever a header asks for and panics on a damaged one, so it serves
-// only as the independent implementation in the tests.
+// anything is allocated, and nothing is ever unpickled. The npyio package is not
+// used, since it allocates whatever a header asks for and panics on a damaged one.
 package npz
 
 import (

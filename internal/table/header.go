@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"golang.org/x/text/width"
 )
 
 // Header is the row that names the columns.
@@ -24,6 +26,7 @@ func newHeader(row Row) *Header {
 // key turns "Std. Err (a.u.)" into "stderr". A unit that scales the numbers, as
 // "%" and "×1000" do, stays, so that the column is not taken at face value.
 func key(name string) string {
+	name = Narrow(name)
 	if open := strings.IndexAny(name, "(["); open > 0 && !strings.ContainsAny(name[open:], "%0123456789") {
 		name = name[:open]
 	}
@@ -34,6 +37,9 @@ func key(name string) string {
 		return -1
 	}, name)
 }
+
+// Narrow turns the full-width forms of East Asian keyboards into ASCII.
+func Narrow(text string) string { return width.Fold.String(text) }
 
 // Kind says what a column holds.
 type Kind int

@@ -101,8 +101,10 @@ func newCandidate(rows *textRows, text string, ahead int, accept func(*Header) b
 	})
 	if len(first) > 0 {
 		rows.unnamedIndex = hasUnnamedIndex(rows, first)
+		// A row that lacks its first cell is faulty data, though it may read as a header of numbers.
+		isHeader := accept(newHeader(Row{Cells: first[0]}))
 		c.confirmed = hasNumber(first[0]) && (len(first[0]) == rows.width || rows.unnamedIndex) &&
-			!accept(newHeader(Row{Cells: first[0]}))
+			(!isHeader || first[0][0] == "")
 	}
 	return c
 }

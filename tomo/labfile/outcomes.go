@@ -164,6 +164,7 @@ func asDecimal(bits uint32) uint64 {
 // the "10.0" that pandas makes of an integer. Outside brackets a comma stays,
 // since "1,0" may be two bits or the number one.
 func bareOutcome(cell string) string {
+	cell = table.Narrow(cell)
 	separators := "|>⟩〉"
 	if strings.ContainsAny(cell, "([") {
 		separators = "()[],'"

@@ -112,7 +112,7 @@ func (c *letterColumn) read(t *table.Table) (pauli.String, error) {
 	cell := t.Text(c.column)
 	s, err := pauli.Parse(cell)
 	if err != nil {
-		letters := strings.Map(dropLetterSeparator, cell)
+		letters := strings.Map(dropLetterSeparator, table.Narrow(cell))
 		if s, err = pauli.Parse(letters); err != nil {
 			return s, c.explain(t, cell, letters, err)
 		}
