@@ -8,6 +8,7 @@ import (
 )
 
 const (
+	floatBytes   = 8
 	complexBytes = 16
 	// solverCopies counts the matrices of the factor's size that a fit holds: the
 	// solver's points and memory, and the fits that the rank search compares.

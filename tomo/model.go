@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/density"
+	"github.com/qtomo/qtomo/frankwolfe"
 	"github.com/qtomo/qtomo/internal/cmat"
 )
 
@@ -44,15 +45,8 @@ func (m mixture) factor() *mat.CDense {
 // diagonalized returns the same state with orthogonal columns, and their
 // shares of V·Vᴴ, largest first.
 func (m mixture) diagonalized() (mixture, []float64, error) {
-	rows, rank := m.columns.Dims()
-	gram, rotated := cmat.New(rank, rank), cmat.New(rows, rank)
-	cmat.AdjointMul(gram, m.columns, m.columns)
-	shares, vectors, err := cmat.Eigen(gram)
-	if err != nil {
-		return m, nil, err
-	}
-	cmat.Mul(rotated, m.columns, vectors)
-	return mixture{columns: rotated, floor: m.floor}, shares, nil
+	rotated, shares, err := cmat.Principal(m.columns, math.MaxInt)
+	return mixture{columns: rotated, floor: m.floor}, shares, err
 }
 
 func (m mixture) state() (*density.State, error) {
@@ -75,6 +69,8 @@ type model interface {
 	// ascent returns the operator tr(G·ρ)·I − G, valid until the next evaluation.
 	// Its eigenvalues are the rates at which mixing in its eigenvectors lowers the loss.
 	ascent(ctx context.Context, at mixture) (hermitian, error)
+	// convex returns the loss as a function of all predictions at once.
+	convex() frankwolfe.Problem
 }
 
 // hermitian sets dst to a Hermitian matrix times v.
@@ -85,6 +81,8 @@ type traits struct {
 	dim int
 	// observations is the number of independent numbers in the record.
 	observations float64
+	// predictions is the number of values that the model computes from a state.
+	predictions float64
 	// curvature is the typical second derivative of the loss along a low-rank
 	// change of ρ of unit norm.
 	curvature float64

@@ -4,17 +4,21 @@ import (
 	"context"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/qtomo/qtomo/frankwolfe"
 	"github.com/qtomo/qtomo/internal/cmat"
 	"github.com/qtomo/qtomo/internal/kron"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/solver"
 )
 
 // basisMap is the operator from a state to the probabilities of its settings,
 // as pauli.BasisOperator describes it.
 type basisMap interface {
+	solver.Operator
 	Probabilities(ctx context.Context, u *mat.CDense, visit pauli.Visitor) error
 	Gradient(ctx context.Context, dst, u, v *mat.CDense, weigh pauli.Visitor) error
 }
@@ -51,7 +55,7 @@ func newCountsModel(record *measure.Counts, threads int) (*countsModel, error) {
 	m.terms = make([]misfit, len(bases))
 	dim := 1 << record.Qubits()
 	m.facts = traits{
-		dim: dim, observations: float64(len(bases)) * float64(dim-1), knownErrors: true,
+		dim: dim, observations: float64(len(bases)) * float64(dim-1), predictions: float64(len(bases)) * float64(dim), knownErrors: true,
 		// The Fisher information is shots·Σ δp²/p, and a random setting has
 		// p ≈ 1/n and Σ δp² ≈ ‖δρ‖²/n.
 		curvature:   m.total,
@@ -161,4 +165,21 @@ func (m *countsModel) ascent(ctx context.Context, at mixture) (hermitian, error)
 		_ = m.operator.Gradient(ctx, dst, columns, v, weigh)
 		subtractFrom(dst, -m.total, v)
 	}, nil
+}
+
+func (m *countsModel) convex() frankwolfe.Problem {
+	center := make([]float64, int(m.facts.predictions))
+	floats.AddConst(1/float64(m.facts.dim), center)
+	return frankwolfe.Problem{Operator: m.operator, Data: make([]float64, len(center)), Loss: m, Center: center}
+}
+
+// Evaluate makes the model a solver.Loss of the probabilities of all settings.
+func (m *countsModel) Evaluate(gradient, probabilities []float64) (loss float64) {
+	copy(gradient, probabilities)
+	weigh := m.weigher(0)
+	for setting := range m.settings {
+		weigh(0, setting, gradient[setting*m.facts.dim:][:m.facts.dim])
+		loss += m.terms[setting].loss
+	}
+	return loss
 }

@@ -25,7 +25,9 @@ func everyKindOfRecord(t *testing.T) map[string]measure.Record {
 	}
 }
 
-func agree(a, b, tolerance float64) bool { return math.Abs(a-b) <= tolerance*max(math.Abs(a), math.Abs(b)) }
+func agree(a, b, tolerance float64) bool {
+	return math.Abs(a-b) <= tolerance*max(math.Abs(a), math.Abs(b))
+}
 
 func TestGradientsMatchFiniteDifferences(t *testing.T) {
 	const h = 1e-6

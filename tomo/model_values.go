@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/qtomo/qtomo/frankwolfe"
 	"github.com/qtomo/qtomo/internal/cmat"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
@@ -53,7 +54,7 @@ func newValuesModel(record *measure.Expectations, threads int) (*valuesModel, er
 		totalWeight = floats.Sum(m.loss.Weights)
 	}
 	m.facts = traits{
-		dim: dim, observations: float64(count), knownErrors: least > 0,
+		dim: dim, observations: float64(count), predictions: float64(count), knownErrors: least > 0,
 		// A random Pauli string sees 1/n of the squared norm of a low-rank matrix.
 		curvature:   totalWeight / float64(dim),
 		columnBytes: complexBytes * float64(dim) * float64(16+3*threads),
@@ -112,6 +113,10 @@ func (m *valuesModel) ascent(ctx context.Context, at mixture) (hermitian, error)
 		m.operator.Adjoint(dst, m.slope, v)
 		subtractFrom(dst, mean, v)
 	}, nil
+}
+
+func (m *valuesModel) convex() frankwolfe.Problem {
+	return frankwolfe.Problem{Operator: m.operator, Data: m.data, Loss: m.loss, Center: make([]float64, len(m.data))}
 }
 
 // subtractFrom sets dst to scale·v − dst.

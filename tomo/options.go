@@ -40,6 +40,8 @@ func (o Options) validate(qubits int) error {
 		return badOptions("rank %d is outside 1 to %d, the range for %d qubits", o.Rank, 1<<qubits, qubits)
 	case o.Method < 0 || int(o.Method) >= len(methodNames):
 		return badOptions("method %d is unknown", o.Method)
+	case o.Rank > 0 && !o.Method.fitsRank():
+		return badOptions("method %s admits states of every rank; leave the rank out, or use method gn", o.Method)
 	case o.Threads < 0:
 		return badOptions("threads is %d, but must be at least 0", o.Threads)
 	case o.MaxIterations < 0:
@@ -100,9 +102,16 @@ const (
 	GN Method = iota
 	// SLsGN is the paper's Algorithm 3, with its start and stopping rules.
 	SLsGN
+	// FW is Frank-Wolfe with steps of 2/(k+2), the paper's baseline.
+	FW
+	// FWLinesearch is Frank-Wolfe with the best step.
+	FWLinesearch
 )
 
-var methodNames = []string{GN: "gn", SLsGN: "sls-gn"}
+var methodNames = []string{GN: "gn", SLsGN: "sls-gn", FW: "fw", FWLinesearch: "fw-ls"}
+
+// fitsRank reports whether the method takes a number of columns.
+func (m Method) fitsRank() bool { return m == GN || m == SLsGN }
 
 // String returns the method's name on the command line.
 func (m Method) String() string {

@@ -65,6 +65,10 @@ func newModel(record measure.Record, threads int) (model, error) {
 
 // estimate runs the fits that the options ask for.
 func (f *fitter) estimate(ctx context.Context) (search, error) {
+	if !f.options.Method.fitsRank() {
+		best, err := f.frankWolfe(ctx)
+		return search{best: best}, err
+	}
 	rank := int(f.options.Rank)
 	if f.options.Rank == RankFull {
 		rank = f.dim

@@ -58,7 +58,7 @@ and 3 if there is a result but the solver did not converge.`,
 	flags.SortFlags = false
 	flags.StringVar((*string)(&o.target), "target", "", "report the fidelity with this `STATE`")
 	flags.TextVar(&o.rank, "rank", tomo.RankAuto, "columns to fit beside the white noise: `auto|full|R`")
-	flags.TextVar(&o.method, "method", tomo.GN, "the solver: `gn|sls-gn`")
+	flags.TextVar(&o.method, "method", tomo.GN, "the solver: `gn|sls-gn|fw|fw-ls`")
 	flags.IntVar(&o.maxIterations, "max-iterations", 0, "stop each fit after `N` iterations (default: the method's own limit)")
 	flags.StringVar(&o.out, "out", "", "save the state and the summary as `FILE.npz`")
 	flags.BoolVar(&o.json, "json", false, "print the summary as one JSON object")

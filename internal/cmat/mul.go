@@ -1,39 +1,67 @@
 package cmat
 
 import (
+	"unsafe"
+
 	"gonum.org/v1/gonum/blas/cblas128"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/qtomo/qtomo/internal/gemm"
 )
+
+// thin is the most elements of a small operand for which packing costs more than it saves.
+const thin = 9
 
 // Mul sets dst = a·b. dst must not overlap a or b.
 func Mul(dst, a, b *mat.CDense) {
 	d, x, y := dst.RawCMatrix(), a.RawCMatrix(), b.RawCMatrix()
 	mustMatch(d.Rows == x.Rows && x.Cols == y.Rows && d.Cols == y.Cols)
-	// The rows of a thin b are too short to loop over, so its columns are made contiguous.
-	if y.Cols <= thin {
-		MulAdjoint(dst, a, Adjoint(b))
+	if y.Rows*y.Cols <= thin || y.Cols == 1 {
+		mulByRows(d, x, Adjoint(b).RawCMatrix())
 		return
 	}
-	for i := range d.Rows {
-		out, weights := row(d, i), row(x, i)
-		clear(out)
-		k := 0
-		for ; k+1 < len(weights); k += 2 {
-			addTwoMultiples(out, weights[k], row(y, k), weights[k+1], row(y, k+1))
+	// (p + qi)·(r + si) is the row (p, q) times the matrix [r s; −s r].
+	expanded := New(2*y.Rows, y.Cols).RawCMatrix()
+	for k := range y.Rows {
+		copy(row(expanded, 2*k), row(y, k))
+		turned := row(expanded, 2*k+1)
+		for j, v := range row(y, k) {
+			turned[j] = complex(-imag(v), real(v))
 		}
-		if k < len(weights) {
-			addMultiple(out, weights[k], row(y, k))
+	}
+	gemm.Mul(interleaved(d), interleaved(x), interleaved(expanded), 1)
+}
+
+// MulAdjoint sets dst = a·bᴴ. dst must not overlap a or b.
+func MulAdjoint(dst, a, b *mat.CDense) { Mul(dst, a, Adjoint(b)) }
+
+// AdjointMul sets dst = aᴴ·b. dst must not overlap a or b.
+func AdjointMul(dst, a, b *mat.CDense) {
+	d, x, y := dst.RawCMatrix(), a.RawCMatrix(), b.RawCMatrix()
+	mustMatch(d.Rows == x.Cols && x.Rows == y.Rows && d.Cols == y.Cols)
+	if d.Rows*d.Cols <= thin {
+		mulByColumns(d, x, y)
+		return
+	}
+	// Rows 2i and 2i+1 of parts hold Re(a)ᵀ·b and Im(a)ᵀ·b.
+	parts := New(2*d.Rows, d.Cols).RawCMatrix()
+	gemm.AddMul(interleaved(parts), interleaved(x).T(), interleaved(y), 1)
+	for i := range d.Rows {
+		out, second := row(d, i), row(parts, 2*i+1)
+		for j, first := range row(parts, 2*i) {
+			out[j] = first + complex(imag(second[j]), -real(second[j]))
 		}
 	}
 }
 
-// thin is the most columns for which a loop along a row costs more than it does.
-const thin = 4
+// interleaved returns a as a real matrix with twice the columns.
+func interleaved(a cblas128.General) gemm.View {
+	data := unsafe.Slice((*float64)(unsafe.Pointer(unsafe.SliceData(a.Data))), 2*len(a.Data))
+	return gemm.View{Data: data, Rows: a.Rows, Columns: 2 * a.Cols, RowStride: 2 * a.Stride, ColumnStride: 1}
+}
 
-// MulAdjoint sets dst = a·bᴴ. dst must not overlap a or b.
-func MulAdjoint(dst, a, b *mat.CDense) {
-	d, x, y := dst.RawCMatrix(), a.RawCMatrix(), b.RawCMatrix()
-	mustMatch(d.Rows == x.Rows && x.Cols == y.Cols && d.Cols == y.Rows)
+// mulByRows sets d = x·yᴴ.
+func mulByRows(d, x, y cblas128.General) {
 	for i := range d.Rows {
 		out, left := row(d, i), row(x, i)
 		for j := range out {
@@ -49,55 +77,25 @@ func MulAdjoint(dst, a, b *mat.CDense) {
 	}
 }
 
-// AdjointMul sets dst = aᴴ·b. dst must not overlap a or b.
-func AdjointMul(dst, a, b *mat.CDense) {
-	d, x, y := dst.RawCMatrix(), a.RawCMatrix(), b.RawCMatrix()
-	mustMatch(d.Rows == x.Cols && x.Rows == y.Rows && d.Cols == y.Cols)
+// mulByColumns sets d = xᴴ·y.
+func mulByColumns(d, x, y cblas128.General) {
 	for i := range d.Rows {
 		clear(row(d, i))
 	}
-	// A panel of rows stays in the cache while every element of dst takes its share.
+	// A panel of rows stays in the cache while every element of d takes its share.
 	const panel = 128
 	for from := 0; from < x.Rows; from += panel {
 		to := min(from+panel, x.Rows)
 		for i := range d.Rows {
-			if out := row(d, i); len(out) <= thin {
-				for j := range out {
-					out[j] += columnDot(x, i, y, j, from, to)
+			for j := range d.Cols {
+				var re, im float64
+				for k := from; k < to; k++ {
+					u, v := x.Data[k*x.Stride+i], y.Data[k*y.Stride+j]
+					re += real(u)*real(v) + imag(u)*imag(v)
+					im += real(u)*imag(v) - imag(u)*real(v)
 				}
-			} else {
-				addWeightedRows(out, x, i, y, from, to)
+				row(d, i)[j] += complex(re, im)
 			}
 		}
-	}
-}
-
-// columnDot returns Σₖ conj(x[k,i])·y[k,j] over k in [from, to).
-func columnDot(x cblas128.General, i int, y cblas128.General, j, from, to int) complex128 {
-	var re, im float64
-	for k := from; k < to; k++ {
-		u, v := x.Data[k*x.Stride+i], y.Data[k*y.Stride+j]
-		re += real(u)*real(v) + imag(u)*imag(v)
-		im += real(u)*imag(v) - imag(u)*real(v)
-	}
-	return complex(re, im)
-}
-
-// addWeightedRows adds Σₖ conj(x[k,i])·y[k,:] over k in [from, to) to out.
-func addWeightedRows(out []complex128, x cblas128.General, i int, y cblas128.General, from, to int) {
-	k := from
-	for ; k+1 < to; k += 2 {
-		addTwoMultiples(out, conj(x.Data[k*x.Stride+i]), row(y, k), conj(x.Data[(k+1)*x.Stride+i]), row(y, k+1))
-	}
-	if k < to {
-		addMultiple(out, conj(x.Data[k*x.Stride+i]), row(y, k))
-	}
-}
-
-// addTwoMultiples adds alpha·x + beta·y to dst, with one store for the two.
-func addTwoMultiples(dst []complex128, alpha complex128, x []complex128, beta complex128, y []complex128) {
-	x, y = x[:len(dst)], y[:len(dst)]
-	for i := range dst {
-		dst[i] += alpha*x[i] + beta*y[i]
 	}
 }

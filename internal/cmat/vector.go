@@ -63,3 +63,11 @@ func addMultiple(dst []complex128, alpha complex128, x []complex128) {
 func times(alpha float64, v complex128) complex128 { return complex(alpha*real(v), alpha*imag(v)) }
 
 func conj(v complex128) complex128 { return complex(real(v), -imag(v)) }
+
+// addTwoMultiples adds alpha·x + beta·y to dst, with one store for the two.
+func addTwoMultiples(dst []complex128, alpha complex128, x []complex128, beta complex128, y []complex128) {
+	x, y = x[:len(dst)], y[:len(dst)]
+	for i := range dst {
+		dst[i] += alpha*x[i] + beta*y[i]
+	}
+}

@@ -13,4 +13,6 @@ type assembly struct {
 	phaseOut func(work, state, inner, outer *float64, start, flip, innerVectors, runs int, mix *float64)
 	squares  func(p, work *float64, vectors int)
 	weigh    func(work, weights *float64, vectors int)
+
+	tileProduct func(c *float64, stride int, a, b *float64, depth int)
 }

@@ -44,6 +44,9 @@ func squaresAVX2(p *float64, work *float64, vectors int)
 func weighAVX2(work *float64, weights *float64, vectors int)
 
 //go:noescape
+func tileProductAVX2(c *float64, stride int, a *float64, b *float64, depth int)
+
+//go:noescape
 func productsAVX512(scratch *float64, a *float64, b *float64, columns int, stride int, start int, pivot int, flip int, blocks int)
 
 //go:noescape
@@ -81,3 +84,6 @@ func squaresAVX512(p *float64, work *float64, vectors int)
 
 //go:noescape
 func weighAVX512(work *float64, weights *float64, vectors int)
+
+//go:noescape
+func tileProductAVX512(c *float64, stride int, a *float64, b *float64, depth int)

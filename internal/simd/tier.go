@@ -28,12 +28,12 @@ const (
 )
 
 var tiers = [...]struct {
-	name                    string
-	lanes, radix, maxBlocks int
+	name                                 string
+	lanes, radix, maxBlocks, productRows int
 }{
-	Portable: {"portable", 1, 4, 64},
-	AVX2:     {"avx2", 4, 4, 64},
-	AVX512:   {"avx512", 8, 8, 32},
+	Portable: {"portable", 1, 4, 64, 4},
+	AVX2:     {"avx2", 4, 4, 64, 6},
+	AVX512:   {"avx512", 8, 8, 32, 12},
 }
 
 func (t Tier) String() string { return tiers[t].name }

@@ -25,6 +25,7 @@ func main() {
 		w.phaseOut()
 		w.squares()
 		w.weigh()
+		w.tileProduct()
 	}
 	asm.Generate()
 }
