@@ -151,7 +151,9 @@ func (r *run) settle() error {
 }
 
 var (
-	quickSearch    = cmat.Lanczos{MaxSteps: 40, Tolerance: 1e-2}
+	// At this tolerance the steps are as few as with exact eigenvectors. At 10⁻²
+	// the linesearch takes nearly twice as many, and more passes too.
+	quickSearch    = cmat.Lanczos{MaxSteps: 40, Tolerance: 1e-3}
 	thoroughSearch = cmat.Lanczos{MaxSteps: 100, Tolerance: 1e-5}
 )
 

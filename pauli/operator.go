@@ -78,7 +78,7 @@ func NewOperator(observables []String, options Options) (*Operator, error) {
 	return &Operator{
 		dim:     1 << qubits,
 		count:   len(observables),
-		partial: newPartialTransform(tier, 1<<qubits, small, threads),
+		partial: newPartialTransform(tier, 1<<qubits, len(observables), small, threads),
 		whole:   newWholeTransform(qubits, large, threads),
 	}, nil
 }

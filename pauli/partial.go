@@ -2,6 +2,7 @@ package pauli
 
 import (
 	"math/bits"
+	"slices"
 
 	"gonum.org/v1/gonum/blas/cblas128"
 
@@ -18,8 +19,9 @@ type partialTransform struct {
 	blocks int
 	chunks []chunk
 	groups int
-	// index, scale and sums list the observables in the order of the groups' terms.
-	index []int32
+	// scale and sums list the observables in the order of the groups' terms.
+	// place finds each of the user's observables there, or is −1.
+	place []int32
 	scale []float32
 	sums  []float64
 
@@ -41,7 +43,7 @@ type chunk struct {
 
 type tiledGroup struct {
 	simd.Group
-	// first is the place of the first term in index, scale and sums.
+	// first is the place of the first term in scale and sums.
 	first int
 	// pivot is a bit of x. Indices that have it mirror those that lack it, and
 	// are skipped. It is 0 where x has no bit above a block.
@@ -65,7 +67,7 @@ const (
 	minChunkGroups = 32
 )
 
-func newPartialTransform(tier simd.Tier, dim int, groups []group, threads int) *partialTransform {
+func newPartialTransform(tier simd.Tier, dim, observables int, groups []group, threads int) *partialTransform {
 	lanes := tier.Lanes()
 	p := &partialTransform{
 		tier: tier, dim: dim, threads: threads, groups: len(groups),
@@ -79,7 +81,7 @@ func newPartialTransform(tier simd.Tier, dim int, groups []group, threads int) *
 	for _, g := range groups {
 		count += len(g.members)
 	}
-	p.index, p.scale, p.sums = make([]int32, count), make([]float32, count), make([]float64, count)
+	p.place, p.scale, p.sums = slices.Repeat([]int32{-1}, observables), make([]float32, count), make([]float64, count)
 	terms, first := make([]simd.Term, count), 0
 	for laneFlip := range lanes {
 		var tiled []tiledGroup
@@ -122,7 +124,7 @@ func (p *partialTransform) tile(g group, terms []simd.Term, first int) tiledGrou
 		if tiled.pivot != 0 {
 			sign *= 2
 		}
-		terms[at], p.index[at], p.scale[at] = unsorted[k], m.index, float32(sign)
+		terms[at], p.place[m.index], p.scale[at] = unsorted[k], int32(at), float32(sign)
 	}
 	tiled.Terms = terms[first : first+len(g.members)]
 	return tiled
@@ -150,19 +152,20 @@ func (p *partialTransform) load(pairs []pair) (columns, threads int) {
 
 // eachTile visits the tiles of a chunk with the groups innermost, so that a
 // tile of the factor serves them all while it is in the cache.
-func (p *partialTransform) eachTile(c chunk, tile *simd.Tile, visit func(g *tiledGroup)) {
+func (p *partialTransform) eachTile(c chunk, tile *simd.Tile, visit func(from []tiledGroup) (taken int)) {
 	size := p.blocks * p.tier.Radix() * p.tier.Lanes()
 	tile.B, tile.Blocks = p.right[c.laneFlip], p.blocks
 	for index := range p.dim / size {
 		start := index * size
-		for i := range c.groups {
-			g := &c.groups[i]
+		for rest := c.groups; len(rest) > 0; {
+			g, taken := &rest[0], 1
 			// This inserts a zero at the pivot bit.
 			tile.Start = start + start&^(g.pivot-1)
 			if tile.Start < p.dim {
 				tile.Index, tile.Flip, tile.Pivot = index, g.flip, g.pivot
-				visit(g)
+				taken = visit(rest)
 			}
+			rest = rest[taken:]
 		}
 	}
 }
@@ -192,9 +195,21 @@ func (p *partialTransform) expect(dst []float64, pairs []pair) {
 		scratch, tile := p.scratchOf(worker), simd.Tile{A: left, Columns: columns}
 		from, to := p.chunks[i].span()
 		clear(p.sums[from:to])
-		p.eachTile(p.chunks[i], &tile, func(g *tiledGroup) { p.tier.Expect(p.sums[g.first:], &g.Group, &tile, scratch) })
+		p.eachTile(p.chunks[i], &tile, func(from []tiledGroup) int {
+			p.tier.Expect(p.sums[from[0].first:], &from[0].Group, &tile, scratch)
+			return 1
+		})
 		for k := from; k < to; k++ {
-			dst[p.index[k]] = float64(p.scale[k]) * p.sums[k]
+			p.sums[k] *= float64(p.scale[k])
+		}
+	})
+	// In the user's order, no two threads write to the same line of the cache.
+	parallel.For(threads, threads, func(_, i int) {
+		from, to := parallel.Span(len(dst), threads, i)
+		for k, at := range p.place[from:to] {
+			if at >= 0 {
+				dst[from+k] = p.sums[at]
+			}
 		}
 	})
 }
@@ -208,6 +223,11 @@ func (p *partialTransform) addAdjoint(dst cblas128.General, y []float64, u cblas
 	for laneFlip := range p.totals {
 		p.totals[laneFlip] = simd.Grow(p.totals[laneFlip], size)
 	}
+	for k, at := range p.place {
+		if at >= 0 {
+			p.sums[at] = y[k]
+		}
+	}
 	parallel.Reduce(threads, len(p.chunks), func(worker, slot, i int) {
 		c, out := p.chunks[i], &p.slots[slot]
 		out[0], out[1] = simd.Grow(out[0], size), simd.Grow(out[1], size)
@@ -215,10 +235,18 @@ func (p *partialTransform) addAdjoint(dst cblas128.General, y []float64, u cblas
 		from, to := c.span()
 		for k := from; k < to; k++ {
 			// Apply writes to both j and j⊕x, which counts every index twice.
-			p.sums[k] = float64(p.scale[k]) * y[p.index[k]] / 2
+			p.sums[k] *= float64(p.scale[k]) / 2
 		}
 		scratch, tile := p.scratchOf(worker), simd.Tile{A: p.right[0], Columns: columns}
-		p.eachTile(c, &tile, func(g *tiledGroup) { p.tier.Apply(out[0], outB, p.sums[g.first:], &g.Group, &tile, scratch) })
+		p.eachTile(c, &tile, func(from []tiledGroup) int {
+			g := &from[0]
+			if p.tier != simd.Portable && len(from) > 1 && g.flip^from[1].flip == p.tier.Lanes() {
+				p.tier.ApplyTwins(out[0], outB, p.sums[g.first:], &g.Group, &from[1].Group, &tile, scratch)
+				return 2
+			}
+			p.tier.Apply(out[0], outB, p.sums[g.first:], &g.Group, &tile, scratch)
+			return 1
+		})
 	}, func(slot, i int) {
 		p.tier.Drain(p.totals[0], p.slots[slot][0])
 		if laneFlip := p.chunks[i].laneFlip; laneFlip != 0 {

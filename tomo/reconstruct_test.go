@@ -97,3 +97,20 @@ func TestReconstructRefuses(t *testing.T) {
 		t.Errorf("cancelled: %v", err)
 	}
 }
+
+func TestFrankWolfeAgreesWithGaussNewton(t *testing.T) {
+	state := noisyState(3, 1, 0.1, 5)
+	for _, record := range []measure.Record{
+		simulatedValues(t, state, 64, measure.Experiment{}),
+		simulatedValues(t, state, 64, measure.Experiment{Shots: 300}),
+		simulatedCounts(t, state, 0, measure.Experiment{Shots: 300}),
+	} {
+		full := reconstruct(t, record, Options{Rank: RankFull})
+		for _, method := range []Method{FW, FWLinesearch} {
+			r := reconstruct(t, record, Options{Method: method})
+			if distance := must(density.TraceDistance(r.State, full.State)); distance > 0.01 || !r.Converged {
+				t.Errorf("%T, %s: distance %g, %s", record, method, distance, r.Stop)
+			}
+		}
+	}
+}

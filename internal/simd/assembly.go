@@ -4,7 +4,7 @@ package simd
 type assembly struct {
 	products func(scratch, a, b *float64, columns, stride, start, pivot, flip, blocks int)
 	gather   func(sums, scratch *float64, terms *uint64, count, steps, tile int, signs *float64)
-	scatter  func(scratch, scaled, weights *float64, terms *uint64, counts *uint8, count, steps, tile int, signs *float64)
+	scatter  func(scratch, weights *float64, terms *uint64, counts *uint8, steps, tile int, signs *float64)
 	multiply func(outA, outB, scratch, a, b *float64, columns, stride, start, pivot, flip, blocks int)
 	drain    func(dst, src *float64, vectors int)
 	shear    [MaxShears]func(data *float64, count, stride0, stride1, stride2 int, factors *float64)
@@ -14,5 +14,6 @@ type assembly struct {
 	squares  func(p, work *float64, vectors int)
 	weigh    func(work, weights *float64, vectors int)
 
-	tileProduct func(c *float64, stride int, a, b *float64, depth int)
+	multiplyTwins func(outA, outB, scratch, twin, spill, a, b *float64, columns, stride, start, pivot, flip, blocks int)
+	tileProduct   func(c *float64, stride int, a, b *float64, depth int)
 }

@@ -11,10 +11,13 @@ func productsAVX2(scratch *float64, a *float64, b *float64, columns int, stride 
 func gatherAVX2(sums *float64, scratch *float64, terms *uint64, count int, steps int, tile int, signs *float64)
 
 //go:noescape
-func scatterAVX2(scratch *float64, scaled *float64, weights *float64, terms *uint64, counts *uint8, count int, steps int, tile int, signs *float64)
+func scatterAVX2(scratch *float64, weights *float64, terms *uint64, counts *uint8, steps int, tile int, signs *float64)
 
 //go:noescape
 func multiplyAVX2(outA *float64, outB *float64, scratch *float64, a *float64, b *float64, columns int, stride int, start int, pivot int, flip int, blocks int)
+
+//go:noescape
+func multiplyTwinsAVX2(outA *float64, outB *float64, scratch *float64, twin *float64, spill *float64, a *float64, b *float64, columns int, stride int, start int, pivot int, flip int, blocks int)
 
 //go:noescape
 func drainAVX2(dst *float64, src *float64, vectors int)
@@ -53,10 +56,13 @@ func productsAVX512(scratch *float64, a *float64, b *float64, columns int, strid
 func gatherAVX512(sums *float64, scratch *float64, terms *uint64, count int, steps int, tile int, signs *float64)
 
 //go:noescape
-func scatterAVX512(scratch *float64, scaled *float64, weights *float64, terms *uint64, counts *uint8, count int, steps int, tile int, signs *float64)
+func scatterAVX512(scratch *float64, weights *float64, terms *uint64, counts *uint8, steps int, tile int, signs *float64)
 
 //go:noescape
 func multiplyAVX512(outA *float64, outB *float64, scratch *float64, a *float64, b *float64, columns int, stride int, start int, pivot int, flip int, blocks int)
+
+//go:noescape
+func multiplyTwinsAVX512(outA *float64, outB *float64, scratch *float64, twin *float64, spill *float64, a *float64, b *float64, columns int, stride int, start int, pivot int, flip int, blocks int)
 
 //go:noescape
 func drainAVX512(dst *float64, src *float64, vectors int)

@@ -84,13 +84,14 @@ type Tile struct {
 }
 
 // Scratch is one thread's working memory for the Pauli kernels.
-type Scratch struct{ slices, scaled []float64 }
+type Scratch struct{ slices, twin, spill []float64 }
 
 // NewScratch returns the working memory for one thread.
 func (t Tier) NewScratch() *Scratch {
 	return &Scratch{
 		slices: Aligned(2 * t.Radix() * t.sliceFloats()),
-		scaled: Aligned(MaxTerms * (t.MaxBlocks()/innerRun + t.Lanes())),
+		twin:   Aligned(2 * t.Radix() * t.sliceFloats()),
+		spill:  Aligned(2 * t.Radix() * t.Lanes()),
 	}
 }
 
@@ -114,15 +115,32 @@ func (t Tier) Expect(sums []float64, group *Group, tile *Tile, scratch *Scratch)
 // imaginary terms, it adds c[j]·B[j xor Flip] to outA[j], and conj(c[j])·A[j] to
 // outB[j xor Flip]. The two outputs may be the same buffer.
 func (t Tier) Apply(outA, outB, weights []float64, group *Group, tile *Tile, scratch *Scratch) {
+	t.scatter(scratch.slices, weights, group, tile)
 	if t == Portable {
-		scatter(scratch.slices, weights, group, tile)
 		multiply(outA, outB, scratch.slices, tile)
 		return
 	}
-	kernels[t].scatter(&scratch.slices[0], &scratch.scaled[0], &weights[0], (*uint64)(&group.Terms[0]), &group.Counts[0],
-		len(group.Terms), tile.Blocks/MinBlocks, tile.Index, &signs[0])
 	kernels[t].multiply(&outA[0], &outB[0], &scratch.slices[0], &tile.A[0], &tile.B[0], tile.Columns, len(tile.A)/tile.Columns*floatBytes,
 		tile.Start*amplitudeBytes, tile.Pivot*amplitudeBytes, tile.Flip*amplitudeBytes, tile.Blocks)
+}
+
+// ApplyTwins is Apply for group and then for twin, whose flip differs from the
+// tile's by one vector and whose weights follow the group's. It has no portable form.
+func (t Tier) ApplyTwins(outA, outB, weights []float64, group, twin *Group, tile *Tile, scratch *Scratch) {
+	t.scatter(scratch.slices, weights, group, tile)
+	t.scatter(scratch.twin, weights[len(group.Terms):], twin, tile)
+	kernels[t].multiplyTwins(&outA[0], &outB[0], &scratch.slices[0], &scratch.twin[0], &scratch.spill[0], &tile.A[0], &tile.B[0],
+		tile.Columns, len(tile.A)/tile.Columns*floatBytes, tile.Start*amplitudeBytes, tile.Pivot*amplitudeBytes, tile.Flip*amplitudeBytes, tile.Blocks)
+}
+
+func (t Tier) scatter(slices, weights []float64, group *Group, tile *Tile) {
+	if t == Portable {
+		scatter(slices, weights, group, tile)
+		return
+	}
+	// A step covers as many blocks as half the registers hold, which is twice the lanes.
+	steps := max(1, tile.Blocks/(2*t.Lanes()))
+	kernels[t].scatter(&slices[0], &weights[0], (*uint64)(&group.Terms[0]), &group.Counts[0], steps, tile.Index, &signs[0])
 }
 
 // Drain adds src to dst and clears src. Their length is a multiple of Lanes.

@@ -1,5 +1,7 @@
 package simd
 
+import "unsafe"
+
 // With one lane a split column is interleaved, and a block is four amplitudes.
 const (
 	portableBlock = 4
@@ -56,42 +58,60 @@ func gather(sums, scratch []float64, terms []Term, tile *Tile) {
 }
 
 func scatter(scratch, weights []float64, group *Group, tile *Tile) {
-	clear(scratch)
-	for k, term := range group.Terms {
-		slice := scratch[term.Slice()*portableSlice:]
-		inner := (*[innerRun]float64)(term.inner())
-		w0 := weights[k] * term.tileSign(tile.Index)
-		w1, w2, w3 := w0*inner[1], w0*inner[2], w0*inner[3]
-		for _, sign := range term.outer()[:tile.Blocks/innerRun] {
-			run := (*[innerRun]float64)(slice)
-			run[0], run[1], run[2], run[3] = run[0]+sign*w0, run[1]+sign*w1, run[2]+sign*w2, run[3]+sign*w3
-			slice = slice[innerRun:]
+	// signed holds each term's weight within a run, and its signs between runs.
+	type signed struct {
+		run   [innerRun]float64
+		outer *[signRow]float64
+	}
+	var buffer [8]signed
+	terms := group.Terms
+	for slice, count := range group.Counts[:2*portableBlock] {
+		current := buffer[:0]
+		for k, term := range terms[:count] {
+			inner, w := (*[innerRun]float64)(term.inner()), weights[k]*term.tileSign(tile.Index)
+			current = append(current, signed{[innerRun]float64{w, w * inner[1], w * inner[2], w * inner[3]}, (*[signRow]float64)(term.outer())})
+		}
+		terms, weights = terms[count:], weights[count:]
+		out := scratch[slice*portableSlice:]
+		for run := 0; run < min(tile.Blocks/innerRun, signRow-1); run += 2 {
+			var s0, s1, s2, s3, s4, s5, s6, s7 float64
+			for k := range current {
+				w, even, odd := &current[k].run, current[k].outer[run], current[k].outer[run+1]
+				s0, s1, s2, s3 = s0+even*w[0], s1+even*w[1], s2+even*w[2], s3+even*w[3]
+				s4, s5, s6, s7 = s4+odd*w[0], s5+odd*w[1], s6+odd*w[2], s7+odd*w[3]
+			}
+			to := (*[2 * innerRun]float64)(out[run*innerRun:])
+			to[0], to[1], to[2], to[3], to[4], to[5], to[6], to[7] = s0, s1, s2, s3, s4, s5, s6, s7
 		}
 	}
 }
 
 func multiply(outA, outB, scratch []float64, tile *Tile) {
 	in := (*[2 * portableBlock * portableSlice]float64)(scratch)
-	stride := len(tile.A) / tile.Columns
-	f := 2 * (tile.Flip % portableBlock)
-	j := tile.Start
-	for k := range min(tile.Blocks, portableSlice) {
-		var c block
-		c[0], c[2], c[4], c[6] = hadamard4(in[k], in[k+portableSlice], in[k+2*portableSlice], in[k+3*portableSlice])
-		c[1], c[3], c[5], c[7] = hadamard4(in[k+4*portableSlice], in[k+5*portableSlice], in[k+6*portableSlice], in[k+7*portableSlice])
-		partner := (j ^ tile.Flip) &^ (portableBlock - 1)
-		for column := 0; column < len(tile.A); column += stride {
-			a, b := (*block)(tile.A[column+2*j:]), (*block)(tile.B[column+2*partner:])
-			toA, toB := (*block)(outA[column+2*j:]), (*block)(outB[column+2*partner:])
-			for i := 0; i < len(c)-1; i += 2 {
-				p := (i ^ f) & 6
-				cr, ci, ar, ai, br, bi := c[i], c[i+1], a[i], a[i+1], b[p], b[p+1]
-				toA[i] += cr*br - ci*bi
-				toA[i+1] += cr*bi + ci*br
-				toB[p] += cr*ar + ci*ai
-				toB[p+1] += cr*ai - ci*ar
-			}
+	f := tile.Flip % portableBlock
+	for column := 0; column < len(tile.A); column += len(tile.A) / tile.Columns {
+		as, bs, toAs, toBs := amplitudes(tile.A[column:]), amplitudes(tile.B[column:]), amplitudes(outA[column:]), amplitudes(outB[column:])
+		j := tile.Start
+		for k := range min(tile.Blocks, portableSlice) {
+			r0, r1, r2, r3 := hadamard4(in[k], in[k+portableSlice], in[k+2*portableSlice], in[k+3*portableSlice])
+			i0, i1, i2, i3 := hadamard4(in[k+4*portableSlice], in[k+5*portableSlice], in[k+6*portableSlice], in[k+7*portableSlice])
+			partner := (j ^ tile.Flip) &^ (portableBlock - 1)
+			a, toA := (*[portableBlock]complex128)(as[j:]), (*[portableBlock]complex128)(toAs[j:])
+			b, toB := (*[portableBlock]complex128)(bs[partner:]), (*[portableBlock]complex128)(toBs[partner:])
+			exchange(&toA[0], &toB[f&3], a[0], b[f&3], r0, i0)
+			exchange(&toA[1], &toB[(f^1)&3], a[1], b[(f^1)&3], r1, i1)
+			exchange(&toA[2], &toB[(f^2)&3], a[2], b[(f^2)&3], r2, i2)
+			exchange(&toA[3], &toB[(f^3)&3], a[3], b[(f^3)&3], r3, i3)
+			j = nextBlock(j, tile.Pivot)
 		}
-		j = nextBlock(j, tile.Pivot)
 	}
+}
+
+func exchange(toA, toB *complex128, a, b complex128, re, im float64) {
+	*toA += complex(re, im) * b
+	*toB += complex(re*real(a)+im*imag(a), re*imag(a)-im*real(a))
+}
+
+func amplitudes(interleaved []float64) []complex128 {
+	return unsafe.Slice((*complex128)(unsafe.Pointer(unsafe.SliceData(interleaved))), len(interleaved)/2)
 }

@@ -32,8 +32,8 @@ var tiers = [...]struct {
 	lanes, radix, maxBlocks, productRows int
 }{
 	Portable: {"portable", 1, 4, 64, 4},
-	AVX2:     {"avx2", 4, 4, 64, 6},
-	AVX512:   {"avx512", 8, 8, 32, 12},
+	AVX2:     {"avx2", 4, 4, 32, 6},
+	AVX512:   {"avx512", 8, 8, 16, 12},
 }
 
 func (t Tier) String() string { return tiers[t].name }

@@ -9,13 +9,14 @@ import (
 func main() {
 	asm.ConstraintExpr("amd64,!noasm")
 	for _, w := range []width{
-		{name: "AVX2", lanes: 4, registers: 16, radix: 4, maxBlocks: 64},
-		{name: "AVX512", lanes: 8, registers: 32, radix: 8, maxBlocks: 32},
+		{name: "AVX2", lanes: 4, registers: 16, radix: 4, maxBlocks: 32},
+		{name: "AVX512", lanes: 8, registers: 32, radix: 8, maxBlocks: 16},
 	} {
 		w.products()
 		w.gather()
 		w.scatter()
 		w.multiply()
+		w.multiplyTwins()
 		w.drain()
 		for levels := 1; levels <= 3; levels++ {
 			w.shear(levels)

@@ -139,101 +139,51 @@ func (w width) gather() {
 	k.end()
 }
 
+// scatter sums each slice in registers, as many blocks at a time as they hold.
 func (w width) scatter() {
-	k := w.begin("scatter", "scratch, scaled, weights *float64, terms *uint64, counts *uint8, count, steps, tile int, signs *float64")
-	// For each term, scaled holds its weight times its outer signs, and then the
-	// offset of its inner signs.
-	outerBytes := w.maxBlocks / innerRun * floatBytes
-	entryBytes := outerBytes + w.vector()
-	signs, term, weight, entry := parameter("signs"), parameter("terms"), parameter("weights"), parameter("scaled")
-	repeat("prepare", parameter("count"), func() {
-		y, v := k.broadcast(at(weight, 0)), k.broadcast(tileSign(signs, term))
-		asm.VMULPD(v, y, y)
-		outer := signRow(signs, term, termOuter)
-		for offset := 0; offset < outerBytes; offset += w.vector() {
-			asm.VMULPD(at(outer, offset), y, v)
-			asm.VMOVUPD(v, at(entry, offset))
-		}
-		k.release(y, v)
-		inner := signRow(signs, term, termInner)
-		asm.SUBQ(signs, inner)
-		asm.MOVQ(inner, at(entry, outerBytes))
-		advance(entry, entryBytes)
-		advance(weight, floatBytes)
-		advance(term, termBytes)
-	})
-
-	slice, first, counts := parameter("scratch"), parameter("scaled"), parameter("counts")
-	partial := k.takeMany(stepBlocks)
+	k := w.begin("scatter", "scratch, weights *float64, terms *uint64, counts *uint8, steps, tile int, signs *float64")
+	slice, weights, terms, counts, signs := parameter("scratch"), parameter("weights"), parameter("terms"), parameter("counts"), parameter("signs")
+	partial := k.takeMany(w.registers / 2)
+	first := zeroed()
 	repeat("slice", copyOf(operand.U32(uint32(2*w.radix))), func() {
-		count, out, column := asm.GP64(), copyOf(slice), zeroed()
-		asm.MOVBQZX(at(counts, 0), count)
-		next := asm.GP64()
+		out, column, next := copyOf(slice), zeroed(), asm.GP64()
 		repeat("step", parameter("steps"), func() {
 			k.zero(partial...)
+			count := asm.GP64()
+			asm.MOVBQZX(at(counts, 0), count)
 			asm.MOVQ(first, next)
-			repeatOrSkip("term", copyOf(count), func() {
-				inner := copyOf(at(next, outerBytes))
-				even, odd := k.broadcast(indexed(next, column, 0)), k.broadcast(indexed(next, column, floatBytes))
-				for i := range innerRun {
-					sign := k.load(indexed(signs, inner, i*w.vector()))
-					asm.VFMADD231PD(sign, even, partial[i])
-					asm.VFMADD231PD(sign, odd, partial[innerRun+i])
+			repeatOrSkip("term", count, func() {
+				term := asm.GP64()
+				asm.LEAQ(indexed(terms, next, 0), term)
+				y, sign := k.broadcast(indexed(weights, next, 0)), k.broadcast(tileSign(signs, term))
+				asm.VMULPD(sign, y, y)
+				k.release(sign)
+				row := signRow(signs, term, termInner)
+				inner := k.takeMany(innerRun)
+				for i, v := range inner {
+					asm.VMULPD(at(row, i*w.vector()), y, v)
+				}
+				k.release(y)
+				row = signRow(signs, term, termOuter)
+				for run := range len(partial) / innerRun {
+					sign := k.broadcast(indexed(row, column, run*floatBytes))
+					for i, v := range inner {
+						asm.VFMADD231PD(sign, v, partial[run*innerRun+i])
+					}
 					k.release(sign)
 				}
-				k.release(even, odd)
-				advance(next, entryBytes)
+				k.release(inner...)
+				advance(next, termBytes)
 			})
 			for i, v := range partial {
 				asm.VMOVUPD(v, at(out, i*w.vector()))
 			}
-			advance(out, stepBlocks*w.vector())
-			advance(column, 2*floatBytes)
+			advance(out, len(partial)*w.vector())
+			advance(column, len(partial)/innerRun*floatBytes)
 		})
 		asm.MOVQ(next, first)
 		advance(slice, w.sliceBytes())
 		advance(counts, 1)
-	})
-	k.end()
-}
-
-func (w width) multiply() {
-	k := w.begin("multiply", "outA, outB, scratch *float64, "+tileParameters)
-	scratch, offset, pivot := parameter("scratch"), parameter("start"), parameter("pivot")
-	repeat("block", parameter("blocks"), func() {
-		var parts [2][]reg.VecPhysical
-		for part := range parts {
-			for i := range w.radix {
-				parts[part] = append(parts[part], k.load(at(scratch, (part*w.radix+i)*w.sliceBytes())))
-			}
-			k.hadamard(parts[part])
-		}
-		re, im := parts[0], parts[1]
-		a, b, outA, outB := parameter("a"), parameter("b"), parameter("outA"), parameter("outB")
-		// addProduct adds (re + i·im)·x to out, or its conjugate times x if plus and minus are swapped.
-		addProduct := func(out, x operand.Mem, i int, plus, minus func(...operand.Op)) {
-			xr, xi := k.load(x), k.load(x.Offset(w.vector()))
-			sr, si := k.load(out), k.load(out.Offset(w.vector()))
-			asm.VFMADD231PD(re[i], xr, sr)
-			asm.VFMADD231PD(re[i], xi, si)
-			minus(im[i], xi, sr)
-			plus(im[i], xr, si)
-			asm.VMOVUPD(sr, out)
-			asm.VMOVUPD(si, out.Offset(w.vector()))
-			k.release(xr, xi, sr, si)
-		}
-		repeat("column", parameter("columns"), func() {
-			k.eachVector(offset, func(i int, partner reg.Register) {
-				addProduct(indexed(outA, offset, i*w.pair()), indexed(b, partner, 0), i, asm.VFMADD231PD, asm.VFNMADD231PD)
-				addProduct(indexed(outB, partner, 0), indexed(a, offset, i*w.pair()), i, asm.VFNMADD231PD, asm.VFMADD231PD)
-			})
-			stride := parameter("stride")
-			for _, pointer := range []reg.Register{a, b, outA, outB} {
-				asm.ADDQ(stride, pointer)
-			}
-		})
-		advance(scratch, w.vector())
-		nextClear(offset, pivot, w.radix*w.pair())
 	})
 	k.end()
 }

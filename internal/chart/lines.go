@@ -1,0 +1,129 @@
+package chart
+
+import (
+	"math"
+	"strconv"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+// Series is one curve.
+type Series struct {
+	Name   string
+	Points plotter.XYs
+}
+
+// Lines describes a panel of curves.
+type Lines struct {
+	Title, XLabel, YLabel string
+	LogX, LogY            bool
+	// Marks draws each point, for curves of a few measurements.
+	Marks  bool
+	Series []Series
+}
+
+var (
+	dashes = [][]vg.Length{nil, {5, 2}, {1.5, 1.5}, {5, 2, 1.5, 2}}
+	glyphs = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.CrossGlyph{}}
+)
+
+// Plot draws the panel. It leaves out points that its axes cannot show, and
+// gives the legend a band of its own above the curves.
+func (l Lines) Plot() *plot.Plot {
+	p := New(l.Title, l.XLabel, l.YLabel)
+	named := 0
+	for i, series := range l.Series {
+		line := &plotter.Line{LineStyle: draw.LineStyle{Color: Colors[i%len(Colors)], Width: 1.2, Dashes: dashes[i%len(dashes)]}}
+		for _, point := range series.Points {
+			if showable(point.X, l.LogX) && showable(point.Y, l.LogY) {
+				line.XYs = append(line.XYs, point)
+			}
+		}
+		if len(line.XYs) == 0 {
+			continue
+		}
+		p.Add(line)
+		thumbnails := []plot.Thumbnailer{line}
+		if l.Marks || len(line.XYs) == 1 {
+			marks := &plotter.Scatter{XYs: line.XYs, GlyphStyle: draw.GlyphStyle{Color: line.Color, Radius: 2.2, Shape: glyphs[i%len(glyphs)]}}
+			p.Add(marks)
+			thumbnails = append(thumbnails, marks)
+		}
+		if series.Name != "" {
+			p.Legend.Add(series.Name, thumbnails...)
+			named++
+		}
+	}
+	const legendLine = 0.1
+	Scale(&p.X, l.LogX, 0)
+	Scale(&p.Y, l.LogY, legendLine*float64(named))
+	return p
+}
+
+func showable(v float64, logarithmic bool) bool {
+	return !math.IsNaN(v) && !math.IsInf(v, 0) && (v > 0 || !logarithmic)
+}
+
+// Scale finishes an axis whose range holds its data, and adds a share of headroom.
+func Scale(axis *plot.Axis, logarithmic bool, headroom float64) {
+	if axis.Min > axis.Max {
+		axis.Min, axis.Max = 1, 1
+	}
+	if logarithmic {
+		axis.Scale, axis.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)
+		if axis.Max < 2*axis.Min {
+			axis.Min, axis.Max = axis.Min/2, axis.Max*2
+		}
+		axis.Max *= math.Pow(axis.Max/axis.Min, headroom)
+		return
+	}
+	if axis.Min == axis.Max {
+		axis.Min, axis.Max = axis.Min-1, axis.Max+1
+	}
+	axis.Max += headroom * (axis.Max - axis.Min)
+	axis.Tick.Marker = plot.TickerFunc(roundTicks)
+}
+
+// roundTicks stand at multiples of 1, 2 or 5 times a power of ten.
+func roundTicks(low, high float64) (ticks []plot.Tick) {
+	const most = 7
+	power := math.Floor(math.Log10((high - low) / most))
+	step := math.Pow(10, power)
+	for _, factor := range []float64{2, 2.5, 2} {
+		if (high-low)/step > most {
+			step *= factor
+		}
+	}
+	decimals := max(0, -int(math.Floor(math.Log10(step)+1e-9)))
+	for k := math.Ceil(low/step - 1e-9); k*step <= high+step*1e-9 && len(ticks) <= most; k++ {
+		// Adding zero turns −0 into 0.
+		value := k*step + 0
+		ticks = append(ticks, plot.Tick{Value: min(max(value, low), high), Label: strconv.FormatFloat(value, 'f', decimals, 64)})
+	}
+	return ticks
+}
+
+// logTicks label every few decades, or the steps 1, 2 and 5 of a short axis.
+func logTicks(low, high float64) (ticks []plot.Tick) {
+	decades := math.Log10(high / low)
+	every := int(math.Ceil(decades / 7))
+	for power := int(math.Floor(math.Log10(low))); math.Pow10(power) <= high; power++ {
+		for _, digit := range []int{1, 2, 5} {
+			tick := plot.Tick{Value: float64(digit) * math.Pow10(power)}
+			if tick.Value < low || tick.Value > high || digit > 1 && decades > 4 {
+				continue
+			}
+			if digit == 1 && power%every == 0 || decades < 2 {
+				tick.Label = strconv.Itoa(digit) + "e" + strconv.Itoa(power)
+				if power >= -3 && power <= 4 {
+					tick.Label = strconv.FormatFloat(tick.Value, 'f', max(0, -power), 64)
+				}
+			}
+			ticks = append(ticks, tick)
+		}
+	}
+	return ticks
+}
