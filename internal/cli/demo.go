@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/qtomo/qtomo/density"
+	"github.com/qtomo/qtomo/internal/describe"
 	"github.com/qtomo/qtomo/pauli"
 	"github.com/qtomo/qtomo/tomo"
 )
@@ -30,7 +31,7 @@ func runDemo(ctx context.Context, o simulateOptions, s streams) error {
 		return err
 	}
 	fmt.Fprintf(s.out, "Simulating a random state of %d qubits with %g%% white noise,\nmeasured in %d of its %s.\n\n",
-		o.qubits, 100*o.depolarize, o.settings, quantity(float64(pauli.BasisCount(o.qubits)), "setting"))
+		o.qubits, 100*o.depolarize, o.settings, describe.Quantity(float64(pauli.BasisCount(o.qubits)), "setting"))
 	sim, err := o.simulate(ctx)
 	if err != nil {
 		return err
@@ -43,7 +44,7 @@ func runDemo(ctx context.Context, o simulateOptions, s streams) error {
 	if err != nil {
 		return err
 	}
-	target := fmt.Sprintf("the intended state (the true value is %s)", fraction(fidelity))
+	target := fmt.Sprintf("the intended state (the true value is %s)", describe.Fraction(fidelity))
 	if err := (report{summary: result.Summary, record: sim.record, target: target}).print(s.out); err != nil {
 		return err
 	}

@@ -18,6 +18,8 @@ type reconstructOptions struct {
 	rank          tomo.Rank
 	method        tomo.Method
 	maxIterations int
+	bootstrap     int
+	reading       labfile.Options
 	json          bool
 }
 
@@ -28,8 +30,12 @@ func newReconstructCommand(s streams) *cobra.Command {
 		Short: "Estimate a density matrix from measurements",
 		Long: `Estimate a density matrix from measurements.
 
-DATA is a CSV table of counts (basis,outcome,count) or of expectation values
-(pauli,value, and optionally stderr or shots).
+DATA is a CSV table of counts (basis,outcome,count), of expectation values
+(pauli,value, and optionally stderr or shots) or of photon projections
+(projection,count, and optionally time and accidentals).
+
+The readout FILE has rates (qubit,p1_given_0,p0_given_1) or raw calibration
+counts (prepared,outcome,count).
 
 ` + stateHelp + ` The target never steers the fit.
 "random" is the pure state that simulate draws with the same --seed.
@@ -39,6 +45,8 @@ and 3 if there is a result but the solver did not converge.`,
 		Example: `  qtomo reconstruct counts.csv
   qtomo reconstruct counts.csv --target ghz --out result.npz
   qtomo reconstruct counts.csv --rank full --target ideal.npy --json
+  qtomo reconstruct counts.csv --readout calibration.csv --bootstrap 100
+  qtomo reconstruct photons.csv --circular -i --target phi+
   qtomo reconstruct paulis.csv --rank 1 --method sls-gn`,
 		Args: func(_ *cobra.Command, args []string) error {
 			if len(args) != 1 {
@@ -47,7 +55,7 @@ and 3 if there is a result but the solver did not converge.`,
 			return nil
 		},
 		RunE: func(command *cobra.Command, args []string) error {
-			if err := refuseEmpty(command, "target", "out"); err != nil {
+			if err := refuseEmpty(command, "target", "out", "readout"); err != nil {
 				return err
 			}
 			o.data = args[0]
@@ -58,7 +66,11 @@ and 3 if there is a result but the solver did not converge.`,
 	flags.SortFlags = false
 	flags.StringVar((*string)(&o.target), "target", "", "report the fidelity with this `STATE`")
 	flags.TextVar(&o.rank, "rank", tomo.RankAuto, "columns to fit beside the white noise: `auto|full|R`")
-	flags.TextVar(&o.method, "method", tomo.GN, "the solver: `gn|sls-gn|fw|fw-ls`")
+	flags.TextVar(&o.method, "method", tomo.GN, "the solver: `gn|sls-gn|fw|fw-ls|linear`")
+	flags.IntVar(&o.bootstrap, "bootstrap", 0, "find error bars from `N` simulated repetitions; 100 is enough to quote")
+	flags.StringVar(&o.reading.Readout, "readout", "", "allow for the readout errors in `FILE`")
+	flags.BoolVar(&o.reading.ReverseOutcomes, "reverse-outcomes", false, "read outcomes, and raw calibration counts, from right to left")
+	flags.TextVar(&o.reading.Circular, "circular", labfile.PlusI, "the sign in R = (H ± iV)/√2: `+i|-i`")
 	flags.IntVar(&o.maxIterations, "max-iterations", 0, "stop each fit after `N` iterations (default: the method's own limit)")
 	flags.StringVar(&o.out, "out", "", "save the state and the summary as `FILE.npz`")
 	flags.BoolVar(&o.json, "json", false, "print the summary as one JSON object")
@@ -70,11 +82,11 @@ func runReconstruct(ctx context.Context, o reconstructOptions, s streams) error 
 	if err := o.check(); err != nil {
 		return err
 	}
-	record, err := interruptible(ctx, func() (measure.Record, error) { return labfile.Read(o.data, labfile.Options{}) })
+	record, err := interruptible(ctx, func() (measure.Record, error) { return labfile.Read(o.data, o.reading) })
 	if err != nil {
 		return err
 	}
-	options := tomo.Options{Rank: o.rank, Method: o.method, MaxIterations: o.maxIterations, Seed: o.seed, Threads: o.threads}
+	options := tomo.Options{Rank: o.rank, Method: o.method, Bootstrap: o.bootstrap, MaxIterations: o.maxIterations, Seed: o.seed, Threads: o.threads}
 	if o.target != "" {
 		options.Target, err = interruptible(ctx, func() (*density.State, error) {
 			return o.target.load("--target", record.Qubits(), 1, o.seed)
@@ -88,7 +100,7 @@ func runReconstruct(ctx context.Context, o reconstructOptions, s streams) error 
 		return err
 	}
 	if o.out != "" {
-		saved := &labfile.Saved{Result: *result, Inputs: record.Source().Inputs, Options: options, Version: version()}
+		saved := &labfile.Saved{Result: *result, Inputs: record.Source().Inputs, Reading: o.reading, Options: options, Version: version()}
 		if err := labfile.WriteResult(o.out, saved); err != nil {
 			return err
 		}
@@ -112,11 +124,18 @@ func (o reconstructOptions) check() error {
 	if o.maxIterations < 0 {
 		return usagef("--max-iterations is %d, but must be at least 1, or 0 for the method's own limit", o.maxIterations)
 	}
+	if o.bootstrap < 0 || o.bootstrap == 1 {
+		return usagef("--bootstrap is %d, but must be at least 2; use 100 or more for errors to quote", o.bootstrap)
+	}
 	if err := o.target.check("--target"); err != nil {
 		return err
 	}
 	if o.out == "" {
 		return nil
 	}
-	return labfile.CheckOutput(o.out, append(o.target.files(), o.data)...)
+	inputs := append(o.target.files(), o.data)
+	if o.reading.Readout != "" {
+		inputs = append(inputs, o.reading.Readout)
+	}
+	return labfile.CheckOutput(o.out, inputs...)
 }

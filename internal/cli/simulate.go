@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/qtomo/qtomo/density"
+	"github.com/qtomo/qtomo/internal/describe"
 	"github.com/qtomo/qtomo/internal/memory"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
@@ -142,7 +143,7 @@ func runSimulate(ctx context.Context, o simulateOptions, s streams) error {
 	if err := labfile.Write(o.out, sim.record); err != nil {
 		return err
 	}
-	text := fmt.Sprintf("Wrote %s: %s\n", o.out, describe(sim.record))
+	text := fmt.Sprintf("Wrote %s: %s\n", o.out, describe.Size(sim.record))
 	if o.truth != "" {
 		if err := labfile.WriteState(o.truth, sim.truth); err != nil {
 			return err
@@ -181,7 +182,7 @@ func (o simulateOptions) checkMemory() error {
 		each, remedy = each+outcomeBytes*min(n, float64(o.shots)), "lower --settings, --shots, --rank or --qubits"
 	}
 	return memory.Check(amplitudeBytes*n*float64(o.rank)+each*float64(o.settings),
-		fmt.Sprintf("simulating %s of %s", quantity(float64(o.settings), "setting"), quantity(float64(o.qubits), "qubit")), remedy)
+		fmt.Sprintf("simulating %s of %s", describe.Quantity(float64(o.settings), "setting"), describe.Quantity(float64(o.qubits), "qubit")), remedy)
 }
 
 // simulation holds the state as intended, the state as prepared, and its measurements.

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/qtomo/qtomo/density"
+	"github.com/qtomo/qtomo/internal/describe"
 	"github.com/qtomo/qtomo/tomo/labfile"
 )
 
@@ -68,7 +69,7 @@ func readState(flag, path string, qubits int) (*density.State, error) {
 	}
 	if state.Qubits() != qubits {
 		return nil, &labfile.Error{File: path, Err: fmt.Errorf("it holds a state of %s, but the experiment has %d; give %s a state of that size",
-			quantity(float64(state.Qubits()), "qubit"), qubits, flag)}
+			describe.Quantity(float64(state.Qubits()), "qubit"), qubits, flag)}
 	}
 	return state, nil
 }

@@ -8,6 +8,7 @@ package labfile
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
@@ -17,45 +18,59 @@ import (
 	"github.com/qtomo/qtomo/measure"
 )
 
-// Options steer Read. The zero value suits every format.
-type Options struct{}
-
-// Read reads the measurements in a counts table or an expectation table. The
-// record is valid, and its Origin tells how the file was read. Every failure is
-// an *Error.
-func Read(path string, _ Options) (measure.Record, error) {
-	file, err := openInput(path)
+// Read reads a table of counts, expectation values or projections. The record
+// is valid, and its Origin tells how the files were read. Every failure is an *Error.
+func Read(path string, options Options) (measure.Record, error) {
+	var record measure.Record
+	input, err := readText(path, func(r io.Reader) (format string, err error) {
+		if record, format, err = parseTable(r); err != nil {
+			return "", err
+		}
+		return format, cmp.Or(record.Validate(), options.suit(record))
+	})
 	if err != nil {
-		return nil, inFile(path, err)
+		return nil, err
 	}
-	defer func() { _ = file.Close() }()
-	record, err := parseRecord(path, file)
-	if err != nil {
-		return nil, inFile(path, withoutPath(err))
+	record.Source().Inputs = []measure.Input{input}
+	switch record := record.(type) {
+	case *measure.Projections:
+		applyCircular(record, options.Circular)
+	case *measure.Counts:
+		if options.ReverseOutcomes {
+			*record = *record.Reversed()
+			record.Notes = append(record.Notes, "read every outcome from right to left")
+		}
+		if options.Readout != "" {
+			if err := addReadout(record, options); err != nil {
+				return nil, err
+			}
+		}
 	}
 	return record, nil
 }
 
-// parseRecord reads r once, to its end, so it may be a pipe.
-func parseRecord(name string, r io.Reader) (measure.Record, error) {
-	digest := sha256.New()
-	content := bufio.NewReader(io.TeeReader(r, digest))
-	head, err := content.Peek(magicBytes)
-	if err != nil && !errors.Is(err, io.EOF) {
-		return nil, err
-	}
-	if err := refuseContainer(head); err != nil {
-		return nil, err
-	}
-	record, format, err := parseTable(content)
+// readText reads a file once, so it may be a pipe. For the digest to be right,
+// parse must read to the end.
+func readText(path string, parse func(io.Reader) (format string, err error)) (measure.Input, error) {
+	file, err := openInput(path)
 	if err != nil {
-		return nil, err
+		return measure.Input{}, inFile(path, err)
 	}
-	if err := record.Validate(); err != nil {
-		return nil, err
+	defer func() { _ = file.Close() }()
+	digest := sha256.New()
+	content := bufio.NewReader(io.TeeReader(file, digest))
+	head, err := content.Peek(magicBytes)
+	if err == nil || errors.Is(err, io.EOF) {
+		err = refuseContainer(head)
 	}
-	record.Source().Inputs = []measure.Input{{Name: name, Format: format, SHA256: hex.EncodeToString(digest.Sum(nil))}}
-	return record, nil
+	var format string
+	if err == nil {
+		format, err = parse(content)
+	}
+	if err != nil {
+		return measure.Input{}, inFile(path, withoutPath(err))
+	}
+	return measure.Input{Name: path, Format: format, SHA256: hex.EncodeToString(digest.Sum(nil))}, nil
 }
 
 // refuseContainer names the files that are known not to be text.

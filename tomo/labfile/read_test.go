@@ -38,6 +38,10 @@ func describe(record measure.Record, precision int) string {
 	}
 	var parts []string
 	switch record := record.(type) {
+	case *measure.Projections:
+		for _, row := range record.Rows {
+			parts = append(parts, row.String(), number(row.Count), number(row.Exposure), number(row.Accidentals))
+		}
 	case *measure.Counts:
 		for _, setting := range record.Settings {
 			letters, _ := setting.Basis.Letters()
@@ -186,6 +190,7 @@ func TestReferenceTables(t *testing.T) {
 }
 
 func FuzzRead(f *testing.F) {
+	f.Add(timedProjections)
 	for _, c := range soundTables {
 		f.Add(c.text)
 	}
@@ -210,8 +215,10 @@ func FuzzRead(f *testing.F) {
 			must(t, writeCounts(&saved, record))
 		case *measure.Expectations:
 			must(t, writeExpectations(&saved, record))
+		case *measure.Projections:
+			must(t, writeProjections(&saved, record))
 		}
-		again, err := parseRecord("saved", strings.NewReader(saved.String()))
+		again, _, err := parseTable(strings.NewReader(saved.String()))
 		must(t, err)
 		if got, want := describe(again, -1), describe(record, -1); got != want {
 			t.Errorf("read back %s, want %s", got, want)

@@ -26,6 +26,7 @@ const (
 	factorArray     = "factor"
 	floorArray      = "floor"
 	rhoArray        = "rho"
+	rhoStderrArray  = "rho_stderr"
 	summaryArray    = "summary"
 	provenanceArray = "provenance"
 )
@@ -34,6 +35,8 @@ const (
 type Saved struct {
 	tomo.Result
 	Inputs []measure.Input
+	// Reading tells how the inputs were read.
+	Reading Options
 	// Options are saved without Target, Threads and Progress, which never change the state.
 	Options tomo.Options
 	// Version is that of the program that made the result.
@@ -42,6 +45,7 @@ type Saved struct {
 
 type provenance struct {
 	Inputs  []measure.Input `json:"inputs"`
+	Reading Options         `json:"reading"`
 	Options tomo.Options    `json:"options"`
 	Version string          `json:"version"`
 }
@@ -69,12 +73,12 @@ func WriteResult(path string, saved *Saved) error {
 	summary.Warnings = append([]tomo.Warning{}, summary.Warnings...)
 	summaryJSON, summaryErr := json.Marshal(summary)
 	provenanceJSON, provenanceErr := json.Marshal(provenance{
-		Inputs: append([]measure.Input{}, saved.Inputs...), Options: saved.Options, Version: saved.Version,
+		Inputs: append([]measure.Input{}, saved.Inputs...), Reading: saved.Reading, Options: saved.Options, Version: saved.Version,
 	})
 	if err := errors.Join(summaryErr, provenanceErr); err != nil {
 		return cannotWrite(path, err)
 	}
-	return writeArchive(path, saved.State, summaryJSON, provenanceJSON)
+	return writeArchive(path, saved.State, saved.MatrixStderr, summaryJSON, provenanceJSON)
 }
 
 // WriteState writes a result file for a state that no fit produced. Its summary
@@ -89,10 +93,10 @@ func WriteState(path string, state *density.State) error {
 	if err != nil {
 		return cannotWrite(path, err)
 	}
-	return writeArchive(path, state, summaryJSON, nil)
+	return writeArchive(path, state, nil, summaryJSON, nil)
 }
 
-func writeArchive(path string, state *density.State, summaryJSON, provenanceJSON []byte) error {
+func writeArchive(path string, state *density.State, stderr *mat.CDense, summaryJSON, provenanceJSON []byte) error {
 	return writeFile(path, func(w io.Writer) error {
 		archive := npz.NewWriter(w)
 		archive.Int(versionArray, formatVersion)
@@ -100,6 +104,9 @@ func writeArchive(path string, state *density.State, summaryJSON, provenanceJSON
 		archive.Float(floorArray, state.Floor())
 		if state.Qubits() <= maxRhoQubits {
 			archive.Matrix(rhoArray, state.Matrix())
+		}
+		if stderr != nil {
+			archive.Matrix(rhoStderrArray, stderr)
 		}
 		archive.Bytes(summaryArray, summaryJSON)
 		if provenanceJSON != nil {
@@ -135,9 +142,13 @@ func parseResult(content *io.SectionReader) (*Saved, error) {
 			return nil, err
 		}
 	}
+	stderr, err := savedStderr(archive, state.Qubits())
+	if err != nil {
+		return nil, err
+	}
 	return &Saved{
-		Result: tomo.Result{State: state, Summary: summary},
-		Inputs: source.Inputs, Options: source.Options, Version: source.Version,
+		Result: tomo.Result{State: state, Summary: summary, MatrixStderr: stderr},
+		Inputs: source.Inputs, Reading: source.Reading, Options: source.Options, Version: source.Version,
 	}, nil
 }
 
@@ -174,6 +185,24 @@ func savedState(archive *npz.Archive) (*density.State, error) {
 		return nil, err
 	}
 	return density.New(factor, floor)
+}
+
+// savedStderr returns nil for a result without a bootstrap.
+func savedStderr(archive *npz.Archive, qubits int) (*mat.CDense, error) {
+	if !archive.Has(rhoStderrArray) {
+		return nil, nil
+	}
+	return readMember(archive, rhoStderrArray, func(array *npz.Array) (*mat.CDense, error) {
+		n := 1 << qubits
+		if shape := array.Shape(); len(shape) != 2 || shape[0] != n || shape[1] != n {
+			return nil, fmt.Errorf("shape %.80s is not %d × %d; write the result again", shape, n, n)
+		}
+		values, err := array.Complex()
+		if err != nil {
+			return nil, err
+		}
+		return mat.NewCDense(n, n, values), nil
+	})
 }
 
 func readMember[T any](archive *npz.Archive, name string, decode func(*npz.Array) (T, error)) (value T, err error) {

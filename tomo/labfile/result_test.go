@@ -38,7 +38,10 @@ func TestResultRoundTrip(t *testing.T) {
 		Inputs:  []measure.Input{{Name: "counts.csv", Format: "counts table", SHA256: "00"}},
 		Options: tomo.Options{Rank: tomo.RankFull, Seed: 1<<64 - 1},
 		Version: "v1",
+		Reading: Options{Circular: MinusI, ReverseOutcomes: true, Readout: "rates.csv"},
 	}
+	want.MatrixStderr = mat.NewCDense(4, 4, nil)
+	want.MatrixStderr.Set(0, 1, 0.01+0.02i)
 	path := fileWith(t, "older")
 	must(t, WriteResult(path, want))
 	got, err := ReadResult(path)

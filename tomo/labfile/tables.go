@@ -25,6 +25,7 @@ var tableFormats = []tableFormat{
 	{"counts table", isLongCounts, readLongCounts},
 	{"wide counts table", isWideCounts, readWideCounts},
 	{"expectation table", isExpectations, readExpectations},
+	{"projection table", isProjections, readProjections},
 }
 
 func formatOf(header *table.Header) int {
@@ -46,21 +47,25 @@ func parseTable(r io.Reader) (record measure.Record, formatName string, err erro
 	if record.Qubits() == 0 {
 		return nil, "", table.Errorf(t.Header.Line, "no rows follow the header; export the table again")
 	}
-	if err := checkTitles(t, record.Qubits()); err != nil {
+	if err := checkTitles(t, isSetting(record.Qubits())); err != nil {
 		return nil, "", err
 	}
+	addRemarks(t, record.Source())
+	return record, format.name, nil
+}
+
+// addRemarks puts those of the table before those of its format.
+func addRemarks(t *table.Table, origin *measure.Origin) {
 	notes, assumptions := t.Remarks()
-	origin := record.Source()
 	origin.Notes = append(notes, origin.Notes...)
 	origin.Assumptions = append(assumptions, origin.Assumptions...)
-	return record, format.name, nil
 }
 
 func explainHeader(missing *table.NoHeaderError) error {
 	const (
 		counts = `"basis,outcome,count" above rows like "XZ,01,37"`
 		values = `"pauli,value" above rows like "XZ,-0.25"`
-		either = "a table has the header " + counts + ", or " + values
+		either = "a table has the header " + counts + ", or " + values + `, or "projection,count" above rows like "HV,324"`
 	)
 	h := missing.Header
 	if h == nil {
@@ -76,6 +81,8 @@ func explainHeader(missing *table.NoHeaderError) error {
 		cause, remedy = "has no count column", "use "+counts
 	case h.Has(basisRole) && h.Has(countRole):
 		cause = "has no outcome column"
+	case h.Has(table.Role{Names: projectionRole.Names}):
+		cause = "has no count column"
 	case h.Has(valueRole):
 		cause = "has no pauli column"
 	case h.Has(pauliRole):
@@ -85,19 +92,28 @@ func explainHeader(missing *table.NoHeaderError) error {
 }
 
 // checkTitles refuses data above the header, where sorting a sheet can leave them.
-func checkTitles(t *table.Table, qubits int) error {
+func checkTitles(t *table.Table, isKey func(cell string) bool) error {
 	for _, row := range t.Titles {
-		isLetters := func(cell string) bool {
-			s, err := pauli.Parse(cell)
-			return err == nil && s.Qubits() == qubits
-		}
 		hasDigit := func(cell string) bool { return strings.ContainsFunc(cell, unicode.IsDigit) }
-		if len(row.Cells) == len(t.Header.Cells) && slices.ContainsFunc(row.Cells, isLetters) && slices.ContainsFunc(row.Cells, hasDigit) {
+		if len(row.Cells) == len(t.Header.Cells) && slices.ContainsFunc(row.Cells, isKey) && slices.ContainsFunc(row.Cells, hasDigit) {
 			return table.Errorf(row.Line, "this row of data stands above the header in line %d; move the header to the top", t.Header.Line)
 		}
 	}
 	return nil
 }
+
+// isSetting knows the Pauli strings, bases and projections of one width.
+func isSetting(qubits int) func(cell string) bool {
+	return func(cell string) bool {
+		if s, err := pauli.Parse(cell); err == nil {
+			return s.Qubits() == qubits
+		}
+		row, err := parseProjection(cell)
+		return err == nil && row.Basis.Qubits() == qubits
+	}
+}
+
+func isNumeric(cell string) bool { return cell != "" && strings.Trim(cell, "0123456789") == "" }
 
 // letterColumn reads a column of Pauli strings or bases, all of one width.
 type letterColumn struct {
@@ -148,9 +164,11 @@ func dropLetterSeparator(r rune) rune {
 	return r
 }
 
+// maxCount is the largest count that a float64 holds exactly.
+const maxCount = 1 << 53
+
 // readWhole reads a number of shots.
 func readWhole(t *table.Table, column table.Column, noun string) (float64, error) {
-	const most = 1 << 53
 	value, err := t.Number(column)
 	var fault string
 	switch {
@@ -158,8 +176,8 @@ func readWhole(t *table.Table, column table.Column, noun string) (float64, error
 		return 0, err
 	case value < 0:
 		fault = "is negative; give the raw number of shots, with nothing subtracted"
-	case value > most:
-		fault = fmt.Sprintf("is above the limit of %d; give the raw number of shots", int64(most))
+	case value > maxCount:
+		fault = fmt.Sprintf("is above the limit of %d; give the raw number of shots", int64(maxCount))
 	case value != float64(int64(value)):
 		fault = "is not a whole number; give the raw number of shots, not a rate or a probability"
 	default:

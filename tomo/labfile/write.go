@@ -4,15 +4,16 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 
 	"github.com/qtomo/qtomo/measure"
 )
 
-// Write saves a record as a counts table or an expectation table, from which
-// Read gets the same numbers back, bit for bit. It refuses what a table cannot
-// hold: readout errors, and bases other than X, Y and Z. The record's Origin is
-// not saved. If Write fails, an older file at path is unharmed.
+// Write saves a record as a table, from which Read with zero Options gets the
+// same numbers back, bit for bit. It refuses what a table cannot hold: readout
+// errors, crosstalk, and bases other than X, Y and Z. The record's Origin is not
+// saved. If Write fails, an older file at path is unharmed.
 func Write(path string, record measure.Record) error {
 	if record == nil {
 		return cannotWrite(path, errors.New("there is no record"))
@@ -26,6 +27,8 @@ func Write(path string, record measure.Record) error {
 			return writeCounts(w, record)
 		case *measure.Expectations:
 			return writeExpectations(w, record)
+		case *measure.Projections:
+			return writeProjections(w, record)
 		default:
 			return fmt.Errorf("no table holds a %T", record)
 		}
@@ -60,6 +63,40 @@ func writeCounts(w io.Writer, counts *measure.Counts) error {
 			if _, err := w.Write(row); err != nil {
 				return err
 			}
+		}
+	}
+	return nil
+}
+
+func writeProjections(w io.Writer, record *measure.Projections) error {
+	timed := slices.ContainsFunc(record.Rows, func(p measure.Projection) bool { return p.Exposure != 1 })
+	noisy := slices.ContainsFunc(record.Rows, func(p measure.Projection) bool { return p.Accidentals != 0 })
+	header := "projection,count"
+	if timed {
+		header += ",time"
+	}
+	if noisy {
+		header += ",accidentals"
+	}
+	if _, err := io.WriteString(w, header+"\n"); err != nil {
+		return err
+	}
+	var row []byte
+	for k, p := range record.Rows {
+		if _, ok := p.Basis.Letters(); !ok || p.Crosstalk != nil {
+			return fmt.Errorf("projection %d has arbitrary kets or crosstalk, but a projection table holds only H, V, D, A, R and L", k)
+		}
+		row = append(row[:0], p.String()...)
+		row = strconv.AppendFloat(append(row, ','), p.Count, 'f', -1, 64)
+		if timed {
+			row = strconv.AppendFloat(append(row, ','), p.Exposure, 'g', -1, 64)
+		}
+		if noisy {
+			row = strconv.AppendFloat(append(row, ','), p.Accidentals, 'g', -1, 64)
+		}
+		row = append(row, '\n')
+		if _, err := w.Write(row); err != nil {
+			return err
 		}
 	}
 	return nil

@@ -1,0 +1,66 @@
+// Package describe puts the figures of a result into words, the same way for
+// every kind of output.
+package describe
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+)
+
+// mostDecimals is where rounding errors begin to show.
+const mostDecimals = 12
+
+// Quantity returns a number, rounded to a whole one with its thousands grouped, and its noun.
+func Quantity(count float64, noun string) string {
+	digits := strconv.FormatFloat(count, 'f', 0, 64)
+	for i := len(digits) - 3; i > 0; i -= 3 {
+		digits = digits[:i] + "," + digits[i:]
+	}
+	if digits != "1" {
+		noun += "s"
+	}
+	return digits + " " + noun
+}
+
+// Fraction returns a number of order one with six decimals, or with more where
+// the digits that matter are those of 1 − x.
+func Fraction(x float64) string {
+	decimals := 6
+	if gap := 1 - x; gap >= math.Pow10(-mostDecimals) {
+		decimals = min(max(decimals, 1-int(math.Floor(math.Log10(gap)))), mostDecimals)
+	}
+	return fixed(x, decimals)
+}
+
+// Estimate returns "0.9283 ± 0.0069": two digits of the error, and the value to
+// the same place. With a nil error it is Fraction.
+func Estimate(value float64, stderr *float64) string {
+	if stderr == nil {
+		return Fraction(value)
+	}
+	if *stderr < math.Pow10(-mostDecimals) {
+		return Fraction(value) + " ± 0"
+	}
+	// An error from 0.0995 up rounds to 0.10, which has its two digits a place earlier.
+	decimals := max(0, 1-int(math.Floor(math.Log10(*stderr/0.995))))
+	return fixed(value, decimals) + " ± " + fixed(*stderr, decimals)
+}
+
+// fixed never returns a zero with a minus sign.
+func fixed(x float64, decimals int) string {
+	if math.Abs(x) < math.Pow10(-decimals)/2 {
+		x = 0
+	}
+	return strconv.FormatFloat(x, 'f', decimals, 64)
+}
+
+// PValue returns two digits of a p-value, or a bound far in the tail, where
+// the approximation behind it has no digits to give.
+func PValue(p float64) string {
+	const least = 1e-12
+	if p < least {
+		return fmt.Sprintf("below %g", least)
+	}
+	return fmt.Sprintf("%.2g", p)
+}

@@ -1,0 +1,35 @@
+package describe
+
+import (
+	"slices"
+
+	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo"
+)
+
+// preciseEnough is the largest error at which the direct fidelity, which has no
+// bias, is still worth more than the fitted one.
+const preciseEnough = 0.03
+
+// FidelityToQuote says which fidelity belongs in a paper, and why. It returns
+// "" where there was no target.
+func FidelityToQuote(s tomo.Summary, record measure.Record) string {
+	switch {
+	case s.Fidelity == nil:
+		return ""
+	case s.DirectFidelity != nil && s.Warns(tomo.WarnFidelityMismatch):
+		return "the direct fidelity: the fit disagrees with the data"
+	case s.DirectFidelity != nil && s.DirectFidelityStderr != nil && *s.DirectFidelityStderr <= preciseEnough:
+		return "the direct fidelity: it is unbiased"
+	case s.FidelityStderr == nil && hasNoise(record):
+		return "the fitted fidelity; add --bootstrap 100 for its error"
+	default:
+		return "the fitted fidelity"
+	}
+}
+
+// hasNoise reports whether the record states the noise that a bootstrap would draw.
+func hasNoise(record measure.Record) bool {
+	values, ok := record.(*measure.Expectations)
+	return !ok || slices.ContainsFunc(values.Stderr, func(stderr float64) bool { return stderr > 0 })
+}

@@ -1,0 +1,79 @@
+package labfile
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/qtomo/qtomo/measure"
+)
+
+// Options steer Read. The zero value suits every format. An option that does
+// not apply to the data is an error.
+type Options struct {
+	// Circular gives the letters R and L of projections their meaning.
+	Circular Circular `json:"circular"`
+	// ReverseOutcomes reads the outcomes of counts from right to left, and so the
+	// strings of raw calibration counts. Bases and tables of rates keep their order.
+	ReverseOutcomes bool `json:"reverse_outcomes,omitempty"`
+	// Readout is the path of a table of readout error rates or of raw calibration
+	// counts. It applies to counts.
+	Readout string `json:"readout,omitempty"`
+}
+
+// suit returns an error if an option would have no effect on the record.
+func (o Options) suit(record measure.Record) error {
+	_, isCounts := record.(*measure.Counts)
+	_, isProjections := record.(*measure.Projections)
+	switch {
+	case o.Circular != PlusI && o.Circular != MinusI:
+		return fmt.Errorf("%v is not a circular convention; give +i or -i", o.Circular)
+	case o.Circular != PlusI && !isProjections:
+		return errors.New("--circular applies only to the letters R and L of projections, which this file does not hold; leave it out")
+	case o.ReverseOutcomes && !isCounts:
+		return errors.New("--reverse-outcomes applies only to counts of bases and outcomes, which this file does not hold; leave it out")
+	case o.Readout != "" && !isCounts:
+		return errors.New("--readout applies only to counts of bases and outcomes, which this file does not hold; leave it out, or give the raw counts")
+	default:
+		return nil
+	}
+}
+
+// Circular is a convention for circular polarization. The wrong one conjugates
+// the state and fits equally well, so the data cannot tell which is right.
+type Circular int
+
+const (
+	// PlusI has R = (H + iV)/√2, as the Kwiat group's software does.
+	PlusI Circular = iota
+	// MinusI has R = (H − iV)/√2, as James et al., PRA 64, 052312 (2001) do.
+	MinusI
+)
+
+// String returns "+i" or "-i".
+func (c Circular) String() string {
+	switch c {
+	case PlusI:
+		return "+i"
+	case MinusI:
+		return "-i"
+	default:
+		return fmt.Sprintf("Circular(%d)", int(c))
+	}
+}
+
+// MarshalText returns what String does.
+func (c Circular) MarshalText() ([]byte, error) { return []byte(c.String()), nil }
+
+// UnmarshalText reads "+i" or "-i".
+func (c *Circular) UnmarshalText(text []byte) error {
+	switch strings.ToLower(string(text)) {
+	case "+i", "i":
+		*c = PlusI
+	case "-i", "−i":
+		*c = MinusI
+	default:
+		return fmt.Errorf("circular convention %q is not +i or -i", text)
+	}
+	return nil
+}

@@ -1,0 +1,69 @@
+package labfile
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/qtomo/qtomo/internal/table"
+	"github.com/qtomo/qtomo/measure"
+)
+
+// addReadout gives counts the readout errors of the file that the options name.
+func addReadout(counts *measure.Counts, o Options) error {
+	var origin measure.Origin
+	input, err := readText(o.Readout, func(r io.Reader) (format string, err error) {
+		counts.Readout, format, err = parseReadout(r, counts.Qubits(), o.ReverseOutcomes, &origin)
+		return format, err
+	})
+	if err != nil {
+		return err
+	}
+	counts.Inputs = append(counts.Inputs, input)
+	for _, note := range origin.Notes {
+		counts.Notes = append(counts.Notes, input.Name+": "+note)
+	}
+	for _, assumption := range origin.Assumptions {
+		counts.Assumptions = append(counts.Assumptions, input.Name+": "+assumption)
+	}
+	least, most := 1.0, 0.0
+	for _, e := range counts.Readout {
+		least, most = min(least, e.P1Given0, e.P0Given1), max(most, e.P1Given0, e.P0Given1)
+	}
+	counts.Notes = append(counts.Notes, fmt.Sprintf("the fit allows for readout errors of %.3g%% to %.3g%%", 100*least, 100*most))
+	return nil
+}
+
+// parseReadout adds its remarks to origin.
+func parseReadout(r io.Reader, qubits int, reversed bool, origin *measure.Origin) (rates []measure.ReadoutError, format string, err error) {
+	t, err := table.OpenText(r, func(h *table.Header) bool { return isRates(h) || isCalibration(h) })
+	if missing, ok := errors.AsType[*table.NoHeaderError](err); ok {
+		const remedy = `a readout table has the header "qubit,p1_given_0,p0_given_1" above fractions like "0,0.01,0.03", or "prepared,outcome,count" above rows like "00,01,12"`
+		if missing.Header == nil {
+			return nil, "", errors.New("the file is empty; " + remedy)
+		}
+		return nil, "", table.Errorf(missing.Line, "%s is not a known header; %s", table.Quote(missing.Text), remedy)
+	}
+	if err != nil {
+		return nil, "", err
+	}
+	if isRates(t.Header) {
+		format = "readout rates"
+		rates, err = readRates(t, qubits)
+	} else {
+		format = "calibration counts"
+		rates, err = readCalibration(t, qubits, origin)
+		if reversed {
+			slices.Reverse(rates)
+		}
+	}
+	if err == nil {
+		err = checkTitles(t, isNumeric)
+	}
+	if err != nil {
+		return nil, "", err
+	}
+	addRemarks(t, origin)
+	return rates, format, nil
+}
