@@ -50,25 +50,14 @@ func FromMatrix(rho *mat.CDense) (*State, error) {
 	if err != nil {
 		return nil, fmt.Errorf("diagonalizing the matrix: %w", err)
 	}
-	n := len(values)
-	// Below this, an eigenvalue is the rounding error of the others.
-	null := 4 * float64(n) * 0x1p-52 * values[0]
-	rank, negative := 0, 0.0
+	negative := 0.0
 	for _, value := range values {
-		if value > null {
-			rank++
-		}
 		negative += min(value, 0)
 	}
 	if negative < -printedTolerance {
 		return nil, invalid("the matrix is not positive semidefinite: its negative eigenvalues add up to %.3g", negative)
 	}
-	factor := cmat.Columns(vectors, 0, rank)
-	data := cmat.Data(factor)
-	for i := range data {
-		data[i] *= complex(math.Sqrt(values[i%rank]), 0)
-	}
-	return (&State{factor: factor}).normalize(), nil
+	return (&State{factor: scaledColumns(vectors, values)}).normalize(), nil
 }
 
 func checkMatrix(rho *mat.CDense) error {

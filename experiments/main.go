@@ -30,13 +30,18 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) (status i
 	root.AddCommand(
 		newTomographyCommand(),
 		newSpeedCommand(),
+		newAccuracyCommand(),
 	)
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
-	// Cobra's own errors, which are all of usage, come before this hook.
+	// Cobra's own errors, which are all of usage, come before this hook ends.
 	parsed := false
-	root.PersistentPreRun = func(*cobra.Command, []string) { parsed = true }
+	root.PersistentPreRunE = func(command *cobra.Command, _ []string) error {
+		err := command.ValidateFlagGroups()
+		parsed = err == nil
+		return err
+	}
 	err := root.ExecuteContext(ctx)
 	switch {
 	case err == nil:

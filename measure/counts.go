@@ -2,6 +2,8 @@ package measure
 
 import (
 	"math"
+	"math/bits"
+	"slices"
 
 	"github.com/qtomo/qtomo/pauli"
 )
@@ -28,6 +30,11 @@ type Setting struct {
 type ReadoutError struct {
 	// P1Given0 is the chance of reading 1 from |0⟩, and P0Given1 the reverse.
 	P1Given0, P0Given1 float64
+}
+
+// Matrix returns the chance of each reading, by row, for each true outcome, by column.
+func (e ReadoutError) Matrix() [2][2]float64 {
+	return [2][2]float64{{1 - e.P1Given0, e.P0Given1}, {e.P1Given0, 1 - e.P0Given1}}
 }
 
 // maxCount is the largest count that a float64 holds exactly.
@@ -59,6 +66,28 @@ func (s Setting) Shots() float64 {
 		total += count
 	}
 	return total
+}
+
+// Reversed returns a copy in which every outcome is read from right to left.
+// The bases and the readout errors keep their positions.
+func (c *Counts) Reversed() *Counts {
+	reversed := *c
+	reversed.Settings = make([]Setting, len(c.Settings))
+	var order []uint64
+	for k, setting := range c.Settings {
+		// The place of an outcome rides below it through the sort.
+		order = order[:0]
+		for i, outcome := range setting.Outcomes {
+			order = append(order, uint64(bits.Reverse32(outcome)>>(32-c.Qubits()))<<32|uint64(i))
+		}
+		slices.Sort(order)
+		mirror := Setting{Basis: setting.Basis, Outcomes: make([]uint32, len(order)), Counts: make([]float64, len(order))}
+		for i, entry := range order {
+			mirror.Outcomes[i], mirror.Counts[i] = uint32(entry>>32), setting.Counts[uint32(entry)]
+		}
+		reversed.Settings[k] = mirror
+	}
+	return &reversed
 }
 
 // Validate returns an error that wraps ErrInvalid if the record cannot be fitted.

@@ -1,7 +1,7 @@
 // Package measure holds what an experiment recorded, and simulates experiments.
 //
-// A [Record] is either [Expectations] or [Counts]. Records are plain data: fill
-// in the fields, and Validate says what is wrong with them. Nothing in qtomo
+// A [Record] is [Expectations], [Counts] or [Projections]. Records are plain data:
+// fill in the fields, and Validate says what is wrong with them. Nothing in qtomo
 // changes a record that it is given, so one may be shared between goroutines.
 package measure
 
@@ -10,7 +10,7 @@ import (
 	"fmt"
 )
 
-// Record is the data of one experiment: an *Expectations or a *Counts.
+// Record is the data of one experiment: an *Expectations, a *Counts or a *Projections.
 type Record interface {
 	// Qubits returns the width of the system, or 0 for an empty record.
 	Qubits() int

@@ -2,7 +2,6 @@ package measure
 
 import (
 	"math"
-	"math/rand/v2"
 
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/pauli"
@@ -55,21 +54,4 @@ func checkWidths[S measurable](settings []S, state *density.State) error {
 		}
 	}
 	return nil
-}
-
-// stream returns the random numbers of one setting, so that they do not depend
-// on which thread takes it.
-func (e Experiment) stream(setting int) *rand.Rand {
-	// PCG takes its seed as the raw state, and neighbouring states stay related.
-	high := scramble(e.Seed)
-	return rand.New(rand.NewPCG(high, scramble(high+uint64(setting))))
-}
-
-// scramble is one step of SplitMix64, a bijection in which every input bit
-// reaches every output bit.
-func scramble(x uint64) uint64 {
-	x += 0x9e3779b97f4a7c15
-	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
-	x = (x ^ x>>27) * 0x94d049bb133111eb
-	return x ^ x>>31
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/qtomo/qtomo/internal/kron"
 	"github.com/qtomo/qtomo/internal/memory"
 	"github.com/qtomo/qtomo/internal/parallel"
+	"github.com/qtomo/qtomo/internal/sample"
 	"github.com/qtomo/qtomo/pauli"
 )
 
@@ -34,11 +35,11 @@ func SimulateCounts(ctx context.Context, state *density.State, bases []pauli.Bas
 		return nil, err
 	}
 	counts := &Counts{Settings: make([]Setting, len(bases)), Readout: slices.Clone(experiment.Readout)}
-	histograms := make([]histogram, parallel.Threads(experiment.Threads))
+	histograms := make([]sample.Histogram, parallel.Threads(experiment.Threads))
 	err := experiment.visitReadings(ctx, state, bases, func(worker, k int, p []float64) {
 		setting := &counts.Settings[k]
 		setting.Basis = bases[k]
-		setting.Outcomes, setting.Counts = histograms[worker].draw(experiment.stream(k), p, experiment.Shots)
+		setting.Outcomes, setting.Counts = histograms[worker].Draw(sample.Stream(experiment.Seed, k), p, experiment.Shots)
 	})
 	if err != nil {
 		return nil, err
@@ -55,8 +56,7 @@ func (e Experiment) visitReadings(ctx context.Context, state *density.State, bas
 	}
 	confusion := make([][2][2]float64, len(e.Readout))
 	for position, r := range e.Readout {
-		// The row is what is read, and the column what was there.
-		confusion[position] = [2][2]float64{{1 - r.P1Given0, r.P0Given1}, {r.P1Given0, 1 - r.P0Given1}}
+		confusion[position] = r.Matrix()
 	}
 	level := math.Ldexp(state.Floor(), -state.Qubits())
 	return operator.Probabilities(ctx, state.Factor(), func(worker, k int, p []float64) {

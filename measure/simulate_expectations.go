@@ -11,6 +11,7 @@ import (
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/memory"
 	"github.com/qtomo/qtomo/internal/parallel"
+	"github.com/qtomo/qtomo/internal/sample"
 	"github.com/qtomo/qtomo/pauli"
 )
 
@@ -43,7 +44,7 @@ func SimulateExpectations(ctx context.Context, state *density.State, observables
 	}
 	for k, observable := range observables {
 		if noisy {
-			record.Values[k], record.Stderr[k] = experiment.sampleValue(experiment.stream(k), record.Values[k])
+			record.Values[k], record.Stderr[k] = experiment.sampleValue(sample.Stream(experiment.Seed, k), record.Values[k])
 		}
 		if observable.Weight() == 0 {
 			record.Values[k] = 1
@@ -104,7 +105,7 @@ func (e Experiment) misreadValues(ctx context.Context, dst []float64, state *den
 func (e Experiment) sampleValue(rng *rand.Rand, mean float64) (value, stderr float64) {
 	value = mean
 	if e.Shots > 0 {
-		shots, ups := float64(e.Shots), float64(binomial(rng, e.Shots, (1+mean)/2))
+		shots, ups := float64(e.Shots), float64(sample.Binomial(rng, e.Shots, (1+mean)/2))
 		value = (2*ups - shots) / shots
 		// One imagined shot of each sign keeps a unanimous sample from claiming certainty.
 		stderr = 2 * math.Sqrt((ups+1)*(shots-ups+1)/shots) / (shots + 2)

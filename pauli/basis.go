@@ -12,6 +12,13 @@ import (
 // before a measurement along Z, so row s is the bra of outcome s.
 type Unitary [2][2]complex128
 
+// Axis returns the Bloch vector (x, y, z) of outcome 0.
+func (g Unitary) Axis() [3]float64 {
+	a, b := g[0][0], g[0][1]
+	coherence := 2 * a * cmplx.Conj(b)
+	return [3]float64{real(coherence), imag(coherence), real(a*cmplx.Conj(a) - b*cmplx.Conj(b))}
+}
+
 // Basis is a measurement setting: X, Y, Z or any Unitary on each qubit.
 // Outcome 0 of a letter is its +1 eigenvector.
 type Basis struct {

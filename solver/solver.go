@@ -64,6 +64,8 @@ const (
 	SmallDecrease
 	// SmallGap means that the duality gap certifies the result.
 	SmallGap
+	// ClosedForm means that there was nothing to iterate.
+	ClosedForm
 )
 
 var reasons = [...]string{
@@ -75,6 +77,7 @@ var reasons = [...]string{
 	SmallStep:      "step norm",
 	SmallDecrease:  "remaining decrease",
 	SmallGap:       "duality gap",
+	ClosedForm: "solved in closed form",
 }
 
 // String names the rule, or the quantity that it watches.
@@ -98,6 +101,9 @@ func (s Stop) Converged() bool { return s.Reason >= SmallResidual }
 
 // String returns a sentence that quotes the value and the threshold.
 func (s Stop) String() string {
+	if s.Reason == ClosedForm {
+		return s.Reason.String()
+	}
 	text := fmt.Sprintf("stopped after %d iterations: %s", s.Iterations, s.Reason)
 	if s.Converged() {
 		text += fmt.Sprintf(" %.2g is below %.2g", s.Value, s.Threshold)

@@ -1,10 +1,14 @@
 package tomo
 
 import (
-	"slices"
+	"math/rand/v2"
 	"testing"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"github.com/qtomo/qtomo/density"
+	"github.com/qtomo/qtomo/internal/cmat"
+	"github.com/qtomo/qtomo/internal/truth"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
 )
@@ -42,6 +46,22 @@ func reconstruct(t testing.TB, record measure.Record, options Options) *Result {
 	return result
 }
 
-func warns(r *Result, code WarningCode) bool {
-	return slices.ContainsFunc(r.Warnings, func(w Warning) bool { return w.Code == code })
+// simulatedProjections counts all 6^d projections, with times that differ.
+func simulatedProjections(state *density.State, rate, accidentals float64, seed uint64) *measure.Projections {
+	record, rng := &measure.Projections{}, rand.New(rand.NewPCG(seed, 9))
+	for _, basis := range must(pauli.RandomBases(state.Qubits(), pauli.BasisCount(state.Qubits()), 0)) {
+		var gates []truth.Gate
+		for position := range state.Qubits() {
+			gates = append(gates, basis.Unitary(position))
+		}
+		rotated := truth.Apply(gates, cmat.Adjoint(truth.Apply(gates, state.Matrix())))
+		for outcome := range 1 << state.Qubits() {
+			time := 1 + float64(len(record.Rows)%3)/2
+			mean := rate*time*real(rotated.At(outcome, outcome)) + accidentals
+			record.Rows = append(record.Rows, measure.Projection{
+				Basis: basis, Outcome: uint32(outcome), Exposure: time, Accidentals: accidentals, Count: distuv.Poisson{Lambda: mean, Src: rng}.Rand(),
+			})
+		}
+	}
+	return record
 }

@@ -22,7 +22,7 @@ const (
 // fitBytes estimates the memory of a fit, beyond that of the record and the model.
 func (t traits) fitBytes(rank int) float64 {
 	n, r := float64(t.dim), float64(rank)
-	return r*t.columnBytes + complexBytes*(n*max(solverCopies*r, lanczosVectors+8*r)+6*r*r)
+	return t.fixedBytes + r*t.columnBytes + complexBytes*(n*max(solverCopies*r, lanczosVectors+8*r)+6*r*r)
 }
 
 func (t traits) checkMemory(rank int) error {
@@ -45,13 +45,17 @@ func checkModelMemory(record measure.Record) error {
 	return memory.Check(need, fmt.Sprintf("a fit of %d qubits", record.Qubits()), "use a machine with more memory")
 }
 
+// determines reports whether the data have more numbers than a rank has parameters, or are complete.
+func (t traits) determines(rank int) bool {
+	return t.observations >= parameters(t.dim, t.dim) || t.observations > parameters(t.dim, rank)
+}
+
 // rankLimit says why the search may not try a rank, or returns "".
 func (f *fitter) rankLimit(rank int) string {
-	complete := f.observations >= parameters(f.dim, f.dim)
 	switch {
 	case rank > maxAutoRank:
 		return fmt.Sprintf("the search goes no higher than rank %d", maxAutoRank)
-	case !complete && parameters(f.dim, rank) >= f.observations:
+	case !f.determines(rank):
 		return fmt.Sprintf("rank %d has more parameters than the data have numbers", rank)
 	case f.checkMemory(rank) != nil:
 		return fmt.Sprintf("rank %d needs more memory than there is", rank)

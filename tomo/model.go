@@ -71,6 +71,15 @@ type model interface {
 	ascent(ctx context.Context, at mixture) (hermitian, error)
 	// convex returns the loss as a function of all predictions at once.
 	convex() frankwolfe.Problem
+
+	design() (design, error)
+	forecast(ctx context.Context, at mixture) (forecast, error)
+	// direct estimates ⟨ψ|ρ|ψ⟩ with no fit, or returns nil if the data do not allow it.
+	direct(ctx context.Context, target *mat.CDense) (*estimate, error)
+	// invert returns a multiple of the Bloch tensor that linear inversion gives.
+	invert() ([]float64, error)
+	// repeat returns the model of a simulated repetition of the experiment.
+	repeat(ctx context.Context, at *fit, seed uint64, threads int) (model, error)
 }
 
 // hermitian sets dst to a Hermitian matrix times v.
@@ -88,8 +97,14 @@ type traits struct {
 	curvature float64
 	// knownErrors is false for values that came without errors.
 	knownErrors bool
-	// columnBytes is the working memory that the operator needs for each column.
-	columnBytes float64
+	// rounding is a change of the loss that its rounding errors can hide.
+	rounding float64
+	// nuisances counts the parameters that are fitted beside the state.
+	nuisances float64
+	// The operator needs fixedBytes of working memory, and columnBytes for each column.
+	fixedBytes, columnBytes float64
+	// passWork is the rough time of a pass with one column, in nanoseconds.
+	passWork float64
 }
 
 // misfit is one evaluation of a model.

@@ -4,24 +4,16 @@ import (
 	"context"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/frankwolfe"
 	"github.com/qtomo/qtomo/internal/cmat"
-	"github.com/qtomo/qtomo/internal/kron"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
-	"github.com/qtomo/qtomo/solver"
 )
 
-// basisMap is the operator from a state to the probabilities of its settings,
-// as pauli.BasisOperator describes it.
-type basisMap interface {
-	solver.Operator
-	Probabilities(ctx context.Context, u *mat.CDense, visit pauli.Visitor) error
-	Gradient(ctx context.Context, dst, u, v *mat.CDense, weigh pauli.Visitor) error
-}
+// shotRounding is the error that each shot may add to a log-likelihood.
+const shotRounding = 1e-15
 
 // countsModel is the multinomial likelihood, as half the deviance:
 // Σ count·ln(count/(shots·p)), with G = −Σ (count/p)·Π.
@@ -30,12 +22,10 @@ type countsModel struct {
 	settings []measure.Setting
 	shots    []float64
 	total    float64
-	operator basisMap
-
-	// misread and its transpose are the readout errors, if there are any. Then
-	// white holds the probabilities that white noise is read with.
-	misread, misreadBack *kron.Product
-	white                []float64
+	threads  int
+	operator *basisMap
+	// readout is nil if there are no readout errors.
+	readout *readout
 
 	// terms are kept by setting and summed in order, whichever thread made them.
 	terms   []misfit
@@ -44,7 +34,7 @@ type countsModel struct {
 }
 
 func newCountsModel(record *measure.Counts, threads int) (*countsModel, error) {
-	m := &countsModel{ratios: make([][]float64, threads)}
+	m := &countsModel{threads: threads, readout: newReadout(record.Readout), ratios: make([][]float64, threads)}
 	var bases []pauli.Basis
 	for _, setting := range record.Settings {
 		if shots := setting.Shots(); shots > 0 {
@@ -53,34 +43,19 @@ func newCountsModel(record *measure.Counts, threads int) (*countsModel, error) {
 		}
 	}
 	m.terms = make([]misfit, len(bases))
-	dim := 1 << record.Qubits()
 	m.facts = traits{
-		dim: dim, observations: float64(len(bases)) * float64(dim-1), predictions: float64(len(bases)) * float64(dim), knownErrors: true,
+		observations: float64(len(bases)) * float64(int(1)<<record.Qubits()-1), knownErrors: true,
 		// The Fisher information is shots·Σ δp²/p, and a random setting has
 		// p ≈ 1/n and Σ δp² ≈ ‖δρ‖²/n.
-		curvature:   m.total,
-		columnBytes: complexBytes * float64(dim) * (4 + 2.5*float64(threads)),
-	}
-	if record.Readout != nil {
-		m.setReadout(record.Readout)
+		curvature: m.total,
+		rounding:  shotRounding * m.total,
 	}
 	var err error
-	m.operator, err = pauli.NewBasisOperator(bases, pauli.Options{Threads: threads})
-	return m, err
-}
-
-func (m *countsModel) setReadout(readout []measure.ReadoutError) {
-	var forward, back [][2][2]float64
-	for _, e := range readout {
-		forward = append(forward, [2][2]float64{{1 - e.P1Given0, e.P0Given1}, {e.P1Given0, 1 - e.P0Given1}})
-		back = append(back, [2][2]float64{{1 - e.P1Given0, e.P1Given0}, {e.P0Given1, 1 - e.P0Given1}})
+	if m.operator, err = newBasisMap(bases, threads); err != nil {
+		return nil, err
 	}
-	m.misread, m.misreadBack = kron.New(forward), kron.New(back)
-	m.white = make([]float64, m.facts.dim)
-	for s := range m.white {
-		m.white[s] = 1 / float64(m.facts.dim)
-	}
-	m.misread.Apply(m.white)
+	m.operator.describe(&m.facts, threads)
+	return m, nil
 }
 
 func (m *countsModel) traits() traits { return m.facts }
@@ -89,8 +64,8 @@ func (m *countsModel) traits() traits { return m.facts }
 // the weights −count/p, and records each setting's terms of the loss.
 func (m *countsModel) weigher(floor float64) pauli.Visitor {
 	return func(worker, setting int, values []float64) {
-		if m.misread != nil {
-			m.misread.Apply(values)
+		if m.readout != nil {
+			m.readout.forward.Apply(values)
 		}
 		data, white, terms := m.settings[setting], 1/float64(len(values)), misfit{}
 		ratios := append(m.ratios[worker][:0], data.Counts...)
@@ -99,8 +74,8 @@ func (m *countsModel) weigher(floor float64) pauli.Visitor {
 				continue
 			}
 			outcome := data.Outcomes[i]
-			if m.white != nil {
-				white = m.white[outcome]
+			if m.readout != nil {
+				white = m.readout.white[outcome]
 			}
 			change := white - values[outcome]
 			inverse := 1 / ((1-floor)*values[outcome] + floor*white)
@@ -113,8 +88,8 @@ func (m *countsModel) weigher(floor float64) pauli.Visitor {
 		for i, outcome := range data.Outcomes {
 			values[outcome] = -ratios[i]
 		}
-		if m.misreadBack != nil {
-			m.misreadBack.Apply(values)
+		if m.readout != nil {
+			m.readout.back.Apply(values)
 		}
 		m.ratios[worker], m.terms[setting] = ratios, terms
 	}
@@ -126,9 +101,9 @@ func (m *countsModel) evaluate(ctx context.Context, at mixture, _ bool) (misfit,
 	}
 	var err error
 	if at.floor == 1 {
-		err = m.operator.Probabilities(ctx, at.columns, m.weigher(1))
+		err = m.operator.passes(at.columns).Probabilities(ctx, at.columns, m.weigher(1))
 	} else {
-		err = m.operator.Gradient(ctx, m.product, at.columns, at.columns, m.weigher(at.floor))
+		err = m.operator.passes(at.columns).Gradient(ctx, m.product, at.columns, at.columns, m.weigher(at.floor))
 	}
 	// Each count/p varies by √(shots·n), and the settings add in quadrature.
 	sum := misfit{floor: at.floor, noise: math.Sqrt(m.total * float64(m.facts.dim))}
@@ -142,36 +117,14 @@ func (m *countsModel) evaluate(ctx context.Context, at mixture, _ bool) (misfit,
 
 func (m *countsModel) gradient(dst *mat.CDense) { copy(cmat.Data(dst), cmat.Data(m.product)) }
 
-// maxStoredWeights bounds the settings × n floats that ascent keeps to save
-// itself from computing the probabilities again for each product.
-const maxStoredWeights = 1 << 22
-
 func (m *countsModel) ascent(ctx context.Context, at mixture) (hermitian, error) {
-	columns, weigh := at.columns, m.weigher(at.floor)
-	if dim := m.facts.dim; len(m.settings)*dim <= maxStoredWeights {
-		stored, compute := make([]float64, len(m.settings)*dim), weigh
-		if err := m.operator.Probabilities(ctx, columns, func(worker, setting int, values []float64) {
-			compute(worker, setting, values)
-			copy(stored[setting*dim:], values)
-		}); err != nil {
-			return nil, err
-		}
-		columns, weigh = nil, func(_, setting int, values []float64) { copy(values, stored[setting*dim:]) }
-	} else if at.floor == 1 {
-		columns = nil
+	if at.floor == 1 {
+		at.columns = nil
 	}
-	return func(dst, v *mat.CDense) {
-		// The caller sees a cancelled context before it uses the product.
-		_ = m.operator.Gradient(ctx, dst, columns, v, weigh)
-		subtractFrom(dst, -m.total, v)
-	}, nil
+	return m.operator.ascent(ctx, at.columns, m.weigher(at.floor), -m.total)
 }
 
-func (m *countsModel) convex() frankwolfe.Problem {
-	center := make([]float64, int(m.facts.predictions))
-	floats.AddConst(1/float64(m.facts.dim), center)
-	return frankwolfe.Problem{Operator: m.operator, Data: make([]float64, len(center)), Loss: m, Center: center}
-}
+func (m *countsModel) convex() frankwolfe.Problem { return m.operator.convex(m) }
 
 // Evaluate makes the model a solver.Loss of the probabilities of all settings.
 func (m *countsModel) Evaluate(gradient, probabilities []float64) (loss float64) {

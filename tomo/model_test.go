@@ -16,12 +16,18 @@ func everyKindOfRecord(t *testing.T) map[string]measure.Record {
 	readout := []measure.ReadoutError{{P1Given0: 0.01, P0Given1: 0.1}, {P1Given0: 0.05, P0Given1: 0.02}, {P1Given0: 0.12}}
 	misread := simulatedCounts(t, state, 0, measure.Experiment{Shots: 50, Readout: readout})
 	misread.Readout = readout
+	mixed := simulatedProjections(state, 30, 2, 1)
+	for k := range mixed.Rows {
+		mixed.Rows[k].Crosstalk = []float64{0.8, 0.1, 0.05, 0, 0.05, 0, 0, 0}
+	}
 	return map[string]measure.Record{
-		"exact values":    simulatedValues(t, state, 40, measure.Experiment{}),
-		"weighted values": simulatedValues(t, state, 40, measure.Experiment{Shots: 100}),
-		"few settings":    simulatedCounts(t, state, 5, measure.Experiment{Shots: 6}),
-		"all settings":    simulatedCounts(t, state, 0, measure.Experiment{Shots: 50}),
-		"readout errors":  misread,
+		"projections":               simulatedProjections(state, 30, 0, 1),
+		"crosstalk and accidentals": mixed,
+		"exact values":              simulatedValues(t, state, 40, measure.Experiment{}),
+		"weighted values":           simulatedValues(t, state, 40, measure.Experiment{Shots: 100}),
+		"few settings":              simulatedCounts(t, state, 5, measure.Experiment{Shots: 6}),
+		"all settings":              simulatedCounts(t, state, 0, measure.Experiment{Shots: 50}),
+		"readout errors":            misread,
 	}
 }
 

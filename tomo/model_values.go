@@ -43,12 +43,10 @@ func newValuesModel(record *measure.Expectations, threads int) (*valuesModel, er
 			m.loss.Weights = append(m.loss.Weights, 1/(stderr*stderr))
 		}
 	}
-	var err error
-	if m.operator, err = pauli.NewOperator(m.observables, pauli.Options{Threads: threads}); err != nil {
+	if err := m.prepare(threads); err != nil {
 		return nil, err
 	}
 	count, dim := m.operator.Dims()
-	m.residual, m.slope = make([]float64, count), make([]float64, count)
 	totalWeight := float64(count)
 	if least > 0 {
 		totalWeight = floats.Sum(m.loss.Weights)
@@ -57,9 +55,16 @@ func newValuesModel(record *measure.Expectations, threads int) (*valuesModel, er
 		dim: dim, observations: float64(count), predictions: float64(count), knownErrors: least > 0,
 		// A random Pauli string sees 1/n of the squared norm of a low-rank matrix.
 		curvature:   totalWeight / float64(dim),
+		passWork:    float64(dim)*float64(min(dim, count)) + 10*float64(count),
 		columnBytes: complexBytes * float64(dim) * float64(16+3*threads),
 	}
 	return m, nil
+}
+
+func (m *valuesModel) prepare(threads int) (err error) {
+	m.residual, m.slope = make([]float64, len(m.data)), make([]float64, len(m.data))
+	m.operator, err = pauli.NewOperator(m.observables, pauli.Options{Threads: threads})
+	return err
 }
 
 // smallestError returns the least positive error, or 0 if there is none.

@@ -16,6 +16,8 @@ type Options struct {
 	Method Method `json:"method"`
 	// Target, if set, is the state that fidelities refer to. It never steers the fit.
 	Target *density.State `json:"-"`
+	// Bootstrap is the number of simulated repetitions that give the errors: 0, or at least 2.
+	Bootstrap int `json:"bootstrap,omitempty"`
 	// Seed fixes every random choice.
 	Seed uint64 `json:"seed"`
 	// Threads limits the parallel work; 0 uses every core. It never changes the result.
@@ -42,6 +44,8 @@ func (o Options) validate(qubits int) error {
 		return badOptions("method %d is unknown", o.Method)
 	case o.Rank > 0 && !o.Method.fitsRank():
 		return badOptions("method %s admits states of every rank; leave the rank out, or use method gn", o.Method)
+	case o.Bootstrap < 0 || o.Bootstrap == 1:
+		return badOptions("a bootstrap of %d has no spread; give at least 2 replicas, and 100 or more for errors to quote", o.Bootstrap)
 	case o.Threads < 0:
 		return badOptions("threads is %d, but must be at least 0", o.Threads)
 	case o.MaxIterations < 0:
@@ -106,9 +110,11 @@ const (
 	FW
 	// FWLinesearch is Frank-Wolfe with the best step.
 	FWLinesearch
+	// Linear is linear inversion, projected to the nearest state.
+	Linear
 )
 
-var methodNames = []string{GN: "gn", SLsGN: "sls-gn", FW: "fw", FWLinesearch: "fw-ls"}
+var methodNames = []string{GN: "gn", SLsGN: "sls-gn", FW: "fw", FWLinesearch: "fw-ls", Linear: "linear"}
 
 // fitsRank reports whether the method takes a number of columns.
 func (m Method) fitsRank() bool { return m == GN || m == SLsGN }
@@ -153,4 +159,6 @@ const (
 	Fitting Stage = iota
 	// Checking covers the diagnostics that follow the fit.
 	Checking
+	// Resampling counts the replicas of the bootstrap.
+	Resampling
 )

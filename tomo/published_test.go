@@ -57,3 +57,18 @@ func TestQiskitsValuesGiveQiskitsState(t *testing.T) {
 		t.Errorf("fidelity %.12f, warnings %v", *r.Fidelity, r.Warnings)
 	}
 }
+
+func TestBootstrapMatchesTheAuthorsErrors(t *testing.T) {
+	matches := 0
+	for name, published := range ions {
+		options := tomo.Options{Rank: tomo.RankFull, Bootstrap: 200, Target: sharedState(t, "ions3/"+name+".target.npy")}
+		r := fitShared(t, "ions3/"+name+".csv", labfile.Options{}, options)
+		ratio := *r.FidelityStderr / published.stderr
+		if t.Logf("%s: %.2f of the authors' error, %v", name, ratio, r.Warnings); math.Abs(ratio-1) <= 0.3 {
+			matches++
+		}
+	}
+	if matches < 8 {
+		t.Errorf("%d of 10 errors are within 30%%", matches)
+	}
+}

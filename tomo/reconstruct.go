@@ -14,7 +14,6 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/parallel"
 	"github.com/qtomo/qtomo/measure"
 )
@@ -43,12 +42,7 @@ func Reconstruct(ctx context.Context, record measure.Record, options Options) (*
 	if err != nil {
 		return nil, err
 	}
-	f := newFitter(m, options)
-	found, err := f.estimate(ctx)
-	if err != nil {
-		return nil, err
-	}
-	result, err := f.summarize(ctx, record, found)
+	result, err := newFitter(m, options).reconstruct(ctx, record)
 	if err != nil {
 		return nil, err
 	}
@@ -57,79 +51,92 @@ func Reconstruct(ctx context.Context, record measure.Record, options Options) (*
 }
 
 func newModel(record measure.Record, threads int) (model, error) {
-	if values, ok := record.(*measure.Expectations); ok {
-		return newValuesModel(values, threads)
+	switch record := record.(type) {
+	case *measure.Expectations:
+		return newValuesModel(record, threads)
+	case *measure.Projections:
+		return newProjectionsModel(record, threads)
 	}
 	return newCountsModel(record.(*measure.Counts), threads)
 }
 
-// estimate runs the fits that the options ask for.
-func (f *fitter) estimate(ctx context.Context) (search, error) {
-	if !f.options.Method.fitsRank() {
-		best, err := f.frankWolfe(ctx)
-		return search{best: best}, err
+// reconstruct fits, certifies, reviews and resamples.
+func (f *fitter) reconstruct(ctx context.Context, record measure.Record) (*Result, error) {
+	found, err := f.bestFit(ctx)
+	switch {
+	case err != nil || f.options.Method == Linear:
+	case f.options.Method.fitsRank() && f.options.Rank != RankAuto:
+		err = f.escape(ctx, &found)
+	default:
+		// The search has already tried a higher rank, and Frank-Wolfe has no local minima.
+		_, err = f.certify(ctx, &found)
+	}
+	if err != nil {
+		return nil, err
+	}
+	result, err := f.summarize(record, found.best)
+	if err == nil {
+		err = (&review{fitter: f, search: found, record: record, result: result}).run(ctx)
+	}
+	if err == nil && f.options.Bootstrap > 0 {
+		err = f.bootstrap(ctx, found.best, result)
+	}
+	if err != nil {
+		return nil, err
+	}
+	result.Evaluations = f.evaluations
+	return result, nil
+}
+
+// bestFit runs the fits that the options ask for.
+func (f *fitter) bestFit(ctx context.Context) (s search, err error) {
+	switch f.options.Method {
+	case Linear:
+		s.best, err = f.linear(ctx)
+		return s, err
+	case FW, FWLinesearch:
+		s.best, err = f.frankWolfe(ctx)
+		return s, err
 	}
 	rank := int(f.options.Rank)
 	if f.options.Rank == RankFull {
 		rank = f.dim
 	}
 	if err := f.checkMemory(max(rank, 1)); err != nil {
-		return search{}, err
+		return s, err
 	}
 	if f.options.Rank == RankAuto {
 		return f.chooseRank(ctx)
 	}
-	best, err := f.fixedRank(ctx, rank, goal{share: finalShare})
-	return search{best: best}, err
+	g := goal{share: finalShare}
+	if rank == f.dim && f.passWork < cheapPass {
+		g.share = proofShare
+	}
+	if s.best, err = f.fixedRank(ctx, rank, g); rank == 1 {
+		s.first = s.best
+	}
+	return s, err
 }
 
-const leadingEigenvalues = 16
-
-func (f *fitter) summarize(ctx context.Context, record measure.Record, found search) (*Result, error) {
-	best := found.best
+func (f *fitter) summarize(record measure.Record, best *fit) (*Result, error) {
 	state, err := best.state()
 	if err != nil {
 		return nil, err
 	}
 	r := &Result{State: state, Summary: Summary{
-		Qubits: record.Qubits(), QubitLabels: qubitLabels(record),
-		Method: f.options.Method, Rank: state.Rank(), Floor: state.Floor(),
-		Eigenvalues: state.Eigenvalues(leadingEigenvalues), Purity: state.Purity(),
+		QubitLabels: qubitLabels(record), Method: f.options.Method,
 		Iterations: best.stop.Iterations, Converged: best.stop.Converged(), Stop: best.stop.String(),
 		Warnings: []Warning{},
 	}}
 	switch data := record.(type) {
 	case *measure.Counts:
 		r.Settings, r.Shots = len(data.Settings), data.Shots()
+	case *measure.Projections:
+		r.Settings, r.Shots = len(data.Rows), data.Shots()
 	case *measure.Expectations:
-		residual, err := f.model.(*valuesModel).relativeResidual(ctx, best)
-		if err != nil {
-			return nil, err
-		}
-		r.Settings, r.Residual = len(data.Values), &residual
+		r.Settings = len(data.Values)
 	}
-	if f.options.Target != nil {
-		fidelity, err := density.Fidelity(state, f.options.Target)
-		if err != nil {
-			return nil, err
-		}
-		r.Fidelity = &fidelity
-	}
-	for _, assumption := range record.Source().Assumptions {
-		r.warn(WarnAssumed, "%s", assumption)
-	}
-	if !r.Converged {
-		r.warn(WarnNotConverged, "the solver %s. Do not quote this state; try another --seed or --rank.", best.stop)
-	}
-	if found.limit != "" {
-		r.warn(WarnRankLimit, "the fit still improved at rank %d, but %s. The state may be more mixed than it appears.", r.Rank, found.limit)
-	}
-	r.Evaluations = f.evaluations
-	return r, nil
-}
-
-func (s *Summary) warn(code WarningCode, format string, args ...any) {
-	s.Warnings = append(s.Warnings, Warning{Code: code, Message: fmt.Sprintf(format, args...)})
+	return r, r.describe(state, f.options.Target)
 }
 
 // qubitLabels falls back on the positions where the source names no qubits.

@@ -70,7 +70,7 @@ func TestThreadsDoNotChangeABit(t *testing.T) {
 
 func TestAnUnfinishedFitSaysSo(t *testing.T) {
 	r := reconstruct(t, simulatedValues(t, noisyState(6, 1, 0, 1), 0, measure.Experiment{}), Options{Rank: 1, MaxIterations: 2})
-	if r.Converged || !warns(r, WarnNotConverged) {
+	if r.Converged || !r.Warns(WarnNotConverged) {
 		t.Errorf("%+v", r.Summary)
 	}
 }
@@ -104,6 +104,7 @@ func TestFrankWolfeAgreesWithGaussNewton(t *testing.T) {
 		simulatedValues(t, state, 64, measure.Experiment{}),
 		simulatedValues(t, state, 64, measure.Experiment{Shots: 300}),
 		simulatedCounts(t, state, 0, measure.Experiment{Shots: 300}),
+		simulatedProjections(state, 300, 1, 1),
 	} {
 		full := reconstruct(t, record, Options{Rank: RankFull})
 		for _, method := range []Method{FW, FWLinesearch} {

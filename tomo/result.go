@@ -1,22 +1,32 @@
 package tomo
 
-import "github.com/qtomo/qtomo/density"
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/qtomo/qtomo/density"
+)
 
 // Result is a reconstructed state and what is known of its quality.
 type Result struct {
 	// State is positive semidefinite with trace 1.
 	State *density.State
 	Summary
+	// MatrixStderr is set by a bootstrap of up to 10 qubits. Its real and imaginary
+	// parts are the standard errors of those parts of each element of ρ.
+	MatrixStderr *mat.CDense
 }
 
 // Summary holds the figures of a reconstruction. Its JSON form is what
 // `qtomo reconstruct --json` prints. A figure that does not apply is nil or
-// zero and is left out; none is ever NaN.
+// zero and is left out; none is ever NaN. A field that ends in Stderr comes from
+// the bootstrap, except for that of the direct fidelity.
 type Summary struct {
 	Qubits int `json:"qubits"`
 	// QubitLabels names the qubit at each position, from the left.
 	QubitLabels []string `json:"qubit_labels"`
-	// Settings counts the bases or the observables.
+	// Settings counts the bases, the observables or the projections.
 	Settings int `json:"settings"`
 	// Shots is the sum of all counts.
 	Shots float64 `json:"shots,omitempty"`
@@ -25,10 +35,29 @@ type Summary struct {
 	// Rank is the number of columns of the factor.
 	Rank int `json:"rank"`
 	// Floor is the weight of white noise.
-	Floor float64 `json:"floor"`
+	Floor       float64  `json:"floor"`
+	FloorStderr *float64 `json:"floor_stderr,omitempty"`
 	// Eigenvalues are the leading ones, largest first.
-	Eigenvalues []float64 `json:"eigenvalues"`
-	Purity      float64   `json:"purity"`
+	Eigenvalues       []float64 `json:"eigenvalues"`
+	EigenvaluesStderr []float64 `json:"eigenvalues_stderr,omitempty"`
+	Purity            float64   `json:"purity"`
+	PurityStderr      *float64  `json:"purity_stderr,omitempty"`
+	// Entropy is von Neumann's, in bits.
+	Entropy       float64  `json:"entropy"`
+	EntropyStderr *float64 `json:"entropy_stderr,omitempty"`
+	// Concurrence and Negativity are given for two qubits.
+	Concurrence       *float64 `json:"concurrence,omitempty"`
+	ConcurrenceStderr *float64 `json:"concurrence_stderr,omitempty"`
+	Negativity        *float64 `json:"negativity,omitempty"`
+	NegativityStderr  *float64 `json:"negativity_stderr,omitempty"`
+
+	// Fidelity is the squared fidelity of the fit with Options.Target.
+	Fidelity       *float64 `json:"fidelity,omitempty"`
+	FidelityStderr *float64 `json:"fidelity_stderr,omitempty"`
+	// DirectFidelity is the same figure from the data alone, for a pure target that
+	// the settings allow it for. It is unbiased, so noise may take it past 0 or 1.
+	DirectFidelity       *float64 `json:"direct_fidelity,omitempty"`
+	DirectFidelityStderr *float64 `json:"direct_fidelity_stderr,omitempty"`
 
 	// Iterations is that of the chosen fit.
 	Iterations int `json:"iterations"`
@@ -38,29 +67,55 @@ type Summary struct {
 	// Stop says why the chosen fit ended.
 	Stop    string  `json:"stop"`
 	Seconds float64 `json:"seconds"`
+	// Bootstrap is the number of replicas behind the errors.
+	Bootstrap int `json:"bootstrap,omitempty"`
 
 	// Residual is ‖A(ρ) − B‖/‖B‖, for expectation values.
 	Residual *float64 `json:"residual,omitempty"`
-	// Fidelity is the squared fidelity of the fit with Options.Target.
-	Fidelity *float64 `json:"fidelity,omitempty"`
+	// Gap bounds how much lower the loss is in any state of any rank. For counts
+	// its unit is that of the log-likelihood.
+	Gap *float64 `json:"gap,omitempty"`
+	// PValue is the chance of a fit this poor if the model is right.
+	PValue *float64 `json:"p_value,omitempty"`
 
 	Warnings []Warning `json:"warnings"`
 }
 
-// Warning says what was seen and what to do about it.
-type Warning struct {
-	Code    WarningCode `json:"code"`
-	Message string      `json:"message"`
+const leadingEigenvalues = 16
+
+// describe sets the figures that follow from a state and a target, which may be nil.
+func (s *Summary) describe(state, target *density.State) error {
+	s.Qubits, s.Rank, s.Floor = state.Qubits(), state.Rank(), state.Floor()
+	s.Eigenvalues, s.Purity, s.Entropy = state.Eigenvalues(leadingEigenvalues), state.Purity(), state.Entropy()
+	if target != nil {
+		fidelity, err := density.Fidelity(state, target)
+		if err != nil {
+			return err
+		}
+		s.Fidelity = &fidelity
+	}
+	if state.Qubits() != 2 {
+		return nil
+	}
+	concurrence, err := state.Concurrence()
+	if err != nil {
+		return err
+	}
+	negativity, err := state.Negativity(0)
+	s.Concurrence, s.Negativity = &concurrence, &negativity
+	return err
 }
 
-// WarningCode is the stable name of a kind of warning.
-type WarningCode string
+// merit points at a figure of merit and at its error.
+type merit struct {
+	value  *float64
+	stderr **float64
+}
 
-const (
-	// WarnNotConverged means that the solver stopped short of its tolerance.
-	WarnNotConverged WarningCode = "not-converged"
-	// WarnRankLimit means that the rank search ended at a limit while the fit still improved.
-	WarnRankLimit WarningCode = "rank-limit"
-	// WarnAssumed means that a reader had to assume something.
-	WarnAssumed WarningCode = "assumed"
-)
+// merits lists the single figures that apply.
+func (s *Summary) merits() []merit {
+	return slices.DeleteFunc([]merit{
+		{&s.Floor, &s.FloorStderr}, {&s.Purity, &s.PurityStderr}, {&s.Entropy, &s.EntropyStderr},
+		{s.Concurrence, &s.ConcurrenceStderr}, {s.Negativity, &s.NegativityStderr}, {s.Fidelity, &s.FidelityStderr},
+	}, func(m merit) bool { return m.value == nil })
+}

@@ -32,6 +32,11 @@ func nextRank(rank int) int { return rank + max(1, rank/3) }
 // search is the outcome of the choice of rank.
 type search struct {
 	best *fit
+	// first is the fit of rank 1, if there was one.
+	first *fit
+	gap   float64
+	// underfit says that a rank above the one asked for fits far better.
+	underfit bool
 	// limit says what ended the search while the score still improved, if anything did.
 	limit string
 }
@@ -47,7 +52,7 @@ func (f *fitter) chooseRank(ctx context.Context) (search, error) {
 	if err != nil {
 		return search{}, err
 	}
-	s := search{best: last}
+	s := search{best: last, first: last}
 	for misses := 0; !last.exact && last.rank() < f.dim-1 && misses <= f.patience(last); {
 		// With the floor, n − 1 columns reach every state.
 		rank := min(nextRank(last.rank()), f.dim-1)

@@ -36,7 +36,7 @@ func New(title, xLabel, yLabel string) *plot.Plot {
 	p := plot.New()
 	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = title, xLabel, yLabel
 	p.Title.TextStyle.Font, p.Title.Padding = Font(11), 4
-	p.Legend.TextStyle.Font, p.Legend.Top = Font(9), true
+	p.Legend.TextStyle.Font = Font(9)
 	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
 		axis.Label.TextStyle.Font, axis.Label.Padding, axis.Tick.Label.Font = Font(10), 3, Font(9)
 		axis.Tick.Length = 4

@@ -34,7 +34,7 @@ var (
 // gives the legend a band of its own above the curves.
 func (l Lines) Plot() *plot.Plot {
 	p := New(l.Title, l.XLabel, l.YLabel)
-	named := 0
+	legend := &Legend{}
 	for i, series := range l.Series {
 		line := &plotter.Line{LineStyle: draw.LineStyle{Color: Colors[i%len(Colors)], Width: 1.2, Dashes: dashes[i%len(dashes)]}}
 		for _, point := range series.Points {
@@ -53,13 +53,12 @@ func (l Lines) Plot() *plot.Plot {
 			thumbnails = append(thumbnails, marks)
 		}
 		if series.Name != "" {
-			p.Legend.Add(series.Name, thumbnails...)
-			named++
+			legend.Add(series.Name, thumbnails...)
 		}
 	}
-	const legendLine = 0.1
+	p.Add(legend)
 	Scale(&p.X, l.LogX, 0)
-	Scale(&p.Y, l.LogY, legendLine*float64(named))
+	Scale(&p.Y, l.LogY, legend.Headroom())
 	return p
 }
 
@@ -73,11 +72,12 @@ func Scale(axis *plot.Axis, logarithmic bool, headroom float64) {
 		axis.Min, axis.Max = 1, 1
 	}
 	if logarithmic {
-		axis.Scale, axis.Tick.Marker = plot.LogScale{}, plot.TickerFunc(logTicks)
+		axis.Scale, axis.Tick.Marker = logScale{}, plot.TickerFunc(logTicks)
 		if axis.Max < 2*axis.Min {
 			axis.Min, axis.Max = axis.Min/2, axis.Max*2
 		}
-		axis.Max *= math.Pow(axis.Max/axis.Min, headroom)
+		// The irrational margin keeps every datum off the mean that logScale treats apart.
+		axis.Max *= math.Pow(axis.Max/axis.Min, headroom+math.Pi/1000)
 		return
 	}
 	if axis.Min == axis.Max {
@@ -85,6 +85,18 @@ func Scale(axis *plot.Axis, logarithmic bool, headroom float64) {
 	}
 	axis.Max += headroom * (axis.Max - axis.Min)
 	axis.Tick.Marker = plot.TickerFunc(roundTicks)
+}
+
+// logScale is plot.LogScale, except that it puts the arithmetic mean of the
+// bounds in the middle. That is where plot looks for the label of the axis, and
+// else it keeps room for half the label above the panel.
+type logScale struct{}
+
+func (logScale) Normalize(low, high, x float64) float64 {
+	if x == (low+high)/2 {
+		return 0.5
+	}
+	return plot.LogScale{}.Normalize(low, high, x)
 }
 
 // roundTicks stand at multiples of 1, 2 or 5 times a power of ten.

@@ -21,6 +21,12 @@ func Threads(limit int) int {
 // For runs task(worker, i) for each i below count. Workers are numbered below
 // Threads(threads), and each runs one task at a time, so it may own scratch space.
 func For(threads, count int, task func(worker, i int)) {
+	if Threads(threads) == 1 {
+		for i := range count {
+			task(0, i)
+		}
+		return
+	}
 	var next atomic.Int64
 	spawn(min(Threads(threads), count), func(worker int) {
 		for i := int(next.Add(1)) - 1; i < count; i = int(next.Add(1)) - 1 {

@@ -98,3 +98,23 @@ func Distance(a, b *mat.CDense) (largest float64) {
 	}
 	return largest
 }
+
+// LocalNoise returns rho after each qubit has suffered Z with one probability,
+// and then X with another.
+func LocalNoise(rho *mat.CDense, dephasing, flip float64) *mat.CDense {
+	n, _ := rho.Dims()
+	for bit := 1; bit < n; bit *= 2 {
+		next := mat.NewCDense(n, n, nil)
+		for i := range n {
+			for j := range n {
+				element := complex(1-flip, 0)*rho.At(i, j) + complex(flip, 0)*rho.At(i^bit, j^bit)
+				if (i^j)&bit != 0 {
+					element *= complex(1-2*dephasing, 0)
+				}
+				next.Set(i, j, element)
+			}
+		}
+		rho = next
+	}
+	return rho
+}

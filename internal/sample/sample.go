@@ -1,4 +1,5 @@
-package measure
+// Package sample draws the outcomes of simulated measurements.
+package sample
 
 import (
 	"math"
@@ -8,18 +9,18 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
-// histogram draws the outcomes of one setting. Its slices are scratch space.
-type histogram struct {
+// Histogram draws the outcomes of one setting. Its slices are scratch space.
+type Histogram struct {
 	rng        *rand.Rand
 	cumulative []float64
 	outcomes   []uint32
 	counts     []float64
 }
 
-// draw returns a multinomial sample from the weights p, which it overwrites.
+// Draw returns a multinomial sample from the weights p, which it overwrites.
 // The shots are divided between the two halves of the outcomes, and so on down
 // wherever any land: at most len(p) binomial draws, however many shots there are.
-func (h *histogram) draw(rng *rand.Rand, p []float64, shots int64) (outcomes []uint32, counts []float64) {
+func (h *Histogram) Draw(rng *rand.Rand, p []float64, shots int64) (outcomes []uint32, counts []float64) {
 	sum := 0.0
 	for i, weight := range p {
 		if weight > 0 { // Rounding may leave an impossible outcome just below 0.
@@ -33,7 +34,7 @@ func (h *histogram) draw(rng *rand.Rand, p []float64, shots int64) (outcomes []u
 }
 
 // divide places shots in [from, to), given the weight below from.
-func (h *histogram) divide(from, to int, below float64, shots int64) {
+func (h *Histogram) divide(from, to int, below float64, shots int64) {
 	if shots == 0 {
 		return
 	}
@@ -43,7 +44,7 @@ func (h *histogram) divide(from, to int, below float64, shots int64) {
 	}
 	middle := (from + to) / 2
 	split := h.cumulative[middle-1]
-	left := binomial(h.rng, shots, (split-below)/(h.cumulative[to-1]-below))
+	left := Binomial(h.rng, shots, (split-below)/(h.cumulative[to-1]-below))
 	h.divide(from, middle, below, left)
 	h.divide(middle, to, split, shots-left)
 }
@@ -55,13 +56,13 @@ const (
 	smallMean = 24
 )
 
-// binomial returns how many of trials uniform numbers fall below p.
-func binomial(rng *rand.Rand, trials int64, p float64) int64 {
+// Binomial returns how many of trials uniform numbers fall below p.
+func Binomial(rng *rand.Rand, trials int64, p float64) int64 {
 	switch {
 	case trials == 0 || !(p > 0):
 		return 0
 	case p > 0.5:
-		return trials - binomial(rng, trials, 1-p)
+		return trials - Binomial(rng, trials, 1-p)
 	case trials <= fewTrials:
 		var successes int64
 		for range trials {
@@ -79,9 +80,9 @@ func binomial(rng *rand.Rand, trials int64, p float64) int64 {
 	k := int64(float64(trials) * p)
 	x := distuv.Beta{Alpha: float64(k), Beta: float64(trials + 1 - k), Src: rng}.Rand()
 	if x < p {
-		return k + binomial(rng, trials-k, (p-x)/(1-x))
+		return k + Binomial(rng, trials-k, (p-x)/(1-x))
 	}
-	return binomial(rng, k-1, p/x)
+	return Binomial(rng, k-1, p/x)
 }
 
 func binomialByInversion(rng *rand.Rand, trials int64, p float64) int64 {
@@ -97,4 +98,21 @@ func binomialByInversion(rng *rand.Rand, trials int64, p float64) int64 {
 			mass *= odds * float64(trials-k) / float64(k+1)
 		}
 	}
+}
+
+// Stream returns the random numbers of one setting, so that they do not depend
+// on which thread takes it.
+func Stream(seed uint64, setting int) *rand.Rand {
+	// PCG takes its seed as the raw state, and neighbouring states stay related.
+	high := scramble(seed)
+	return rand.New(rand.NewPCG(high, scramble(high+uint64(setting))))
+}
+
+// scramble is one step of SplitMix64, a bijection in which every input bit
+// reaches every output bit.
+func scramble(x uint64) uint64 {
+	x += 0x9e3779b97f4a7c15
+	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
+	x = (x ^ x>>27) * 0x94d049bb133111eb
+	return x ^ x>>31
 }

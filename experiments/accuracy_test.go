@@ -1,0 +1,14 @@
+package main
+
+import "testing"
+
+func TestAutoBeatsFullRankAndLinearUnderWhiteNoise(t *testing.T) {
+	rows := rowsOf[accuracyRow](t, "accuracy", "--qubits", "3", "--shots", "500", "--runs", "10", "--bootstrap", "5")
+	auto, full, linear := rows[0], rows[1], rows[3]
+	if auto.TraceDistance >= min(full.TraceDistance, linear.TraceDistance) || auto.Direct.Covered < 0.7 {
+		t.Errorf("%+v", rows[:4])
+	}
+	if auto, rankOne := rows[4], rows[6]; auto.TraceDistance >= rankOne.TraceDistance || rankOne.Warned < 0.9 {
+		t.Errorf("under local noise: %+v", rows[4:])
+	}
+}

@@ -1,0 +1,163 @@
+package tomo
+
+import (
+	"context"
+	"math"
+
+	"github.com/qtomo/qtomo/measure"
+)
+
+// review is the examination of a finished fit. Each check adds its figures and
+// its warnings to the result.
+type review struct {
+	*fitter
+	search
+	record measure.Record
+	result *Result
+
+	// shares are the weights of the fit's orthogonal columns.
+	shares   []float64
+	design   design
+	forecast forecast
+}
+
+func (r *review) run(ctx context.Context) (err error) {
+	r.report(Progress{Stage: Checking, Rank: r.best.rank()})
+	if _, r.shares, err = r.best.diagonalized(); err != nil {
+		return err
+	}
+	if r.design, err = r.model.design(); err != nil {
+		return err
+	}
+	if r.forecast, err = r.model.forecast(ctx, r.best.mixture); err != nil {
+		return err
+	}
+	for _, check := range []func(context.Context) error{r.checkSolver, r.checkStatistics, r.checkFit, r.checkOrder, r.checkCompleteness, r.checkFidelity} {
+		if err := check(ctx); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *review) checkSolver(context.Context) error {
+	for _, assumption := range r.record.Source().Assumptions {
+		r.result.warn(WarnAssumed, "%s", assumption)
+	}
+	if !r.result.Converged {
+		r.result.warn(WarnNotConverged, "the solver %s. Do not quote this state; raise --max-iterations, or try another --seed or --rank.", r.best.stop)
+	}
+	if r.limit != "" {
+		r.result.warn(WarnRankLimit, "the fit still improved at rank %d, but %s. The state may be more mixed than it appears; give a higher --rank, or --rank full.", r.result.Rank, r.limit)
+	}
+	if r.options.Method != Linear {
+		r.result.Gap = &r.gap
+	}
+	return nil
+}
+
+func (r *review) checkStatistics(ctx context.Context) error {
+	values, ok := r.model.(*valuesModel)
+	if !ok {
+		if r.forecast.Cells == 0 {
+			r.result.warn(WarnNoStatistics, "the counts are not whole numbers, so they may be rates or averages. There is no goodness of fit, and the rank and the errors hold only if they are numbers of events. Give the raw counts with their times.")
+		}
+		return nil
+	}
+	residual, err := values.relativeResidual(ctx, r.best)
+	r.result.Residual = &residual
+	if !r.knownErrors && !r.best.exact && r.result.Converged {
+		r.result.warn(WarnNoStatistics, "the values have no errors and leave a relative residual of %.2g, so noise cannot be told from a wrong model. Add a stderr or a shots column.", residual)
+	}
+	return err
+}
+
+// alarm is the p-value below which a fit is poor. One sound fit in a thousand gets there.
+const alarm = 1e-3
+
+func (r *review) checkFit(context.Context) error {
+	if r.options.Method == Linear {
+		// Its misfit says more of the method than of the data.
+		return nil
+	}
+	loss := r.best.loss
+	if !r.options.Method.fitsRank() {
+		// Frank-Wolfe stops early, and the best state may be this much better.
+		loss -= r.gap
+	}
+	remedy := "Look for drift, miscalibrated settings, wrong labels or errors that are too small; stated errors leave these out."
+	if counts, ok := r.record.(*measure.Counts); ok && counts.Readout == nil {
+		remedy = "Look for readout errors (--readout), drift or wrong labels; stated errors leave these out."
+	}
+	if r.options.Rank > 0 && r.best.rank() < r.dim-1 {
+		remedy = "The rank is probably too low, which overstates purity and fidelity; use --rank auto."
+	}
+	p, ok := r.forecast.PValue(2*loss, r.fittedParameters(r.best.mixture, r.shares, r.design))
+	if ok {
+		r.result.PValue = &p
+	}
+	switch {
+	case ok && p < alarm && r.result.Converged:
+		r.result.warn(WarnPoorFit, "the data stray from the fitted state by more than their noise (p = %.1g). %s", p, remedy)
+	case r.underfit:
+		r.result.warn(WarnPoorFit, "rank %d fits the data far better than rank %d. %s", r.best.rank()+1, r.best.rank(), remedy)
+	}
+	return nil
+}
+
+// checkOrder costs another fit, so it needs a suspicion. Reversed outcomes fit
+// no state well or, where the settings are few, look like a very mixed one.
+func (r *review) checkOrder(ctx context.Context) error {
+	counts, ok := r.record.(*measure.Counts)
+	if !ok || r.dim == 2 || !r.result.Converged {
+		return nil
+	}
+	if p := r.result.PValue; p != nil && *p > 10*alarm && r.result.Purity > 0.5 && !r.underfit {
+		return nil
+	}
+	gain, err := r.reversedGain(ctx, counts, r.search)
+	if gain > 0 {
+		r.result.warn(WarnReversedOutcomes, "the counts fit far better with each outcome read from right to left: the log-likelihood gains %.0f. Outcomes and bases seem to list the qubits in opposite orders; add --reverse-outcomes, or remove it if it was given.", gain)
+	}
+	return err
+}
+
+func (r *review) checkCompleteness(ctx context.Context) error {
+	doubt, err := r.doubt(ctx, r.best, r.shares, r.design, r.forecast.scrambled)
+	if doubt != "" {
+		r.result.warn(WarnIncomplete, "%s", doubt)
+	}
+	return err
+}
+
+func (r *review) checkFidelity(ctx context.Context) error {
+	target, err := amplitudesOf(r.options.Target)
+	if target == nil {
+		return err
+	}
+	direct, err := r.model.direct(ctx, target)
+	if direct == nil || err != nil {
+		return err
+	}
+	r.result.DirectFidelity = &direct.value
+	// The fit has an error of its own: noise costs it about this much fidelity.
+	fitError := parameters(r.dim, 1) / r.curvature
+	if r.knownErrors {
+		r.result.DirectFidelityStderr = &direct.stderr
+	} else {
+		variance := 2 * r.best.loss / max(1, r.observations-parameters(r.dim, r.best.rank()))
+		direct.stderr, fitError = math.Sqrt(variance/float64(r.dim)), fitError*variance
+	}
+	// A difference in the fourth digit misleads nobody.
+	const sigmas, negligible = 3.3, 1e-3
+	if fitted := *r.result.Fidelity; math.Abs(fitted-direct.value) > max(sigmas*math.Hypot(direct.stderr, fitError), negligible) {
+		remedy := "Quote the second, which rests on no model. The rank of the fit is probably too low for this state."
+		if outside := max(direct.value-1, -direct.value); outside > 2*direct.stderr {
+			remedy = "No state has that fidelity, so the data hold a systematic error; check the calibration of the settings before you quote either."
+		} else if fitted < direct.value {
+			remedy = "Quote the second, which rests on no model. A fit of high rank takes noise for part of the state, which lowers its fidelity."
+		}
+		r.result.warn(WarnFidelityMismatch, "the fit has a fidelity of %.4f, but the data alone give %.4f ± %.4f. %s", fitted, direct.value, direct.stderr, remedy)
+	}
+	return nil
+}

@@ -1,0 +1,43 @@
+package tomo
+
+import (
+	"fmt"
+	"slices"
+)
+
+// Warning says what was seen and what to do about it.
+type Warning struct {
+	Code    WarningCode `json:"code"`
+	Message string      `json:"message"`
+}
+
+// WarningCode is the stable name of a kind of warning.
+type WarningCode string
+
+const (
+	// WarnNotConverged means that the solver stopped short of its tolerance.
+	WarnNotConverged WarningCode = "not-converged"
+	// WarnPoorFit means that the state does not explain the data.
+	WarnPoorFit WarningCode = "poor-fit"
+	// WarnIncomplete means that the data do not determine the state.
+	WarnIncomplete WarningCode = "incomplete"
+	// WarnReversedOutcomes means that the outcomes fit far better read from right to left.
+	WarnReversedOutcomes WarningCode = "reversed-outcomes"
+	// WarnRankLimit means that the rank search ended at a limit while the fit still improved.
+	WarnRankLimit WarningCode = "rank-limit"
+	// WarnFidelityMismatch means that the fitted fidelity disagrees with the direct one.
+	WarnFidelityMismatch WarningCode = "fidelity-mismatch"
+	// WarnNoStatistics means that the data have no errors to judge the fit by.
+	WarnNoStatistics WarningCode = "no-statistics"
+	// WarnAssumed means that a reader had to assume something.
+	WarnAssumed WarningCode = "assumed"
+)
+
+// Warns reports whether there is a warning of that kind.
+func (s *Summary) Warns(code WarningCode) bool {
+	return slices.ContainsFunc(s.Warnings, func(w Warning) bool { return w.Code == code })
+}
+
+func (s *Summary) warn(code WarningCode, format string, args ...any) {
+	s.Warnings = append(s.Warnings, Warning{Code: code, Message: fmt.Sprintf(format, args...)})
+}
