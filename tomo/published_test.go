@@ -72,3 +72,22 @@ func TestBootstrapMatchesTheAuthorsErrors(t *testing.T) {
 		t.Errorf("%d of 10 errors are within 30%%", matches)
 	}
 }
+
+// The purities are those that Brydges et al., Science 364, 260 (2019) estimate with no model.
+func TestTenIons(t *testing.T) {
+	quenched := fitShared(t, "ions10/t5ms.npz", labfile.Options{}, tomo.Options{})
+	for ions, want := range map[int]float64{1: 0.521, 2: 0.312, 3: 0.206, 5: 0.148} {
+		purity, err := quenched.State.SubsystemPurity([]int{0, 1, 2, 3, 4}[:ions]...)
+		if err != nil || math.Abs(purity-want) > 0.04 {
+			t.Errorf("%d ions: purity %g, want %g; %v", ions, purity, want, err)
+		}
+	}
+	target, err := density.Named("1010101010", 10)
+	if err != nil {
+		t.Fatal(err)
+	}
+	r := fitShared(t, "ions10/t0ms.npz", labfile.Options{}, tomo.Options{Rank: 1, Target: target})
+	if !r.Warns(tomo.WarnFidelityMismatch) || math.Abs(*r.DirectFidelity-0.68) > 0.01 || math.Abs(*r.DirectFidelityStderr-0.06) > 0.01 {
+		t.Errorf("%+v", r.Summary)
+	}
+}

@@ -98,7 +98,7 @@ func (r *review) checkFit(context.Context) error {
 	}
 	switch {
 	case ok && p < alarm && r.result.Converged:
-		r.result.warn(WarnPoorFit, "the data stray from the fitted state by more than their noise (p = %.1g). %s", p, remedy)
+		r.result.warn(WarnPoorFit, "the data stray from the fitted state by more than their noise (p ≤ %.1g). %s", max(p, 1e-300), remedy)
 	case r.underfit:
 		r.result.warn(WarnPoorFit, "rank %d fits the data far better than rank %d. %s", r.best.rank()+1, r.best.rank(), remedy)
 	}

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -13,7 +14,8 @@ import (
 
 type reconstructOptions struct {
 	runFlags
-	data, out     string
+	data          []string
+	out           string
 	target        stateArgument
 	rank          tomo.Rank
 	method        tomo.Method
@@ -26,13 +28,18 @@ type reconstructOptions struct {
 func newReconstructCommand(s streams) *cobra.Command {
 	var o reconstructOptions
 	command := &cobra.Command{
-		Use:   "reconstruct DATA",
+		Use:   "reconstruct DATA...",
 		Short: "Estimate a density matrix from measurements",
 		Long: `Estimate a density matrix from measurements.
 
-DATA is a CSV table of counts (basis,outcome,count), of expectation values
-(pauli,value, and optionally stderr or shots) or of photon projections
-(projection,count, and optionally time and accidentals).
+DATA is recognized by its content, and may be packed with gzip:
+  tables   CSV, TSV or .xlsx of counts (basis,outcome,count), expectation values
+           (pauli,value and stderr or shots), photon projections
+           (projection,count and time or accidentals), or from Rigetti
+  JSON     basis to counts, Pauli string to value, Qiskit Experiments
+  NumPy    .npz of bases or unitaries with outcomes or counts; PennyLane shadows
+  Kwiat    every syntax of that group's photon software
+Several files are pooled as one experiment, and - is standard input.
 
 The readout FILE has rates (qubit,p1_given_0,p0_given_1) or raw calibration
 counts (prepared,outcome,count).
@@ -49,16 +56,16 @@ and 3 if there is a result but the solver did not converge.`,
   qtomo reconstruct photons.csv --circular -i --target phi+
   qtomo reconstruct paulis.csv --rank 1 --method sls-gn`,
 		Args: func(_ *cobra.Command, args []string) error {
-			if len(args) != 1 {
-				return usagef("give one DATA file, not %d", len(args))
+			if len(args) == 0 {
+				return usagef("give a DATA file, or - for standard input")
 			}
 			return nil
 		},
 		RunE: func(command *cobra.Command, args []string) error {
-			if err := refuseEmpty(command, "target", "out", "readout"); err != nil {
+			if err := refuseEmpty(command, "target", "out", "readout", "conf"); err != nil {
 				return err
 			}
-			o.data = args[0]
+			o.data = args
 			return runReconstruct(command.Context(), o, s)
 		},
 	}
@@ -71,6 +78,7 @@ and 3 if there is a result but the solver did not converge.`,
 	flags.StringVar(&o.reading.Readout, "readout", "", "allow for the readout errors in `FILE`")
 	flags.BoolVar(&o.reading.ReverseOutcomes, "reverse-outcomes", false, "read outcomes, and raw calibration counts, from right to left")
 	flags.TextVar(&o.reading.Circular, "circular", labfile.PlusI, "the sign in R = (H ± iV)/√2: `+i|-i`")
+	flags.StringVar(&o.reading.Conf, "conf", "", "the settings `FILE` of the Kwiat group's software")
 	flags.IntVar(&o.maxIterations, "max-iterations", 0, "stop each fit after `N` iterations (default: the method's own limit)")
 	flags.StringVar(&o.out, "out", "", "save the state and the summary as `FILE.npz`")
 	flags.BoolVar(&o.json, "json", false, "print the summary as one JSON object")
@@ -82,7 +90,7 @@ func runReconstruct(ctx context.Context, o reconstructOptions, s streams) error 
 	if err := o.check(); err != nil {
 		return err
 	}
-	record, err := interruptible(ctx, func() (measure.Record, error) { return labfile.Read(o.data, o.reading) })
+	record, err := interruptible(ctx, func() (measure.Record, error) { return labfile.ReadAll(o.data, o.reading) })
 	if err != nil {
 		return err
 	}
@@ -130,12 +138,12 @@ func (o reconstructOptions) check() error {
 	if err := o.target.check("--target"); err != nil {
 		return err
 	}
+	inputs := slices.DeleteFunc(slices.Concat(o.data, o.target.files(), []string{o.reading.Readout, o.reading.Conf}), func(path string) bool { return path == "" })
+	if first := slices.Index(inputs, labfile.Stdin); first >= 0 && slices.Contains(inputs[first+1:], labfile.Stdin) {
+		return usagef("- is given twice, but standard input can be read only once")
+	}
 	if o.out == "" {
 		return nil
-	}
-	inputs := append(o.target.files(), o.data)
-	if o.reading.Readout != "" {
-		inputs = append(inputs, o.reading.Readout)
 	}
 	return labfile.CheckOutput(o.out, inputs...)
 }

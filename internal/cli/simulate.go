@@ -51,7 +51,7 @@ func newSimulateCommand(s streams) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "simulate --qubits D --out FILE",
 		Short: "Write the measurements of a simulated experiment",
-		Long: `Write the measurements of a simulated experiment, as a table that reconstruct reads.
+		Long: `Write the measurements of a simulated experiment, as a file that reconstruct reads.
 
 With n = 2^D, the models are:
   paulis  expectation values of random Pauli strings. By default there are
@@ -83,7 +83,7 @@ With n = 2^D, the models are:
 	flags.Var(&o.model, "model", "what to record: `paulis|bases`")
 	flags.IntVar(&o.settings, "settings", 0, "measure `N` distinct Pauli strings or bases")
 	flags.Int64Var(&o.shots, "shots", 0, "take `S` shots of each setting")
-	flags.StringVar(&o.out, "out", "", "write the measurements to `FILE` as CSV (required)")
+	flags.StringVar(&o.out, "out", "", "write the measurements to `FILE`.csv, .npz or .json (required)")
 	flags.StringVar(&o.truth, "truth", "", "save the measured state, white noise included, as `FILE.npz`")
 	o.register(command)
 	return command

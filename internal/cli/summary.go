@@ -31,9 +31,11 @@ func (r report) print(w io.Writer) error {
 		line("Note", note)
 	}
 	line("Data", describe.Size(r.record))
-	if origin.QubitLabels != nil {
-		line("Qubits", strings.Join(origin.QubitLabels, " ")+", from the left")
+	order := strings.Join(s.QubitLabels, " ") + ", from the left"
+	if origin.QubitLabels == nil {
+		order += " of each string"
 	}
+	line("Qubits", order)
 	line("Solver", fmt.Sprintf("%s, %.2f s; %s", s.Method, s.Seconds, s.Stop))
 	if s.Residual != nil {
 		line("Residual", fmt.Sprintf("%.3g", *s.Residual))

@@ -6,11 +6,16 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
+	"slices"
 	"strings"
 )
 
 // maxDeflateRatio is the most that DEFLATE can compress: 258 bytes in two bits.
 const maxDeflateRatio = 1032
+
+// suspectRatio is more than measured data compress, unless they are nearly all zero.
+const suspectRatio = 100
 
 // IsArchive reports whether a file that opens with head is a ZIP archive, as an .npz is.
 func IsArchive(head []byte) bool {
@@ -39,6 +44,9 @@ func OpenArchive(r io.ReaderAt, size int64) (*Archive, error) {
 // Has reports whether the archive holds an array of that name.
 func (a *Archive) Has(name string) bool { return a.members[name] != nil }
 
+// Names returns the names of the arrays, in order.
+func (a *Archive) Names() []string { return slices.Sorted(maps.Keys(a.members)) }
+
 // Open reads the header of the named array.
 func (a *Archive) Open(name string) (*Array, error) {
 	member := a.members[name]
@@ -63,5 +71,6 @@ func (a *Archive) Open(name string) (*Array, error) {
 		return nil, err
 	}
 	array.compressed = compressed
+	array.suspect = member.UncompressedSize64 > suspectRatio*member.CompressedSize64
 	return array, nil
 }

@@ -11,9 +11,11 @@ import (
 	"fmt"
 	"io"
 	"slices"
+
+	"github.com/qtomo/qtomo/internal/memory"
 )
 
-// chunkBytes is the size of one read or write: a multiple of every element's.
+// chunkBytes is the size of one read or write.
 const chunkBytes = 1 << 16
 
 // maxInflated limits the memory that a compressed array may take, since a small
@@ -28,7 +30,9 @@ type Array struct {
 	header
 	count      int
 	compressed bool
-	data       io.Reader
+	// suspect says that the array is compressed as well as a bomb is.
+	suspect bool
+	data    io.Reader
 }
 
 // OpenArray reads the header of the .npy array in r, which holds size bytes.
@@ -63,16 +67,20 @@ func (a *Array) Shape() Shape { return a.shape }
 
 // Complex reads the elements, of whatever type, and returns them in C order.
 func (a *Array) Complex() ([]complex128, error) {
+	if a.IsText() {
+		return nil, errText
+	}
 	if err := a.checkMemory(16); err != nil {
 		return nil, err
 	}
 	values := make([]complex128, a.count)
 	at := newCursor(a.shape, a.fortran)
-	err := a.stream(func(chunk []byte) {
+	err := a.stream(func(chunk []byte) error {
 		for ; len(chunk) > 0; chunk = chunk[a.element.size:] {
 			values[at.offset] = a.element.decode(chunk)
 			at.advance()
 		}
+		return nil
 	})
 	return values, err
 }
@@ -98,7 +106,10 @@ func (a *Array) Bytes() ([]byte, error) {
 		return nil, err
 	}
 	values := make([]byte, 0, a.count)
-	err := a.stream(func(chunk []byte) { values = append(values, chunk...) })
+	err := a.stream(func(chunk []byte) error {
+		values = append(values, chunk...)
+		return nil
+	})
 	return values, err
 }
 
@@ -106,19 +117,21 @@ func (a *Array) checkMemory(elementBytes int) error {
 	if a.compressed && a.count > maxInflated/elementBytes {
 		return fmt.Errorf("the compressed array of shape %.80s would take more than %d GiB; save it uncompressed, with numpy.savez", a.shape, maxInflated>>30)
 	}
-	return nil
+	return memory.Check(float64(a.count)*float64(elementBytes), fmt.Sprintf("an array of shape %.80s", a.shape), "use a machine with more memory")
 }
 
 // stream passes on whole elements in the order of the file.
-func (a *Array) stream(use func(chunk []byte)) error {
+func (a *Array) stream(use func(chunk []byte) error) error {
 	left := a.count * a.element.size
-	buffer := make([]byte, min(left, chunkBytes))
+	buffer := make([]byte, min(left, chunkBytes-chunkBytes%a.element.size))
 	for left > 0 {
 		chunk := buffer[:min(left, len(buffer))]
 		if _, err := io.ReadFull(a.data, chunk); err != nil {
 			return damaged(err)
 		}
-		use(chunk)
+		if err := use(chunk); err != nil {
+			return err
+		}
 		left -= len(chunk)
 	}
 	// An archive compares its checksum only when a read meets the end.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strconv"
 	"strings"
 )
 
@@ -22,6 +23,9 @@ const (
 	signedKind
 	floatKind
 	complexKind
+	// The text kinds hold a string of size bytes, or of a quarter as many code points.
+	bytesKind
+	runesKind
 )
 
 var elements = map[string]element{
@@ -34,16 +38,28 @@ var elements = map[string]element{
 	"c8": {kind: complexKind, size: 8}, "c16": {kind: complexKind, size: 16},
 }
 
+// maxText is the most characters in an element.
+const maxText = 1024
+
 func parseElement(descr string) (element, error) {
 	code := strings.TrimLeft(descr, "<>|=")
-	if e, ok := elements[code]; ok {
+	e, ok := elements[code]
+	if length, err := strconv.Atoi(code[min(1, len(code)):]); err == nil && length > 0 && length <= maxText {
+		switch code[0] {
+		case 'S':
+			e, ok = element{kind: bytesKind, size: length}, true
+		case 'U':
+			e, ok = element{kind: runesKind, size: 4 * length}, true
+		}
+	}
+	if ok {
 		e.order = binary.LittleEndian
 		if descr[0] == '>' {
 			e.order = binary.BigEndian
 		}
 		return e, nil
 	}
-	const remedy = "save numpy.asarray(x, dtype=complex) instead"
+	const remedy = "save an array of numbers, or of strings of one length, such as numpy.array(x, dtype=int)"
 	switch code {
 	case "O", "O4", "O8":
 		return element{}, errors.New("the array holds pickled Python objects, which are never loaded; " + remedy)
@@ -54,6 +70,18 @@ func parseElement(descr string) (element, error) {
 	default:
 		return element{}, fmt.Errorf("the array has dtype %.20q, which does not hold numbers; %s", descr, remedy)
 	}
+}
+
+// text reads the string at the start of b.
+func (e element) text(b []byte) string {
+	if e.kind == bytesKind {
+		return strings.TrimRight(string(b[:e.size]), "\x00")
+	}
+	runes := make([]rune, e.size/4)
+	for i := range runes {
+		runes[i] = rune(e.order.Uint32(b[4*i:]))
+	}
+	return strings.TrimRight(string(runes), "\x00")
 }
 
 // decode reads the element at the start of b.

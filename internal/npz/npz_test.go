@@ -73,7 +73,7 @@ func TestFaultyArrays(t *testing.T) {
 		want string
 	}{
 		{npy("'|O'", "False", "(1,)", "\x80\x04N."), "pickled"},
-		{npy("'<U3'", "False", "(1,)", ""), "does not hold numbers"},
+		{npy("'<M8[s]'", "False", "(1,)", ""), "does not hold numbers"},
 		{npy("'<f16'", "False", "(1,)", ""), "long doubles"},
 		{npy("[('a', '<f8')]", "False", "(1,)", ""), "named fields"},
 		{npy("'<f8'", "False", "(1000000000,)", "12345678"), "only 8 bytes follow"},

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"io"
 	"math"
+	"strconv"
 	"time"
 
 	"gonum.org/v1/gonum/mat"
@@ -29,8 +30,7 @@ func (w *Writer) Int(name string, value int64) {
 
 // Float adds a float64 scalar.
 func (w *Writer) Float(name string, value float64) {
-	w.begin(name, "<f8", nil)
-	w.write(appendFloat(nil, value))
+	w.Floats(name, nil, []float64{value})
 }
 
 // Bytes adds a uint8 vector.
@@ -41,17 +41,71 @@ func (w *Writer) Bytes(name string, values []byte) {
 
 // Matrix adds a complex128 matrix.
 func (w *Writer) Matrix(name string, matrix *mat.CDense) {
+	rows, columns := matrix.Dims()
+	w.Complex(name, Shape{rows, columns}, matrix)
+}
+
+// Complex adds the elements of a matrix, row by row, as a complex128 array of any shape.
+func (w *Writer) Complex(name string, shape Shape, matrix *mat.CDense) {
 	raw := matrix.RawCMatrix()
-	w.begin(name, "<c16", Shape{raw.Rows, raw.Cols})
-	chunk := make([]byte, 0, chunkBytes)
-	for row := 0; row < raw.Rows && raw.Cols > 0; row++ {
-		for _, value := range raw.Data[row*raw.Stride:][:raw.Cols] {
-			if chunk = appendFloat(appendFloat(chunk, real(value)), imag(value)); len(chunk) == chunkBytes {
-				w.write(chunk)
-				chunk = chunk[:0]
+	w.begin(name, "<c16", shape)
+	w.writeEach(func(emit func(uint64)) {
+		for row := 0; row < raw.Rows && raw.Cols > 0; row++ {
+			for _, value := range raw.Data[row*raw.Stride:][:raw.Cols] {
+				emit(math.Float64bits(real(value)))
+				emit(math.Float64bits(imag(value)))
 			}
 		}
+	}, 8)
+}
+
+// Floats adds a float64 array.
+func (w *Writer) Floats(name string, shape Shape, values []float64) {
+	w.begin(name, "<f8", shape)
+	w.writeEach(func(emit func(uint64)) {
+		for _, value := range values {
+			emit(math.Float64bits(value))
+		}
+	}, 8)
+}
+
+// UnsignedBytes returns the size of the narrowest unsigned type that holds largest.
+func UnsignedBytes(largest uint64) int {
+	size := 1
+	for size < 8 && largest>>(8*size) != 0 {
+		size *= 2
 	}
+	return size
+}
+
+// Unsigned adds an array of integers up to largest, which fill emits in C order.
+func (w *Writer) Unsigned(name string, shape Shape, largest uint64, fill func(emit func(uint64))) {
+	size := UnsignedBytes(largest)
+	w.begin(name, "<u"+strconv.Itoa(size), shape)
+	w.writeEach(fill, size)
+}
+
+// Strings adds a vector of count strings of ASCII letters, all of one length.
+func (w *Writer) Strings(name string, count int, text func(i int) string) {
+	w.begin(name, "<U"+strconv.Itoa(len(text(0))), Shape{count})
+	w.writeEach(func(emit func(uint64)) {
+		for i := range count {
+			for _, letter := range text(i) {
+				emit(uint64(letter))
+			}
+		}
+	}, 4)
+}
+
+// writeEach writes the lowest size bytes of each word that fill emits.
+func (w *Writer) writeEach(fill func(emit func(uint64)), size int) {
+	chunk := make([]byte, 0, chunkBytes+8)
+	fill(func(word uint64) {
+		if chunk = binary.LittleEndian.AppendUint64(chunk, word)[:len(chunk)+size]; len(chunk) == chunkBytes {
+			w.write(chunk)
+			chunk = chunk[:0]
+		}
+	})
 	w.write(chunk)
 }
 
@@ -77,8 +131,4 @@ func (w *Writer) write(data []byte) {
 	if w.err == nil {
 		_, w.err = w.member.Write(data)
 	}
-}
-
-func appendFloat(b []byte, value float64) []byte {
-	return binary.LittleEndian.AppendUint64(b, math.Float64bits(value))
 }

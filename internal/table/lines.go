@@ -1,7 +1,6 @@
 package table
 
 import (
-	"bufio"
 	"bytes"
 	"errors"
 	"io"
@@ -10,8 +9,6 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
 )
 
 const (
@@ -36,23 +33,8 @@ type lines struct {
 }
 
 func newLines(r io.Reader) *lines {
-	buffered := bufio.NewReader(r)
-	l := &lines{r: buffered, number: 1}
-	// A failed read fails again in fill.
-	head, _ := buffered.Peek(4)
-	starts := func(mark string) bool { return bytes.HasPrefix(head, []byte(mark)) }
-	// Without a mark, UTF-16 shows in the zero half of each ASCII letter.
-	asciiAt := func(i int) bool {
-		return len(head) == 4 && head[i] != 0 && head[i+2] != 0 && head[1-i] == 0 && head[3-i] == 0
-	}
-	switch {
-	case starts("\xff\xfe\x00\x00"), starts("\x00\x00\xfe\xff"):
-		l.r, l.encoding = utf32.UTF32(utf32.LittleEndian, utf32.UseBOM).NewDecoder().Reader(buffered), "UTF-32"
-	case starts("\xff\xfe"), starts("\xfe\xff"), asciiAt(0):
-		l.r, l.encoding = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder().Reader(buffered), "UTF-16"
-	case asciiAt(1):
-		l.r, l.encoding = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewDecoder().Reader(buffered), "UTF-16"
-	}
+	l := &lines{number: 1}
+	l.r, l.encoding = Decode(r)
 	return l
 }
 

@@ -11,7 +11,13 @@ import (
 // magicBytes is enough of a file's start to tell its container.
 const magicBytes = 8
 
-func openInput(path string) (*os.File, error) {
+// Stdin is the path that stands for standard input.
+const Stdin = "-"
+
+func openInput(path string) (io.ReadCloser, error) {
+	if path == Stdin {
+		return io.NopCloser(os.Stdin), nil
+	}
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, fmt.Errorf("%w; check the path and its permissions", withoutPath(err))
@@ -30,9 +36,11 @@ func readBinary[T any](path string, parse func(*io.SectionReader) (*T, error)) (
 		return nil, inFile(path, err)
 	}
 	defer func() { _ = file.Close() }()
-	content, err := randomAccess(file)
-	if err != nil {
-		return nil, inFile(path, err)
+	content := regularContent(file)
+	if content == nil {
+		if content, err = buffered(file); err != nil {
+			return nil, inFile(path, err)
+		}
 	}
 	parsed, err := parse(content)
 	if err != nil {
@@ -44,16 +52,23 @@ func readBinary[T any](path string, parse func(*io.SectionReader) (*T, error)) (
 // maxPiped limits a binary file that comes through a pipe and so is held in memory.
 const maxPiped = 256 << 20
 
-func randomAccess(file *os.File) (*io.SectionReader, error) {
-	if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
-		return io.NewSectionReader(file, 0, info.Size()), nil
+// regularContent returns random access to a regular file, or nil for anything else.
+func regularContent(input io.Reader) *io.SectionReader {
+	if file, ok := input.(*os.File); ok {
+		if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
+			return io.NewSectionReader(file, 0, info.Size())
+		}
 	}
-	content, err := io.ReadAll(io.LimitReader(file, maxPiped+1))
+	return nil
+}
+
+func buffered(pipe io.Reader) (*io.SectionReader, error) {
+	content, err := io.ReadAll(io.LimitReader(pipe, maxPiped+1))
 	if err != nil {
 		return nil, withoutPath(err)
 	}
 	if len(content) > maxPiped {
-		return nil, fmt.Errorf("more than %d MiB came through the pipe; save it to a file", maxPiped>>20)
+		return nil, fmt.Errorf("more than %d MiB of an archive came through a pipe or gzip; save it as a plain file", maxPiped>>20)
 	}
 	return io.NewSectionReader(bytes.NewReader(content), 0, int64(len(content))), nil
 }

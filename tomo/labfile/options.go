@@ -19,21 +19,29 @@ type Options struct {
 	// Readout is the path of a table of readout error rates or of raw calibration
 	// counts. It applies to counts.
 	Readout string `json:"readout,omitempty"`
+	// Columns names the columns of a table whose header has no usual names.
+	Columns Columns `json:"columns,omitempty"`
+	// Conf is the path of the settings that go with a data file of the Kwiat group's software.
+	Conf string `json:"conf,omitempty"`
 }
 
 // suit returns an error if an option would have no effect on the record.
-func (o Options) suit(record measure.Record) error {
+func (o Options) suit(record measure.Record, family family) error {
 	_, isCounts := record.(*measure.Counts)
 	_, isProjections := record.(*measure.Projections)
 	switch {
 	case o.Circular != PlusI && o.Circular != MinusI:
 		return fmt.Errorf("%v is not a circular convention; give +i or -i", o.Circular)
-	case o.Circular != PlusI && !isProjections:
+	case o.Circular != PlusI && (!isProjections || family != tableFamily):
 		return errors.New("--circular applies only to the letters R and L of projections, which this file does not hold; leave it out")
 	case o.ReverseOutcomes && !isCounts:
 		return errors.New("--reverse-outcomes applies only to counts of bases and outcomes, which this file does not hold; leave it out")
 	case o.Readout != "" && !isCounts:
 		return errors.New("--readout applies only to counts of bases and outcomes, which this file does not hold; leave it out, or give the raw counts")
+	case len(o.Columns) > 0 && family != tableFamily:
+		return errors.New("--columns applies only to a table with a header, which this file is not; leave it out")
+	case o.Conf != "" && family != kwiatFamily:
+		return errors.New("--conf applies only to data of the Kwiat group's software, which this file does not hold; leave it out")
 	default:
 		return nil
 	}

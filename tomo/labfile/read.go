@@ -1,88 +1,134 @@
 // Package labfile reads measurements and states from files, and writes results.
 //
-// A format is recognized by its content, never by the file's name. Where a file
-// allows two readings, the rest of it decides, or the [Error] names the doubt.
-// docs/tables.md and docs/result-file.md describe the formats.
+// A format is recognized by its content, never by the file's name: tables as text
+// or in a workbook, JSON, NumPy archives and the Kwiat group's photon files, each
+// also under gzip. Where a file allows two readings, the rest of it decides, or
+// the [Error] names the doubt. The pages under docs describe the formats.
+//
+// Calls are independent, and may run concurrently.
 package labfile
 
 import (
-	"bufio"
-	"bytes"
 	"cmp"
-	"crypto/sha256"
-	"encoding/hex"
 	"errors"
-	"io"
+	"slices"
 
-	"github.com/qtomo/qtomo/internal/npz"
 	"github.com/qtomo/qtomo/measure"
 )
 
-// Read reads a table of counts, expectation values or projections. The record
-// is valid, and its Origin tells how the files were read. Every failure is an *Error.
+// Read reads the measurements in a file, or in standard input for the path
+// [Stdin]. The record is valid, and its Origin tells how the file was read.
+// Every failure is an *Error.
 func Read(path string, options Options) (measure.Record, error) {
-	var record measure.Record
-	input, err := readText(path, func(r io.Reader) (format string, err error) {
-		if record, format, err = parseTable(r); err != nil {
-			return "", err
+	return ReadAll([]string{path}, options)
+}
+
+// ReadAll is Read for several files, which it pools as one experiment. Their
+// formats may differ, but not their kind of record or their qubits.
+func ReadAll(paths []string, options Options) (measure.Record, error) {
+	if len(paths) == 0 {
+		return nil, &Error{File: `""`, Err: errors.New("no file is named; give at least one")}
+	}
+	r := reader{Options: options}
+	var extra []measure.Input
+	if options.Conf != "" {
+		input, err := readFile(options.Conf, r.parseConf)
+		if err != nil {
+			return nil, err
 		}
-		return format, cmp.Or(record.Validate(), options.suit(record))
-	})
+		extra = append(extra, input)
+	}
+	records := make([]measure.Record, len(paths))
+	for i, path := range paths {
+		input, err := readFile(path, func(c content) (format string, err error) {
+			records[i], format, err = r.parse(c)
+			return format, err
+		})
+		if err != nil {
+			return nil, err
+		}
+		records[i].Source().Inputs = []measure.Input{input}
+	}
+	record, err := pool(records)
 	if err != nil {
 		return nil, err
 	}
-	record.Source().Inputs = []measure.Input{input}
-	switch record := record.(type) {
-	case *measure.Projections:
-		applyCircular(record, options.Circular)
-	case *measure.Counts:
-		if options.ReverseOutcomes {
-			*record = *record.Reversed()
-			record.Notes = append(record.Notes, "read every outcome from right to left")
-		}
-		if options.Readout != "" {
-			if err := addReadout(record, options); err != nil {
-				return nil, err
-			}
+	record.Source().Inputs = append(record.Source().Inputs, extra...)
+	if counts, ok := record.(*measure.Counts); ok && options.Readout != "" {
+		if err := addReadout(counts, options); err != nil {
+			return nil, err
 		}
 	}
 	return record, nil
 }
 
-// readText reads a file once, so it may be a pipe. For the digest to be right,
-// parse must read to the end.
-func readText(path string, parse func(io.Reader) (format string, err error)) (measure.Input, error) {
-	file, err := openInput(path)
-	if err != nil {
-		return measure.Input{}, inFile(path, err)
-	}
-	defer func() { _ = file.Close() }()
-	digest := sha256.New()
-	content := bufio.NewReader(io.TeeReader(file, digest))
-	head, err := content.Peek(magicBytes)
-	if err == nil || errors.Is(err, io.EOF) {
-		err = refuseContainer(head)
-	}
-	var format string
-	if err == nil {
-		format, err = parse(content)
-	}
-	if err != nil {
-		return measure.Input{}, inFile(path, withoutPath(err))
-	}
-	return measure.Input{Name: path, Format: format, SHA256: hex.EncodeToString(digest.Sum(nil))}, nil
+// reader holds the options, with the file that Conf names already parsed.
+type reader struct {
+	Options
+	conf *kwiatConf
 }
 
-// refuseContainer names the files that are known not to be text.
-func refuseContainer(head []byte) error {
-	switch {
-	case npz.IsArray(head):
-		return errors.New("it is an .npy array, which can be a target state but not measurements; give a table of counts or expectation values")
-	case npz.IsArchive(head), bytes.HasPrefix(head, []byte("\xd0\xcf\x11\xe0")):
-		return errors.New("it is an archive or a workbook, not a text table; save the measurements as CSV")
-	case bytes.HasPrefix(head, []byte("\x1f\x8b")):
-		return errors.New("it is compressed with gzip; unpack it first")
-	default:
-		return nil
+func (r *reader) parseConf(c content) (format string, err error) {
+	if c.text == nil {
+		return "", errors.New("it is an archive, but --conf takes the text of the Kwiat group's settings")
 	}
+	r.conf, err = parseKwiatConf(c.utf8())
+	return "Kwiat settings", err
+}
+
+// family groups the formats that take the same options.
+type family int
+
+const (
+	tableFamily family = iota
+	jsonFamily
+	numpyFamily
+	kwiatFamily
+)
+
+func (r *reader) familyOf(c content) family {
+	switch {
+	case c.archive != nil && !isWorkbook(c.archive):
+		return numpyFamily
+	case c.archive != nil:
+		return tableFamily
+	case isKwiat(c.head):
+		return kwiatFamily
+	case isJSON(c.head):
+		return jsonFamily
+	}
+	return tableFamily
+}
+
+func (r *reader) parse(c content) (record measure.Record, format string, err error) {
+	family := r.familyOf(c)
+	switch {
+	case family == numpyFamily:
+		record, format, err = parseArchive(c.archive)
+	case family == kwiatFamily:
+		record, format, err = parseKwiat(c.utf8(), r.conf)
+	case family == jsonFamily:
+		record, format, err = parseJSON(c.utf8())
+	case c.archive != nil:
+		record, format, err = parseWorkbook(c.archive, r.Columns)
+	default:
+		record, format, err = parseTable(c.text, r.Columns)
+	}
+	if err != nil {
+		return nil, "", err
+	}
+	if err := cmp.Or(record.Validate(), r.suit(record, family)); err != nil {
+		return nil, "", err
+	}
+	if projections, ok := record.(*measure.Projections); ok && family == tableFamily {
+		applyCircular(projections, r.Circular)
+	}
+	if counts, ok := record.(*measure.Counts); ok && r.ReverseOutcomes {
+		counts = counts.Reversed()
+		// A calibration in the same file was written in the same order.
+		slices.Reverse(counts.Readout)
+		counts.Notes = append(counts.Notes, "read every outcome from right to left")
+		record = counts
+	}
+	return record, format, nil
 }

@@ -122,9 +122,9 @@ var faultyTables = []struct {
 	cause, remedy string
 }{
 	{"", 0, "is empty", "basis,outcome,count"},
-	{"\x1f\x8b\x08", 0, "gzip", "unpack"},
-	{"PK\x03\x04", 0, "workbook", "CSV"},
-	{"\x93NUMPY", 0, ".npy array", "give a table"},
+	{"\x1f\x8b\x08", 0, "gzip", "copy it again"},
+	{"PK\x03\x04", 0, "cut short", "save it again"},
+	{"\x93NUMPY", 0, ".npy array", "numpy.savez"},
 	{longHeader, 1, "no rows", "export"},
 	{"outcome,count\n0,1\n", 1, "no basis column", "basis,outcome,count"},
 	{"X,0,5\n" + longHeader + "X,1,5\n", 1, "above the header", "move the header"},
@@ -218,7 +218,7 @@ func FuzzRead(f *testing.F) {
 		case *measure.Projections:
 			must(t, writeProjections(&saved, record))
 		}
-		again, _, err := parseTable(strings.NewReader(saved.String()))
+		again, _, err := parseTable(strings.NewReader(saved.String()), nil)
 		must(t, err)
 		if got, want := describe(again, -1), describe(record, -1); got != want {
 			t.Errorf("read back %s, want %s", got, want)

@@ -13,20 +13,18 @@ import (
 // addReadout gives counts the readout errors of the file that the options name.
 func addReadout(counts *measure.Counts, o Options) error {
 	var origin measure.Origin
-	input, err := readText(o.Readout, func(r io.Reader) (format string, err error) {
-		counts.Readout, format, err = parseReadout(r, counts.Qubits(), o.ReverseOutcomes, &origin)
+	if counts.Readout != nil {
+		counts.Notes = append(counts.Notes, "--readout replaces the calibration in the data")
+	}
+	input, err := readFile(o.Readout, func(c content) (format string, err error) {
+		counts.Readout, format, err = parseReadout(c.text, counts.Qubits(), o.ReverseOutcomes, &origin)
 		return format, err
 	})
 	if err != nil {
 		return err
 	}
 	counts.Inputs = append(counts.Inputs, input)
-	for _, note := range origin.Notes {
-		counts.Notes = append(counts.Notes, input.Name+": "+note)
-	}
-	for _, assumption := range origin.Assumptions {
-		counts.Assumptions = append(counts.Assumptions, input.Name+": "+assumption)
-	}
+	addRemarksOf(&counts.Origin, input.Name, origin)
 	least, most := 1.0, 0.0
 	for _, e := range counts.Readout {
 		least, most = min(least, e.P1Given0, e.P0Given1), max(most, e.P1Given0, e.P0Given1)

@@ -1,19 +1,25 @@
 package labfile
 
 import (
+	"cmp"
+	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
+	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/qtomo/qtomo/measure"
 )
 
-// Write saves a record as a table, from which Read with zero Options gets the
-// same numbers back, bit for bit. It refuses what a table cannot hold: readout
-// errors, crosstalk, and bases other than X, Y and Z. The record's Origin is not
-// saved. If Write fails, an older file at path is unharmed.
+// Write saves a record, from which Read with zero Options gets the same numbers
+// back. The end of the path chooses the format: .npz for a NumPy archive, .json
+// for a map from settings to results, anything else for a CSV table, and a
+// further .gz for gzip. Write refuses what the format cannot hold, such as
+// readout errors. The record's Origin is not saved. If Write fails, an older
+// file at path is unharmed.
 func Write(path string, record measure.Record) error {
 	if record == nil {
 		return cannotWrite(path, errors.New("there is no record"))
@@ -21,24 +27,46 @@ func Write(path string, record measure.Record) error {
 	if err := record.Validate(); err != nil {
 		return cannotWrite(path, err)
 	}
+	if counts, ok := record.(*measure.Counts); ok && counts.Readout != nil {
+		return cannotWrite(path, errors.New("no format of counts holds readout errors; write a copy of the record without them"))
+	}
+	name, compress := strings.CutSuffix(strings.ToLower(path), ".gz")
+	write := writeTable
+	switch filepath.Ext(name) {
+	case ".npz":
+		write = writeNumPy
+	case ".json":
+		write = writeJSON
+	case ".xlsx", ".xls":
+		return &Error{File: path, Err: errors.New("workbooks are read but not written; choose a .csv name, which spreadsheets open")}
+	}
 	return writeFile(path, func(w io.Writer) error {
-		switch record := record.(type) {
-		case *measure.Counts:
-			return writeCounts(w, record)
-		case *measure.Expectations:
-			return writeExpectations(w, record)
-		case *measure.Projections:
-			return writeProjections(w, record)
-		default:
-			return fmt.Errorf("no table holds a %T", record)
+		if !compress {
+			return write(w, record)
 		}
+		packed := gzip.NewWriter(w)
+		return cmp.Or(write(packed, record), packed.Close())
+	})
+}
+
+func writeTable(w io.Writer, record measure.Record) error {
+	switch record := record.(type) {
+	case *measure.Counts:
+		return writeCounts(w, record)
+	case *measure.Expectations:
+		return writeExpectations(w, record)
+	}
+	return writeProjections(w, record.(*measure.Projections))
+}
+
+func hasOnlyLetters(counts *measure.Counts) bool {
+	return !slices.ContainsFunc(counts.Settings, func(s measure.Setting) bool {
+		_, ok := s.Basis.Letters()
+		return !ok
 	})
 }
 
 func writeCounts(w io.Writer, counts *measure.Counts) error {
-	if counts.Readout != nil {
-		return errors.New("a counts table cannot hold readout errors; write a copy of the record without them")
-	}
 	if _, err := io.WriteString(w, "basis,outcome,count\n"); err != nil {
 		return err
 	}
@@ -46,7 +74,7 @@ func writeCounts(w io.Writer, counts *measure.Counts) error {
 	for k, setting := range counts.Settings {
 		letters, ok := setting.Basis.Letters()
 		if !ok {
-			return fmt.Errorf("setting %d has arbitrary unitaries, but a counts table holds only X, Y and Z", k)
+			return fmt.Errorf("setting %d has arbitrary unitaries, but a counts table holds only X, Y and Z; write an .npz archive", k)
 		}
 		if len(setting.Outcomes) == 0 {
 			// A setting without shots needs a row, or it would vanish.

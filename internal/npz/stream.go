@@ -1,0 +1,86 @@
+package npz
+
+import (
+	"errors"
+	"fmt"
+)
+
+var errText = errors.New("the array holds text, not numbers")
+
+// A suspect array is still read if that takes well under a second.
+const (
+	maxSuspectElements = 1 << 24
+	maxSuspectBytes    = 128 << 20
+)
+
+// IsText reports whether the elements are strings.
+func (a *Array) IsText() bool { return a.element.kind >= bytesKind }
+
+// CheckSize refuses an array that would inflate as a bomb does.
+func (a *Array) CheckSize() error {
+	if a.suspect && (a.count > maxSuspectElements || a.count*a.element.size > maxSuspectBytes) {
+		return fmt.Errorf("the array of shape %.80s is compressed more than %d-fold, as a zip bomb is; if it is sound, save it with numpy.savez", a.shape, suspectRatio)
+	}
+	return nil
+}
+
+// Reals passes on the elements in C order, some at a time. Only an array in
+// Fortran order is held in memory.
+func (a *Array) Reals(use func(values []float64) error) error {
+	if a.IsText() {
+		return errText
+	}
+	values := make([]float64, 0, min(a.count, chunkBytes))
+	return a.inOrder(func(chunk []byte) error {
+		values = values[:0]
+		for ; len(chunk) > 0; chunk = chunk[a.element.size:] {
+			value := a.element.decode(chunk)
+			if imag(value) != 0 {
+				return fmt.Errorf("the array holds the complex number %g, where a real one belongs", value)
+			}
+			values = append(values, real(value))
+		}
+		return use(values)
+	})
+}
+
+// Strings passes on the elements of an array of text, in C order.
+func (a *Array) Strings(use func(text string) error) error {
+	if !a.IsText() {
+		return errors.New("the array holds numbers, not text")
+	}
+	return a.inOrder(func(chunk []byte) error {
+		for ; len(chunk) > 0; chunk = chunk[a.element.size:] {
+			if err := use(a.element.text(chunk)); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// inOrder is stream in C order.
+func (a *Array) inOrder(use func(chunk []byte) error) error {
+	if err := a.CheckSize(); err != nil {
+		return err
+	}
+	at, size := newCursor(a.shape, a.fortran), a.element.size
+	if len(at.axes) <= 1 {
+		return a.stream(use)
+	}
+	if err := a.checkMemory(size); err != nil {
+		return err
+	}
+	whole := make([]byte, a.count*size)
+	err := a.stream(func(chunk []byte) error {
+		for ; len(chunk) > 0; chunk = chunk[size:] {
+			copy(whole[at.offset*size:], chunk[:size])
+			at.advance()
+		}
+		return nil
+	})
+	for step := chunkBytes - chunkBytes%size; err == nil && len(whole) > 0; whole = whole[min(step, len(whole)):] {
+		err = use(whole[:min(step, len(whole))])
+	}
+	return err
+}

@@ -1,0 +1,41 @@
+package labfile
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/qtomo/qtomo/measure"
+)
+
+func writeJSON(w io.Writer, record measure.Record) error {
+	// The buffer keeps the first failure for Flush.
+	out := bufio.NewWriter(w)
+	counts, isCounts := record.(*measure.Counts)
+	values, isValues := record.(*measure.Expectations)
+	opening := func(k int, first string) string {
+		if k == 0 {
+			return first
+		}
+		return ","
+	}
+	switch {
+	case isCounts && hasOnlyLetters(counts):
+		for k, setting := range counts.Settings {
+			fmt.Fprintf(out, "%s\n%q: {", opening(k, "{"), setting.Basis)
+			for i, outcome := range setting.Outcomes {
+				fmt.Fprintf(out, `%s"%0*b": %.0f`, opening(i, ""), counts.Qubits(), outcome, setting.Counts[i])
+			}
+			fmt.Fprint(out, "}")
+		}
+	case isValues && values.Stderr == nil:
+		for k, observable := range values.Observables {
+			fmt.Fprintf(out, "%s\n%q: %v", opening(k, "{"), observable, values.Values[k])
+		}
+	default:
+		return errors.New("JSON holds only counts in X, Y and Z, or values without errors; write .csv or .npz")
+	}
+	fmt.Fprint(out, "\n}\n")
+	return out.Flush()
+}

@@ -1,0 +1,221 @@
+package labfile
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/qtomo/qtomo/internal/memory"
+	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/pauli"
+)
+
+// archiveCounts is a record in the making. Rows that repeat a basis of letters share a setting.
+type archiveCounts struct {
+	measure.Counts
+	settingOf []int32
+	index     map[pauli.String]int32
+}
+
+func readNumPyCounts(settings, results member) (measure.Record, error) {
+	c := &archiveCounts{index: make(map[pauli.String]int32)}
+	var err error
+	switch {
+	case settings.name == unitariesArray:
+		err = c.readUnitaries(settings)
+	case settings.IsText():
+		err = settings.eachString(c.addLetters)
+	default:
+		err = c.readAxes(settings)
+	}
+	if err != nil {
+		return nil, err
+	}
+	switch results.name {
+	case outcomesArray:
+		err = c.readOutcomes(results)
+	case countsArray:
+		err = c.readCounts(results)
+	default:
+		err = c.readBits(results)
+	}
+	return &c.Counts, err
+}
+
+func (c *archiveCounts) addLetters(letters pauli.String) error {
+	if _, seen := c.index[letters]; !seen {
+		basis, err := pauli.BasisOf(letters)
+		if err != nil {
+			return err
+		}
+		c.index[letters], c.Settings = int32(len(c.Settings)), append(c.Settings, measure.Setting{Basis: basis})
+	}
+	c.settingOf = append(c.settingOf, c.index[letters])
+	return nil
+}
+
+var qubitsShape = fmt.Sprintf("with 1 to %d qubits", pauli.MaxQubits)
+
+func (c *archiveCounts) readAxes(m member) error {
+	shape := m.Shape()
+	if len(shape) != 2 || shape[1] > pauli.MaxQubits {
+		return m.wrongShape("settings × qubits, " + qubitsShape)
+	}
+	return m.eachRow(shape[1], func(_ int, axes []float64) error {
+		var x, z uint32
+		for _, axis := range axes {
+			if axis != 0 && axis != 1 && axis != 2 {
+				return fmt.Errorf("%g is no axis; write 0 for X, 1 for Y and 2 for Z", axis)
+			}
+			x, z = x<<1|[]uint32{1, 1, 0}[int(axis)], z<<1|[]uint32{0, 1, 1}[int(axis)]
+		}
+		letters, err := pauli.FromMasks(len(axes), x, z)
+		if err != nil {
+			return err
+		}
+		return c.addLetters(letters)
+	})
+}
+
+func (c *archiveCounts) readUnitaries(m member) error {
+	shape := m.Shape()
+	if len(shape) != 4 || shape[1] > pauli.MaxQubits || shape[2] != 2 || shape[3] != 2 {
+		return m.wrongShape("settings × qubits × 2 × 2, " + qubitsShape)
+	}
+	elements, err := m.Complex()
+	if err != nil {
+		return m.fail(err)
+	}
+	gates := make([]pauli.Unitary, shape[1])
+	for row := range shape[0] {
+		for position := range gates {
+			gates[position], elements = pauli.Unitary{{elements[0], elements[1]}, {elements[2], elements[3]}}, elements[4:]
+		}
+		basis, err := pauli.NewBasis(gates)
+		if err != nil {
+			return m.fail(fmt.Errorf("row %d: %w", row, err))
+		}
+		c.settingOf, c.Settings = append(c.settingOf, int32(row)), append(c.Settings, measure.Setting{Basis: basis})
+	}
+	return nil
+}
+
+// isWhole reports whether value is an integer from 0 to most.
+func isWhole(value, most float64) bool {
+	return value >= 0 && value <= most && value == math.Trunc(value)
+}
+
+// eachElement passes on the elements of a matrix with their columns, and calls finish after each row.
+func (m member) eachElement(width int, use func(column int, value float64) error, finish func(row int)) error {
+	row, column := 0, 0
+	return m.fail(m.Reals(func(values []float64) error {
+		for _, value := range values {
+			if err := use(column, value); err != nil {
+				return fmt.Errorf("row %d, column %d: %w", row, column, err)
+			}
+			if column++; column == width {
+				finish(row)
+				row, column = row+1, 0
+			}
+		}
+		return nil
+	}))
+}
+
+func (c *archiveCounts) readCounts(m member) error {
+	shape, n := m.Shape(), 1<<c.Qubits()
+	if len(shape) != 2 || shape[1] != n {
+		return m.wrongShape(fmt.Sprintf("settings × %d, a column for each outcome of %d qubits", n, c.Qubits()))
+	}
+	var row measure.Setting
+	return m.eachElement(n, func(outcome int, count float64) error {
+		if !isWhole(count, 1<<53) {
+			return fmt.Errorf("count %g is not a whole number of shots; give raw counts, not probabilities", count)
+		}
+		if count > 0 {
+			row.Outcomes, row.Counts = append(row.Outcomes, uint32(outcome)), append(row.Counts, count)
+		}
+		return nil
+	}, func(k int) { c.flush(k, &row) })
+}
+
+// flush adds a row's histogram to its setting, and empties it.
+func (c *archiveCounts) flush(k int, row *measure.Setting) {
+	addHistogram(&c.Settings[c.settingOf[k]], *row)
+	row.Outcomes, row.Counts = row.Outcomes[:0], row.Counts[:0]
+}
+
+func (c *archiveCounts) readOutcomes(m member) error {
+	shape, n := append(slices.Clone(m.Shape()), 1), 1<<c.Qubits()
+	if len(shape) > 3 {
+		return m.wrongShape("settings × shots, an integer for each shot")
+	}
+	// Many shots are counted in a table of all outcomes, and few are sorted.
+	var (
+		row     measure.Setting
+		tallies []float64
+		shots   []uint32
+	)
+	const outcomeBytes = 12
+	if err := memory.Check(outcomeBytes*float64(len(c.Settings))*float64(min(n, shape[1]))/2, "reading the outcomes", "use fewer settings"); err != nil {
+		return m.fail(err)
+	}
+	if shape[1] >= n/8 {
+		tallies = make([]float64, n)
+	}
+	return m.eachElement(shape[1], func(_ int, outcome float64) error {
+		switch {
+		case !isWhole(outcome, float64(n-1)):
+			return fmt.Errorf("outcome %g is not an integer from 0 to %d; write the bits of %d qubits as one binary number, leftmost highest", outcome, n-1, c.Qubits())
+		case tallies != nil:
+			tallies[int(outcome)]++
+		default:
+			shots = append(shots, uint32(outcome))
+		}
+		return nil
+	}, func(k int) {
+		for outcome, count := range tallies {
+			if count > 0 {
+				row.Outcomes, row.Counts = append(row.Outcomes, uint32(outcome)), append(row.Counts, count)
+			}
+		}
+		tallyShots(&row, shots)
+		clear(tallies)
+		shots = shots[:0]
+		c.flush(k, &row)
+	})
+}
+
+// tallyShots sorts shots, and appends their histogram to s.
+func tallyShots(s *measure.Setting, shots []uint32) {
+	slices.Sort(shots)
+	for i, outcome := range shots {
+		if i == 0 || outcome != shots[i-1] {
+			s.Outcomes, s.Counts = append(s.Outcomes, outcome), append(s.Counts, 0)
+		}
+		s.Counts[len(s.Counts)-1]++
+	}
+}
+
+// readBits reads one shot in each row.
+func (c *archiveCounts) readBits(m member) error {
+	if shape := m.Shape(); len(shape) != 2 || shape[1] != c.Qubits() {
+		return m.wrongShape(fmt.Sprintf("shots × %d, a bit for each qubit", c.Qubits()))
+	}
+	shots := make([][]uint32, len(c.Settings))
+	err := m.eachRow(c.Qubits(), func(k int, bits []float64) error {
+		outcome := uint32(0)
+		for _, bit := range bits {
+			if bit != 0 && bit != 1 {
+				return fmt.Errorf("%g is no bit; write 0 for the eigenvalue +1 and 1 for −1", bit)
+			}
+			outcome = outcome<<1 | uint32(bit)
+		}
+		shots[c.settingOf[k]] = append(shots[c.settingOf[k]], outcome)
+		return nil
+	})
+	for k := range shots {
+		tallyShots(&c.Settings[k], shots[k])
+	}
+	return err
+}

@@ -1,0 +1,157 @@
+package labfile
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/pauli"
+)
+
+// pool joins the records of several files as one experiment.
+func pool(records []measure.Record) (measure.Record, error) {
+	if len(records) == 1 {
+		return records[0], nil
+	}
+	var origin measure.Origin
+	for _, record := range records {
+		if err := addOrigin(&origin, records[0], record); err != nil {
+			return nil, &Error{File: record.Source().Inputs[0].Name, Err: err}
+		}
+	}
+	switch records[0].(type) {
+	case *measure.Counts:
+		return poolCounts(records, origin), nil
+	case *measure.Expectations:
+		all := &measure.Expectations{Origin: origin}
+		for _, record := range records {
+			part := record.(*measure.Expectations)
+			all.Observables, all.Values, all.Stderr = append(all.Observables, part.Observables...), append(all.Values, part.Values...), append(all.Stderr, part.Stderr...)
+		}
+		return averageRepeats(all), nil
+	}
+	all := &measure.Projections{Origin: origin}
+	for _, record := range records {
+		all.Rows = append(all.Rows, record.(*measure.Projections).Rows...)
+	}
+	all.Notes = append(all.Notes, "all files share one rate, so their times must be in one unit")
+	return all, nil
+}
+
+func kindOf(record measure.Record) string {
+	switch record := record.(type) {
+	case *measure.Counts:
+		return "counts in bases"
+	case *measure.Expectations:
+		if record.Stderr == nil {
+			return "expectation values without errors"
+		}
+		return "expectation values with errors"
+	}
+	return "projections"
+}
+
+// addOrigin adds the origin of a record to that of the pool, if it goes with the first.
+func addOrigin(all *measure.Origin, first, record measure.Record) error {
+	origin, firstName := record.Source(), first.Source().Inputs[0].Name
+	switch {
+	case kindOf(record) != kindOf(first):
+		return fmt.Errorf("it holds %s, but %s holds %s; pool only files of one kind", kindOf(record), firstName, kindOf(first))
+	case record.Qubits() != first.Qubits():
+		return fmt.Errorf("it has %d qubits, but %s has %d; pool only files of one experiment", record.Qubits(), firstName, first.Qubits())
+	case all.QubitLabels == nil:
+		all.QubitLabels = origin.QubitLabels
+	case origin.QubitLabels != nil && !slices.Equal(origin.QubitLabels, all.QubitLabels):
+		return fmt.Errorf("its qubits are %v, but those of an earlier file are %v; pool only files with the same qubits in the same order", origin.QubitLabels, all.QubitLabels)
+	}
+	input := origin.Inputs[0]
+	if same := slices.IndexFunc(all.Inputs, func(earlier measure.Input) bool { return earlier.SHA256 == input.SHA256 }); same >= 0 {
+		all.Assumptions = append(all.Assumptions, fmt.Sprintf(
+			"%s and %s have the same bytes, and were both counted. If one is a copy, leave it out: it makes the errors too small.", all.Inputs[same].Name, input.Name))
+	}
+	addRemarksOf(all, input.Name, *origin)
+	all.Inputs = append(all.Inputs, input)
+	return nil
+}
+
+// addRemarksOf adds the remarks on one file to those of the whole, under its name.
+func addRemarksOf(all *measure.Origin, name string, file measure.Origin) {
+	for _, note := range file.Notes {
+		all.Notes = append(all.Notes, name+": "+note)
+	}
+	for _, assumption := range file.Assumptions {
+		all.Assumptions = append(all.Assumptions, name+": "+assumption)
+	}
+}
+
+func poolCounts(records []measure.Record, origin measure.Origin) *measure.Counts {
+	all, index := &measure.Counts{Origin: origin}, make(map[pauli.String]int)
+	calibrated, differ := 0.0, false
+	for _, record := range records {
+		part := record.(*measure.Counts)
+		for _, setting := range part.Settings {
+			letters, ok := setting.Basis.Letters()
+			if k, seen := index[letters]; seen && ok {
+				addHistogram(&all.Settings[k], setting)
+			} else {
+				index[letters], all.Settings = len(all.Settings), append(all.Settings, setting)
+			}
+		}
+		differ = differ || !slices.Equal(part.Readout, records[0].(*measure.Counts).Readout)
+		if part.Readout == nil {
+			continue
+		}
+		if calibrated += part.Shots(); all.Readout == nil {
+			all.Readout = slices.Clone(part.Readout)
+		}
+		for position, e := range part.Readout {
+			mean, share := &all.Readout[position], part.Shots()/calibrated
+			mean.P1Given0, mean.P0Given1 = mean.P1Given0+share*(e.P1Given0-mean.P1Given0), mean.P0Given1+share*(e.P0Given1-mean.P0Given1)
+		}
+	}
+	if differ {
+		all.Assumptions = append(all.Assumptions, "the files do not share one readout calibration, so the mean of theirs was used for all. If the readout changed, fit them one by one.")
+	}
+	return all
+}
+
+// addHistogram adds the counts of other to s, and keeps no memory of other.
+func addHistogram(s *measure.Setting, other measure.Setting) {
+	if len(s.Outcomes) == 0 {
+		s.Outcomes, s.Counts = slices.Clone(other.Outcomes), slices.Clone(other.Counts)
+		return
+	}
+	sum := measure.Setting{Basis: s.Basis}
+	for i, j := 0, 0; i < len(s.Outcomes) || j < len(other.Outcomes); {
+		outcome, count := uint32(math.MaxUint32), 0.0
+		if i < len(s.Outcomes) {
+			outcome = s.Outcomes[i]
+		}
+		if j < len(other.Outcomes) && other.Outcomes[j] <= outcome {
+			outcome, count, j = other.Outcomes[j], other.Counts[j], j+1
+		}
+		if i < len(s.Outcomes) && s.Outcomes[i] == outcome {
+			count, i = count+s.Counts[i], i+1
+		}
+		sum.Outcomes, sum.Counts = append(sum.Outcomes, outcome), append(sum.Counts, count)
+	}
+	*s = sum
+}
+
+// averageRepeats returns the record with each observable once, as a table of its rows would give it.
+func averageRepeats(record *measure.Expectations) *measure.Expectations {
+	r := &expectationReader{index: make(map[uint64]int32), plain: make(map[int32]mean)}
+	r.record.Origin = record.Origin
+	if record.Stderr != nil {
+		r.weighting, r.filled = byStderr, true
+	}
+	for k, observable := range record.Observables {
+		stderr := 0.0
+		if record.Stderr != nil {
+			stderr = record.Stderr[k]
+		}
+		r.add(observable, record.Values[k], stderr)
+	}
+	return r.finish()
+}
