@@ -1,6 +1,7 @@
 package labfile
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -38,7 +39,9 @@ func (m *qiskitMetadata) read(s *jsonScanner) error {
 		}
 	}
 	refuse := func(message string) func() error {
-		return func() error { return s.array("a list", func() error { return s.errorf("%s", message) }) }
+		return func() error {
+			return s.array("a list", func() error { return cmp.Or(s.skip(), s.errorf("%s", message)) })
+		}
 	}
 	const parallel = "this is a ParallelExperiment, which is not supported; export the data() of each of its child_data() to a file of its own"
 	parts := 0
