@@ -1,0 +1,146 @@
+package kwiat
+
+import (
+	"cmp"
+	"fmt"
+	"math/cmplx"
+	"slices"
+
+	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/pauli"
+)
+
+// layout is the shape of a tomo_input row.
+type layout struct{ qubits, detectors int }
+
+func (l layout) singles() int      { return l.qubits * l.detectors }
+func (l layout) coincidences() int { return 1 << (l.qubits * (l.detectors - 1)) }
+func (l layout) width() int        { return 1 + l.singles() + l.coincidences() + 2*l.qubits }
+
+func (l layout) String() string {
+	qubits := fmt.Sprintf("%d qubits", l.qubits)
+	if l.qubits == 1 {
+		qubits = "1 qubit"
+	}
+	return qubits + [...]string{" with one detector each", " with two detectors each"}[l.detectors-1]
+}
+
+// run is one row of tomo_input.
+type run struct {
+	time            float64
+	singles, counts []float64
+	projection      measure.Projection
+	// longest is the largest amplitude of the kets.
+	longest float64
+}
+
+func (b *builder) findLayout(row value) (layout, error) {
+	var fits []layout
+	for qubits := 1; qubits <= pauli.MaxQubits; qubits++ {
+		for _, l := range []layout{{qubits, 1}, {qubits, 2}} {
+			if l.width() == len(row.items) && l == (layout{cmp.Or(b.qubits, qubits), cmp.Or(b.detectors, l.detectors)}) {
+				fits = append(fits, l)
+			}
+		}
+	}
+	switch {
+	case len(fits) == 1:
+		return fits[0], nil
+	case len(fits) > 1:
+		return layout{}, row.errorf("a row of %d numbers may be %s or %s; set NQubits in a --conf file", len(row.items), fits[0], fits[1])
+	case b.qubits != 0:
+		l := layout{b.qubits, cmp.Or(b.detectors, 1)}
+		return l, row.errorf("the row has %d numbers, but the settings say %s, which takes %d; correct NQubits and NDetectors, or the row", len(row.items), l, l.width())
+	default:
+		return layout{}, row.errorf("a row of %d numbers does not fit; time, singles, coincidences and kets take 5, 8, 11, … numbers with one detector for each qubit, and 7, 13, 21, … with NDetectors = 2", len(row.items))
+	}
+}
+
+func (l layout) read(row value, needsTime bool) (run, error) {
+	if len(row.items) != l.width() || row.kind != list {
+		return run{}, row.errorf("the row is %s, but the first has %d numbers; give every row the same columns", row, l.width())
+	}
+	readTime := value.amount
+	if needsTime {
+		readTime = value.positive
+	}
+	counts := row.items[1+l.singles():]
+	var (
+		r                              run
+		timeErr, singlesErr, countsErr error
+	)
+	r.time, timeErr = readTime(row.items[0], "the time")
+	r.singles, singlesErr = readAll(row.items[1:][:l.singles()], "a singles count", value.amount)
+	r.counts, countsErr = readAll(counts[:l.coincidences()], "a coincidence count", value.amount)
+	if err := cmp.Or(timeErr, singlesErr, countsErr); err != nil {
+		return r, err
+	}
+	kets := make([]measure.Ket, l.qubits)
+	for i, cell := range counts[l.coincidences():] {
+		z, err := cell.amplitude("an amplitude")
+		if err != nil {
+			return r, err
+		}
+		kets[i/2][i%2], r.longest = z, max(r.longest, cmplx.Abs(z))
+	}
+	var err error
+	if r.projection, err = measure.Project(kets...); err != nil {
+		return r, row.errorf("%w", err)
+	}
+	return r, nil
+}
+
+func (b *builder) addMatrix(rows value) error {
+	if rows.depth() != 2 {
+		return rows.errorf("tomo_input is not a list of rows; the smallest is [[1,0,500,1,0]]")
+	}
+	l, err := b.findLayout(rows.items[0])
+	if err != nil {
+		return err
+	}
+	inferred := b.qubits == 0
+	b.qubits, b.detectors = l.qubits, l.detectors
+	b.note("read rows of %d numbers as %s", l.width(), l)
+
+	windows, windowErr := make([]float64, l.coincidences()), error(nil)
+	if window := b.windowSetting(); window.kind != absent {
+		windows, windowErr = b.perColumn(window, keyWindow, l.coincidences(), value.amount)
+	}
+	efficiencies, efficiencyErr := b.perColumn(b.efficiencySetting(), keyEfficiency, l.coincidences(), value.positive)
+	intensities, intensityErr := b.intensityOf(len(rows.items))
+	mixing, crosstalkErr := b.readCrosstalk()
+	if err := cmp.Or(windowErr, efficiencyErr, intensityErr, crosstalkErr); err != nil {
+		return err
+	}
+	if varies(efficiencies) {
+		b.note("scaled each coincidence column by its efficiency")
+	}
+
+	// A time of 0 in every row only says that none was recorded.
+	withAccidentals := slices.Max(windows) > 0
+	needsTime := withAccidentals || slices.ContainsFunc(rows.items, func(row value) bool { return len(row.items) > 0 && !row.items[0].isNumber(0) })
+	runs := make([]run, len(rows.items))
+	for i, row := range rows.items {
+		if runs[i], err = l.read(row, needsTime); err != nil {
+			return err
+		}
+	}
+	if i := slices.IndexFunc(runs, func(r run) bool { return r.longest > 2 }); inferred && i >= 0 {
+		b.assume("took the last %d numbers of a row for kets, although line %d has an amplitude of %g; check the columns, or set NQubits", 2*l.qubits, rows.items[i].line, runs[i].longest)
+	}
+	order := wiring(byQubit)
+	if withAccidentals && l.detectors == 2 {
+		order = b.findWiring(runs)
+	}
+	singles := make([]float64, l.qubits)
+	for i, r := range runs {
+		for k, count := range r.counts {
+			row := r.projection
+			row.Outcome ^= uint32(k)
+			row.Count, row.Exposure, row.Crosstalk = count, efficiencies[k], mixing.of(k)
+			row.Accidentals = accidentals(order.pick(singles, r.singles, k), windows[k], r.time)
+			b.add(row, r.time, intensities[i])
+		}
+	}
+	return nil
+}
