@@ -18,10 +18,12 @@ const (
 	maxBytes  = 128 << 20
 	maxValues = 1 << 23
 	maxDepth  = 16
+	// headBytes is the part of a text that decides its syntax.
+	headBytes = 64 << 10
 )
 
 var (
-	assignmentSign = regexp.MustCompile(`(?im)^[ \t]*(tomo_input|conf\.\w+|conf\[[ \t]*['"]\w+['"][ \t]*\]|do_?(drift|accidental)_?correction|do_?error_?estimation|get_bell_settings|n_?qubits)[ \t]*=`)
+	assignmentSign = regexp.MustCompile(`(?im)^[ \t]*(tomo_input|conf\.\w+|conf\[[ \t]*['"]\w+['"][ \t]*\]|do_?(drift|accidental)_?correction|do_?error_?estimation|get_bell_settings)[ \t]*=`)
 	objectSign     = regexp.MustCompile(`(?i)['"](measurement_states(_per_qubit)?|n_detectors_per_qubit|tomo_input|ndetectors|do_?(drift|accidental)_?correction)['"]\s*:`)
 
 	typography = strings.NewReplacer("\r\n", "\n", "\r", "\n", "−", "-", "–", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ",
@@ -49,7 +51,7 @@ func Read(r io.Reader, conf *Conf) (*measure.Projections, string, error) {
 	case isObject(text):
 		format = "Kwiat JSON"
 		err = b.settings.parse(text, &b.record.Origin)
-	case assignmentSign.MatchString(text):
+	case assignmentSign.MatchString(text[:min(len(text), headBytes)]):
 		err = b.settings.parse(text, &b.record.Origin)
 	default:
 		format = "Kwiat rows"
@@ -106,7 +108,11 @@ func readText(r io.Reader) (string, error) {
 	return plainText(text.String()), nil
 }
 
-func plainText(text string) string { return table.Narrow(typography.Replace(text)) }
+// plainText keeps every line in its place, so that messages can name it.
+func plainText(text string) string {
+	// The fence of a pasted Markdown block becomes a comment.
+	return table.Narrow(strings.ReplaceAll(typography.Replace(text), "```", "#"))
+}
 
 func isObject(text string) bool {
 	s := scanner{text: text}

@@ -58,7 +58,7 @@ func (b *builder) findLayout(row value) (layout, error) {
 
 func (l layout) read(row value, needsTime bool) (run, error) {
 	if len(row.items) != l.width() || row.kind != list {
-		return run{}, row.errorf("the row is %s, but the first has %d numbers; give every row the same columns", row, l.width())
+		return run{}, row.errorf("the first row has %d numbers, but this one has %d; give every row the same columns", l.width(), len(row.elements()))
 	}
 	readTime := value.amount
 	if needsTime {
