@@ -91,7 +91,8 @@ func (s settings) parseAssignments(in *scanner, unknown unknownKeys) error {
 			return in.unexpected("a setting such as conf['NQubits'] = 2")
 		}
 		in.take(len(match[0]))
-		name, v, err := match[1]+match[2]+match[3], value{}, error(nil)
+		name, v := match[1]+match[2]+match[3], value{}
+		var err error
 		if k, known := keyOf[fold(name)]; known && k != keyUnused || isConfName(name) {
 			in.skipBlank()
 			v, err = in.literal(0)
