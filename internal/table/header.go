@@ -13,6 +13,8 @@ type Header struct {
 	Row
 	// keys are the names without case, punctuation and units.
 	keys []string
+	// assigned has the columns that the user named, by the documented name of their role.
+	assigned map[string][]int
 }
 
 func newHeader(row Row) *Header {
@@ -67,7 +69,55 @@ type Role struct {
 // Has reports whether some column fits the role.
 func (h *Header) Has(role Role) bool { return len(h.find(role)) > 0 }
 
+// Assign gives a role to the column of a name, and takes every other role from it.
+// The closest spelling wins. It reports whether there is such a column.
+func (h *Header) Assign(role, name string) bool {
+	loose := key(name)
+	for _, matches := range []func(cell string) bool{
+		func(cell string) bool { return cell == name },
+		func(cell string) bool { return strings.EqualFold(cell, name) },
+		func(cell string) bool { return loose != "" && key(cell) == loose },
+	} {
+		var found []int
+		for i, cell := range h.Cells {
+			if matches(cell) {
+				found, h.keys[i] = append(found, i), ""
+			}
+		}
+		if len(found) > 0 {
+			if h.assigned == nil {
+				h.assigned = make(map[string][]int)
+			}
+			h.assigned[key(role)] = found
+			return true
+		}
+	}
+	return false
+}
+
+// IsAssigned reports whether Assign gave the role a column.
+func (h *Header) IsAssigned(role Role) bool { return h.assigned[role.Names[0]] != nil }
+
+// Width counts the columns up to the last with a name.
+func (h *Header) Width() int { return len(trimEmpty(h.Cells)) }
+
+// List returns the names of the columns as a message shows them.
+func (h *Header) List() string {
+	const most = 40
+	var names []string
+	for _, name := range h.Cells[:min(h.Width(), most)] {
+		names = append(names, Quote(name))
+	}
+	if h.Width() > most {
+		names = append(names, "…")
+	}
+	return strings.Join(names, ", ")
+}
+
 func (h *Header) find(role Role) (indices []int) {
+	if h.IsAssigned(role) {
+		return h.assigned[role.Names[0]]
+	}
 	for _, names := range [][]string{role.Names, role.Fallbacks} {
 		for i, key := range h.keys {
 			if slices.Contains(names, key) {
@@ -91,6 +141,9 @@ func (t *Table) Find(role Role) (Column, error) {
 	case 0:
 		return 0, Errorf(h.Line, "there is no %s column; add one", role.Names[0])
 	case 1:
+		if h.IsAssigned(role) && t.kinds[found[0]] != unused {
+			return 0, Errorf(h.Line, "column %s has two roles; give each role its own", Quote(h.Cells[found[0]]))
+		}
 		if !slices.Contains(role.Names, h.keys[found[0]]) {
 			t.notes = append(t.notes, "read column "+Quote(h.Cells[found[0]])+" as "+role.Names[0])
 		}

@@ -164,6 +164,13 @@ func (e *NoHeaderError) offer(line int, text string) {
 			widest = cells
 		}
 	}
+	e.offerCells(line, text, widest)
+}
+
+func (e *NoHeaderError) offerCells(line int, text string, widest []string) {
+	if e.settled {
+		return
+	}
 	if e.Header != nil && len(widest) >= len(e.Header.Cells) && len(e.Header.Cells) > 1 && hasNumber(widest) {
 		e.settled = true
 		return

@@ -39,6 +39,9 @@ func (m *marks) hearBare(value float64) {
 // Number returns a cell of the current row as a finite number.
 func (t *Table) Number(column Column) (float64, error) {
 	cell, kind := t.row.Cells[column], t.kinds[column]
+	if t.row.isStored(int(column)) {
+		return strconv.ParseFloat(cell, 64)
+	}
 	if kind == Amount {
 		if value, ok := parseDigits(cell); ok {
 			t.marks.hearBare(value)
@@ -62,6 +65,10 @@ func (t *Table) Number(column Column) (float64, error) {
 	}
 	return n.value, nil
 }
+
+// isStored reports whether a workbook holds a cell as a number. Such a cell is in
+// no doubt, and tells nothing of how the text around it is written.
+func (r Row) isStored(i int) bool { return r.storage != nil && r.storage[i] == asNumber }
 
 // parseDigits reads up to 15 digits, which a float64 always holds exactly.
 func parseDigits(cell string) (float64, bool) {
@@ -124,7 +131,7 @@ func (t *Table) settle(n numeral, cell string) (float64, error) {
 func (t *Table) hearAhead() {
 	listen := func(row Row) bool {
 		for i, cell := range row.Cells[:min(len(row.Cells), len(t.kinds))] {
-			if kind := t.kinds[i]; kind == Fraction || kind == Amount {
+			if kind := t.kinds[i]; (kind == Fraction || kind == Amount) && !row.isStored(i) {
 				if n, ok := parseNumeral(cell); ok {
 					t.marks.hear(n, kind, cell)
 				}

@@ -7,6 +7,7 @@
 package table
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -47,6 +48,8 @@ func Quote(cell string) string {
 type Row struct {
 	Line  int
 	Cells []string
+	// storage is nil in a text.
+	storage []storage
 }
 
 // rowSource yields the rows below a header. It is all that a Table knows of the
@@ -67,6 +70,8 @@ type Table struct {
 	Header *Header
 	// Titles are the rows above the header, other than comments.
 	Titles []Row
+	// Sheet is empty for a text.
+	Sheet string
 
 	source rowSource
 	kinds  []Kind
@@ -95,7 +100,7 @@ func (t *Table) Next() bool {
 		// Files that were joined repeat the header.
 		cells := trimEmpty(t.row.Cells)
 		if len(cells) > 0 && !slices.EqualFunc(cells, t.Header.Cells[:t.named], strings.EqualFold) {
-			t.err = t.checkWidth(cells)
+			t.err = cmp.Or(t.checkWidth(cells), t.checkStorage())
 			return t.err == nil
 		}
 	}
@@ -141,6 +146,17 @@ func (t *Table) Errorf(format string, args ...any) error { return Errorf(t.row.L
 // Text returns a cell of the current row. It shares memory with the rows around
 // it, so clone it to keep it.
 func (t *Table) Text(column Column) string { return t.row.Cells[column] }
+
+// Peek returns the next filled cell in the column of a role, or "" if there is none.
+func (t *Table) Peek(role Role) (cell string) {
+	t.source.upcoming(func(row Row) bool {
+		if found := t.Header.find(role); len(found) > 0 && found[0] < len(row.Cells) {
+			cell = row.Cells[found[0]]
+		}
+		return cell == ""
+	})
+	return cell
+}
 
 // Remarks tells, after the last row, how the table was read and what had to be assumed.
 func (t *Table) Remarks() (notes, assumptions []string) {

@@ -42,7 +42,7 @@ var (
 // isExpectations refuses a table with outcomes, whose values would be those of
 // single outcomes and not of observables.
 func isExpectations(h *table.Header) bool {
-	return h.Has(pauliRole) && h.Has(valueRole) && !h.Has(table.Role{Names: outcomeRole.Names})
+	return h.Has(pauliRole) && h.Has(valueRole) && (h.IsAssigned(valueRole) || !h.Has(table.Role{Names: outcomeRole.Names}))
 }
 
 // weighting says what a table gives beside each value.
@@ -56,10 +56,10 @@ const (
 
 // expectationReader builds a record, and averages the rows that repeat an observable.
 type expectationReader struct {
-	t             *table.Table
-	observables   letterColumn
-	value, weight table.Column
-	weighting     weighting
+	t                         *table.Table
+	observe                   observableReader
+	observable, value, weight table.Column
+	weighting                 weighting
 
 	record measure.Expectations
 	// index finds an observable in record by its two masks.
@@ -76,8 +76,24 @@ type expectationReader struct {
 
 type mean struct{ sum, rows float64 }
 
+// observableReader reads the cell whose value is that of coefficient × observable.
+type observableReader func(*table.Table, table.Column) (observable pauli.String, coefficient float64, err error)
+
 func readExpectations(t *table.Table) (measure.Record, error) {
-	r := &expectationReader{t: t, index: make(map[uint64]int32), plain: make(map[int32]mean)}
+	letters := letterColumn{noun: "observable", alphabet: "I, X, Y or Z"}
+	record, err := readValues(t, func(t *table.Table, column table.Column) (pauli.String, float64, error) {
+		letters.column = column
+		observable, err := letters.read(t)
+		return observable, 1, err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return record, nil
+}
+
+func readValues(t *table.Table, observe observableReader) (*measure.Expectations, error) {
+	r := &expectationReader{t: t, observe: observe, index: make(map[uint64]int32), plain: make(map[int32]mean)}
 	if err := r.findColumns(); err != nil {
 		return nil, err
 	}
@@ -94,11 +110,10 @@ func readExpectations(t *table.Table) (measure.Record, error) {
 
 func (r *expectationReader) findColumns() error {
 	var pauliErr, valueErr, weightErr error
-	r.observables = letterColumn{noun: "observable", alphabet: "I, X, Y or Z"}
-	r.observables.column, pauliErr = r.t.Find(pauliRole)
+	r.observable, pauliErr = r.t.Find(pauliRole)
 	r.value, valueErr = r.t.Find(valueRole)
 	switch h := r.t.Header; {
-	case h.Has(stderrRole):
+	case h.IsAssigned(stderrRole), h.Has(stderrRole) && !h.IsAssigned(shotsRole):
 		r.weighting = byStderr
 		r.weight, weightErr = r.t.Find(stderrRole)
 	case h.Has(shotsRole):
@@ -114,7 +129,7 @@ func (r *expectationReader) findColumns() error {
 }
 
 func (r *expectationReader) readRow() error {
-	observable, err := r.observables.read(r.t)
+	observable, coefficient, err := r.observe(r.t, r.observable)
 	if err != nil {
 		return err
 	}
@@ -125,6 +140,9 @@ func (r *expectationReader) readRow() error {
 	weight, err := r.readWeight(observable)
 	if err != nil {
 		return err
+	}
+	if value /= coefficient; r.weighting == byStderr {
+		weight /= math.Abs(coefficient)
 	}
 	stderr := weight
 	if r.weighting == byShots {

@@ -21,6 +21,8 @@ type outcomeReader struct {
 	padded, short witness
 	// long has more bits than a spreadsheet keeps, and exact has a 1 among those.
 	long, exact witness
+	// wide would be shown as 1.01011E+11, and detailed has a 1 that this hides.
+	wide, detailed witness
 	// fullWidth is set by any cell with a digit for each qubit.
 	fullWidth bool
 }
@@ -30,6 +32,9 @@ const undecided = 1 << 31
 
 // spreadsheetDigits is the precision of Excel, which turns further digits into zeros.
 const spreadsheetDigits = 15
+
+// Excel shows numbers of exponentDigits or more with shownDigits, and saves them so in a CSV.
+const exponentDigits, shownDigits = 12, 6
 
 type witness struct {
 	line int
@@ -65,6 +70,12 @@ func (r *outcomeReader) read(line int, cell string) (uint32, error) {
 		r.short.see(line, cell)
 	}
 	r.fullWidth = r.fullWidth || width == r.qubits
+	if width >= exponentDigits {
+		r.wide.see(line, cell)
+		if bits&(1<<(width-shownDigits)-1) != 0 {
+			r.detailed.see(line, cell)
+		}
+	}
 	if width > spreadsheetDigits {
 		r.long.see(line, cell)
 		if bits&(1<<(width-spreadsheetDigits)-1) != 0 {
@@ -120,6 +131,9 @@ func (r *outcomeReader) finish(origin *measure.Origin) error {
 		return table.Errorf(r.short.line, "outcome %q is too short for %d qubits, although %q in line %d kept its leading zeros; %s", r.short.cell, r.qubits, r.padded.cell, r.padded.line, remedy)
 	case r.long.seen() && !r.exact.seen():
 		return table.Errorf(r.long.line, "outcome %q and all others have only zeros after the %d digits that a spreadsheet keeps, so bits seem to be lost; %s", r.long.cell, spreadsheetDigits, remedy)
+	case r.wide.seen() && !r.detailed.seen():
+		origin.Assumptions = append(origin.Assumptions, fmt.Sprintf(
+			"took outcome %q in line %d as exact, although all long outcomes end in zeros, as after rounding to 1.01011E+11; %s", r.wide.cell, r.wide.line, remedy))
 	case !r.fullWidth:
 		origin.Assumptions = append(origin.Assumptions, fmt.Sprintf(
 			"no outcome has all %d bits, so leading zeros were added; if instead some qubits were not recorded, remove their letters from the bases", r.qubits))

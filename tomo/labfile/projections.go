@@ -33,7 +33,7 @@ const polarizations = "DARLHV"
 
 // isProjections refuses a table with outcomes, which has more than one detector for each qubit.
 func isProjections(h *table.Header) bool {
-	return h.Has(projectionRole) && h.Has(countRole) && !h.Has(table.Role{Names: outcomeRole.Names})
+	return h.Has(projectionRole) && h.Has(countRole) && (h.IsAssigned(projectionRole) || !h.Has(table.Role{Names: outcomeRole.Names}))
 }
 
 // absent stands for an optional column that the table does not have.

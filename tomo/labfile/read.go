@@ -23,7 +23,7 @@ import (
 func Read(path string, options Options) (measure.Record, error) {
 	var record measure.Record
 	input, err := readText(path, func(r io.Reader) (format string, err error) {
-		if record, format, err = parseTable(r); err != nil {
+		if record, format, err = parseTable(r, nil); err != nil {
 			return "", err
 		}
 		return format, cmp.Or(record.Validate(), options.suit(record))

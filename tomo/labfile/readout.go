@@ -14,7 +14,7 @@ import (
 func addReadout(counts *measure.Counts, o Options) error {
 	var origin measure.Origin
 	input, err := readText(o.Readout, func(r io.Reader) (format string, err error) {
-		counts.Readout, format, err = parseReadout(r, counts.Qubits(), o.ReverseOutcomes, &origin)
+		counts.Readout, format, err = parseReadout(r, nil, counts.Qubits(), o.ReverseOutcomes, &origin)
 		return format, err
 	})
 	if err != nil {
@@ -36,12 +36,27 @@ func addReadout(counts *measure.Counts, o Options) error {
 }
 
 // parseReadout adds its remarks to origin.
-func parseReadout(r io.Reader, qubits int, reversed bool, origin *measure.Origin) (rates []measure.ReadoutError, format string, err error) {
-	t, err := table.OpenText(r, func(h *table.Header) bool { return isRates(h) || isCalibration(h) })
+func parseReadout(r io.Reader, columns Columns, qubits int, reversed bool, origin *measure.Origin) (rates []measure.ReadoutError, format string, err error) {
+	return readReadout(textOpener(r), columns, qubits, reversed, origin)
+}
+
+func readReadout(open tableOpener, columns Columns, qubits int, reversed bool, origin *measure.Origin) (rates []measure.ReadoutError, format string, err error) {
+	if err := columns.validate(); err != nil {
+		return nil, "", err
+	}
+	// The names for outcome and count may be meant for the data alone.
+	required, shared := columns.only(readoutRoles), columns.only([]string{"outcome", "count"})
+	t, err := open(func(h *table.Header) bool {
+		shared.assign(h)
+		return required.assign(h) && (isRates(h) || isCalibration(h))
+	})
 	if missing, ok := errors.AsType[*table.NoHeaderError](err); ok {
 		const remedy = `a readout table has the header "qubit,p1_given_0,p0_given_1" above fractions like "0,0.01,0.03", or "prepared,outcome,count" above rows like "00,01,12"`
 		if missing.Header == nil {
 			return nil, "", errors.New("the file is empty; " + remedy)
+		}
+		if err := required.explain(missing.Header); err != nil {
+			return nil, "", err
 		}
 		return nil, "", table.Errorf(missing.Line, "%s is not a known header; %s", table.Quote(missing.Text), remedy)
 	}
@@ -62,7 +77,7 @@ func parseReadout(r io.Reader, qubits int, reversed bool, origin *measure.Origin
 		err = checkTitles(t, isNumeric)
 	}
 	if err != nil {
-		return nil, "", err
+		return nil, "", inSheet(t, err)
 	}
 	addRemarks(t, origin)
 	return rates, format, nil

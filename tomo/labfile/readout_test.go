@@ -73,7 +73,7 @@ func FuzzReadout(f *testing.F) {
 	record, err := Read(fileWith(f, twoQubitCounts), Options{})
 	must(f, err)
 	f.Fuzz(func(t *testing.T, text string) {
-		if rates, _, err := parseReadout(strings.NewReader(text), 2, false, &measure.Origin{}); err == nil {
+		if rates, _, err := parseReadout(strings.NewReader(text), nil, 2, false, &measure.Origin{}); err == nil {
 			counts := *record.(*measure.Counts)
 			counts.Readout = rates
 			must(t, counts.Validate())

@@ -18,37 +18,68 @@ type tableFormat struct {
 	name    string
 	accepts func(*table.Header) bool
 	read    func(*table.Table) (measure.Record, error)
+	// roles are those that Columns may name.
+	roles []string
 }
 
 // tableFormats are in the order of trial, the most specific first.
 var tableFormats = []tableFormat{
-	{"counts table", isLongCounts, readLongCounts},
-	{"wide counts table", isWideCounts, readWideCounts},
-	{"expectation table", isExpectations, readExpectations},
-	{"projection table", isProjections, readProjections},
+	{"counts table", isLongCounts, readLongCounts, []string{"basis", "outcome", "count"}},
+	{"wide counts table", isWideCounts, readWideCounts, []string{"basis"}},
+	{"expectation table", isExpectations, readExpectations, []string{"pauli", "value", "stderr", "shots"}},
+	{"projection table", isProjections, readProjections, []string{"projection", "count", "time", "accidentals"}},
 }
 
-func formatOf(header *table.Header) int {
-	return slices.IndexFunc(tableFormats, func(f tableFormat) bool { return f.accepts(header) })
+// formatOf returns the first format that fits the header and has a use for every named column.
+func formatOf(header *table.Header, columns Columns) int {
+	if !columns.assign(header) {
+		return -1
+	}
+	return slices.IndexFunc(tableFormats, func(f tableFormat) bool { return f.uses(columns) && f.accepts(header) })
 }
 
-func parseTable(r io.Reader) (record measure.Record, formatName string, err error) {
-	t, err := table.OpenText(r, func(header *table.Header) bool { return formatOf(header) >= 0 })
+func (f tableFormat) uses(columns Columns) bool { return len(columns.only(f.roles)) == len(columns) }
+
+// tableOpener finds the table, in a text or a workbook, whose header accept knows.
+type tableOpener func(accept func(*table.Header) bool) (*table.Table, error)
+
+func textOpener(r io.Reader) tableOpener {
+	return func(accept func(*table.Header) bool) (*table.Table, error) { return table.OpenText(r, accept) }
+}
+
+func parseTable(r io.Reader, columns Columns) (record measure.Record, format string, err error) {
+	return readTable(textOpener(r), columns)
+}
+
+func readTable(open tableOpener, columns Columns) (record measure.Record, formatName string, err error) {
+	if err := columns.validate(); err != nil {
+		return nil, "", err
+	}
+	columns = columns.only(dataRoles)
+	if !slices.ContainsFunc(tableFormats, func(f tableFormat) bool { return f.uses(columns) }) {
+		return nil, "", fmt.Errorf("no table has all the roles of --columns %s; use basis, outcome, count; or pauli, value, stderr, shots; or projection, count, time, accidentals", columns)
+	}
+	t, err := open(func(header *table.Header) bool { return formatOf(header, columns) >= 0 })
 	if missing, ok := errors.AsType[*table.NoHeaderError](err); ok {
-		return nil, "", explainHeader(missing)
+		return nil, "", explainHeader(missing, columns)
 	}
 	if err != nil {
 		return nil, "", err
 	}
-	format := tableFormats[formatOf(t.Header)]
-	if record, err = format.read(t); err != nil {
-		return nil, "", err
+	format := tableFormats[formatOf(t.Header, columns)]
+	if slices.Contains(format.roles, "pauli") && isRigetti(t) {
+		format.name, format.read = "Rigetti expectation table", readRigetti
 	}
-	if record.Qubits() == 0 {
-		return nil, "", table.Errorf(t.Header.Line, "no rows follow the header; export the table again")
+	record, err = format.read(t)
+	switch {
+	case err != nil:
+	case record.Qubits() == 0:
+		err = table.Errorf(t.Header.Line, "no rows follow the header; export the table again")
+	default:
+		err = checkTitles(t, isSetting(record.Qubits()))
 	}
-	if err := checkTitles(t, isSetting(record.Qubits())); err != nil {
-		return nil, "", err
+	if err != nil {
+		return nil, "", inSheet(t, err)
 	}
 	addRemarks(t, record.Source())
 	return record, format.name, nil
@@ -61,7 +92,7 @@ func addRemarks(t *table.Table, origin *measure.Origin) {
 	origin.Assumptions = append(assumptions, origin.Assumptions...)
 }
 
-func explainHeader(missing *table.NoHeaderError) error {
+func explainHeader(missing *table.NoHeaderError, columns Columns) error {
 	const (
 		counts = `"basis,outcome,count" above rows like "XZ,01,37"`
 		values = `"pauli,value" above rows like "XZ,-0.25"`
@@ -70,6 +101,9 @@ func explainHeader(missing *table.NoHeaderError) error {
 	h := missing.Header
 	if h == nil {
 		return errors.New("the file is empty; " + either)
+	}
+	if err := columns.explain(h); err != nil {
+		return err
 	}
 	cause, remedy := "is not a known header", either
 	switch {
@@ -88,7 +122,7 @@ func explainHeader(missing *table.NoHeaderError) error {
 	case h.Has(pauliRole):
 		cause = "has no value column, nor outcome and count columns"
 	}
-	return table.Errorf(missing.Line, "%s %s; %s", table.Quote(missing.Text), cause, remedy)
+	return table.Errorf(missing.Line, "%s %s; %s", table.Quote(missing.Text), cause, remedy+"; --columns ROLE=NAME,... gives other names their roles")
 }
 
 // checkTitles refuses data above the header, where sorting a sheet can leave them.
@@ -102,11 +136,14 @@ func checkTitles(t *table.Table, isKey func(cell string) bool) error {
 	return nil
 }
 
-// isSetting knows the Pauli strings, bases and projections of one width.
+// isSetting knows the Pauli strings, bases and projections of one width, and Rigetti's settings.
 func isSetting(qubits int) func(cell string) bool {
 	return func(cell string) bool {
 		if s, err := pauli.Parse(cell); err == nil {
 			return s.Qubits() == qubits
+		}
+		if strings.Contains(cell, "→") {
+			return true
 		}
 		row, err := parseProjection(cell)
 		return err == nil && row.Basis.Qubits() == qubits

@@ -16,7 +16,7 @@ func isWideCounts(h *table.Header) bool {
 			outcomes++
 		}
 	}
-	return outcomes >= 2 && (h.Has(basisRole) || h.Cells[0] == "" && outcomes == len(h.Cells)-1)
+	return outcomes >= 2 && (h.Has(basisRole) || h.Cells[0] == "" && outcomes == h.Width()-1)
 }
 
 // outcomeInName finds the outcome in a column's name: "01", "|01>" or "count_01".
