@@ -43,8 +43,8 @@ func readRigetti(t *table.Table) (measure.Record, error) {
 		return nil, err
 	}
 	qubits := slices.Sorted(maps.Keys(settings.positions))
-	if len(qubits) == 0 {
-		return nil, table.Errorf(t.Header.Line, "no observable names a qubit; export the table again")
+	if !slices.ContainsFunc(record.Observables, func(s pauli.String) bool { return s.Weight() > 0 }) {
+		return nil, table.Errorf(t.Header.Line, "there is no observable but the identity; export the table again")
 	}
 	letters := make([]byte, len(qubits))
 	for k, observable := range record.Observables {

@@ -21,7 +21,7 @@ var rigettiCases = []struct{ rows, want string }{
 	{"Z0_0→0j*X0,0.5,0.1", "other than 0"},
 	{"Z0_0→(1+0j)*X0Y0,0.5,0.1", "occurs twice"},
 	{"Z0_0→(1+0j)*XY,0.5,0.1", "not of the form"},
-	{"Z0_0→(1+0j)*I,1,0", "no observable names a qubit"},
+	{"Z0_0→(1+0j)*I0,1,0", "no observable but the identity"},
 }
 
 // outcomeOf gives the record and its labels, or the error.
