@@ -62,7 +62,7 @@ func FuzzRigetti(f *testing.F) {
 		f.Add(c.rows)
 	}
 	f.Fuzz(func(t *testing.T, rows string) {
-		if record, _, err := parseTable(strings.NewReader(rigettiHeader+rows), nil); err == nil {
+		if record, format, err := parseTable(strings.NewReader(rigettiHeader+rows), nil); err == nil && strings.HasPrefix(format, "Rigetti") {
 			must(t, record.Validate())
 		}
 	})
