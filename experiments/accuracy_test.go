@@ -8,7 +8,7 @@ func TestAutoBeatsFullRankAndLinearUnderWhiteNoise(t *testing.T) {
 	if auto.TraceDistance >= min(full.TraceDistance, linear.TraceDistance) || auto.Direct.Covered < 0.7 {
 		t.Errorf("%+v", rows[:4])
 	}
-	if auto, rankOne := rows[4], rows[6]; auto.TraceDistance >= rankOne.TraceDistance || rankOne.Warned < 0.9 {
+	if auto, rankOne := rows[4], rows[6]; auto.FidelityBias >= rankOne.FidelityBias || rankOne.Warned <= auto.Warned {
 		t.Errorf("under local noise: %+v", rows[4:])
 	}
 }

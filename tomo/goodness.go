@@ -2,12 +2,15 @@ package tomo
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
+	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/qtomo/qtomo/internal/deviance"
+	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
 )
 
@@ -18,32 +21,108 @@ type forecast struct {
 	// scrambled says that the state spreads over the outcomes as a random one
 	// does, so that no single measurement holds much of what is known of it.
 	scrambled bool
+	// residual is the relative residual of expectation values.
+	residual float64
+	sample   []Comparison
+	worst    []Outlier
 }
 
-func (m *valuesModel) forecast(context.Context, mixture) (forecast, error) {
+const maxSample, maxWorst = 2000, 5
+
+// nominate keeps the worst settings, and among equals the earliest. name is
+// called only for a setting that is kept.
+func (f *forecast) nominate(sigmas float64, c Comparison, name func() string) {
+	at := len(f.worst)
+	for at > 0 && sigmas > f.worst[at-1].Sigmas {
+		at--
+	}
+	if at < maxWorst && !math.IsInf(sigmas, 0) && !math.IsNaN(sigmas) {
+		f.worst = slices.Insert(f.worst, at, Outlier{Setting: name(), Sigmas: sigmas, Comparison: c})
+		f.worst = f.worst[:min(len(f.worst), maxWorst)]
+	}
+}
+
+// sampleStride is odd, so that a sample reaches every outcome of the settings.
+func sampleStride(count int) int { return (count+maxSample-1)/maxSample | 1 }
+
+func settingName(basis pauli.Basis, letters fmt.Stringer, index int) string {
+	if _, ok := basis.Letters(); ok {
+		return letters.String()
+	}
+	return "#" + strconv.Itoa(index)
+}
+
+func (m *valuesModel) forecast(ctx context.Context, at *fit) (f forecast, err error) {
+	if _, err := m.evaluate(ctx, at.mixture, false); err != nil {
+		return f, err
+	}
+	f.residual = m.relativeResidual()
 	var squares, fourths float64
-	for _, value := range m.data {
+	stride, weight := sampleStride(len(m.data)), m.facts.observations/floats.Dot(m.residual, m.residual)
+	for k, value := range m.data {
 		squares, fourths = squares+value*value, fourths+value*value*value*value
+		c := Comparison{Measured: value, Predicted: value + m.residual[k]}
+		if k%stride == 0 {
+			f.sample = append(f.sample, c)
+		}
+		if m.facts.knownErrors {
+			weight = m.loss.Weights[k]
+		}
+		if !at.exact {
+			f.nominate(math.Abs(m.residual[k])*math.Sqrt(weight), c, m.observables[k].String)
+		}
 	}
 	// Gaussian values have a kurtosis of 3.
-	f := forecast{scrambled: fourths*float64(len(m.data)) < 5*squares*squares}
+	f.scrambled = fourths*float64(len(m.data)) < 5*squares*squares
 	if m.facts.knownErrors {
 		f.Moments = deviance.Gaussian(m.facts.observations)
 	}
 	return f, nil
 }
 
-func (m *countsModel) forecast(ctx context.Context, at mixture) (f forecast, err error) {
-	moments, collisions := make([]deviance.Moments, len(m.settings)), make([]float64, len(m.settings))
-	err = m.predict(ctx, at, func(_, k int, p []float64) {
-		moments[k], collisions[k] = deviance.Multinomial(p, m.shots[k]), floats.Dot(p, p)
+// settingForecast is one setting's part of a forecast.
+type settingForecast struct {
+	deviance.Moments
+	// collision is Σ p², and observed is the deviance.
+	collision, observed float64
+	worst               Comparison
+}
+
+func (m *countsModel) forecast(ctx context.Context, at *fit) (f forecast, err error) {
+	n, parts := m.facts.dim, make([]settingForecast, len(m.settings))
+	stride := sampleStride(len(m.settings) * n)
+	f.sample = make([]Comparison, (len(m.settings)*n+stride-1)/stride)
+	err = m.predict(ctx, at.mixture, func(_, k int, p []float64) {
+		parts[k] = compareCounts(m.settings[k], m.shots[k], p)
+		for i := (k*n + stride - 1) / stride; i*stride < (k+1)*n; i++ {
+			f.sample[i].Predicted = m.shots[k] * p[i*stride-k*n]
+			if place, seen := slices.BinarySearch(m.settings[k].Outcomes, uint32(i*stride-k*n)); seen {
+				f.sample[i].Measured = m.settings[k].Counts[place]
+			}
+		}
 	})
-	for _, part := range moments {
-		f.Add(part)
-	}
 	// A random pure state has Σ p² = 2/n.
-	f.scrambled = slices.Max(collisions)*float64(m.facts.dim) < 3
+	f.scrambled = true
+	for k, part := range parts {
+		f.Add(part.Moments)
+		f.scrambled = f.scrambled && part.collision*float64(n) < 3
+		basis := m.settings[k].Basis
+		f.nominate(part.Sigmas(part.observed), part.worst, func() string { return settingName(basis, basis, k) })
+	}
 	return f, err
+}
+
+func compareCounts(setting measure.Setting, shots float64, p []float64) settingForecast {
+	part, largest := settingForecast{Moments: deviance.Multinomial(p, shots), collision: floats.Dot(p, p)}, -1.0
+	for i, count := range setting.Counts {
+		if mean := shots * p[setting.Outcomes[i]]; count > 0 {
+			term := count * math.Log(count/mean)
+			if part.observed += 2 * term; term-count+mean > largest {
+				largest, part.worst = term-count+mean, Comparison{Measured: count, Predicted: mean}
+			}
+		}
+	}
+	return part
 }
 
 // predict visits the probabilities of each setting's readings.
@@ -58,11 +137,25 @@ func (m *countsModel) predict(ctx context.Context, at mixture, visit pauli.Visit
 	})
 }
 
-func (m *projectionsModel) forecast(ctx context.Context, at mixture) (f forecast, err error) {
-	if _, err := m.evaluate(ctx, at, false); err != nil || !m.wholeCounts() {
+func (m *projectionsModel) forecast(ctx context.Context, at *fit) (f forecast, err error) {
+	if _, err := m.evaluate(ctx, at.mixture, false); err != nil {
 		return f, err
 	}
-	f.Moments = deviance.Poisson(m.mean)
+	stride := sampleStride(len(m.rows))
+	for k, row := range m.rows {
+		c := Comparison{Measured: row.Count, Predicted: m.mean[k]}
+		if k%stride == 0 {
+			f.sample = append(f.sample, c)
+		}
+		half := c.Predicted - c.Measured
+		if c.Measured > 0 {
+			half += c.Measured * math.Log(c.Measured/c.Predicted)
+		}
+		f.nominate(math.Sqrt(2*max(half, 0)), c, func() string { return settingName(row.Basis, row, k) })
+	}
+	if m.wholeCounts() {
+		f.Moments = deviance.Poisson(m.mean)
+	}
 	return f, nil
 }
 

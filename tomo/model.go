@@ -73,7 +73,7 @@ type model interface {
 	convex() frankwolfe.Problem
 
 	design() (design, error)
-	forecast(ctx context.Context, at mixture) (forecast, error)
+	forecast(ctx context.Context, at *fit) (forecast, error)
 	// direct estimates ⟨ψ|ρ|ψ⟩ with no fit, or returns nil if the data do not allow it.
 	direct(ctx context.Context, target *mat.CDense) (*estimate, error)
 	// invert returns a multiple of the Bloch tensor that linear inversion gives.

@@ -1,6 +1,7 @@
 package tomo
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -130,17 +131,7 @@ func subtractFrom(dst *mat.CDense, scale float64, v *mat.CDense) {
 	cmat.AddScaled(cmat.Data(dst), scale, cmat.Data(v))
 }
 
-// relativeResidual returns ‖A(ρ) − B‖/‖B‖ of a fit, or ‖A(ρ)‖ if B is 0.
-func (m *valuesModel) relativeResidual(ctx context.Context, f *fit) (float64, error) {
-	norm := math.Sqrt(2 * f.loss)
-	if m.facts.knownErrors {
-		if _, err := m.evaluate(ctx, f.mixture, false); err != nil {
-			return 0, err
-		}
-		norm = length(m.residual)
-	}
-	if size := length(m.data); size > 0 {
-		norm /= size
-	}
-	return norm, nil
+// relativeResidual returns ‖A(ρ) − B‖/‖B‖ at the last evaluation, or ‖A(ρ)‖ if B is 0.
+func (m *valuesModel) relativeResidual() float64 {
+	return length(m.residual) / cmp.Or(length(m.data), 1)
 }

@@ -11,7 +11,6 @@ package tomo
 import (
 	"context"
 	"fmt"
-	"strconv"
 	"time"
 
 	"github.com/qtomo/qtomo/internal/parallel"
@@ -124,29 +123,24 @@ func (f *fitter) summarize(record measure.Record, best *fit) (*Result, error) {
 		return nil, err
 	}
 	r := &Result{State: state, Summary: Summary{
-		QubitLabels: qubitLabels(record), Method: f.options.Method,
+		QubitLabels: record.Source().QubitLabels, Method: f.options.Method,
 		Iterations: best.stop.Iterations, Converged: best.stop.Converged(), Stop: best.stop.String(),
 		Warnings: []Warning{},
 	}}
+	if len(r.QubitLabels) == 0 {
+		r.QubitLabels = positions(record.Qubits())
+	}
+	r.Diagnostics.History = thinned(best.history)
 	switch data := record.(type) {
 	case *measure.Counts:
 		r.Settings, r.Shots = len(data.Settings), data.Shots()
+		r.Diagnostics.Data, r.Diagnostics.Readout = CountsData, data.Readout != nil
 	case *measure.Projections:
-		r.Settings, r.Shots = len(data.Rows), data.Shots()
+		r.Settings, r.Shots, r.Diagnostics.Data = len(data.Rows), data.Shots(), ProjectionsData
 	case *measure.Expectations:
-		r.Settings = len(data.Values)
+		if r.Settings, r.Diagnostics.Data = len(data.Values), ValuesData; f.knownErrors {
+			r.Diagnostics.Data = WeightedValuesData
+		}
 	}
 	return r, r.describe(state, f.options.Target)
-}
-
-// qubitLabels falls back on the positions where the source names no qubits.
-func qubitLabels(record measure.Record) []string {
-	if labels := record.Source().QubitLabels; labels != nil {
-		return labels
-	}
-	labels := make([]string, record.Qubits())
-	for position := range labels {
-		labels[position] = strconv.Itoa(position)
-	}
-	return labels
 }

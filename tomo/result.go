@@ -16,6 +16,7 @@ type Result struct {
 	// MatrixStderr is set by a bootstrap of up to 10 qubits. Its real and imaginary
 	// parts are the standard errors of those parts of each element of ρ.
 	MatrixStderr *mat.CDense
+	Diagnostics  Diagnostics
 }
 
 // Summary holds the figures of a reconstruction. Its JSON form is what
@@ -58,6 +59,8 @@ type Summary struct {
 	// the settings allow it for. It is unbiased, so noise may take it past 0 or 1.
 	DirectFidelity       *float64 `json:"direct_fidelity,omitempty"`
 	DirectFidelityStderr *float64 `json:"direct_fidelity_stderr,omitempty"`
+	// Observables holds the expectation values that Inspect was asked for.
+	Observables map[string]float64 `json:"observables,omitempty"`
 
 	// Iterations is that of the chosen fit.
 	Iterations int `json:"iterations"`

@@ -53,7 +53,7 @@ func (f *fitter) reversedGain(ctx context.Context, record *measure.Counts, s sea
 	}
 	gain := (f.score(best.loss, best.rank()) - f.score(found.best.loss, found.best.rank())) / 2
 	// Where a rank that is too low leaves both readings poor, neither is vindicated.
-	expected, err := m.forecast(ctx, found.best.mixture)
+	expected, err := m.forecast(ctx, found.best)
 	if err != nil || gain < margin(best.rank()) || gain < found.best.loss-expected.Mean/2 {
 		return 0, err
 	}

@@ -29,9 +29,10 @@ func (r *review) run(ctx context.Context) (err error) {
 	if r.design, err = r.model.design(); err != nil {
 		return err
 	}
-	if r.forecast, err = r.model.forecast(ctx, r.best.mixture); err != nil {
+	if r.forecast, err = r.model.forecast(ctx, r.best); err != nil {
 		return err
 	}
+	r.result.Diagnostics.Search, r.result.Diagnostics.Sample, r.result.Diagnostics.Worst = r.trail(), r.forecast.sample, r.forecast.worst
 	for _, check := range []func(context.Context) error{r.checkSolver, r.checkStatistics, r.checkFit, r.checkOrder, r.checkCompleteness, r.checkFidelity} {
 		if err := check(ctx); err != nil {
 			return err
@@ -56,20 +57,19 @@ func (r *review) checkSolver(context.Context) error {
 	return nil
 }
 
-func (r *review) checkStatistics(ctx context.Context) error {
-	values, ok := r.model.(*valuesModel)
-	if !ok {
+func (r *review) checkStatistics(context.Context) error {
+	if _, ok := r.model.(*valuesModel); !ok {
 		if r.forecast.Cells == 0 {
 			r.result.warn(WarnNoStatistics, "the counts are not whole numbers, so they may be rates or averages. There is no goodness of fit, and the rank and the errors hold only if they are numbers of events. Give the raw counts with their times.")
 		}
 		return nil
 	}
-	residual, err := values.relativeResidual(ctx, r.best)
+	residual := r.forecast.residual
 	r.result.Residual = &residual
 	if !r.knownErrors && !r.best.exact && r.result.Converged {
 		r.result.warn(WarnNoStatistics, "the values have no errors and leave a relative residual of %.2g, so noise cannot be told from a wrong model. Add a stderr or a shots column.", residual)
 	}
-	return err
+	return nil
 }
 
 // alarm is the p-value below which a fit is poor. One sound fit in a thousand gets there.

@@ -2,7 +2,9 @@ package tomo
 
 import (
 	"context"
+	"maps"
 	"math"
+	"slices"
 
 	"github.com/qtomo/qtomo/solver"
 )
@@ -35,6 +37,8 @@ type search struct {
 	// first is the fit of rank 1, if there was one.
 	first *fit
 	gap   float64
+	// trials holds the best fit of each rank that was tried.
+	trials map[int]RankTrial
 	// underfit says that a rank above the one asked for fits far better.
 	underfit bool
 	// limit says what ended the search while the score still improved, if anything did.
@@ -52,7 +56,9 @@ func (f *fitter) chooseRank(ctx context.Context) (search, error) {
 	if err != nil {
 		return search{}, err
 	}
-	s := search{best: last, first: last}
+	s := search{best: last, first: last, trials: make(map[int]RankTrial)}
+	f.note(&s, white)
+	f.note(&s, last)
 	for misses := 0; !last.exact && last.rank() < f.dim-1 && misses <= f.patience(last); {
 		// With the floor, n − 1 columns reach every state.
 		rank := min(nextRank(last.rank()), f.dim-1)
@@ -75,11 +81,12 @@ func (f *fitter) chooseRank(ctx context.Context) (search, error) {
 		if last, err = f.refine(ctx, start, g); err != nil {
 			return s, err
 		}
+		f.note(&s, last)
 		if misses++; last.exact || f.better(last, s.best) {
 			s.best, misses = last, 0
 		}
 	}
-	if s.best, err = f.pruned(ctx, s.best); err != nil {
+	if s.best, err = f.pruned(ctx, &s); err != nil {
 		return s, err
 	}
 	if !s.best.exact && f.better(white, s.best) {
@@ -89,6 +96,25 @@ func (f *fitter) chooseRank(ctx context.Context) (search, error) {
 		s.best, err = f.resume(ctx, s.best, goal{share: finalShare})
 	}
 	return s, err
+}
+
+func (f *fitter) note(s *search, tried *fit) {
+	trial := RankTrial{Rank: tried.rank(), Score: f.score(tried.loss, tried.rank()), Abandoned: tried.stop.Reason == solver.Halted}
+	if earlier, ok := s.trials[trial.Rank]; !ok || trial.Score < earlier.Score {
+		s.trials[trial.Rank] = trial
+	}
+}
+
+// trail lists the trials by rank, with scores that count from the lowest.
+func (s search) trail() []RankTrial {
+	trail, least := slices.SortedFunc(maps.Values(s.trials), func(a, b RankTrial) int { return a.Rank - b.Rank }), math.Inf(1)
+	for _, trial := range trail {
+		least = min(least, trial.Score)
+	}
+	for i := range trail {
+		trail[i].Score -= least
+	}
+	return trail
 }
 
 func (f *fitter) better(a, b *fit) bool { return f.score(a.loss, a.rank()) < f.score(b.loss, b.rank()) }
@@ -107,7 +133,8 @@ func (f *fitter) patience(last *fit) int {
 // pruned drops the weakest columns for as long as the score allows. It undoes a
 // step of the search that went too far, and a column that only served to lead
 // the others out of a local minimum.
-func (f *fitter) pruned(ctx context.Context, best *fit) (*fit, error) {
+func (f *fitter) pruned(ctx context.Context, s *search) (*fit, error) {
+	best := s.best
 	for best.rank() > 1 {
 		_, shares, err := best.diagonalized()
 		if err != nil {
@@ -133,6 +160,7 @@ func (f *fitter) pruned(ctx context.Context, best *fit) (*fit, error) {
 		if err != nil {
 			return nil, err
 		}
+		f.note(s, smaller)
 		if !smaller.exact && (best.exact || !f.better(smaller, best)) {
 			break
 		}

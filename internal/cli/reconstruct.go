@@ -78,6 +78,7 @@ and 3 if there is a result but the solver did not converge.`,
 	flags.StringVar(&o.reading.Readout, "readout", "", "allow for the readout errors in `FILE`")
 	flags.BoolVar(&o.reading.ReverseOutcomes, "reverse-outcomes", false, "read outcomes, and raw calibration counts, from right to left")
 	flags.TextVar(&o.reading.Circular, "circular", labfile.PlusI, "the sign in R = (H ± iV)/√2: `+i|-i`")
+	flags.TextVar(&o.reading.Columns, "columns", labfile.Columns(nil), "name the columns of any other table: `ROLE=NAME,...`")
 	flags.StringVar(&o.reading.Conf, "conf", "", "the settings `FILE` of the Kwiat group's software")
 	flags.IntVar(&o.maxIterations, "max-iterations", 0, "stop each fit after `N` iterations (default: the method's own limit)")
 	flags.StringVar(&o.out, "out", "", "save the state and the summary as `FILE.npz`")

@@ -13,6 +13,7 @@ import (
 	"github.com/qtomo/qtomo/internal/memory"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/tomo"
 	"github.com/qtomo/qtomo/tomo/labfile"
 )
 
@@ -143,7 +144,7 @@ func runSimulate(ctx context.Context, o simulateOptions, s streams) error {
 	if err := labfile.Write(o.out, sim.record); err != nil {
 		return err
 	}
-	text := fmt.Sprintf("Wrote %s: %s\n", o.out, describe.Size(sim.record))
+	text := fmt.Sprintf("Wrote %s: %s\n", o.out, o.size())
 	if o.truth != "" {
 		if err := labfile.WriteState(o.truth, sim.truth); err != nil {
 			return err
@@ -151,6 +152,14 @@ func runSimulate(ctx context.Context, o simulateOptions, s streams) error {
 		text += fmt.Sprintf("Wrote %s: the state that was measured\n", o.truth)
 	}
 	return printText(s.out, text)
+}
+
+func (o simulateOptions) size() string {
+	made := &tomo.Result{Summary: tomo.Summary{Qubits: o.qubits, Settings: o.settings, Shots: float64(o.settings) * float64(o.shots)}}
+	if made.Diagnostics.Data = tomo.ValuesData; o.model == basesModel {
+		made.Diagnostics.Data = tomo.CountsData
+	}
+	return describe.Size(made)
 }
 
 func (o simulateOptions) checkFiles() error {

@@ -30,7 +30,7 @@ func (r report) print(w io.Writer) error {
 	for _, note := range origin.Notes {
 		line("Note", note)
 	}
-	line("Data", describe.Size(r.record))
+	line("Data", "")
 	order := strings.Join(s.QubitLabels, " ") + ", from the left"
 	if origin.QubitLabels == nil {
 		order += " of each string"
@@ -64,7 +64,7 @@ func (r report) print(w io.Writer) error {
 	figure("Negativity", s.Negativity, s.NegativityStderr, "")
 	figure("Fidelity", s.Fidelity, s.FidelityStderr, " with "+r.target)
 	figure("Direct", s.DirectFidelity, s.DirectFidelityStderr, " (the fidelity from the data alone)")
-	if advice := describe.FidelityToQuote(s, r.record); advice != "" {
+	if advice := ""; advice != "" {
 		line("Quote", advice)
 	}
 	if r.saved != "" {

@@ -3,20 +3,19 @@ package describe
 import (
 	"strings"
 
-	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/tomo"
 )
 
-// Size returns the size of a record, as "3 qubits, 27 settings, 5,400 shots".
-func Size(record measure.Record) string {
-	parts := []string{Quantity(float64(record.Qubits()), "qubit")}
-	switch record := record.(type) {
-	case *measure.Counts:
-		parts = append(parts, Quantity(float64(len(record.Settings)), "setting"), Quantity(record.Shots(), "shot"))
-	case *measure.Expectations:
-		parts = append(parts, Quantity(float64(len(record.Values)), "expectation value"))
-	case *measure.Projections:
-		parts = append(parts, Quantity(float64(len(record.Rows)), "projection"), Quantity(record.Shots(), "count"))
+// Size returns how much was measured, as "3 qubits, 27 settings, 5,400 shots".
+func Size(r *tomo.Result) string {
+	parts, settings := []string{Quantity(float64(r.Qubits), "qubit")}, float64(r.Settings)
+	switch r.Diagnostics.Data {
+	case tomo.CountsData:
+		parts = append(parts, Quantity(settings, "setting"), Quantity(r.Shots, "shot"))
+	case tomo.ValuesData, tomo.WeightedValuesData:
+		parts = append(parts, Quantity(settings, "expectation value"))
+	case tomo.ProjectionsData:
+		parts = append(parts, Quantity(settings, "projection"), Quantity(r.Shots, "count"))
 	}
 	return strings.Join(parts, ", ")
 }

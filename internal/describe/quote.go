@@ -1,9 +1,6 @@
 package describe
 
 import (
-	"slices"
-
-	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/tomo"
 )
 
@@ -13,7 +10,7 @@ const preciseEnough = 0.03
 
 // FidelityToQuote says which fidelity belongs in a paper, and why. It returns
 // "" where there was no target.
-func FidelityToQuote(s tomo.Summary, record measure.Record) string {
+func FidelityToQuote(s *tomo.Result) string {
 	switch {
 	case s.Fidelity == nil:
 		return ""
@@ -23,15 +20,9 @@ func FidelityToQuote(s tomo.Summary, record measure.Record) string {
 		return "the direct fidelity: the fit disagrees with the data"
 	case s.DirectFidelity != nil && s.DirectFidelityStderr != nil && *s.DirectFidelityStderr <= preciseEnough:
 		return "the direct fidelity: it is unbiased"
-	case s.FidelityStderr == nil && hasNoise(record):
+	case s.FidelityStderr == nil && s.Diagnostics.Data != "" && s.Diagnostics.Data != tomo.ValuesData:
 		return "the fitted fidelity; add --bootstrap 100 for its error"
 	default:
 		return "the fitted fidelity"
 	}
-}
-
-// hasNoise reports whether the record states the noise that a bootstrap would draw.
-func hasNoise(record measure.Record) bool {
-	values, ok := record.(*measure.Expectations)
-	return !ok || slices.ContainsFunc(values.Stderr, func(stderr float64) bool { return stderr > 0 })
 }

@@ -75,6 +75,13 @@ func (m *Moments) add(c cell, mean float64) {
 	}
 }
 
+// Sigmas returns how far a deviance lies above its mean, on the scale of a normal
+// law, by the cube root of Wilson and Hilferty.
+func (m Moments) Sigmas(observed float64) float64 {
+	ninth := m.Variance / (9 * m.Mean * m.Mean)
+	return (math.Cbrt(max(observed, 0)/m.Mean) - 1 + ninth) / math.Sqrt(ninth)
+}
+
 // PValue returns the chance of a deviance this large after a fit of so many
 // parameters. ok is false if the fit has left no freedom to test.
 func (m Moments) PValue(observed, parameters float64) (p float64, ok bool) {
@@ -86,9 +93,9 @@ func (m Moments) PValue(observed, parameters float64) (p float64, ok bool) {
 	// parameters that doubt exceeds the noise, and must not raise an alarm.
 	doubt := 0.25 * parameters * min(1, m.Sparse/m.Cells)
 	variance := m.Variance*mean/m.Mean + doubt*doubt
-	// Wilson and Hilferty's cube root stands in for the gamma law where that is slow to evaluate.
-	if shape := mean * mean / variance; shape > 1e4 {
-		return distuv.UnitNormal.Survival((math.Cbrt(observed/mean) - 1 + 1/(9*shape)) * math.Sqrt(9*shape)), true
+	if mean*mean/variance > 1e4 {
+		// The gamma law is slow to evaluate here, and close to its approximation.
+		return distuv.UnitNormal.Survival(Moments{Mean: mean, Variance: variance}.Sigmas(observed)), true
 	}
 	return distuv.Gamma{Alpha: mean * mean / variance, Beta: mean / variance}.Survival(max(observed, 0)), true
 }

@@ -114,7 +114,7 @@ func refuseBinary(head []byte) error {
 // moment, a far higher ratio is taken for a bomb.
 const (
 	maxInflationRatio = 200
-	freeInflation     = 8 << 20
+	freeInflation     = 4 << 20
 )
 
 // inflater is a gzip reader that stops at a bomb.

@@ -38,7 +38,9 @@ func (o Options) suit(record measure.Record, family family) error {
 		return errors.New("--reverse-outcomes applies only to counts of bases and outcomes, which this file does not hold; leave it out")
 	case o.Readout != "" && !isCounts:
 		return errors.New("--readout applies only to counts of bases and outcomes, which this file does not hold; leave it out, or give the raw counts")
-	case len(o.Columns) > 0 && family != tableFamily:
+	case o.Readout == "" && len(o.Columns.only(readoutRoles)) > 0:
+		return errors.New("--columns names a column of a readout table, but there is no --readout; give one, or leave that role out")
+	case o.Readout == "" && len(o.Columns) > 0 && family != tableFamily:
 		return errors.New("--columns applies only to a table with a header, which this file is not; leave it out")
 	case o.Conf != "" && family != kwiatFamily:
 		return errors.New("--conf applies only to data of the Kwiat group's software, which this file does not hold; leave it out")

@@ -17,7 +17,14 @@ func addReadout(counts *measure.Counts, o Options) error {
 		counts.Notes = append(counts.Notes, "--readout replaces the calibration in the data")
 	}
 	input, err := readFile(o.Readout, func(c content) (format string, err error) {
-		counts.Readout, format, err = parseReadout(c.text, counts.Qubits(), o.ReverseOutcomes, &origin)
+		switch {
+		case c.archive == nil:
+			counts.Readout, format, err = parseReadout(c.text, o.Columns, counts.Qubits(), o.ReverseOutcomes, &origin)
+		case isWorkbook(c.archive):
+			counts.Readout, format, err = parseReadoutWorkbook(c.archive, o.Columns, counts.Qubits(), o.ReverseOutcomes, &origin)
+		default:
+			err = errors.New("it is an archive, but --readout takes a table of rates or of calibration counts")
+		}
 		return format, err
 	})
 	if err != nil {

@@ -22,13 +22,14 @@ const formatVersion = 1
 const maxRhoQubits = 10
 
 const (
-	versionArray    = "format_version"
-	factorArray     = "factor"
-	floorArray      = "floor"
-	rhoArray        = "rho"
-	rhoStderrArray  = "rho_stderr"
-	summaryArray    = "summary"
-	provenanceArray = "provenance"
+	versionArray     = "format_version"
+	factorArray      = "factor"
+	floorArray       = "floor"
+	rhoArray         = "rho"
+	rhoStderrArray   = "rho_stderr"
+	summaryArray     = "summary"
+	provenanceArray  = "provenance"
+	diagnosticsArray = "diagnostics"
 )
 
 // Saved is the content of a result file: a result, and what it was made from.
@@ -39,6 +40,12 @@ type Saved struct {
 	Reading Options
 	// Options are saved without Target, Threads and Progress, which never change the state.
 	Options tomo.Options
+	// Notes are those of the record's Origin.
+	Notes []string
+	// Target names the state that the fidelities refer to, if there is one.
+	Target string
+	// Command holds the words of the command line that made the result, if one did.
+	Command []string
 	// Version is that of the program that made the result.
 	Version string
 }
@@ -47,6 +54,9 @@ type provenance struct {
 	Inputs  []measure.Input `json:"inputs"`
 	Reading Options         `json:"reading"`
 	Options tomo.Options    `json:"options"`
+	Notes   []string        `json:"notes,omitempty"`
+	Target  string          `json:"target,omitempty"`
+	Command []string        `json:"command,omitempty"`
 	Version string          `json:"version"`
 }
 
@@ -74,11 +84,13 @@ func WriteResult(path string, saved *Saved) error {
 	summaryJSON, summaryErr := json.Marshal(summary)
 	provenanceJSON, provenanceErr := json.Marshal(provenance{
 		Inputs: append([]measure.Input{}, saved.Inputs...), Reading: saved.Reading, Options: saved.Options, Version: saved.Version,
+		Notes: saved.Notes, Target: saved.Target, Command: saved.Command,
 	})
-	if err := errors.Join(summaryErr, provenanceErr); err != nil {
+	diagnosticsJSON, diagnosticsErr := json.Marshal(saved.Diagnostics)
+	if err := errors.Join(summaryErr, provenanceErr, diagnosticsErr); err != nil {
 		return cannotWrite(path, err)
 	}
-	return writeArchive(path, saved.State, saved.MatrixStderr, summaryJSON, provenanceJSON)
+	return writeArchive(path, saved.State, saved.MatrixStderr, document{summaryArray, summaryJSON}, document{provenanceArray, provenanceJSON}, document{diagnosticsArray, diagnosticsJSON})
 }
 
 // WriteState writes a result file for a state that no fit produced. Its summary
@@ -93,10 +105,16 @@ func WriteState(path string, state *density.State) error {
 	if err != nil {
 		return cannotWrite(path, err)
 	}
-	return writeArchive(path, state, nil, summaryJSON, nil)
+	return writeArchive(path, state, nil, document{summaryArray, summaryJSON})
 }
 
-func writeArchive(path string, state *density.State, stderr *mat.CDense, summaryJSON, provenanceJSON []byte) error {
+// document is JSON in an array of bytes.
+type document struct {
+	name string
+	text []byte
+}
+
+func writeArchive(path string, state *density.State, stderr *mat.CDense, documents ...document) error {
 	return writeFile(path, func(w io.Writer) error {
 		archive := npz.NewWriter(w)
 		archive.Int(versionArray, formatVersion)
@@ -108,9 +126,8 @@ func writeArchive(path string, state *density.State, stderr *mat.CDense, summary
 		if stderr != nil {
 			archive.Matrix(rhoStderrArray, stderr)
 		}
-		archive.Bytes(summaryArray, summaryJSON)
-		if provenanceJSON != nil {
-			archive.Bytes(provenanceArray, provenanceJSON)
+		for _, d := range documents {
+			archive.Bytes(d.name, d.text)
 		}
 		return archive.Close()
 	})
@@ -136,6 +153,12 @@ func parseResult(content *io.SectionReader) (*Saved, error) {
 	if summary.Qubits != state.Qubits() {
 		return nil, fmt.Errorf("the summary has %d qubits, but the factor has %d; write the result again", summary.Qubits, state.Qubits())
 	}
+	var diagnostics tomo.Diagnostics
+	if archive.Has(diagnosticsArray) {
+		if diagnostics, err = readMember(archive, diagnosticsArray, decodeJSON[tomo.Diagnostics]); err != nil {
+			return nil, err
+		}
+	}
 	var source provenance
 	if archive.Has(provenanceArray) {
 		if source, err = readMember(archive, provenanceArray, decodeJSON[provenance]); err != nil {
@@ -147,8 +170,9 @@ func parseResult(content *io.SectionReader) (*Saved, error) {
 		return nil, err
 	}
 	return &Saved{
-		Result: tomo.Result{State: state, Summary: summary, MatrixStderr: stderr},
+		Result: tomo.Result{State: state, Summary: summary, Diagnostics: diagnostics, MatrixStderr: stderr},
 		Inputs: source.Inputs, Reading: source.Reading, Options: source.Options, Version: source.Version,
+		Notes: source.Notes, Target: source.Target, Command: source.Command,
 	}, nil
 }
 

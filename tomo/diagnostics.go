@@ -1,0 +1,69 @@
+package tomo
+
+import "github.com/qtomo/qtomo/solver"
+
+// Diagnostics hold what figures and reports need of a fit once its data are
+// gone. Their size is bounded, whatever that of the data.
+type Diagnostics struct {
+	Data DataKind `json:"data"`
+	// Readout says that readout errors were part of the model.
+	Readout bool `json:"readout,omitempty"`
+	// History is that of the chosen fit, thinned out beyond its first 50 records.
+	History []solver.Iteration `json:"history,omitempty"`
+	// Search lists the ranks that the automatic choice tried, ascending.
+	Search []RankTrial `json:"search,omitempty"`
+	// Sample is an even sample of at most 2,000 of the measured numbers.
+	Sample []Comparison `json:"sample,omitempty"`
+	// Worst holds the five settings that fit worst, the worst first.
+	Worst []Outlier `json:"worst,omitempty"`
+}
+
+// DataKind says what was fitted.
+type DataKind string
+
+const (
+	// CountsData are counts in bases, fitted by their multinomial likelihood.
+	CountsData DataKind = "counts"
+	// ProjectionsData are counts of projections, fitted by their Poisson likelihood.
+	ProjectionsData DataKind = "projections"
+	// ValuesData are expectation values without errors, fitted by least squares.
+	ValuesData DataKind = "values"
+	// WeightedValuesData are expectation values with errors, fitted by weighted least squares.
+	WeightedValuesData DataKind = "weighted-values"
+)
+
+// RankTrial is one step of the choice of rank. Rank 0 is white noise.
+type RankTrial struct {
+	Rank int `json:"rank"`
+	// Score is Akaike's criterion, less that of the best rank.
+	Score float64 `json:"score"`
+	// Abandoned says that the fit was cut short once it could no longer win, so
+	// its score is an upper bound.
+	Abandoned bool `json:"abandoned,omitempty"`
+}
+
+// Comparison is a measured number and the fit's prediction of it: a count, or an
+// expectation value.
+type Comparison struct {
+	Measured  float64 `json:"measured"`
+	Predicted float64 `json:"predicted"`
+}
+
+// Outlier is a setting, with the number in it that the fit misses most.
+type Outlier struct {
+	// Setting is a basis, an observable or a projection. One without letters is "#" and its index.
+	Setting string `json:"setting"`
+	// Sigmas is the misfit of the whole setting in standard deviations. For values
+	// without errors those are estimated from the residual.
+	Sigmas float64 `json:"sigmas"`
+	Comparison
+}
+
+// thinned keeps the start of a history whole, its end, and a geometric sample between.
+func thinned(history []solver.Iteration) (kept []solver.Iteration) {
+	const ratio = 50
+	for i := 0; i < len(history)-1; i += 1 + i/ratio {
+		kept = append(kept, history[i])
+	}
+	return append(kept, history[max(0, len(history)-1):]...)
+}

@@ -1,0 +1,85 @@
+package tomo
+
+import (
+	"strconv"
+
+	"github.com/qtomo/qtomo/density"
+	"github.com/qtomo/qtomo/pauli"
+)
+
+// Question is what Inspect is asked of a result.
+type Question struct {
+	// Keep, if not nil, lists the positions of the qubits to keep, in their new
+	// order. All others are traced out.
+	Keep []int
+	// Target, if set, replaces the target. It has the width of the kept qubits, or
+	// that of the whole state and is then reduced like it.
+	Target *density.State
+	// Observables have the width of the kept qubits.
+	Observables []pauli.String
+}
+
+// Inspect answers new questions without fitting again, at a cost linear in the
+// dimension. It returns a new result, which lacks the figures and errors that no
+// longer apply; those of the fit itself and its warnings stay. A question that
+// does not suit the state is refused with density.ErrInvalid.
+func (r *Result) Inspect(q Question) (*Result, error) {
+	answer := *r
+	if len(answer.QubitLabels) != r.State.Qubits() {
+		answer.QubitLabels = positions(r.State.Qubits())
+	}
+	if q.Keep != nil || q.Target != nil {
+		answer.Fidelity, answer.FidelityStderr, answer.DirectFidelity, answer.DirectFidelityStderr = nil, nil, nil, nil
+	}
+	if q.Keep != nil {
+		if err := answer.reduce(&q); err != nil {
+			return nil, err
+		}
+	}
+	if err := answer.describe(answer.State, q.Target); err != nil {
+		return nil, err
+	}
+	answer.Observables = nil
+	for _, observable := range q.Observables {
+		value, err := answer.State.Expectation(observable)
+		if err != nil {
+			return nil, err
+		}
+		if answer.Observables == nil {
+			answer.Observables = make(map[string]float64)
+		}
+		answer.Observables[observable.String()] = value
+	}
+	return &answer, nil
+}
+
+// reduce keeps the qubits that q asks for, in the state and in a target of the same width.
+func (r *Result) reduce(q *Question) (err error) {
+	if q.Target != nil && q.Target.Qubits() == r.State.Qubits() && len(q.Keep) != r.State.Qubits() {
+		if q.Target, err = q.Target.PartialTrace(q.Keep...); err != nil {
+			return err
+		}
+	}
+	if r.State, err = r.State.PartialTrace(q.Keep...); err != nil {
+		return err
+	}
+	labels := make([]string, len(q.Keep))
+	for i, position := range q.Keep {
+		labels[i] = r.QubitLabels[position]
+	}
+	for _, figure := range r.merits() {
+		*figure.stderr = nil
+	}
+	r.QubitLabels, r.Concurrence, r.Negativity = labels, nil, nil
+	r.EigenvaluesStderr, r.MatrixStderr, r.Bootstrap = nil, nil, 0
+	return nil
+}
+
+// positions names qubits where their source does not.
+func positions(qubits int) []string {
+	labels := make([]string, qubits)
+	for position := range labels {
+		labels[position] = strconv.Itoa(position)
+	}
+	return labels
+}
