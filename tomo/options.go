@@ -161,4 +161,6 @@ const (
 	Checking
 	// Resampling counts the replicas of the bootstrap.
 	Resampling
+	// Starting is the search for the start of a fit.
+	Starting
 )

@@ -36,7 +36,7 @@ func runDemo(ctx context.Context, o simulateOptions, s streams) error {
 	if err != nil {
 		return err
 	}
-	result, err := tomo.Reconstruct(ctx, sim.record, tomo.Options{Target: sim.ideal, Seed: o.seed, Threads: o.threads})
+	saved, err := fit(ctx, sim.record, tomo.Options{Target: sim.ideal, Seed: o.seed, Threads: o.threads}, s)
 	if err != nil {
 		return err
 	}
@@ -44,20 +44,17 @@ func runDemo(ctx context.Context, o simulateOptions, s streams) error {
 	if err != nil {
 		return err
 	}
-	target := fmt.Sprintf("the intended state (the true value is %s)", describe.Fraction(fidelity))
-	if err := (report{summary: result.Summary, record: sim.record, target: target}).print(s.out); err != nil {
+	saved.Target = fmt.Sprintf("the intended state (the true value is %s)", describe.Fraction(fidelity))
+	if err := (outputFlags{}).deliver(saved, s); err != nil {
 		return err
 	}
-	if err := printText(s.out, nextSteps); err != nil {
-		return err
-	}
-	return conclude(s.err, result.Summary)
+	return printText(s.out, nextSteps)
 }
 
 const nextSteps = `
 Try next (from a checkout, qtomo is "go run ./cmd/qtomo"):
   qtomo simulate --qubits 3 --state ghz --depolarize 0.1 --model bases --out counts.csv
-  qtomo reconstruct counts.csv --target ghz --out result.npz
+  qtomo reconstruct counts.csv --target ghz --report report.html
 
 Your own counts go in a table like counts.csv: basis,outcome,count.
 `

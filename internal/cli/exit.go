@@ -12,6 +12,7 @@ import (
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/tomo"
 	"github.com/qtomo/qtomo/tomo/labfile"
+	"github.com/qtomo/qtomo/tomo/report"
 )
 
 const (
@@ -41,10 +42,10 @@ func finish(w io.Writer, command string, err error) int {
 		fmt.Fprintln(w, "qtomo: interrupted")
 		return exitFailed
 	case misused:
-		fmt.Fprintf(w, "qtomo: %s\nRun '%s --help' for usage.\n", strings.TrimSpace(err.Error()), command)
+		fmt.Fprintf(w, "qtomo: %s\nRun '%s --help' for usage.\n", printable(strings.TrimSpace(err.Error())), command)
 		return exitRefused
 	}
-	fmt.Fprintf(w, "qtomo: %v\n", err)
+	fmt.Fprintf(w, "qtomo: %s\n", printable(err.Error()))
 	if isRefusal(err) {
 		return exitRefused
 	}
@@ -55,5 +56,5 @@ func finish(w io.Writer, command string, err error) int {
 func isRefusal(err error) bool {
 	_, badFile := errors.AsType[*labfile.Error](err)
 	return badFile || errors.Is(err, tomo.ErrOptions) || errors.Is(err, measure.ErrInvalid) ||
-		errors.Is(err, density.ErrInvalid) || errors.Is(err, memory.ErrInsufficient)
+		errors.Is(err, density.ErrInvalid) || errors.Is(err, memory.ErrInsufficient) || errors.Is(err, report.ErrUnavailable)
 }

@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"slices"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -14,19 +15,20 @@ import (
 
 type reconstructOptions struct {
 	runFlags
+	outputFlags
+	// command is the whole command line.
+	command       []string
 	data          []string
-	out           string
 	target        stateArgument
 	rank          tomo.Rank
 	method        tomo.Method
 	maxIterations int
 	bootstrap     int
 	reading       labfile.Options
-	json          bool
 }
 
-func newReconstructCommand(s streams) *cobra.Command {
-	var o reconstructOptions
+func newReconstructCommand(s streams, line []string) *cobra.Command {
+	o := reconstructOptions{command: append([]string{"qtomo"}, line...)}
 	command := &cobra.Command{
 		Use:   "reconstruct DATA...",
 		Short: "Estimate a density matrix from measurements",
@@ -52,7 +54,7 @@ and 3 if there is a result but the solver did not converge.`,
 		Example: `  qtomo reconstruct counts.csv
   qtomo reconstruct counts.csv --target ghz --out result.npz
   qtomo reconstruct counts.csv --rank full --target ideal.npy --json
-  qtomo reconstruct counts.csv --readout calibration.csv --bootstrap 100
+  qtomo reconstruct counts.csv --readout calibration.csv --bootstrap 100 --report report.html
   qtomo reconstruct photons.csv --circular -i --target phi+
   qtomo reconstruct paulis.csv --rank 1 --method sls-gn`,
 		Args: func(_ *cobra.Command, args []string) error {
@@ -62,7 +64,7 @@ and 3 if there is a result but the solver did not converge.`,
 			return nil
 		},
 		RunE: func(command *cobra.Command, args []string) error {
-			if err := refuseEmpty(command, "target", "out", "readout", "conf"); err != nil {
+			if err := refuseEmpty(command, "target", "out", "report", "figure", "readout", "conf"); err != nil {
 				return err
 			}
 			o.data = args
@@ -81,9 +83,8 @@ and 3 if there is a result but the solver did not converge.`,
 	flags.TextVar(&o.reading.Columns, "columns", labfile.Columns(nil), "name the columns of any other table: `ROLE=NAME,...`")
 	flags.StringVar(&o.reading.Conf, "conf", "", "the settings `FILE` of the Kwiat group's software")
 	flags.IntVar(&o.maxIterations, "max-iterations", 0, "stop each fit after `N` iterations (default: the method's own limit)")
-	flags.StringVar(&o.out, "out", "", "save the state and the summary as `FILE.npz`")
-	flags.BoolVar(&o.json, "json", false, "print the summary as one JSON object")
-	o.register(command)
+	o.outputFlags.register(command)
+	o.runFlags.register(command)
 	return command
 }
 
@@ -104,25 +105,28 @@ func runReconstruct(ctx context.Context, o reconstructOptions, s streams) error 
 			return err
 		}
 	}
+	saved, err := fit(ctx, record, options, s)
+	if err != nil {
+		return err
+	}
+	saved.Reading, saved.Target, saved.Command = o.reading, string(o.target), o.command
+	if err := o.deliver(saved, s); err != nil || saved.Converged {
+		return err
+	}
+	return errNotConverged
+}
+
+// fit reconstructs a record, and shows the progress.
+func fit(ctx context.Context, record measure.Record, options tomo.Options, s streams) (*labfile.Saved, error) {
+	shown := newProgress(s.err, s.terminal, time.Now)
+	defer shown.close()
+	options.Progress = shown.report
 	result, err := interruptible(ctx, func() (*tomo.Result, error) { return tomo.Reconstruct(ctx, record, options) })
 	if err != nil {
-		return err
+		return nil, err
 	}
-	if o.out != "" {
-		saved := &labfile.Saved{Result: *result, Inputs: record.Source().Inputs, Reading: o.reading, Options: options, Version: version()}
-		if err := labfile.WriteResult(o.out, saved); err != nil {
-			return err
-		}
-	}
-	if o.json {
-		err = printJSON(s.out, result.Summary)
-	} else {
-		err = report{summary: result.Summary, record: record, target: string(o.target), saved: o.out}.print(s.out)
-	}
-	if err != nil {
-		return err
-	}
-	return conclude(s.err, result.Summary)
+	origin := record.Source()
+	return &labfile.Saved{Result: *result, Inputs: origin.Inputs, Notes: origin.Notes, Options: options, Version: version()}, nil
 }
 
 // check refuses what it can before anything slow has run.
@@ -139,12 +143,9 @@ func (o reconstructOptions) check() error {
 	if err := o.target.check("--target"); err != nil {
 		return err
 	}
-	inputs := slices.DeleteFunc(slices.Concat(o.data, o.target.files(), []string{o.reading.Readout, o.reading.Conf}), func(path string) bool { return path == "" })
+	inputs := slices.Concat(o.data, o.target.files(), given(o.reading.Readout, o.reading.Conf))
 	if first := slices.Index(inputs, labfile.Stdin); first >= 0 && slices.Contains(inputs[first+1:], labfile.Stdin) {
 		return usagef("- is given twice, but standard input can be read only once")
 	}
-	if o.out == "" {
-		return nil
-	}
-	return labfile.CheckOutput(o.out, inputs...)
+	return o.outputFlags.check(inputs)
 }

@@ -4,7 +4,6 @@ package cli
 
 import (
 	"context"
-	"io"
 	"os"
 	"os/signal"
 	"runtime/debug"
@@ -15,16 +14,13 @@ import (
 	"github.com/qtomo/qtomo/internal/simd"
 )
 
-// streams keep results, on out, apart from warnings and errors.
-type streams struct{ out, err io.Writer }
-
 // Main runs the process's command line and returns its exit status.
 func Main() int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
 	// The first signal asks the work to end. A second one kills the process.
 	context.AfterFunc(ctx, stop)
-	return run(ctx, os.Args[1:], streams{out: os.Stdout, err: os.Stderr})
+	return run(ctx, os.Args[1:], processStreams())
 }
 
 func run(ctx context.Context, args []string, s streams) int {
@@ -39,7 +35,12 @@ func run(ctx context.Context, args []string, s streams) int {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(newDemoCommand(s), newSimulateCommand(s), newReconstructCommand(s))
+	root.AddCommand(newDemoCommand(s), newSimulateCommand(s), newReconstructCommand(s, args))
+	root.AddCommand(newInspectCommand(s))
+	for _, command := range root.Commands() {
+		offerCompletions(command)
+	}
+	root.SetFlagErrorFunc(explainFlag)
 	root.SetArgs(args)
 	root.SetOut(s.out)
 	root.SetErr(s.err)

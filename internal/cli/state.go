@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -15,6 +16,8 @@ import (
 
 const stateHelp = `STATE is random, ghz, w, phi+, phi-, psi+, psi-, a bit string such as 0110,
 an .npy vector or matrix, or a result file.`
+
+func stateNames() []string { return append([]string{"random"}, density.Names()...) }
 
 // stateArgument is a STATE on the command line. A name wins over a file of that
 // name, so that a command means the same in every directory.
@@ -39,8 +42,8 @@ func (a stateArgument) files() []string {
 func (a stateArgument) check(flag string) error {
 	for _, path := range a.files() {
 		if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
-			return usagef("%s %s: there is no such file or state; give random, %s, a bit string, an .npy file or a result file",
-				flag, path, strings.Join(density.Names(), ", "))
+			remedy := "; give " + strings.Join(stateNames(), ", ") + ", a bit string, an .npy file or a result file"
+			return usagef("%s %s: there is no such file or state%s", flag, path, cmp.Or(suggestion(path, "", stateNames()), remedy))
 		}
 	}
 	return nil

@@ -1,75 +1,130 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
-	"io"
+	"maps"
+	"math"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/qtomo/qtomo/internal/describe"
-	"github.com/qtomo/qtomo/measure"
-	"github.com/qtomo/qtomo/tomo"
+	"github.com/qtomo/qtomo/tomo/labfile"
 )
 
-// report is the summary of a fit for a person to read.
-type report struct {
-	summary tomo.Summary
-	record  measure.Record
-	// target and saved name the target and the result file, if there are any.
-	target, saved string
+// summary is a result for a person to read, on one screen.
+type summary struct {
+	strings.Builder
+	*labfile.Saved
 }
 
-func (r report) print(w io.Writer) error {
-	var text strings.Builder
-	line := func(label, value string) { fmt.Fprintf(&text, "%-12s %s\n", label, value) }
-	s, origin := r.summary, r.record.Source()
+// summarize also names the files that were written.
+func summarize(saved *labfile.Saved, written []string) string {
+	s := &summary{Saved: saved}
+	s.source()
+	if saved.Settings > 0 {
+		s.fit()
+	}
+	s.WriteString("\n")
+	s.state()
+	if saved.Qubits <= 2 {
+		s.matrix()
+	}
+	if len(written) > 0 {
+		s.WriteString("\n")
+		s.line("Saved", strings.Join(written, ", "))
+	}
+	return printable(s.String())
+}
 
-	for _, input := range origin.Inputs {
-		line("Read", fmt.Sprintf("%s (%s)", input.Name, input.Format))
+func (s *summary) line(label, value string) { fmt.Fprintf(s, "%-12s %s\n", label, value) }
+
+func (s *summary) figure(label string, value, stderr *float64, remark string) {
+	if value != nil {
+		s.line(label, describe.Estimate(*value, stderr)+remark)
 	}
-	for _, note := range origin.Notes {
-		line("Note", note)
+}
+
+// list prints the first few of many lines.
+func (s *summary) list(label string, lines []string) {
+	const most = 5
+	for i, line := range lines {
+		if i == most-1 && len(lines) > most {
+			s.line(label, fmt.Sprintf("and %d more, which --report and --out keep", len(lines)-i))
+			return
+		}
+		s.line(label, line)
 	}
-	line("Data", "")
-	order := strings.Join(s.QubitLabels, " ") + ", from the left"
-	if origin.QubitLabels == nil {
-		order += " of each string"
+}
+
+func (s *summary) source() {
+	var inputs []string
+	for _, input := range s.Inputs {
+		inputs = append(inputs, fmt.Sprintf("%s (%s)", input.Name, input.Format))
 	}
-	line("Qubits", order)
-	line("Solver", fmt.Sprintf("%s, %.2f s; %s", s.Method, s.Seconds, s.Stop))
+	s.list("Read", inputs)
+	s.list("Note", s.Notes)
+	if s.Settings > 0 {
+		s.line("Data", describe.Size(&s.Result))
+	}
+	s.line("Qubits", strings.Join(s.QubitLabels, " ")+", from the left")
+}
+
+func (s *summary) fit() {
+	s.line("Solver", fmt.Sprintf("%s, %.2f s; %s", s.Method, s.Seconds, s.Stop))
 	if s.Residual != nil {
-		line("Residual", fmt.Sprintf("%.3g", *s.Residual))
+		s.line("Residual", fmt.Sprintf("%.3g", *s.Residual))
 	}
 	if s.PValue != nil {
-		line("p-value", describe.PValue(*s.PValue)+" (the chance of a fit this poor)")
+		s.line("p-value", describe.PValue(*s.PValue)+" (the chance of a fit this poor)")
 	}
 	if s.Gap != nil {
-		line("Gap", fmt.Sprintf("%.2g (the most that any state could lower the loss)", *s.Gap))
+		s.line("Gap", fmt.Sprintf("%.2g (the most that any state could lower the loss)", *s.Gap))
 	}
 	if s.Bootstrap > 0 {
-		line("Errors", "one standard deviation, from "+describe.Quantity(float64(s.Bootstrap), "bootstrap replica"))
+		s.line("Errors", "one standard deviation, from "+describe.Quantity(float64(s.Bootstrap), "bootstrap replica"))
 	}
-	figure := func(label string, value, stderr *float64, remark string) {
-		if value != nil {
-			line(label, describe.Estimate(*value, stderr)+remark)
+}
+
+func (s *summary) state() {
+	s.line("Rank", strconv.Itoa(s.Rank))
+	s.figure("Floor", &s.Floor, s.FloorStderr, " (the weight of white noise)")
+	s.line("Eigenvalues", describe.Eigenvalues(s.Summary))
+	s.figure("Purity", &s.Purity, s.PurityStderr, "")
+	s.figure("Entropy", &s.Entropy, s.EntropyStderr, " bits")
+	s.figure("Concurrence", s.Concurrence, s.ConcurrenceStderr, "")
+	s.figure("Negativity", s.Negativity, s.NegativityStderr, "")
+	for _, name := range slices.Sorted(maps.Keys(s.Observables)) {
+		s.line("⟨"+name+"⟩", fmt.Sprintf("%.6f", rounded(s.Observables[name], 6)))
+	}
+	s.figure("Fidelity", s.Fidelity, s.FidelityStderr, " with "+cmp.Or(s.Target, "the target"))
+	s.figure("Direct", s.DirectFidelity, s.DirectFidelityStderr, " (the fidelity from the data alone)")
+	if advice := describe.FidelityToQuote(&s.Result); advice != "" && s.Settings > 0 {
+		s.line("Quote", advice)
+	}
+}
+
+func (s *summary) matrix() {
+	rho := s.State.Matrix()
+	n, _ := rho.Dims()
+	s.WriteString("\n")
+	for i := range n {
+		label, cells := "", make([]string, n)
+		if i == 0 {
+			label = "ρ"
 		}
+		for j := range cells {
+			cells[j] = fmt.Sprintf("% .4f%+.4fi", rounded(real(rho.At(i, j)), 4), rounded(imag(rho.At(i, j)), 4))
+		}
+		fmt.Fprintf(s, "%-5s ⟨%0*b|%*s%s\n", label, s.Qubits, i, 4-s.Qubits, "", strings.Join(cells, " "))
 	}
-	text.WriteString("\n")
-	line("Rank", strconv.Itoa(s.Rank))
-	figure("Floor", &s.Floor, s.FloorStderr, " (the weight of white noise)")
-	line("Eigenvalues", describe.Eigenvalues(s))
-	figure("Purity", &s.Purity, s.PurityStderr, "")
-	figure("Entropy", &s.Entropy, s.EntropyStderr, " bits")
-	figure("Concurrence", s.Concurrence, s.ConcurrenceStderr, "")
-	figure("Negativity", s.Negativity, s.NegativityStderr, "")
-	figure("Fidelity", s.Fidelity, s.FidelityStderr, " with "+r.target)
-	figure("Direct", s.DirectFidelity, s.DirectFidelityStderr, " (the fidelity from the data alone)")
-	if advice := ""; advice != "" {
-		line("Quote", advice)
+}
+
+// rounded keeps a tiny negative number from printing as −0.
+func rounded(value float64, decimals int) float64 {
+	if math.Abs(value) < math.Pow10(-decimals)/2 {
+		return 0
 	}
-	if r.saved != "" {
-		text.WriteString("\n")
-		line("Saved", r.saved)
-	}
-	return printText(w, text.String())
+	return value
 }

@@ -1,0 +1,37 @@
+package cli
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/qtomo/qtomo/tomo"
+)
+
+// shown reports a bootstrap of 100 replicas that each take as long as step.
+func shown(terminal bool, step time.Duration) string {
+	var (
+		text  strings.Builder
+		clock time.Time
+	)
+	p := newProgress(&text, terminal, func() time.Time { return clock })
+	for done := 1; done <= 100; done++ {
+		clock = clock.Add(step)
+		p.report(tomo.Progress{Stage: tomo.Resampling, Done: done, Total: 100})
+	}
+	p.close()
+	p.report(tomo.Progress{})
+	return text.String()
+}
+
+func TestProgress(t *testing.T) {
+	if quick := shown(true, time.Millisecond) + shown(false, 100*time.Millisecond); quick != "" {
+		t.Errorf("a quick job shows %q", quick)
+	}
+	if log := shown(false, time.Second); strings.Count(log, "\n") != 6 || !strings.HasPrefix(log, "15s: bootstrap replica 15 of 100\n") || strings.ContainsAny(log, "\r\x1b") {
+		t.Errorf("a batch log shows %q", log)
+	}
+	if bar := shown(true, time.Second); !strings.Contains(bar, "50%") || strings.Contains(bar, "\n") || !strings.HasSuffix(bar, "\r\x1b[K") {
+		t.Errorf("a terminal shows %q", bar)
+	}
+}

@@ -1,0 +1,41 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"unicode"
+
+	"golang.org/x/term"
+)
+
+// streams keep results, on out, apart from progress, warnings and errors.
+type streams struct {
+	out, err io.Writer
+	// terminal says that a person is watching err, and colour that it may be coloured.
+	terminal, colour bool
+}
+
+func processStreams() streams {
+	terminal := term.IsTerminal(int(os.Stderr.Fd())) && os.Getenv("TERM") != "dumb"
+	return streams{out: os.Stdout, err: os.Stderr, terminal: terminal, colour: terminal && os.Getenv("NO_COLOR") == ""}
+}
+
+func (s streams) warn(code, message string) {
+	label := "warning:"
+	if s.colour {
+		label = "\x1b[1;33m" + label + "\x1b[0m"
+	}
+	fmt.Fprintf(s.err, "%s %s: %s\n", label, printable(code), printable(message))
+}
+
+// printable keeps a file's name or content from steering the terminal.
+func printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) && r != '\n' && r != '\t' {
+			return unicode.ReplacementChar
+		}
+		return r
+	}, text)
+}
