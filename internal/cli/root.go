@@ -39,7 +39,7 @@ func run(ctx context.Context, args []string, s streams) int {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(newDemoCommand(s), newSimulateCommand(s), newReconstructCommand(s))
+	root.AddCommand(newDemoCommand(s), newPlanCommand(s), newSimulateCommand(s), newReconstructCommand(s))
 	root.SetArgs(args)
 	root.SetOut(s.out)
 	root.SetErr(s.err)

@@ -1,0 +1,36 @@
+package plan
+
+import (
+	"bytes"
+	"fmt"
+	"strings"
+)
+
+// program returns the OpenQASM 2 file of one setting. Qubit i goes to bit i of
+// the only classical register, so a count key lines up with the setting.
+func (c *Circuit) program(setting Setting) []byte {
+	var qubits, registers []string
+	for _, r := range c.registers {
+		registers = append(registers, r.name)
+		for i := range r.size {
+			qubits = append(qubits, fmt.Sprintf("%s[%d]", r.name, i))
+		}
+	}
+	var text bytes.Buffer
+	fmt.Fprintf(&text, "OPENQASM 2.0;\ninclude \"qelib1.inc\";\n%s\n\n", c.body)
+	fmt.Fprintf(&text, "// Setting %s: its last letter is the axis of %s.\n", setting, qubits[0])
+	// The barrier keeps a compiler from preparing the state differently for each setting.
+	fmt.Fprintf(&text, "creg %s[%d];\nbarrier %s;\n", c.bits, len(qubits), strings.Join(registers, ","))
+	for i, qubit := range qubits {
+		switch setting.Axis(i) {
+		case 'X':
+			fmt.Fprintf(&text, "h %s;\n", qubit)
+		case 'Y':
+			fmt.Fprintf(&text, "sdg %[1]s;\nh %[1]s;\n", qubit)
+		}
+	}
+	for i, qubit := range qubits {
+		fmt.Fprintf(&text, "measure %s -> %s[%d];\n", qubit, c.bits, i)
+	}
+	return text.Bytes()
+}
