@@ -113,10 +113,24 @@ func TestEvidenceOfFixedSettings(t *testing.T) {
 	const qubits = 12
 	count := DefaultSettings(qubits, 1)
 	shots := SuggestedShots(qubits, 1, count)
-	fmt.Println("| uniform draw |" + worstOf(func(seed uint64) *tomo.Result {
-		return fit(t, phasedGHZ(qubits, seed), must(pauli.RandomBases(qubits, count, seed)), shots, seed)
-	}))
-	fmt.Println("| plan |" + worstOf(func(seed uint64) *tomo.Result {
-		return fit(t, phasedGHZ(qubits, seed), basesOf(Choose(qubits, count, seed)), shots, seed)
-	}))
+	for _, draw := range []struct {
+		name  string
+		bases func(seed uint64) []pauli.Basis
+	}{
+		{"uniform draw", func(seed uint64) []pauli.Basis { return must(pauli.RandomBases(qubits, count, seed)) }},
+		{"plan", func(seed uint64) []pauli.Basis { return basesOf(Choose(qubits, count, seed)) }},
+	} {
+		var right, warned, silent int
+		for seed := range uint64(12) {
+			switch result := fit(t, phasedGHZ(qubits, seed), draw.bases(seed), shots, seed); {
+			case *result.Fidelity >= 0.99:
+				right++
+			case len(result.Warnings) > 0:
+				warned++
+			default:
+				silent++
+			}
+		}
+		fmt.Printf("| %s | %d | %d | %d |\n", draw.name, right, warned, silent)
+	}
 }
