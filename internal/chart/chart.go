@@ -88,7 +88,7 @@ func (f Figure) Encode(w io.Writer, format Format) error {
 	var canvas vg.CanvasWriterTo
 	switch format {
 	case PDF:
-		canvas = vgpdf.New(f.Width, f.Height)
+		canvas = uprightImages{vgpdf.New(f.Width, f.Height)}
 	case PNG:
 		const dotsPerInch = 300
 		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(f.Width, f.Height), vgimg.UseDPI(dotsPerInch))}

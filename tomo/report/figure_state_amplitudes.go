@@ -1,0 +1,114 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"math/cmplx"
+	"slices"
+	"strconv"
+
+	"gonum.org/v1/plot"
+
+	"github.com/qtomo/qtomo/density"
+	"github.com/qtomo/qtomo/internal/chart"
+	"github.com/qtomo/qtomo/internal/cmat"
+	"github.com/qtomo/qtomo/tomo"
+)
+
+const mostAmplitudes = 16
+
+type ketAmplitude struct {
+	index          int
+	modulus, phase float64
+}
+
+// leadingVector describes the eigenvector of the largest eigenvalue.
+type leadingVector struct {
+	eigenvalue float64
+	// degenerate says that other vectors have the same eigenvalue.
+	degenerate bool
+	// largest descend in modulus, and the first has phase 0. White noise has none.
+	largest []ketAmplitude
+}
+
+func leadingVectorOf(state *density.State) (leadingVector, error) {
+	// Below this relative size, a difference or an amplitude is rounding.
+	const negligible = 1e-9
+	column, squares, err := cmat.Principal(state.Factor(), 1)
+	if err != nil || len(squares) == 0 || squares[0] <= 0 {
+		return leadingVector{}, err
+	}
+	v := leadingVector{
+		eigenvalue: squares[0] + math.Ldexp(state.Floor(), -state.Qubits()),
+		degenerate: len(squares) > 1 && squares[1] > (1-negligible)*squares[0],
+	}
+	norm, threshold := math.Sqrt(squares[0]), negligible
+	for index, z := range cmat.Data(column) {
+		modulus := cmplx.Abs(z) / norm
+		if modulus <= threshold {
+			continue
+		}
+		place := len(v.largest)
+		for place > 0 && modulus > v.largest[place-1].modulus+negligible {
+			place--
+		}
+		v.largest = slices.Insert(v.largest, place, ketAmplitude{index: index, modulus: modulus})
+		if len(v.largest) >= mostAmplitudes {
+			v.largest = v.largest[:mostAmplitudes]
+			threshold = v.largest[mostAmplitudes-1].modulus + negligible
+		}
+	}
+	for i, a := range v.largest {
+		v.largest[i].phase = cmplx.Phase(column.At(a.index, 0) * cmplx.Conj(column.At(v.largest[0].index, 0)))
+	}
+	return v, nil
+}
+
+// amplitudesFigure shows the largest amplitudes of the leading eigenvector.
+func amplitudesFigure(r *tomo.Result) (chart.Figure, error) {
+	v, err := leadingVectorOf(r.State)
+	if err != nil {
+		return chart.Figure{}, err
+	}
+	if len(v.largest) == 0 {
+		return chart.Sketch(340, 40, func(pen chart.Pen) {
+			pen.Write(panelHeading, chart.At(170, 20), "The state is white noise: it has no leading eigenvector.")
+		}), nil
+	}
+	moduli := rowPanel{title: "Modulus", fill: chart.Colors[0], ticks: modulusTicks(v.largest[0].modulus)}
+	phases := rowPanel{title: "Phase", fill: chart.Colors[1], dots: true, ticks: []plot.Tick{
+		{Value: -math.Pi, Label: "−π"}, {Value: -math.Pi / 2, Label: "−π/2"}, {Label: "0"}, {Value: math.Pi / 2, Label: "π/2"}, {Value: math.Pi, Label: "π"},
+	}}
+	var kets []string
+	var weight float64
+	for _, a := range v.largest {
+		kets = append(kets, ketLabel(a.index, r.State.Qubits()))
+		moduli.values, phases.values = append(moduli.values, a.modulus), append(phases.values, a.phase)
+		weight += a.modulus * a.modulus
+	}
+	title := fmt.Sprintf("Leading eigenvector, eigenvalue %.3g", v.eigenvalue)
+	if v.degenerate {
+		title += " (degenerate)"
+	}
+	note := fmt.Sprintf("%d of %d amplitudes, with %.3g%% of the weight; the first sets the phase", len(kets), 1<<r.State.Qubits(), 100*weight)
+	const bottom = 36
+	left := leftMark.Width(kets[0]) + 12
+	width, height := left+336, bottom+rowPitch*float64(len(kets))+40
+	return chart.Sketch(width, height, func(pen chart.Pen) {
+		pen.Write(panelHeading, chart.At(width/2, height-11), title)
+		writeRowNames(pen, kets, left, bottom)
+		moduli.draw(pen, left, bottom, 180)
+		phases.draw(pen, left+206, bottom, 120)
+		pen.Write(centredMark, chart.At(width/2, 9), note)
+	}), nil
+}
+
+// modulusTicks run from zero to a round number that is at least largest.
+func modulusTicks(largest float64) (ticks []plot.Tick) {
+	step := chart.RoundMarks(0, 1.5*largest)[1].Value
+	for k := range int(math.Ceil(largest/step-1e-9)) + 1 {
+		value := float64(k) * step
+		ticks = append(ticks, plot.Tick{Value: value, Label: strconv.FormatFloat(value, 'g', 3, 64)})
+	}
+	return ticks
+}
