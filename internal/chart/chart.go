@@ -93,7 +93,7 @@ func (f Figure) Encode(w io.Writer, format Format) error {
 		const dotsPerInch = 300
 		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(f.Width, f.Height), vgimg.UseDPI(dotsPerInch))}
 	default:
-		canvas = vgsvg.New(f.Width, f.Height)
+		canvas = fontFallback{vgsvg.New(f.Width, f.Height)}
 	}
 	c := draw.New(canvas)
 	c.SetColor(color.White)

@@ -28,7 +28,7 @@ func correlationsFigure(r *tomo.Result) (chart.Figure, error) {
 			}
 		}
 	}
-	side := min(max(130, 11*float64(qubits)), 208)
+	side := min(max(130, 11*float64(qubits)), 205)
 	cell := side / float64(qubits)
 	rows := chart.Lettering{Size: min(9, 0.95*cell), Anchor: 1}
 	names, widest := fittedQubitLabels(r, rows, 48)

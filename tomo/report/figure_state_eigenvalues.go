@@ -39,7 +39,11 @@ func eigenvaluesFigure(r *tomo.Result) (chart.Figure, error) {
 	var ticks plot.ConstantTicks
 	for i, v := range values {
 		marks.XYs = append(marks.XYs, plotter.XY{X: float64(i + 1), Y: v})
-		ticks = append(ticks, plot.Tick{Value: float64(i + 1), Label: strconv.Itoa(i + 1)})
+		tick := plot.Tick{Value: float64(i + 1)}
+		if i%2 == 0 || len(values) < 10 {
+			tick.Label = strconv.Itoa(i + 1)
+		}
+		ticks = append(ticks, tick)
 	}
 	left, right := 0.5, float64(len(values))+0.5
 	if level > 0 && level >= bottom {
