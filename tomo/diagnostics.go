@@ -8,6 +8,8 @@ type Diagnostics struct {
 	Data DataKind `json:"data"`
 	// Readout says that readout errors were part of the model.
 	Readout bool `json:"readout,omitempty"`
+	// TracedOut counts the qubits that Inspect has removed since the fit.
+	TracedOut int `json:"traced_out,omitempty"`
 	// History is that of the chosen fit, thinned out beyond its first 50 records.
 	History []solver.Iteration `json:"history,omitempty"`
 	// Search lists the ranks that the automatic choice tried, ascending.

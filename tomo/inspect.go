@@ -63,6 +63,7 @@ func (r *Result) reduce(q *Question) (err error) {
 	if r.State, err = r.State.PartialTrace(q.Keep...); err != nil {
 		return err
 	}
+	r.Diagnostics.TracedOut += len(r.QubitLabels) - len(q.Keep)
 	labels := make([]string, len(q.Keep))
 	for i, position := range q.Keep {
 		labels[i] = r.QubitLabels[position]

@@ -1,0 +1,116 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/qtomo/qtomo/internal/chart"
+	"github.com/qtomo/qtomo/tomo"
+)
+
+// Figure names a way to draw a result.
+type Figure int
+
+const (
+	// Auto is Matrix up to 7 qubits, and Amplitudes beyond.
+	Auto Figure = iota
+	// Matrix shows the real and imaginary parts of ρ, up to 7 qubits.
+	Matrix
+	// Amplitudes shows the largest amplitudes of the leading eigenvector.
+	Amplitudes
+	// Correlations shows the correlations between pairs of qubits.
+	Correlations
+	// Bloch shows each qubit's Bloch vector.
+	Bloch
+	// Eigenvalues shows the leading eigenvalues and the floor.
+	Eigenvalues
+	// Fit shows measured against predicted values, and names the worst settings.
+	Fit
+	// Convergence shows the progress of the chosen fit.
+	Convergence
+	// Ranks shows the score of each rank that the automatic choice tried.
+	Ranks
+)
+
+// readableMatrixQubits is the width beyond which the cells of ρ are too small to see.
+const readableMatrixQubits = 7
+
+var figureNames = []string{
+	Auto: "auto", Matrix: "matrix", Amplitudes: "amplitudes", Correlations: "correlations", Bloch: "bloch",
+	Eigenvalues: "eigenvalues", Fit: "fit", Convergence: "convergence", Ranks: "ranks",
+}
+
+var painters = map[Figure]func(*tomo.Result) (chart.Figure, error){
+	Matrix: matrixFigure, Amplitudes: amplitudesFigure, Correlations: correlationsFigure, Bloch: blochFigure,
+	Eigenvalues: eigenvaluesFigure, Fit: fitFigure, Convergence: convergenceFigure, Ranks: ranksFigure,
+}
+
+// Figures lists every figure but Auto.
+func Figures() []Figure {
+	return []Figure{Matrix, Amplitudes, Correlations, Bloch, Eigenvalues, Fit, Convergence, Ranks}
+}
+
+// String returns the figure's name on the command line.
+func (f Figure) String() string {
+	if f < 0 || int(f) >= len(figureNames) {
+		return fmt.Sprintf("Figure(%d)", int(f))
+	}
+	return figureNames[f]
+}
+
+// MarshalText returns what String does.
+func (f Figure) MarshalText() ([]byte, error) { return []byte(f.String()), nil }
+
+// UnmarshalText reads a name that String returns.
+func (f *Figure) UnmarshalText(text []byte) error {
+	index := slices.Index(figureNames, strings.ToLower(string(text)))
+	if index < 0 {
+		return fmt.Errorf("figure %q is not one of %s", text, strings.Join(figureNames, ", "))
+	}
+	*f = Figure(index)
+	return nil
+}
+
+func (f Figure) draw(r *tomo.Result) (chart.Figure, error) {
+	if f == Auto {
+		if f = Matrix; r.Qubits > readableMatrixQubits {
+			f = Amplitudes
+		}
+	}
+	why := f.obstacle(r)
+	if why == "" {
+		return painters[f](r)
+	}
+	var others []string
+	for _, other := range Figures() {
+		if other.obstacle(r) == "" {
+			others = append(others, other.String())
+		}
+	}
+	return chart.Figure{}, fmt.Errorf("%w: %s %s; choose one of %s", ErrUnavailable, f, why, strings.Join(others, ", "))
+}
+
+// obstacle says why the result cannot give the figure, or is "" if it can.
+func (f Figure) obstacle(r *tomo.Result) string {
+	switch {
+	case painters[f] == nil:
+		return "is unknown"
+	case f == Matrix && r.Qubits > readableMatrixQubits:
+		return fmt.Sprintf("can be read up to %d qubits, and the state has %d", readableMatrixQubits, r.Qubits)
+	case f == Amplitudes && r.State.Floor() >= 1:
+		return "needs a leading eigenvector, and white noise has none"
+	case f == Correlations && r.Qubits < 2:
+		return "needs two qubits, and the state has one"
+	case (f == Fit || f == Convergence || f == Ranks) && r.Settings == 0:
+		return "describes a fit, and this state comes from none"
+	case f == Fit && len(comparisons(r.Diagnostics.Sample)) == 0:
+		return "needs a sample of the data, and the result holds none"
+	case f == Convergence && len(descent(r).points) < 2:
+		return "needs a fit of several iterations, and the result records none"
+	case f == Ranks && len(rankTrials(r)) < 2:
+		return "needs a search among ranks (--rank auto), and the result records none"
+	default:
+		return ""
+	}
+}

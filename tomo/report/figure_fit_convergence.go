@@ -1,0 +1,49 @@
+package report
+
+import (
+	"gonum.org/v1/plot/plotter"
+
+	"github.com/qtomo/qtomo/internal/chart"
+	"github.com/qtomo/qtomo/tomo"
+)
+
+// descentCurve is a positive quantity that falls as a fit converges.
+type descentCurve struct {
+	quantity string
+	points   plotter.XYs
+}
+
+// descent follows the residual where that falls towards 0. With noise it levels
+// off within a few steps, and only the loss above its final value shows the rest.
+func descent(r *tomo.Result) descentCurve {
+	const reproduced, mostHistory = 1e-3, 1 << 24
+	history := r.Diagnostics.History
+	if len(history) == 0 {
+		return descentCurve{}
+	}
+	last, curve := history[len(history)-1], descentCurve{quantity: "loss above its final value"}
+	byResidual := r.Diagnostics.Data == tomo.ValuesData && history[0].Residual > 0 && last.Residual < reproduced
+	if byResidual {
+		curve.quantity = "relative residual"
+	}
+	for _, iteration := range history {
+		y := iteration.Loss - last.Loss
+		if byResidual {
+			y = iteration.Residual
+		}
+		if y > 0 && drawable(y) && drawable(1/y) && iteration.Index >= 0 && iteration.Index < mostHistory {
+			curve.points = append(curve.points, plotter.XY{X: float64(iteration.Index), Y: y})
+		}
+	}
+	return curve
+}
+
+func convergenceFigure(r *tomo.Result) (chart.Figure, error) {
+	curve := descent(r)
+	p := chart.Lines{
+		Title: "Convergence of " + r.Method.String(), XLabel: "iteration", YLabel: curve.quantity,
+		LogY: true, Marks: len(curve.points) <= 40, Series: []chart.Series{{Points: curve.points}},
+	}.Plot()
+	keepWholeTicks(&p.X)
+	return fitPanel(p), nil
+}

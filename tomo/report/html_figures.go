@@ -1,0 +1,77 @@
+package report
+
+import (
+	"errors"
+	"html/template"
+	"strings"
+
+	"github.com/qtomo/qtomo/internal/chart"
+	"github.com/qtomo/qtomo/tomo"
+)
+
+// plate is a figure on the page.
+type plate struct {
+	Figure  Figure
+	Number  int
+	Caption string
+	SVG     template.HTML
+	// Wide says that it takes the whole line, and cannot be read at the width of a phone.
+	Wide bool
+}
+
+var captions = map[Figure]string{
+	Matrix:       "The real and imaginary parts of the density matrix ρ.",
+	Amplitudes:   "The largest amplitudes of the leading eigenvector of ρ.",
+	Correlations: "Correlations between pairs of qubits.",
+	Bloch:        "The Bloch vector of each qubit. It is short for a qubit that is noisy, or entangled with others.",
+	Eigenvalues:  "The leading eigenvalues of ρ. White noise adds the same amount, floor/2ᵈ for d qubits, to each.",
+	Fit:          "The data, or an even sample of them, against the predictions of the fit. A good fit scatters about the diagonal.",
+	Convergence:  "The progress of the chosen fit, from its own start.",
+	Ranks:        "Akaike's criterion for each rank that was tried; lower is better. An upper bound is a fit that was cut short once it could no longer win.",
+}
+
+func caption(figure Figure, r *tomo.Result) string {
+	words := captions[figure]
+	if figure == Fit && len(namedOutliers(r)) > 0 {
+		words += " Rings mark the number that is missed most in each of the worst settings. Noise alone gives the worst of many settings a misfit of 2 to 4 σ."
+	}
+	return words
+}
+
+// addsNothing says that the matrix, which is then small, already shows what the figure would.
+func addsNothing(figure Figure, qubits int) bool {
+	return figure == Amplitudes && qubits <= 3
+}
+
+func drawPlates(r *tomo.Result) (plates []plate, err error) {
+	const widestNarrow = 360
+	for _, figure := range Figures() {
+		if addsNothing(figure, r.Qubits) {
+			continue
+		}
+		drawing, err := figure.draw(r)
+		if errors.Is(err, ErrUnavailable) {
+			continue
+		}
+		if err != nil {
+			return nil, err
+		}
+		svg, err := inlineSVG(drawing)
+		if err != nil {
+			return nil, err
+		}
+		plates = append(plates, plate{figure, len(plates) + 1, caption(figure, r), svg, drawing.Width > widestNarrow})
+	}
+	return plates, nil
+}
+
+// inlineSVG drops the XML prolog. The markup can be trusted because the SVG
+// canvas escapes all text, and no text of a result reaches an attribute.
+func inlineSVG(drawing chart.Figure) (template.HTML, error) {
+	var document strings.Builder
+	if err := drawing.Encode(&document, chart.SVG); err != nil {
+		return "", err
+	}
+	_, element, _ := strings.Cut(document.String(), "<svg")
+	return template.HTML("<svg" + element), nil
+}

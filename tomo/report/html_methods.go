@@ -1,0 +1,119 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/qtomo/qtomo/internal/describe"
+	"github.com/qtomo/qtomo/tomo"
+	"github.com/qtomo/qtomo/tomo/labfile"
+)
+
+const citation = "Q. Tran-Dinh, “Extended Gauss-Newton and ADMM-Gauss-Newton algorithms for low-rank matrix optimization”"
+
+// methods describes the run for a paper. It is "" for a state that no fit produced.
+func methods(s *labfile.Saved) string {
+	if s.Settings == 0 {
+		return ""
+	}
+	r := &s.Result
+	sentences := []string{dataSentence(s), estimatorSentence(r), readoutSentence(r), rankSentence(s)}
+	if !r.Converged {
+		sentences = append(sentences, "The solver stopped before it met its tolerance.")
+	}
+	if r.Diagnostics.TracedOut > 0 {
+		sentences = append(sentences, fmt.Sprintf("The figures of merit are those of the reduced state of %s (%s), with the rest traced out.",
+			describe.Quantity(float64(r.Qubits), "qubit"), strings.Join(r.QubitLabels, ", ")))
+	}
+	if r.Fidelity != nil {
+		sentences = append(sentences, "Fidelity is the squared one, ⟨ψ|ρ|ψ⟩ for a pure target.")
+	}
+	if r.DirectFidelity != nil {
+		sentences = append(sentences, "The direct fidelity was estimated from the data without the fit, with an error of one standard deviation.")
+	}
+	if r.Bootstrap > 0 {
+		sentences = append(sentences, fmt.Sprintf("Errors of the fitted figures are standard deviations over %s of a parametric bootstrap, "+
+			"each simulated from the estimate and fitted again; they leave out the bias of the estimator, the choice of rank, and drift or miscalibration.",
+			describe.Quantity(float64(r.Bootstrap), "replica")))
+	}
+	return strings.Join(slices.DeleteFunc(sentences, func(sentence string) bool { return sentence == "" }), " ")
+}
+
+func dataSentence(s *labfile.Saved) string {
+	settings, data := float64(s.Settings), ""
+	switch s.Diagnostics.Data {
+	case tomo.CountsData:
+		data = describe.Quantity(s.Shots, "shot") + " in " + describe.Quantity(settings, "local measurement setting")
+	case tomo.ProjectionsData:
+		data = describe.Quantity(s.Shots, "count") + " in " + describe.Quantity(settings, "projection")
+	case tomo.ValuesData, tomo.WeightedValuesData:
+		data = describe.Quantity(settings, "Pauli expectation value")
+	default:
+		data = describe.Quantity(settings, "setting")
+	}
+	return fmt.Sprintf("The state of %s was reconstructed from %s with %s.",
+		describe.Quantity(float64(s.Qubits+s.Diagnostics.TracedOut), "qubit"), data, strings.TrimSpace("qtomo "+s.Version))
+}
+
+var objectives = map[tomo.DataKind]string{
+	tomo.CountsData:         "maximizing the multinomial likelihood",
+	tomo.ProjectionsData:    "maximizing the Poisson likelihood, with the overall rate free",
+	tomo.ValuesData:         "least squares",
+	tomo.WeightedValuesData: "least squares, weighted by the inverse variances",
+}
+
+var solvers = map[tomo.Method]string{
+	tomo.GN:           "a Gauss-Newton method with limited memory and a spectral start, based on " + citation,
+	tomo.SLsGN:        "the symmetric linesearch Gauss-Newton method, Algorithm 3 of " + citation,
+	tomo.FW:           "the Frank-Wolfe method with steps of 2/(k + 2)",
+	tomo.FWLinesearch: "the Frank-Wolfe method with a linesearch",
+}
+
+func estimatorSentence(r *tomo.Result) string {
+	if r.Method == tomo.Linear {
+		return "The estimate is that of linear inversion, projected to the nearest positive matrix of unit trace."
+	}
+	sentence := "A positive density matrix of unit trace was fitted"
+	if objective, known := objectives[r.Diagnostics.Data]; known {
+		sentence += " by " + objective
+	}
+	return sentence + ", using " + solvers[r.Method] + "."
+}
+
+func readoutSentence(r *tomo.Result) string {
+	switch {
+	case r.Diagnostics.Readout:
+		return "Readout errors, taken as known and independent between qubits, were part of the model."
+	case r.Diagnostics.Data == tomo.CountsData:
+		return "The model made no allowance for readout errors."
+	default:
+		return ""
+	}
+}
+
+func rankSentence(s *labfile.Saved) string {
+	const form = "The state was written as ρ = UU† + pI/n, a low-rank part and white noise of weight p in dimension n"
+	switch {
+	case s.Method != tomo.GN && s.Method != tomo.SLsGN:
+		return ""
+	case s.Options.Rank == tomo.RankFull:
+		return "The rank was not restricted."
+	case s.Options.Rank > 0:
+		return fmt.Sprintf("%s, with the rank of U fixed at %d.", form, s.Options.Rank)
+	case len(s.Diagnostics.Search) == 0:
+		// Options that a caller left empty read as auto, so only a recorded search proves one.
+		return form + "."
+	}
+	rule := "was chosen by Akaike's information criterion"
+	if s.Diagnostics.Data == tomo.ValuesData {
+		rule = "was raised until the values were reproduced or Akaike's information criterion, with the variance taken from the residual, stopped improving"
+	}
+	if s.Warns(tomo.WarnRankLimit) {
+		rule = "was raised under Akaike's information criterion until the search reached a limit"
+	}
+	if s.Diagnostics.TracedOut == 0 {
+		rule += fmt.Sprintf(", which gave %d", s.Rank)
+	}
+	return fmt.Sprintf("%s. The rank of U %s.", form, rule)
+}

@@ -1,0 +1,84 @@
+// Package report shows a reconstruction: as figures for a paper, and as a page
+// for the group.
+//
+// [SaveFigure] writes one [Figure] as SVG, PDF or PNG. [SaveHTML] writes a single
+// file that holds the answer, the warnings, every figure that applies and a
+// methods paragraph, and that loads nothing from anywhere.
+//
+// Both work from the result alone, so it may come from [tomo.Reconstruct],
+// [tomo.Result.Inspect] or [labfile.ReadResult]. Neither changes it, and a call
+// that fails leaves an older file unharmed.
+package report
+
+import (
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/qtomo/qtomo/internal/atomicfile"
+	"github.com/qtomo/qtomo/internal/chart"
+	"github.com/qtomo/qtomo/tomo"
+	"github.com/qtomo/qtomo/tomo/labfile"
+)
+
+// ErrUnavailable is wrapped by the error for a figure that the result cannot
+// give, and for a file name whose extension is not that of a known format.
+var ErrUnavailable = errors.New("figure not available")
+
+var errNoState = errors.New("there is no state to show")
+
+// SaveFigure draws a figure of the result in the format that the extension of
+// path names: .svg, .pdf or .png.
+func SaveFigure(path string, figure Figure, result *tomo.Result) error {
+	if _, err := chart.FormatOf(path); err != nil {
+		return fmt.Errorf("%w: %w", ErrUnavailable, err)
+	}
+	if result == nil {
+		return errNoState
+	}
+	result, err := completed(result)
+	if err != nil {
+		return err
+	}
+	drawing, err := figure.draw(result)
+	if err != nil {
+		return err
+	}
+	return drawing.Save(path)
+}
+
+// SaveHTML writes the report of a result. Whatever saved leaves empty, such as
+// the inputs or the command, is left out of the page.
+func SaveHTML(path string, saved *labfile.Saved) error {
+	if saved == nil {
+		return errNoState
+	}
+	content, err := newPage(*saved)
+	if err != nil {
+		return err
+	}
+	return atomicfile.Write(path, func(w io.Writer) error { return pageTemplate.Execute(w, content) })
+}
+
+// completed returns a copy whose summary is whole and agrees with the state,
+// which that of a bare state or of an edited file need not.
+func completed(r *tomo.Result) (*tomo.Result, error) {
+	if r.State == nil {
+		return nil, errNoState
+	}
+	whole := *r
+	if qubits := r.State.Qubits(); len(r.Eigenvalues) == 0 || r.Qubits != qubits || len(r.QubitLabels) != qubits || r.Rank != r.State.Rank() {
+		inspected, err := r.Inspect(tomo.Question{})
+		if err != nil {
+			return nil, err
+		}
+		whole, whole.Observables = *inspected, r.Observables
+	}
+	if len(whole.EigenvaluesStderr) != len(whole.Eigenvalues) {
+		whole.EigenvaluesStderr = nil
+	}
+	if whole.DirectFidelity == nil {
+		whole.DirectFidelityStderr = nil
+	}
+	return &whole, nil
+}
