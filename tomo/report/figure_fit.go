@@ -45,7 +45,7 @@ func fitFigure(r *tomo.Result) (chart.Figure, error) {
 	if len(sample) > 250 {
 		dots.Radius = 1
 	}
-	p := chart.New("Measured against predicted", "predicted "+quantity, "measured "+quantity)
+	p := chart.New("Measured against predicted", "Predicted "+quantity, "Measured "+quantity)
 	p.Add(
 		&plotter.Line{XYs: plotter.XYs{{X: low, Y: low}, {X: high, Y: high}}, LineStyle: draw.LineStyle{Color: color.Gray{Y: 130}, Width: 0.6}},
 		&plotter.Scatter{XYs: sample, GlyphStyle: dots},

@@ -21,10 +21,10 @@ func descent(r *tomo.Result) descentCurve {
 	if len(history) == 0 {
 		return descentCurve{}
 	}
-	last, curve := history[len(history)-1], descentCurve{quantity: "loss above its final value"}
+	last, curve := history[len(history)-1], descentCurve{quantity: "Loss above its final value"}
 	byResidual := r.Diagnostics.Data == tomo.ValuesData && history[0].Residual > 0 && last.Residual < reproduced
 	if byResidual {
-		curve.quantity = "relative residual"
+		curve.quantity = "Relative residual"
 	}
 	for _, iteration := range history {
 		y := iteration.Loss - last.Loss
@@ -41,7 +41,7 @@ func descent(r *tomo.Result) descentCurve {
 func convergenceFigure(r *tomo.Result) (chart.Figure, error) {
 	curve := descent(r)
 	p := chart.Lines{
-		Title: "Convergence of " + r.Method.String(), XLabel: "iteration", YLabel: curve.quantity,
+		Title: "Convergence of " + r.Method.String(), XLabel: "Iteration", YLabel: curve.quantity,
 		LogY: true, Marks: len(curve.points) <= 40, Series: []chart.Series{{Points: curve.points}},
 	}.Plot()
 	keepWholeTicks(&p.X)

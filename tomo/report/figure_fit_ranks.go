@@ -39,7 +39,7 @@ func ranksFigure(r *tomo.Result) (chart.Figure, error) {
 			chosen = append(chosen, point)
 		}
 	}
-	p, legend := chart.New("Choice of rank", "rank (0 is white noise)", "Akaike score above the best"), &chart.Legend{}
+	p, legend := chart.New("Choice of rank", "Rank (0 is white noise)", "Akaike score above the best"), &chart.Legend{}
 	p.Add(&plotter.Line{XYs: all, LineStyle: draw.LineStyle{Color: color.Gray{Y: 150}, Width: 0.8}}, legend)
 	mark := func(name string, points plotter.XYs, style draw.GlyphStyle) {
 		if len(points) > 0 {
@@ -53,7 +53,7 @@ func ranksFigure(r *tomo.Result) (chart.Figure, error) {
 	mark("chosen", chosen, draw.GlyphStyle{Color: color.Black, Radius: 5, Shape: draw.RingGlyph{}})
 	chart.Scale(&p.X, false, 0)
 	keepWholeTicks(&p.X)
-	p.Y.Min, p.Y.Max = 0, max(p.Y.Max, 1.1)*(1+legend.Headroom())
+	p.Y.Min, p.Y.Max = 0, max(p.Y.Max, 1.1)*(1.05+legend.Headroom())
 	p.Y.Tick.Marker = plot.TickerFunc(scoreTicks)
 	return fitPanel(p), nil
 }

@@ -22,7 +22,7 @@ type plate struct {
 var captions = map[Figure]string{
 	Matrix:       "The real and imaginary parts of the density matrix ρ.",
 	Amplitudes:   "The largest amplitudes of the leading eigenvector of ρ.",
-	Correlations: "Correlations between pairs of qubits.",
+	Correlations: "The connected correlations of each pair of qubits along X, Y and Z. A product state has none.",
 	Bloch:        "The Bloch vector of each qubit. It is short for a qubit that is noisy, or entangled with others.",
 	Eigenvalues:  "The leading eigenvalues of ρ. White noise adds the same amount, floor/2ᵈ for d qubits, to each.",
 	Fit:          "The data, or an even sample of them, against the predictions of the fit. A good fit scatters about the diagonal.",
@@ -33,7 +33,7 @@ var captions = map[Figure]string{
 func caption(figure Figure, r *tomo.Result) string {
 	words := captions[figure]
 	if figure == Fit && len(namedOutliers(r)) > 0 {
-		words += " Rings mark the number that is missed most in each of the worst settings. Noise alone gives the worst of many settings a misfit of 2 to 4 σ."
+		words += " Rings mark the number that is missed most in each of the worst settings. Noise alone gives the worst of many settings a misfit of a few σ."
 	}
 	return words
 }

@@ -41,7 +41,8 @@ func methods(s *labfile.Saved) string {
 }
 
 func dataSentence(s *labfile.Saved) string {
-	settings, data := float64(s.Settings), ""
+	var data string
+	settings := float64(s.Settings)
 	switch s.Diagnostics.Data {
 	case tomo.CountsData:
 		data = describe.Quantity(s.Shots, "shot") + " in " + describe.Quantity(settings, "local measurement setting")
@@ -113,7 +114,7 @@ func rankSentence(s *labfile.Saved) string {
 		rule = "was raised under Akaike's information criterion until the search reached a limit"
 	}
 	if s.Diagnostics.TracedOut == 0 {
-		rule += fmt.Sprintf(", which gave %d", s.Rank)
+		rule += fmt.Sprintf("; the result has rank %d", s.Rank)
 	}
 	return fmt.Sprintf("%s. The rank of U %s.", form, rule)
 }

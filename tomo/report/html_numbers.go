@@ -71,9 +71,10 @@ func answers(r *tomo.Result) []entry {
 }
 
 func stateEntries(r *tomo.Result) []entry {
-	const mostEigenvalues = 8
+	// Beyond the rank, every eigenvalue repeats the floor.
+	listed := min(len(r.Eigenvalues), max(4, r.Rank+1), 8)
 	spectrum := entry{Label: "Eigenvalues", Remark: "largest first"}
-	for i, value := range r.Eigenvalues[:min(len(r.Eigenvalues), mostEigenvalues)] {
+	for i, value := range r.Eigenvalues[:listed] {
 		var stderr *float64
 		if r.EigenvaluesStderr != nil {
 			stderr = &r.EigenvaluesStderr[i]
@@ -84,7 +85,7 @@ func stateEntries(r *tomo.Result) []entry {
 		spectrum.Remark = "the largest only"
 	}
 	return slices.Concat(
-		[]entry{counted("Qubits", "qubits", float64(r.Qubits), ""), counted("Rank", "rank", float64(r.Rank), "columns beside the floor")},
+		[]entry{counted("Qubits", "qubits", float64(r.Qubits), ""), counted("Rank", "rank", float64(r.Rank), "not counting the floor")},
 		estimated("Floor", "floor", &r.Floor, r.FloorStderr, "the weight of white noise"),
 		[]entry{spectrum},
 		estimated("Entropy", "entropy", &r.Entropy, r.EntropyStderr, "bits"),

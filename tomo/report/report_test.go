@@ -101,7 +101,7 @@ func TestThePageIsTrueToTheRun(t *testing.T) {
 		"fixed":   {simulatedRun(t, 2, 9, tomo.Options{Rank: 2}), []string{"fixed at 2"}, []string{"Akaike", "replicas"}},
 		"full":    {simulatedRun(t, 2, 9, tomo.Options{Rank: tomo.RankFull}), []string{"not restricted"}, []string{"Akaike"}},
 		"linear":  {simulatedRun(t, 2, 9, tomo.Options{Method: tomo.Linear}), []string{"linear inversion"}, []string{"Tran-Dinh", "likelihood", "figure-convergence"}},
-		"reduced": {&labfile.Saved{Result: *reduced}, []string{"state of 3 qubits was", "reduced state of 2 qubits (2, 0)"}, []string{"which gave", "replicas"}},
+		"reduced": {&labfile.Saved{Result: *reduced}, []string{"state of 3 qubits was", "reduced state of 2 qubits (2, 0)"}, []string{"has rank", "replicas"}},
 		"bare":    {&labfile.Saved{Result: tomo.Result{State: auto.State}}, []string{"no fit", "figure-matrix"}, []string{"Methods", "figure-fit", "Iterations"}},
 	} {
 		_, content := savedPage(t, c.saved)
