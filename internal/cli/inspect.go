@@ -16,14 +16,15 @@ import (
 
 type inspectOptions struct {
 	outputFlags
+	command     []string
 	result      string
 	target      stateArgument
 	keep        []int
 	observables []string
 }
 
-func newInspectCommand(s streams) *cobra.Command {
-	var o inspectOptions
+func newInspectCommand(s streams, line []string) *cobra.Command {
+	o := inspectOptions{command: append([]string{"qtomo"}, line...)}
 	command := &cobra.Command{
 		Use:   "inspect RESULT.npz",
 		Short: "Ask new questions of a saved result",
@@ -102,7 +103,9 @@ func (o inspectOptions) answer() (*labfile.Saved, error) {
 	if err != nil {
 		return nil, err
 	}
-	saved.Result = *answer
+	if saved.Result = *answer; o.keep != nil || o.target != "" || o.observables != nil {
+		saved.Command = o.command
+	}
 	return saved, nil
 }
 

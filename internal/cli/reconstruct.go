@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -110,6 +111,12 @@ func runReconstruct(ctx context.Context, o reconstructOptions, s streams) error 
 		return err
 	}
 	saved.Reading, saved.Target, saved.Command = o.reading, string(o.target), o.command
+	if o.reading.Circular == labfile.MinusI {
+		// The record names its projections by the other convention than the file.
+		for i, outlier := range saved.Diagnostics.Worst {
+			saved.Diagnostics.Worst[i].Setting = strings.NewReplacer("R", "L", "L", "R").Replace(outlier.Setting)
+		}
+	}
 	if err := o.deliver(saved, s); err != nil || saved.Converged {
 		return err
 	}

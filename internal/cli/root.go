@@ -36,7 +36,7 @@ func run(ctx context.Context, args []string, s streams) int {
 		SilenceUsage:  true,
 	}
 	root.AddCommand(newDemoCommand(s), newSimulateCommand(s), newReconstructCommand(s, args))
-	root.AddCommand(newInspectCommand(s))
+	root.AddCommand(newInspectCommand(s, args), newPlanCommand(s))
 	for _, command := range root.Commands() {
 		offerCompletions(command)
 	}

@@ -14,7 +14,7 @@ func FidelityToQuote(s *tomo.Result) string {
 	switch {
 	case s.Fidelity == nil:
 		return ""
-	case s.DirectFidelityStderr != nil && max(*s.DirectFidelity-1, -*s.DirectFidelity) > 2**s.DirectFidelityStderr:
+	case s.DirectFidelity != nil && s.DirectFidelityStderr != nil && max(*s.DirectFidelity-1, -*s.DirectFidelity) > 2**s.DirectFidelityStderr:
 		return "the fitted fidelity: the direct one is out of range, which may mean a systematic error"
 	case s.DirectFidelity != nil && s.Warns(tomo.WarnFidelityMismatch):
 		return "the direct fidelity: the fit disagrees with the data"
