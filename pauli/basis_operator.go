@@ -90,8 +90,10 @@ func (o *BasisOperator) Probabilities(ctx context.Context, u *mat.CDense, visit 
 		w := o.worker(worker, setting, 1)
 		clear(w.values)
 		for column := range columns {
-			w.apply(w.columns, o.column(o.factor, column))
-			o.tier.AddSquares(w.values, w.columns)
+			w.enter(w.columns, o.column(o.factor, column))
+			for from, block := 0, blockSize(o.dim); from < o.dim; from += block {
+				o.tier.AddSquares(w.values[from:][:block], w.turn(w.columns, from, from+block))
+			}
 		}
 		visit(worker, setting, w.values)
 	})
@@ -103,6 +105,21 @@ func (o *BasisOperator) Probabilities(ctx context.Context, u *mat.CDense, visit 
 // Σ yₖ·Πₖ·V. If u is nil, weigh receives zeros. If u and v are the same matrix,
 // its columns are rotated only once.
 func (o *BasisOperator) Gradient(ctx context.Context, dst, u, v *mat.CDense, weigh Visitor) error {
+	return o.gradient(ctx, dst, u, v, o.dim, func(worker, setting, _ int, values []float64) { weigh(worker, setting, values) })
+}
+
+// BlockVisitor is a Visitor that receives the values of a setting in ascending
+// blocks, each from the outcome first on.
+type BlockVisitor func(worker, setting, first int, values []float64)
+
+// GradientInBlocks is Gradient for weights that each depend on their own
+// probability alone. Beyond 15 qubits it is faster, because a block is weighed and
+// turned back while it is in the cache.
+func (o *BasisOperator) GradientInBlocks(ctx context.Context, dst, u, v *mat.CDense, weigh BlockVisitor) error {
+	return o.gradient(ctx, dst, u, v, blockSize(o.dim), weigh)
+}
+
+func (o *BasisOperator) gradient(ctx context.Context, dst, u, v *mat.CDense, block int, weigh BlockVisitor) error {
 	checkShapes(nil, 0, o.dim, v, dst)
 	_, kept := v.Dims()
 	// The factor holds V, and then U if that is another matrix.
@@ -120,20 +137,25 @@ func (o *BasisOperator) Gradient(ctx context.Context, dst, u, v *mat.CDense, wei
 		o.slots[slot] = simd.Grow(o.slots[slot], size)
 		from, to := parallel.Span(len(o.bases), chunks, chunk)
 		for setting := from; setting < to && ctx.Err() == nil; setting++ {
-			w := o.worker(worker, setting, min(columns, kept+1))
-			clear(w.values)
+			w := o.worker(worker, setting, columns)
 			for column := range columns {
-				work := o.column(w.columns, min(column, kept))
-				w.apply(work, o.column(o.factor, column))
-				if column >= firstOfU {
-					o.tier.AddSquares(w.values, work)
+				w.enter(o.column(w.columns, column), o.column(o.factor, column))
+			}
+			for first, values := 0, w.values[:block]; first < o.dim; first += block {
+				clear(values)
+				for column := range columns {
+					if turned := w.turn(o.column(w.columns, column), first, first+block); column >= firstOfU {
+						o.tier.AddSquares(values, turned)
+					}
+				}
+				weigh(worker, setting, first, values)
+				for column := range kept {
+					o.tier.Weigh(o.column(w.columns, column)[2*first:], values)
+					w.turnBack(o.column(w.columns, column), first, first+block)
 				}
 			}
-			weigh(worker, setting, w.values)
 			for column := range kept {
-				work := o.column(w.columns, column)
-				o.tier.Weigh(work, w.values)
-				w.addInverse(o.column(o.slots[slot], column), work)
+				w.leave(o.column(o.slots[slot], column), o.column(w.columns, column))
 			}
 		}
 	}, func(slot, _ int) { o.tier.Drain(o.total, o.slots[slot]) })

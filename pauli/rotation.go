@@ -16,11 +16,12 @@ import (
 // butterflies [1 t; −t 1] of one multiply-add for each number. Where s > c the
 // two inputs are swapped, which keeps t from growing.
 type rotation struct {
-	tier          simd.Tier
-	phases        simd.Phases
-	mix, mixBack  simd.LaneMix
-	forward, back kron.Network
-	inner, outer  []complex128
+	tier         simd.Tier
+	phases       simd.Phases
+	mix, mixBack simd.LaneMix
+	// The butterflies are kept apart by whether they stay within a block.
+	forward, back, forwardAcross, backAcross kron.Network
+	inner, outer                             []complex128
 }
 
 const innerPhaseBits = 6
@@ -29,6 +30,8 @@ func (r *rotation) set(basis Basis) {
 	qubits, laneBits := basis.Qubits(), bits.TrailingZeros(uint(r.tier.Lanes()))
 	r.forward.Reset()
 	r.back.Reset()
+	r.forwardAcross.Reset()
+	r.backAcross.Reset()
 	r.phases.Flip = 0
 	r.inner, r.outer = append(r.inner[:0], 1), append(r.outer[:0], 1)
 	for position := range qubits {
@@ -45,9 +48,13 @@ func (r *rotation) set(basis Basis) {
 			}
 			diagonal[0] *= complex(c, 0)
 			diagonal[1] *= complex(c, 0)
+			forward, back := &r.forward, &r.back
+			if 1<<bit >= blockSize(1<<qubits) {
+				forward, back = &r.forwardAcross, &r.backAcross
+			}
 			if s != 0 {
-				r.forward.Add(2<<bit, s/c, -s/c)
-				r.back.Add(2<<bit, -s/c, s/c)
+				forward.Add(2<<bit, s/c, -s/c)
+				back.Add(2<<bit, -s/c, s/c)
 			}
 		}
 		if bit < innerPhaseBits {
@@ -69,18 +76,4 @@ func (g Unitary) angles() (c, s float64, phase complex128) {
 	}
 	phase = g[0][1] * cmplx.Conj(g[0][0])
 	return c, s, complex(real(phase)/(c*s), imag(phase)/(c*s))
-}
-
-// apply sets work to the rotated state. Both are split columns.
-func (r *rotation) apply(work, state []float64) {
-	r.forward.Run(r.tier, work, func(from, to int) {
-		r.tier.PhaseIn(work, state, from/2, to/2, &r.phases, &r.mix)
-	}, nil)
-}
-
-// addInverse rotates work back, which destroys it, and adds the result to state.
-func (r *rotation) addInverse(state, work []float64) {
-	r.back.Run(r.tier, work, nil, func(from, to int) {
-		r.tier.PhaseOut(work, state, from/2, to/2, &r.phases, &r.mixBack)
-	})
 }

@@ -1,13 +1,14 @@
 package tomo
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
-	"sync"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/qtomo/qtomo/internal/cluster"
 	"github.com/qtomo/qtomo/internal/cmat"
 	"github.com/qtomo/qtomo/internal/memory"
 	"github.com/qtomo/qtomo/internal/parallel"
@@ -17,79 +18,98 @@ import (
 // maxMatrixQubits is the largest size whose elements get errors.
 const maxMatrixQubits = 10
 
-// spread accumulates the variance of each of several numbers, by Welford's rule.
-type spread struct {
-	count         float64
+// replicas accumulates the variance of each figure, by Welford's rule.
+type replicas struct {
+	Done int `json:"done"`
+	// Unsettled counts the fits that did not converge.
+	Unsettled     int `json:"unsettled"`
 	mean, squares []float64
 }
 
-func (s *spread) add(values []float64) {
-	if s.count++; s.mean == nil {
-		s.mean, s.squares = make([]float64, len(values)), make([]float64, len(values))
+func (s *replicas) add(figures []float64) {
+	if s.Done++; len(s.mean) != len(figures) {
+		s.mean, s.squares = make([]float64, len(figures)), make([]float64, len(figures))
 	}
-	for i, value := range values {
+	for i, value := range figures {
 		step := value - s.mean[i]
-		s.mean[i] += step / s.count
+		s.mean[i] += step / float64(s.Done)
 		s.squares[i] += step * (value - s.mean[i])
 	}
 }
 
-func (s *spread) deviations() []float64 {
+func (s *replicas) deviations() []float64 {
 	deviations := make([]float64, len(s.squares))
 	for i, square := range s.squares {
-		deviations[i] = math.Sqrt(square / (s.count - 1))
+		deviations[i] = math.Sqrt(square / float64(s.Done-1))
 	}
 	return deviations
 }
 
 // bootstrap repeats the experiment on the fitted state and fits each replica at
 // the same rank. Unlike a resampling of the counts, that stays valid where a
-// setting has few shots.
-func (f *fitter) bootstrap(ctx context.Context, best *fit, r *Result) error {
-	ctx, cancel := context.WithCancelCause(ctx)
-	defer cancel(nil)
+// setting has few shots. Replicas are added in order, whoever fitted them.
+func (f *fitter) bootstrap(ctx context.Context, r *Result) error {
 	// Replicas run side by side while they fit in memory, and else share the threads.
 	workers := f.options.Threads
-	if recordBytes := 3 * floatBytes * min(f.predictions, f.curvature+f.observations); memory.Available() < 2*float64(workers)*(f.fitBytes(best.rank()+1)+recordBytes) {
+	if recordBytes := 3 * floatBytes * min(f.predictions, f.curvature+f.observations); memory.Available() < 2*float64(workers)*(f.fitBytes(f.best.rank()+1)+recordBytes) {
 		workers = 1
 	}
-	var (
-		all       spread
-		mutex     sync.Mutex
-		unsettled int
-		figures   = make([][]float64, parallel.Slots(workers))
-	)
-	parallel.Reduce(workers, f.options.Bootstrap, func(_, slot, i int) {
-		if ctx.Err() != nil {
-			return
-		}
-		replica, evaluations, err := f.replicate(ctx, best, i, f.options.Threads/workers)
-		if err == nil {
-			figures[slot], err = f.figuresOf(replica.mixture)
-		}
-		if err != nil {
-			cancel(err)
-			return
-		}
-		mutex.Lock()
-		defer mutex.Unlock()
-		if f.evaluations += evaluations; !replica.stop.Converged() {
-			unsettled++
-		}
-	}, func(slot, i int) {
-		if ctx.Err() == nil {
-			all.add(figures[slot])
-			f.report(Progress{Stage: Resampling, Rank: best.rank(), Done: i + 1, Total: f.options.Bootstrap})
-		}
-	})
-	if err := context.Cause(ctx); err != nil {
+	round := int(cluster.Total(f.cluster, float64(workers)))
+	if f.passWork < cheapPass {
+		round *= 4
+	}
+	own, err := f.figuresOf(f.best.mixture)
+	if err != nil {
 		return err
 	}
-	if unsettled > 0 && r.Converged {
-		r.warn(WarnNotConverged, "%d of the %d bootstrap fits did not converge, so the errors may be too small. Raise --max-iterations.", unsettled, f.options.Bootstrap)
+	if f.replicas.Done > 0 && len(f.replicas.mean) != len(own) {
+		f.replicas = replicas{}
 	}
-	r.setErrors(all.deviations())
+	for f.replicas.Done < f.options.Bootstrap {
+		if err := f.fitReplicas(ctx, min(round, f.options.Bootstrap-f.replicas.Done), workers, len(own)); err != nil {
+			return err
+		}
+		if err := f.keeper.changed(); err != nil {
+			return err
+		}
+		f.report(Progress{Stage: Resampling, Rank: f.best.rank(), Done: f.replicas.Done, Total: f.options.Bootstrap})
+	}
+	if f.replicas.Unsettled > 0 && r.Converged {
+		r.warn(WarnNotConverged, "%d of the %d bootstrap fits did not converge, so the errors may be too small. Raise --max-iterations.", f.replicas.Unsettled, f.options.Bootstrap)
+	}
+	r.setErrors(f.replicas.deviations())
 	r.Bootstrap = f.options.Bootstrap
+	return nil
+}
+
+// fitReplicas deals the next count replicas, of width figures each, among the ranks and their workers.
+func (f *fitter) fitReplicas(ctx context.Context, count, workers, width int) error {
+	figures, costs, failures := make([]float64, count*width), make([]struct{ evaluations, unsettled float64 }, count), make([]error, count)
+	from, to := f.cluster.Share(count)
+	parallel.For(workers, to-from, func(_, own int) {
+		i := from + own
+		replica, evaluations, err := f.replicate(ctx, f.best, f.replicas.Done+i, f.options.Threads/workers)
+		if failures[i] = err; err != nil {
+			return
+		}
+		if costs[i].evaluations = float64(evaluations); !replica.stop.Converged() {
+			costs[i].unsettled = 1
+		}
+		var list []float64
+		list, failures[i] = f.figuresOf(replica.mixture)
+		copy(figures[i*width:], list)
+	})
+	if err := cmp.Or(failures...); err != nil {
+		return err
+	}
+	cluster.Sum(f.cluster, figures)
+	if cluster.Sum(f.cluster, costs); ctx.Err() != nil {
+		return ctx.Err()
+	}
+	for i, cost := range costs {
+		f.replicas.add(figures[i*width:][:width])
+		f.evaluations, f.replicas.Unsettled = f.evaluations+int(cost.evaluations), f.replicas.Unsettled+int(cost.unsettled)
+	}
 	return nil
 }
 
@@ -111,8 +131,8 @@ func (f *fitter) replicate(ctx context.Context, best *fit, index, threads int) (
 func (f *fitter) refit(ctx context.Context, near mixture) (*fit, error) {
 	switch {
 	case !f.options.Method.fitsRank():
-		found, err := f.bestFit(ctx)
-		return found.best, err
+		err := f.findBest(ctx)
+		return f.best, err
 	case near.rank() == 0:
 		// White noise has no parameters, but the data cannot rule out a little more.
 		return f.fixedRank(ctx, 1, goal{share: trialShare})

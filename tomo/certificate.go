@@ -13,40 +13,40 @@ const cheapPass = 2e5
 
 // certify sets the gap, the top eigenvalue of the ascent operator. By convexity no
 // state of any rank has a loss lower by more. It returns the eigenpair.
-func (f *fitter) certify(ctx context.Context, s *search) (cmat.Ritz, error) {
-	if s.best.exact {
+func (f *fitter) certify(ctx context.Context) (cmat.Ritz, error) {
+	if f.best.exact {
 		// The loss is at least 0, which is a tighter bound and costs nothing.
-		s.gap = s.best.loss
+		f.gap = f.best.loss
 		return cmat.Ritz{}, nil
 	}
-	f.report(Progress{Stage: Checking, Rank: s.best.rank()})
+	f.report(Progress{Stage: Checking, Rank: f.best.rank()})
 	lanczos := cmat.Lanczos{Count: 1, MaxSteps: lanczosVectors - 4, Tolerance: 1e-2}
 	if f.passWork < cheapPass {
 		lanczos.MaxSteps, lanczos.Tolerance = 100, 1e-5
 	}
-	ritz, err := f.directions(ctx, s.best.mixture, lanczos)
+	ritz, err := f.directions(ctx, f.best.mixture, lanczos)
 	if err != nil {
 		return ritz, err
 	}
 	// A Ritz value lies below its eigenvalue, by no more than the residual.
-	s.gap = max(ritz.Values[0]+ritz.Residual, 0)
+	f.gap = max(ritz.Values[0]+ritz.Residual, 0)
 	return ritz, nil
 }
 
 // escape certifies a fit of fixed rank. While the gap shows that the loss could
 // fall far, it borrows a column to walk out of a possible local minimum.
-func (f *fitter) escape(ctx context.Context, s *search) error {
+func (f *fitter) escape(ctx context.Context) error {
 	const attempts = 3
 	for attempt := 0; ; attempt++ {
-		ritz, err := f.certify(ctx, s)
-		if err != nil || s.best.exact || s.best.stop.Reason == solver.IterationLimit || attempt == attempts || f.checkMemory(s.best.rank()+1) != nil {
+		ritz, err := f.certify(ctx)
+		if err != nil || f.best.exact || f.best.stop.Reason == solver.IterationLimit || attempt == attempts || f.checkMemory(f.best.rank()+1) != nil {
 			return err
 		}
-		next, err := f.detour(ctx, s, f.widened(s.best.mixture, ritz, 1))
-		if next == nil || !next.stop.Converged() || f.gain(s.best, next) < 0.01 {
+		next, err := f.detour(ctx, f.widened(f.best.mixture, ritz, 1))
+		if next == nil || !next.stop.Converged() || f.gain(f.best, next) < 0.01 {
 			return err
 		}
-		s.best, s.underfit = continued(s.best, next), false
+		f.best, f.underfit, f.current = continued(f.best, next), false, nil
 	}
 }
 
@@ -57,15 +57,15 @@ func (f *fitter) gain(from, to *fit) float64 {
 
 // detour refits by way of wider, which has one more column. It returns nil if
 // that column promises no more than it would take from noise.
-func (f *fitter) detour(ctx context.Context, s *search, wider mixture) (*fit, error) {
-	rank := s.best.columns.RawCMatrix().Cols
+func (f *fitter) detour(ctx context.Context, wider mixture) (*fit, error) {
+	rank := f.best.columns.RawCMatrix().Cols
 	fromNoise := parameters(f.dim, min(rank+1, f.dim)) - parameters(f.dim, rank)
 	wide, err := f.at(ctx, wider)
 	if err != nil {
 		return nil, err
 	}
 	if everyState := fromNoise == 0; everyState || f.passWork > cheapPass {
-		if !(f.gain(s.best, wide) > 1.5*fromNoise+0.01) {
+		if !(f.gain(f.best, wide) > 1.5*fromNoise+0.01) {
 			return nil, nil
 		}
 	}
@@ -73,7 +73,7 @@ func (f *fitter) detour(ctx context.Context, s *search, wider mixture) (*fit, er
 		if wide, err = f.refine(ctx, wider, goal{share: trialShare}); err != nil {
 			return nil, err
 		}
-		s.underfit = f.gain(s.best, wide) > 2*fromNoise+3*math.Sqrt(fromNoise)+5 && f.determines(rank+1)
+		f.underfit = f.gain(f.best, wide) > 2*fromNoise+3*math.Sqrt(fromNoise)+5 && f.determines(rank+1)
 	}
 	start, err := truncated(wide.mixture, rank)
 	if err != nil {

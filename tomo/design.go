@@ -23,7 +23,7 @@ type design struct {
 }
 
 func (m *valuesModel) design() (design, error) {
-	return design{span: m.facts.observations + 1, shots: math.Inf(1), random: haveNoSymmetry(m.observables)}, nil
+	return design{span: m.facts.observations + 1, shots: math.Inf(1), random: m.noSymmetry}, nil
 }
 
 func (m *countsModel) design() (d design, err error) {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/bloch"
+	"github.com/qtomo/qtomo/internal/cluster"
 	"github.com/qtomo/qtomo/internal/cmat"
 )
 
@@ -33,10 +34,10 @@ func amplitudesOf(target *density.State) (*mat.CDense, error) {
 }
 
 // direct is Σ ⟨ψ|P|ψ⟩·value/n, if the observables hold all of that sum.
-func (m *valuesModel) direct(_ context.Context, target *mat.CDense) (*estimate, error) {
+func (m *valuesModel) direct(ctx context.Context, target *mat.CDense) (*estimate, error) {
 	ideal, n := make([]float64, len(m.data)), float64(m.facts.dim)
-	m.operator.Forward(ideal, target)
-	if 1+floats.Dot(ideal, ideal) < n*(1-uncovered) {
+	m.forward(ideal, target)
+	if 1+m.dot(ideal, ideal) < n*(1-uncovered) {
 		return nil, nil
 	}
 	variance := 0.0
@@ -46,7 +47,7 @@ func (m *valuesModel) direct(_ context.Context, target *mat.CDense) (*estimate, 
 	for k, weight := range m.loss.Weights {
 		variance += ideal[k] * ideal[k] / weight
 	}
-	return &estimate{(1 + floats.Dot(ideal, m.data)) / n, math.Sqrt(variance) / n}, nil
+	return &estimate{(1 + m.dot(ideal, m.data)) / n, math.Sqrt(cluster.Total(m.cluster, variance)) / n}, ctx.Err()
 }
 
 // direct is ⟨ψ|X|ψ⟩/tr X for the least-squares X. The rate makes it a ratio of

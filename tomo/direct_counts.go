@@ -51,7 +51,7 @@ func (m *countsModel) averagePaulis(ctx context.Context, target *mat.CDense, let
 		return nil, err
 	}
 	sums, variances := make([]float64, len(letters)), make([]float64, len(letters))
-	err = m.operator.passes(target).Probabilities(ctx, target, func(_, k int, scores []float64) {
+	m.operator.probabilities(ctx, target, func(_, k int, scores []float64) {
 		hadamard.Apply(scores)
 		x, z := letters[k].Masks()
 		for kept, ideal := range scores {
@@ -63,7 +63,9 @@ func (m *countsModel) averagePaulis(ctx context.Context, target *mat.CDense, let
 		mean := m.meanScore(k, scores)
 		sums[k], variances[k] = mean*m.shots[k], m.scoreVariance(k, scores, mean)
 	})
-	return &estimate{floats.Sum(sums), math.Sqrt(floats.Sum(variances))}, err
+	sumOverRanks(ctx, m.cluster, sums)
+	sumOverRanks(ctx, m.cluster, variances)
+	return &estimate{floats.Sum(sums), math.Sqrt(floats.Sum(variances))}, ctx.Err()
 }
 
 // negligibleValue is the rounding error of an expectation value that is 0.
@@ -75,8 +77,13 @@ func (m *countsModel) shotsOfPaulis(ctx context.Context, target *mat.CDense, let
 	// By Parseval a setting holds the share Σ p² of the weight. Adding these
 	// counts some strings twice, but rules out most large jobs without any table.
 	shares := make([]float64, len(letters))
-	passes := m.operator.passes(target)
-	if err := passes.Probabilities(ctx, target, func(_, k int, p []float64) { shares[k] = floats.Dot(p, p) }); err != nil || floats.Sum(shares) < 1-uncovered {
+	m.operator.probabilities(ctx, target, func(_, k int, p []float64) { shares[k] = floats.Dot(p, p) })
+	if sumOverRanks(ctx, m.cluster, shares); ctx.Err() != nil || floats.Sum(shares) < 1-uncovered {
+		return nil, ctx.Err()
+	}
+	// Every rank needs the whole table, which takes no counts to make.
+	everySetting, err := newBasisMap(m.operator.bases, setup{threads: m.threads})
+	if err != nil {
 		return nil, err
 	}
 	var (
@@ -85,7 +92,7 @@ func (m *countsModel) shotsOfPaulis(ctx context.Context, target *mat.CDense, let
 	)
 	const maxStrings = 1 << 24
 	shots := make(map[int]float64)
-	err := passes.Probabilities(ctx, target, func(_, k int, ideals []float64) {
+	everySetting.probabilities(ctx, target, func(_, k int, ideals []float64) {
 		hadamard.Apply(ideals)
 		x, z := letters[k].Masks()
 		mutex.Lock()
@@ -100,8 +107,8 @@ func (m *countsModel) shotsOfPaulis(ctx context.Context, target *mat.CDense, let
 			}
 		}
 	})
-	if err != nil || weight < float64(m.facts.dim)*(1-uncovered) {
-		return nil, err
+	if ctx.Err() != nil || len(shots) == maxStrings || weight < float64(m.facts.dim)*(1-uncovered) {
+		return nil, ctx.Err()
 	}
 	return shots, nil
 }
@@ -128,13 +135,15 @@ func (m *countsModel) scoreVariance(k int, scores []float64, mean float64) float
 func (m *countsModel) shadowMean(ctx context.Context, target *mat.CDense) (*estimate, error) {
 	inverse := kron.New(slices.Repeat([][2][2]float64{{{2, -1}, {-1, 2}}}, m.operator.bases[0].Qubits()))
 	measured, ideal, copies := make([]float64, len(m.settings)), make([]float64, len(m.settings)), make([][]float64, m.threads)
-	if err := m.operator.passes(target).Probabilities(ctx, target, func(worker, k int, scores []float64) {
+	m.operator.probabilities(ctx, target, func(worker, k int, scores []float64) {
 		copies[worker] = append(copies[worker][:0], scores...)
 		inverse.Apply(scores)
 		ideal[k] = floats.Dot(copies[worker], scores)
 		measured[k] = m.meanScore(k, scores)
-	}); err != nil {
-		return nil, err
+	})
+	sumOverRanks(ctx, m.cluster, ideal)
+	if sumOverRanks(ctx, m.cluster, measured); ctx.Err() != nil {
+		return nil, ctx.Err()
 	}
 	// The mean can hinge on rare settings, and a sample that lacks them shows no
 	// sign of it in its spread. Then it also misses the target's fidelity with itself.

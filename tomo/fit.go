@@ -5,7 +5,7 @@ import (
 	"context"
 	"math/rand/v2"
 
-	"github.com/qtomo/qtomo/internal/cmat"
+	"github.com/qtomo/qtomo/internal/cluster"
 	"github.com/qtomo/qtomo/solver"
 	"github.com/qtomo/qtomo/symgn"
 )
@@ -23,10 +23,13 @@ type fit struct {
 // fitter runs the fits of one model, and counts their work.
 type fitter struct {
 	traits
-	model       model
-	options     Options
-	rng         *rand.Rand
-	evaluations int
+	standing
+	model   model
+	options Options
+	rng     *rand.Rand
+	// cluster holds the ranks that run the same fits, and must agree on every choice.
+	cluster *cluster.Cluster
+	keeper  *keeper
 }
 
 const fitStream = 0x666974
@@ -59,23 +62,44 @@ type goal struct {
 
 // refine runs the solver from start. The floor is free unless the columns span the space.
 func (f *fitter) refine(ctx context.Context, start mixture, g goal) (*fit, error) {
-	_, rank := start.columns.Dims()
-	settings := f.settings(rank, g)
-	result, err := symgn.Minimize(ctx, &objective{model: f.model, freeFloor: rank < f.dim}, symgn.Point{Factor: start.columns, Weight: start.floor}, settings)
-	if err != nil {
-		return nil, err
-	}
-	floor := min(result.Weight, maxFloor)
-	if result.Stop.Reason == solver.SmallResidual && floor < result.Residual {
+	o := &objective{model: f.model, freeFloor: start.columns.RawCMatrix().Cols < f.dim}
+	reached, last, err := f.minimize(ctx, o, o.point(start), g)
+	if err == nil && reached.exact && reached.floor < last.Residual {
 		// The fit cannot tell a floor this small from none.
-		floor = 0
+		reached.floor = 0
 	}
-	return f.finish(result, normalized(result.Factor, floor)), nil
+	return reached, err
 }
 
-func (f *fitter) finish(result *symgn.Result, m mixture) *fit {
+// minimize runs the solver from start, or from where a checkpoint left the same fit.
+func (f *fitter) minimize(ctx context.Context, c chart, start symgn.Point, g goal) (*fit, *symgn.Result, error) {
+	rank := start.Factor.RawCMatrix().Cols
+	settings, earlier := f.settings(rank, g), f.keeper.take(rank)
+	if earlier != nil {
+		start, settings.MaxIterations = c.point(earlier.mixture), max(1, settings.MaxIterations-earlier.stop.Iterations)
+	}
+	var history []solver.Iteration
+	settings.Observe = func(iteration solver.Iteration, x symgn.Point) error {
+		history = append(history, iteration)
+		if f.keeper != nil && f.phase != certified && iteration.Index > 0 {
+			f.current = continued(earlier, &fit{mixture: c.state(x), loss: iteration.Loss, stop: solver.Stop{Iterations: iteration.Index}, history: thinned(history)})
+			if err := f.keeper.changed(); err != nil {
+				return err
+			}
+		}
+		f.report(Progress{Stage: Fitting, Rank: rank, Done: iteration.Index, Loss: iteration.Loss})
+		if g.mustReach != 0 && hopeless(history, g.mustReach) {
+			return solver.ErrHalt
+		}
+		return nil
+	}
+	result, err := symgn.Minimize(ctx, c, start, settings)
+	if err != nil {
+		return nil, nil, cmp.Or(ctx.Err(), err)
+	}
 	f.evaluations += result.Evaluations
-	return &fit{mixture: m, loss: result.Loss, exact: result.Stop.Reason == solver.SmallResidual, stop: result.Stop, history: result.History}
+	reached := &fit{mixture: c.state(result.Point), loss: result.Loss, exact: result.Stop.Reason == solver.SmallResidual, stop: result.Stop, history: result.History}
+	return continued(earlier, reached), result, nil
 }
 
 func (f *fitter) settings(rank int, g goal) symgn.Settings {
@@ -89,24 +113,15 @@ func (f *fitter) settings(rank int, g goal) symgn.Settings {
 		// The loss is about ½ unit of the unknown variance for each observation.
 		settings.RelativeLossTolerance = g.share * min(1, parameters(f.dim, rank)/f.observations)
 	}
-	var losses []float64
-	settings.Observe = func(iteration solver.Iteration, _ symgn.Point) error {
-		f.report(Progress{Stage: Fitting, Rank: rank, Done: iteration.Index, Loss: iteration.Loss})
-		losses = append(losses, iteration.Loss)
-		if g.mustReach != 0 && hopeless(losses, g.mustReach) {
-			return solver.ErrHalt
-		}
-		return nil
-	}
 	return settings
 }
 
 // hopeless reports whether many more iterations at the recent rate of descent,
 // which itself keeps falling, would still leave the loss above the target.
-func hopeless(losses []float64, target float64) bool {
+func hopeless(history []solver.Iteration, target float64) bool {
 	const window, horizon = 2, 5
-	last := len(losses) - 1
-	return last > window && losses[last]-horizon*(losses[last-window]-losses[last]) > target
+	last := len(history) - 1
+	return last > window && history[last].Loss-horizon*(history[last-window].Loss-history[last].Loss) > target
 }
 
 func (f *fitter) report(progress Progress) {
@@ -137,35 +152,6 @@ func (f *fitter) fixedRank(ctx context.Context, rank int, g goal) (*fit, error) 
 	return f.refine(ctx, start, g)
 }
 
-// paperFit starts from U = [I; 0]. On values it solves the paper's own problem,
-// in which the trace is free, and the floor is what that trace lacks.
-func (f *fitter) paperFit(ctx context.Context, rank int, g goal) (*fit, error) {
-	values, ok := f.model.(*valuesModel)
-	if !ok || rank == f.dim {
-		floor := 0.5
-		if rank == f.dim {
-			floor = 0
-		}
-		return f.refine(ctx, normalized(cmat.Identity(f.dim, rank), floor), g)
-	}
-	problem := symgn.Problem{Operator: values.operator, Data: values.data, Loss: values.loss, Rank: rank, Curvature: f.curvature}
-	result, err := symgn.Solve(ctx, problem, f.settings(rank, g))
-	if err != nil {
-		return nil, err
-	}
-	trace := cmat.RealDot(cmat.Data(result.Factor), cmat.Data(result.Factor))
-	if trace == 0 {
-		return f.finish(result, whiteNoise(f.dim)), nil
-	}
-	reached := f.finish(result, normalized(result.Factor, min(max(1-trace, 0), maxFloor)))
-	reached.exact = reached.exact && !f.knownErrors
-	if trace <= 1+10*exactResidual || !reached.stop.Converged() {
-		return reached, nil
-	}
-	// Noise has pushed the trace above 1, so the best state lies on the constraint.
-	return f.resume(ctx, reached, g)
-}
-
 // resume takes a fit further, and keeps its history.
 func (f *fitter) resume(ctx context.Context, from *fit, g goal) (*fit, error) {
 	next, err := f.refine(ctx, from.mixture, g)
@@ -175,8 +161,11 @@ func (f *fitter) resume(ctx context.Context, from *fit, g goal) (*fit, error) {
 	return continued(from, next), nil
 }
 
-// continued returns next, with the history of from before its own.
+// continued returns next, with the history of from, which may be nil, before its own.
 func continued(from, next *fit) *fit {
+	if from == nil || len(from.history) == 0 {
+		return next
+	}
 	last := from.history[len(from.history)-1]
 	later := next.history[1:]
 	for i := range later {

@@ -1,14 +1,17 @@
 package tomo
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
+	"math/bits"
 	"slices"
 	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/qtomo/qtomo/internal/cluster"
 	"github.com/qtomo/qtomo/internal/deviance"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
@@ -56,28 +59,46 @@ func (m *valuesModel) forecast(ctx context.Context, at *fit) (f forecast, err er
 	if _, err := m.evaluate(ctx, at.mixture, false); err != nil {
 		return f, err
 	}
-	f.residual = m.relativeResidual()
-	var squares, fourths float64
-	stride, weight := sampleStride(len(m.data)), m.facts.observations/floats.Dot(m.residual, m.residual)
+	squares, fourths := m.dot(m.residual, m.residual), 0.0
+	f.residual = math.Sqrt(squares) / cmp.Or(m.dataNorm, 1)
+	// Each rank names the candidates of its share by their masks.
+	type candidate struct {
+		sigmas, x, z float64
+		Comparison
+	}
+	var candidates []candidate
+	stride, weight, own := sampleStride(len(m.data)*m.cluster.Size()), m.facts.observations/squares, forecast{}
 	for k, value := range m.data {
-		squares, fourths = squares+value*value, fourths+value*value*value*value
+		fourths += value * value * value * value
 		c := Comparison{Measured: value, Predicted: value + m.residual[k]}
 		if k%stride == 0 {
-			f.sample = append(f.sample, c)
+			own.sample = append(own.sample, c)
 		}
 		if m.facts.knownErrors {
 			weight = m.loss.Weights[k]
 		}
-		if !at.exact {
-			f.nominate(math.Abs(m.residual[k])*math.Sqrt(weight), c, m.observables[k].String)
+		if sigmas := math.Abs(m.residual[k]) * math.Sqrt(weight); !at.exact {
+			own.nominate(sigmas, c, func() string {
+				x, z := m.observables[k].Masks()
+				candidates = append(candidates, candidate{sigmas, float64(x), float64(z), c})
+				return ""
+			})
 		}
 	}
+	f.sample = cluster.Gather(m.cluster, own.sample)
+	for _, c := range cluster.Gather(m.cluster, candidates) {
+		observable, err := pauli.FromMasks(bits.TrailingZeros(uint(m.facts.dim)), uint32(c.x), uint32(c.z))
+		if err != nil {
+			return f, err
+		}
+		f.nominate(c.sigmas, c.Comparison, observable.String)
+	}
 	// Gaussian values have a kurtosis of 3.
-	f.scrambled = fourths*float64(len(m.data)) < 5*squares*squares
+	f.scrambled = cluster.Total(m.cluster, fourths)*m.facts.observations < 5*math.Pow(m.dataNorm, 4)
 	if m.facts.knownErrors {
 		f.Moments = deviance.Gaussian(m.facts.observations)
 	}
-	return f, nil
+	return f, ctx.Err()
 }
 
 // settingForecast is one setting's part of a forecast.
@@ -101,6 +122,8 @@ func (m *countsModel) forecast(ctx context.Context, at *fit) (f forecast, err er
 			}
 		}
 	})
+	sumOverRanks(ctx, m.cluster, parts)
+	sumOverRanks(ctx, m.cluster, f.sample)
 	// A random pure state has Σ p² = 2/n.
 	f.scrambled = true
 	for k, part := range parts {
@@ -109,7 +132,7 @@ func (m *countsModel) forecast(ctx context.Context, at *fit) (f forecast, err er
 		basis := m.settings[k].Basis
 		f.nominate(part.Sigmas(part.observed), part.worst, func() string { return settingName(basis, basis, k) })
 	}
-	return f, err
+	return f, cmp.Or(err, ctx.Err())
 }
 
 func compareCounts(setting measure.Setting, shots float64, p []float64) settingForecast {
@@ -127,7 +150,7 @@ func compareCounts(setting measure.Setting, shots float64, p []float64) settingF
 
 // predict visits the probabilities of each setting's readings.
 func (m *countsModel) predict(ctx context.Context, at mixture, visit pauli.Visitor) error {
-	return m.operator.passes(at.columns).Probabilities(ctx, at.columns, func(worker, k int, p []float64) {
+	m.operator.probabilities(ctx, at.columns, func(worker, k int, p []float64) {
 		floats.Scale(1-at.floor, p)
 		floats.AddConst(at.floor/float64(len(p)), p)
 		if m.readout != nil {
@@ -135,6 +158,7 @@ func (m *countsModel) predict(ctx context.Context, at mixture, visit pauli.Visit
 		}
 		visit(worker, k, p)
 	})
+	return ctx.Err()
 }
 
 func (m *projectionsModel) forecast(ctx context.Context, at *fit) (f forecast, err error) {

@@ -133,8 +133,9 @@ func TestGapIsTheDualityGap(t *testing.T) {
 func TestTheGapLeadsOutOfAFalseMinimum(t *testing.T) {
 	state := must(density.Named("0110", 4))
 	record, options := simulatedValues(t, state, 256, measure.Experiment{}), Options{Rank: 1, Method: SLsGN, Target: state, Threads: 1}
-	if trapped := must(newFitter(must(newModel(record, 1)), options).bestFit(t.Context())).best; trapped.exact {
-		t.Fatalf("the solver was not trapped: %s", trapped.stop)
+	trapped := newFitter(must(newModel(record, setup{threads: 1})), options)
+	if err := trapped.findBest(t.Context()); err != nil || trapped.best.exact {
+		t.Fatalf("the solver was not trapped: %v", err)
 	}
 	if r := reconstruct(t, record, options); *r.Fidelity < 1-1e-5 || len(r.Warnings) > 0 {
 		t.Errorf("%+v", r.Summary)

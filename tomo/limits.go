@@ -25,12 +25,17 @@ func (t traits) fitBytes(rank int) float64 {
 	return t.fixedBytes + r*t.columnBytes + complexBytes*(n*max(solverCopies*r, lanczosVectors+8*r)+6*r*r)
 }
 
-func (t traits) checkMemory(rank int) error {
+func (f *fitter) checkMemory(rank int) error {
 	remedy := "use a machine with more memory, or lower --threads"
 	if rank > 1 {
 		remedy = "lower --rank, or use a machine with more memory"
 	}
-	return memory.Check(t.fitBytes(rank), fmt.Sprintf("a fit of rank %d in dimension %d", rank, t.dim), remedy)
+	what := fmt.Sprintf("a fit of rank %d in dimension %d", rank, f.dim)
+	err := memory.Check(f.fitBytes(rank), what, remedy)
+	if f.cluster.Any(err != nil) && err == nil {
+		return fmt.Errorf("%w: %s is too large for one of the ranks; %s", ErrMemory, what, remedy)
+	}
+	return err
 }
 
 // checkModelMemory runs before a model is built, which takes a few numbers for

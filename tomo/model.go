@@ -8,6 +8,7 @@ import (
 
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/frankwolfe"
+	"github.com/qtomo/qtomo/internal/cluster"
 	"github.com/qtomo/qtomo/internal/cmat"
 )
 
@@ -80,6 +81,15 @@ type model interface {
 	invert() ([]float64, error)
 	// repeat returns the model of a simulated repetition of the experiment.
 	repeat(ctx context.Context, at *fit, seed uint64, threads int) (model, error)
+}
+
+// setup says where a model runs.
+type setup struct {
+	threads int
+	// cluster holds the ranks that share the data. It is nil if this process has them all.
+	cluster *cluster.Cluster
+	// repeats says that repeat will be called.
+	repeats bool
 }
 
 // hermitian sets dst to a Hermitian matrix times v.

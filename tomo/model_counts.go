@@ -3,11 +3,14 @@ package tomo
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/frankwolfe"
+	"github.com/qtomo/qtomo/internal/cluster"
 	"github.com/qtomo/qtomo/internal/cmat"
+	"github.com/qtomo/qtomo/internal/simd"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
 )
@@ -18,101 +21,142 @@ const shotRounding = 1e-15
 // countsModel is the multinomial likelihood, as half the deviance:
 // Σ count·ln(count/(shots·p)), with G = −Σ (count/p)·Π.
 type countsModel struct {
-	facts    traits
+	setup
+	facts traits
+	// Every rank has all bases and shots, but the counts of its own settings only.
+	// No count is zero.
 	settings []measure.Setting
 	shots    []float64
 	total    float64
-	threads  int
 	operator *basisMap
 	// readout is nil if there are no readout errors.
 	readout *readout
 
 	// terms are kept by setting and summed in order, whichever thread made them.
-	terms   []misfit
-	ratios  [][]float64
+	terms   []simd.Terms
+	batches []batch
 	product *mat.CDense
 }
 
-func newCountsModel(record *measure.Counts, threads int) (*countsModel, error) {
-	m := &countsModel{threads: threads, readout: newReadout(record.Readout), ratios: make([][]float64, threads)}
-	var bases []pauli.Basis
+func newCountsModel(record *measure.Counts, s setup) (*countsModel, error) {
+	var (
+		settings []measure.Setting
+		shots    []float64
+	)
 	for _, setting := range record.Settings {
-		if shots := setting.Shots(); shots > 0 {
-			m.settings, m.shots, bases = append(m.settings, setting), append(m.shots, shots), append(bases, setting.Basis)
-			m.total += shots
+		if sum := setting.Shots(); sum > 0 {
+			settings, shots = append(settings, withoutZeros(setting)), append(shots, sum)
 		}
 	}
-	m.terms = make([]misfit, len(bases))
+	return countsModelOf(settings, shots, newReadout(record.Readout), s)
+}
+
+func withoutZeros(s measure.Setting) measure.Setting {
+	if !slices.Contains(s.Counts, 0) {
+		return s
+	}
+	seen := measure.Setting{Basis: s.Basis}
+	for i, count := range s.Counts {
+		if count > 0 {
+			seen.Outcomes, seen.Counts = append(seen.Outcomes, s.Outcomes[i]), append(seen.Counts, count)
+		}
+	}
+	return seen
+}
+
+// countsModelOf keeps settings, and drops from them what belongs to other ranks.
+func countsModelOf(settings []measure.Setting, shots []float64, r *readout, s setup) (m *countsModel, err error) {
+	m = &countsModel{setup: s, settings: settings, shots: shots, readout: r, terms: make([]simd.Terms, len(settings)), batches: make([]batch, s.threads)}
+	bases := make([]pauli.Basis, len(settings))
+	from, to := s.cluster.Share(len(settings))
+	for k := range settings {
+		if bases[k], m.total = settings[k].Basis, m.total+shots[k]; k < from || k >= to {
+			settings[k] = measure.Setting{Basis: bases[k]}
+		}
+	}
+	if m.operator, err = newBasisMap(bases, s); err != nil {
+		return nil, err
+	}
 	m.facts = traits{
-		observations: float64(len(bases)) * float64(int(1)<<record.Qubits()-1), knownErrors: true,
+		observations: float64(len(bases)) * float64(m.operator.dim-1), knownErrors: true,
 		// The Fisher information is shots·Σ δp²/p, and a random setting has
 		// p ≈ 1/n and Σ δp² ≈ ‖δρ‖²/n.
 		curvature: m.total,
 		rounding:  shotRounding * m.total,
 	}
-	var err error
-	if m.operator, err = newBasisMap(bases, threads); err != nil {
-		return nil, err
-	}
-	m.operator.describe(&m.facts, threads)
+	m.operator.describe(&m.facts)
 	return m, nil
 }
 
 func (m *countsModel) traits() traits { return m.facts }
 
+// batch is a worker's room for the outcomes that were seen. It holds few enough
+// to stay in the first cache.
+type batch struct{ signal, white []float64 }
+
+const batchSize = 512
+
 // weigher returns the step that turns the probabilities of the columns into
 // the weights −count/p, and records each setting's terms of the loss.
-func (m *countsModel) weigher(floor float64) pauli.Visitor {
-	return func(worker, setting int, values []float64) {
+func (m *countsModel) weigher(floor float64) weigher {
+	tier := simd.Active()
+	return weigher{local: m.readout == nil, visit: func(worker, setting, first int, values []float64) {
+		if first == 0 {
+			m.terms[setting] = simd.Terms{}
+		}
 		if m.readout != nil {
 			m.readout.forward.Apply(values)
+			defer m.readout.back.Apply(values)
 		}
-		data, white, terms := m.settings[setting], 1/float64(len(values)), misfit{}
-		ratios := append(m.ratios[worker][:0], data.Counts...)
-		for i, count := range data.Counts {
-			if count == 0 {
-				continue
+		b, data := &m.batches[worker], m.settings[setting]
+		if b.signal == nil {
+			b.signal, b.white = make([]float64, batchSize), slices.Repeat([]float64{1 / float64(m.facts.dim)}, batchSize)
+		}
+		from, _ := slices.BinarySearch(data.Outcomes, uint32(first))
+		to, _ := slices.BinarySearch(data.Outcomes, uint32(first+len(values)))
+		done := 0
+		for ; from < to; from += batchSize {
+			outcomes := data.Outcomes[from:min(from+batchSize, to)]
+			signal := b.signal[:len(outcomes)]
+			for i, outcome := range outcomes {
+				signal[i] = values[int(outcome)-first]
 			}
-			outcome := data.Outcomes[i]
-			if m.readout != nil {
-				white = m.readout.white[outcome]
+			for i := 0; m.readout != nil && i < len(outcomes); i++ {
+				b.white[i] = m.readout.white[outcomes[i]]
 			}
-			change := white - values[outcome]
-			inverse := 1 / ((1-floor)*values[outcome] + floor*white)
-			ratios[i] = count * inverse
-			terms.loss += count * math.Log(ratios[i]/m.shots[setting])
-			terms.floorSlope -= ratios[i] * change
-			terms.floorCurvature += ratios[i] * inverse * change * change
+			m.terms[setting].Add(tier.Likelihood(signal, b.white, data.Counts[from:][:len(outcomes)], floor, m.shots[setting]))
+			end := int(outcomes[len(outcomes)-1]) - first + 1
+			clear(values[done:end])
+			for i, outcome := range outcomes {
+				values[int(outcome)-first] = -signal[i]
+			}
+			done = end
 		}
-		clear(values)
-		for i, outcome := range data.Outcomes {
-			values[outcome] = -ratios[i]
-		}
-		if m.readout != nil {
-			m.readout.back.Apply(values)
-		}
-		m.ratios[worker], m.terms[setting] = ratios, terms
-	}
+		clear(values[done:])
+	}}
 }
 
 func (m *countsModel) evaluate(ctx context.Context, at mixture, _ bool) (misfit, error) {
 	if rows, rank := at.columns.Dims(); m.product == nil || m.product.RawCMatrix().Cols != rank {
 		m.product = cmat.New(rows, rank)
 	}
-	var err error
-	if at.floor == 1 {
-		err = m.operator.passes(at.columns).Probabilities(ctx, at.columns, m.weigher(1))
+	if weigh := m.weigher(at.floor); at.floor == 1 {
+		m.operator.probabilities(ctx, at.columns, weigh.whole)
 	} else {
-		err = m.operator.passes(at.columns).Gradient(ctx, m.product, at.columns, at.columns, m.weigher(at.floor))
+		m.operator.gradient(ctx, m.product, at.columns, at.columns, weigh)
 	}
+	sum := m.sumTerms()
 	// Each count/p varies by √(shots·n), and the settings add in quadrature.
-	sum := misfit{floor: at.floor, noise: math.Sqrt(m.total * float64(m.facts.dim))}
+	return misfit{
+		loss: sum.Loss, floor: at.floor, floorSlope: sum.Slope, floorCurvature: sum.Curvature, noise: math.Sqrt(m.total * float64(m.facts.dim)),
+	}, ctx.Err()
+}
+
+func (m *countsModel) sumTerms() (sum simd.Terms) {
 	for _, terms := range m.terms {
-		sum.loss += terms.loss
-		sum.floorSlope += terms.floorSlope
-		sum.floorCurvature += terms.floorCurvature
+		sum.Add(terms)
 	}
-	return sum, err
+	return cluster.Total(m.cluster, sum)
 }
 
 func (m *countsModel) gradient(dst *mat.CDense) { copy(cmat.Data(dst), cmat.Data(m.product)) }
@@ -121,18 +165,17 @@ func (m *countsModel) ascent(ctx context.Context, at mixture) (hermitian, error)
 	if at.floor == 1 {
 		at.columns = nil
 	}
-	return m.operator.ascent(ctx, at.columns, m.weigher(at.floor), -m.total)
+	return m.operator.ascent(ctx, at.columns, m.weigher(at.floor), -m.total), ctx.Err()
 }
 
 func (m *countsModel) convex() frankwolfe.Problem { return m.operator.convex(m) }
 
 // Evaluate makes the model a solver.Loss of the probabilities of all settings.
-func (m *countsModel) Evaluate(gradient, probabilities []float64) (loss float64) {
+func (m *countsModel) Evaluate(gradient, probabilities []float64) float64 {
 	copy(gradient, probabilities)
 	weigh := m.weigher(0)
 	for setting := range m.settings {
-		weigh(0, setting, gradient[setting*m.facts.dim:][:m.facts.dim])
-		loss += m.terms[setting].loss
+		weigh.whole(0, setting, gradient[setting*m.facts.dim:][:m.facts.dim])
 	}
-	return loss
+	return m.sumTerms().Loss
 }

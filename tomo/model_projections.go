@@ -43,11 +43,11 @@ func newProjectionsModel(record *measure.Projections, threads int) (*projections
 		m.members[index[key]] = append(m.members[index[key]], k)
 	}
 	var err error
-	if m.operator, err = newBasisMap(bases, threads); err != nil {
+	if m.operator, err = newBasisMap(bases, setup{threads: threads}); err != nil {
 		return nil, err
 	}
 	m.facts = traits{observations: float64(count - 1), nuisances: 1, knownErrors: true, curvature: m.total, rounding: shotRounding * m.total}
-	m.operator.describe(&m.facts, threads)
+	m.operator.describe(&m.facts)
 	return m, nil
 }
 
@@ -131,13 +131,12 @@ func (m *projectionsModel) weigh(floor float64) misfit {
 
 func (m *projectionsModel) evaluate(ctx context.Context, at mixture, _ bool) (misfit, error) {
 	m.columns = at.columns
-	err := m.operator.passes(at.columns).Probabilities(ctx, at.columns, m.gather)
-	return m.weigh(at.floor), err
+	m.operator.probabilities(ctx, at.columns, m.gather)
+	return m.weigh(at.floor), ctx.Err()
 }
 
 func (m *projectionsModel) gradient(dst *mat.CDense) {
-	// Only the context could fail the pass.
-	_ = m.operator.passes(m.columns).Gradient(context.Background(), dst, nil, m.columns, m.scatter)
+	m.operator.gradient(context.Background(), dst, nil, m.columns, wholly(m.scatter))
 }
 
 func (m *projectionsModel) ascent(ctx context.Context, at mixture) (hermitian, error) {
@@ -145,7 +144,7 @@ func (m *projectionsModel) ascent(ctx context.Context, at mixture) (hermitian, e
 		return nil, err
 	}
 	// At the best rate, scaling ρ changes nothing: tr(G·ρ) = 0.
-	return m.operator.ascent(ctx, nil, m.scatter, 0)
+	return m.operator.ascent(ctx, nil, wholly(m.scatter), 0), nil
 }
 
 func (m *projectionsModel) convex() frankwolfe.Problem { return m.operator.convex(m) }

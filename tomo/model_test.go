@@ -40,7 +40,7 @@ func TestGradientsMatchFiniteDifferences(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	for name, record := range everyKindOfRecord(t) {
 		for _, rank := range []int{1, 3, 8} {
-			o := &objective{model: must(newModel(record, 2)), freeFloor: rank < 8}
+			o := &objective{model: must(newModel(record, setup{threads: 2})), freeFloor: rank < 8}
 			at, along, gradient := cmat.Random(8, rank, rng), cmat.Random(8, rank, rng), cmat.New(8, rank)
 			value := func(step, floor float64) symgn.Evaluation {
 				x := symgn.Point{Factor: cmat.Clone(at), Weight: floor}
@@ -65,7 +65,7 @@ func TestAscentIsTheRateOfMixingInAState(t *testing.T) {
 	const h = 1e-7
 	rng := rand.New(rand.NewPCG(3, 4))
 	for name, record := range everyKindOfRecord(t) {
-		m, at := must(newModel(record, 2)), normalized(cmat.Random(8, 2, rng), 0.3)
+		m, at := must(newModel(record, setup{threads: 2})), normalized(cmat.Random(8, 2, rng), 0.3)
 		v, product := normalized(cmat.Random(8, 1, rng), 0).columns, cmat.New(8, 1)
 		old, added := at.factor(), cmat.Clone(v)
 		cmat.Scale(math.Sqrt(1-h), cmat.Data(old))

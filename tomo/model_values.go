@@ -1,7 +1,6 @@
 package tomo
 
 import (
-	"cmp"
 	"context"
 	"math"
 
@@ -9,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/frankwolfe"
+	"github.com/qtomo/qtomo/internal/cluster"
 	"github.com/qtomo/qtomo/internal/cmat"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
@@ -19,53 +19,89 @@ import (
 // the identity, whose value is 1 in every state. All other observables are
 // blind to the floor, which only scales them by 1 − floor.
 type valuesModel struct {
-	facts       traits
-	observables []pauli.String
-	operator    solver.Operator
-	data        []float64
-	loss        solver.Squared
+	setup
+	facts traits
+	// values is this rank's share. whole is what a bootstrap repeats, if there is one.
+	values
+	whole values
+	// operator is nil if the share is empty.
+	operator   *pauli.Operator
+	dataNorm   float64
+	noSymmetry bool
 
 	columns *mat.CDense
 	// residual is A(ρ) − B, and slope is the loss's derivative there.
 	residual, slope []float64
 }
 
-func newValuesModel(record *measure.Expectations, threads int) (*valuesModel, error) {
-	count := len(record.Values)
-	m := &valuesModel{observables: make([]pauli.String, 0, count), data: make([]float64, 0, count)}
-	least := smallestError(record)
-	for k, observable := range record.Observables {
-		if observable.Weight() == 0 {
-			continue
-		}
-		m.observables, m.data = append(m.observables, observable), append(m.data, record.Values[k])
-		if least > 0 {
-			stderr := max(record.Stderr[k], least)
-			m.loss.Weights = append(m.loss.Weights, 1/(stderr*stderr))
-		}
-	}
-	if err := m.prepare(threads); err != nil {
-		return nil, err
-	}
-	count, dim := m.operator.Dims()
-	totalWeight := float64(count)
-	if least > 0 {
-		totalWeight = floats.Sum(m.loss.Weights)
-	}
-	m.facts = traits{
-		dim: dim, observations: float64(count), predictions: float64(count), knownErrors: least > 0,
-		// A random Pauli string sees 1/n of the squared norm of a low-rank matrix.
-		curvature:   totalWeight / float64(dim),
-		passWork:    float64(dim)*float64(min(dim, count)) + 10*float64(count),
-		columnBytes: complexBytes * float64(dim) * float64(16+3*threads),
-	}
-	return m, nil
+type values struct {
+	observables []pauli.String
+	data        []float64
+	loss        solver.Squared
 }
 
-func (m *valuesModel) prepare(threads int) (err error) {
+func (v values) filtered(keep func(pauli.String) bool) (kept values) {
+	count := 0
+	for _, observable := range v.observables {
+		if keep(observable) {
+			count++
+		}
+	}
+	if count == len(v.data) {
+		return v
+	}
+	kept = values{observables: make([]pauli.String, 0, count), data: make([]float64, 0, count)}
+	for k, observable := range v.observables {
+		if !keep(observable) {
+			continue
+		}
+		kept.observables, kept.data = append(kept.observables, observable), append(kept.data, v.data[k])
+		if v.loss.Weights != nil {
+			kept.loss.Weights = append(kept.loss.Weights, v.loss.Weights[k])
+		}
+	}
+	return kept
+}
+
+func newValuesModel(record *measure.Expectations, s setup) (*valuesModel, error) {
+	all := values{observables: record.Observables, data: record.Values}
+	if least := smallestError(record); least > 0 {
+		all.loss.Weights = make([]float64, len(record.Stderr))
+		for k, stderr := range record.Stderr {
+			all.loss.Weights[k] = 1 / (max(stderr, least) * max(stderr, least))
+		}
+	}
+	return valuesModelOf(all.filtered(func(p pauli.String) bool { return p.Weight() > 0 }), s)
+}
+
+func valuesModelOf(all values, s setup) (m *valuesModel, err error) {
+	m = &valuesModel{setup: s, dataNorm: math.Sqrt(floats.Dot(all.data, all.data)), noSymmetry: haveNoSymmetry(all.observables)}
+	if s.repeats {
+		m.whole = all
+	}
+	// Neighbouring groups share the operator's tiles, so they are dealt in runs.
+	qubits := all.observables[0].Qubits()
+	m.values = all.filtered(func(p pauli.String) bool {
+		x, _ := p.Masks()
+		return int(x>>max(0, qubits-10, min(qubits-4, 6)))%s.cluster.Size() == s.cluster.Rank()
+	})
 	m.residual, m.slope = make([]float64, len(m.data)), make([]float64, len(m.data))
-	m.operator, err = pauli.NewOperator(m.observables, pauli.Options{Threads: threads})
-	return err
+	if len(m.data) > 0 {
+		m.operator, err = pauli.NewOperator(m.observables, pauli.Options{Threads: s.threads})
+	}
+	count, dim := float64(len(all.data)), float64(int(1)<<qubits)
+	totalWeight := count
+	if all.loss.Weights != nil {
+		totalWeight = floats.Sum(all.loss.Weights)
+	}
+	m.facts = traits{
+		dim: 1 << qubits, observations: count, predictions: count, knownErrors: all.loss.Weights != nil,
+		// A random Pauli string sees 1/n of the squared norm of a low-rank matrix.
+		curvature:   totalWeight / dim,
+		passWork:    dim*min(dim, count) + 10*count,
+		columnBytes: complexBytes * dim * float64(16+3*s.threads),
+	}
+	return m, err
 }
 
 // smallestError returns the least positive error, or 0 if there is none.
@@ -83,40 +119,57 @@ func smallestError(record *measure.Expectations) float64 {
 
 func (m *valuesModel) traits() traits { return m.facts }
 
+func (m *valuesModel) forward(dst []float64, u *mat.CDense) {
+	if m.operator != nil {
+		m.operator.Forward(dst, u)
+	}
+}
+
+// adjoint sets dst to G·v.
+func (m *valuesModel) adjoint(dst, v *mat.CDense) {
+	if m.operator != nil {
+		m.operator.Adjoint(dst, m.slope, v)
+	} else {
+		dst.Zero()
+	}
+	cluster.Sum(m.cluster, cmat.Data(dst))
+}
+
+// dot is the inner product over the shares of all ranks.
+func (m *valuesModel) dot(x, y []float64) float64 { return cluster.Total(m.cluster, floats.Dot(x, y)) }
+
 func (m *valuesModel) evaluate(ctx context.Context, at mixture, tuneFloor bool) (misfit, error) {
 	m.columns = at.columns
 	if at.floor < 1 {
-		m.operator.Forward(m.residual, at.columns)
+		m.forward(m.residual, at.columns)
 	}
 	if tuneFloor {
 		m.loss.Evaluate(m.slope, m.residual)
-		if power := floats.Dot(m.slope, m.residual); power > 0 {
-			at.floor = min(max(1-floats.Dot(m.slope, m.data)/power, 0), maxFloor)
+		if power := m.dot(m.slope, m.residual); power > 0 {
+			at.floor = min(max(1-m.dot(m.slope, m.data)/power, 0), maxFloor)
 		}
 	}
 	for k, value := range m.data {
 		m.residual[k] = (1-at.floor)*m.residual[k] - value
 	}
-	result := misfit{loss: m.loss.Evaluate(m.slope, m.residual), floor: at.floor}
+	result := misfit{loss: cluster.Total(m.cluster, m.loss.Evaluate(m.slope, m.residual)), floor: at.floor}
 	// Distinct strings are orthogonal, so this is the root mean square eigenvalue of G.
-	result.noise = length(m.slope)
+	result.noise = math.Sqrt(m.dot(m.slope, m.slope))
 	if !m.facts.knownErrors {
-		result.residualNorm, result.dataNorm = result.noise, length(m.data)
+		result.residualNorm, result.dataNorm = result.noise, m.dataNorm
 	}
 	return result, ctx.Err()
 }
 
-func length(x []float64) float64 { return math.Sqrt(floats.Dot(x, x)) }
-
-func (m *valuesModel) gradient(dst *mat.CDense) { m.operator.Adjoint(dst, m.slope, m.columns) }
+func (m *valuesModel) gradient(dst *mat.CDense) { m.adjoint(dst, m.columns) }
 
 func (m *valuesModel) ascent(ctx context.Context, at mixture) (hermitian, error) {
 	if _, err := m.evaluate(ctx, at, false); err != nil {
 		return nil, err
 	}
-	mean := floats.Dot(m.slope, m.residual) + floats.Dot(m.slope, m.data)
+	mean := m.dot(m.slope, m.residual) + m.dot(m.slope, m.data)
 	return func(dst, v *mat.CDense) {
-		m.operator.Adjoint(dst, m.slope, v)
+		m.adjoint(dst, v)
 		subtractFrom(dst, mean, v)
 	}, nil
 }
@@ -129,9 +182,4 @@ func (m *valuesModel) convex() frankwolfe.Problem {
 func subtractFrom(dst *mat.CDense, scale float64, v *mat.CDense) {
 	cmat.Scale(-1, cmat.Data(dst))
 	cmat.AddScaled(cmat.Data(dst), scale, cmat.Data(v))
-}
-
-// relativeResidual returns ‖A(ρ) − B‖/‖B‖ at the last evaluation, or ‖A(ρ)‖ if B is 0.
-func (m *valuesModel) relativeResidual() float64 {
-	return length(m.residual) / cmp.Or(length(m.data), 1)
 }

@@ -10,6 +10,14 @@ import (
 	"github.com/qtomo/qtomo/symgn"
 )
 
+// chart is an objective whose points stand for states.
+type chart interface {
+	symgn.Objective
+	point(mixture) symgn.Point
+	// state returns a copy.
+	state(symgn.Point) mixture
+}
+
 // objective presents a model to the solver as a function of any U, through
 // V = U/‖U‖, with the floor as the solver's weight. Every iterate is then a
 // physical state, and no constraint is left but 0 ≤ floor ≤ 1.
@@ -49,6 +57,12 @@ func (o *objective) Value(ctx context.Context, x *symgn.Point) (symgn.Evaluation
 	}
 	return evaluation, nil
 }
+
+func (*objective) point(m mixture) symgn.Point {
+	return symgn.Point{Factor: m.columns, Weight: m.floor}
+}
+
+func (*objective) state(x symgn.Point) mixture { return normalized(x.Factor, min(x.Weight, maxFloor)) }
 
 func (o *objective) Gradient(dst *mat.CDense) {
 	o.model.gradient(dst)

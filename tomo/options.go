@@ -24,6 +24,9 @@ type Options struct {
 	Threads int `json:"-"`
 	// MaxIterations limits each single fit; 0 leaves the choice to the method.
 	MaxIterations int `json:"max_iterations,omitempty"`
+	// Checkpoint is the path of a file that keeps the progress of a Gauss-Newton
+	// fit. If it exists the fit resumes from it. It stays when the fit is done.
+	Checkpoint string `json:"-"`
 	// Progress, if set, is called as the work goes on, never from two goroutines at once.
 	Progress func(Progress) `json:"-"`
 }
@@ -44,6 +47,8 @@ func (o Options) validate(qubits int) error {
 		return badOptions("method %d is unknown", o.Method)
 	case o.Rank > 0 && !o.Method.fitsRank():
 		return badOptions("method %s admits states of every rank; leave the rank out, or use method gn", o.Method)
+	case o.Checkpoint != "" && !o.Method.fitsRank():
+		return badOptions("method %s keeps no checkpoint; leave that out, or use method gn", o.Method)
 	case o.Bootstrap < 0 || o.Bootstrap == 1:
 		return badOptions("a bootstrap of %d has no spread; give at least 2 replicas, and 100 or more for errors to quote", o.Bootstrap)
 	case o.Threads < 0:
@@ -163,4 +168,6 @@ const (
 	Resampling
 	// Starting is the search for the start of a fit.
 	Starting
+	// Resuming is reported once, when a checkpoint has been read.
+	Resuming
 )

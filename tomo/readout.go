@@ -10,7 +10,6 @@ import (
 // readout holds the map M from true outcomes to readings, a Kronecker product
 // that costs O(n·d) to apply.
 type readout struct {
-	errors                              []measure.ReadoutError
 	forward, back, inverse, inverseBack *kron.Product
 	// white holds the probabilities that white noise is read with.
 	white []float64
@@ -31,7 +30,7 @@ func newReadout(errors []measure.ReadoutError) *readout {
 	}
 	dim := 1 << len(errors)
 	r := &readout{
-		errors: errors, forward: kron.New(forward), back: kron.New(back), inverse: kron.New(inverse), inverseBack: kron.New(inverseBack),
+		forward: kron.New(forward), back: kron.New(back), inverse: kron.New(inverse), inverseBack: kron.New(inverseBack),
 		white: slices.Repeat([]float64{1 / float64(dim)}, dim),
 	}
 	r.forward.Apply(r.white)

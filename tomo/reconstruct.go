@@ -9,10 +9,14 @@
 package tomo
 
 import (
+	"cmp"
 	"context"
+	"encoding/binary"
+	"encoding/hex"
 	"fmt"
 	"time"
 
+	"github.com/qtomo/qtomo/internal/cluster"
 	"github.com/qtomo/qtomo/internal/parallel"
 	"github.com/qtomo/qtomo/measure"
 )
@@ -20,8 +24,8 @@ import (
 // Reconstruct estimates the state behind a record.
 //
 // It refuses a faulty record with measure.ErrInvalid, faulty options with
-// ErrOptions, and a job too large for the machine with ErrMemory. A solver that
-// does not converge is no error: the result says so.
+// ErrOptions, a job too large for the machine with ErrMemory, and a checkpoint that
+// it cannot use with ErrCheckpoint. A solver that does not converge is no error: the result says so.
 func Reconstruct(ctx context.Context, record measure.Record, options Options) (*Result, error) {
 	began := time.Now()
 	if record == nil {
@@ -34,75 +38,115 @@ func Reconstruct(ctx context.Context, record measure.Record, options Options) (*
 		return nil, err
 	}
 	options.Threads = parallel.Threads(options.Threads)
+	f, err := prepare(ctx, record, options)
+	if err != nil {
+		return nil, err
+	}
+	// From here on the record is not used, so other ranks' counts can be collected.
+	r := newReview(f, record)
+	err = r.reconstruct(ctx)
+	if err = cmp.Or(f.keeper.flush(), ctx.Err(), err); err != nil {
+		return nil, err
+	}
+	r.result.Evaluations, r.result.Seconds = f.evaluations, time.Since(began).Seconds()
+	return r.result, nil
+}
+
+// prepare builds the model, and takes up a checkpoint.
+func prepare(ctx context.Context, record measure.Record, options Options) (*fitter, error) {
 	if err := checkModelMemory(record); err != nil {
 		return nil, err
 	}
-	m, err := newModel(record, options.Threads)
+	world := cluster.Of(ctx)
+	s := setup{threads: options.Threads, repeats: options.Bootstrap > 0}
+	if options.Method.fitsRank() {
+		s.cluster = world
+	}
+	m, err := newModel(record, s)
 	if err != nil {
 		return nil, err
 	}
-	result, err := newFitter(m, options).reconstruct(ctx, record)
-	if err != nil {
-		return nil, err
+	f := newFitter(m, options)
+	if f.cluster = world; world == nil && options.Checkpoint == "" {
+		return f, nil
 	}
-	result.Seconds = time.Since(began).Seconds()
-	return result, nil
+	digest := digestOf(record, options)
+	if !world.Same(float64(binary.LittleEndian.Uint32(digest[:]))) {
+		return nil, badOptions("the ranks have different data or options; give them all the same files and flags")
+	}
+	if options.Checkpoint == "" {
+		return f, nil
+	}
+	var found bool
+	if f.keeper, found, err = openKeeper(options.Checkpoint, hex.EncodeToString(digest[:]), f.dim, &f.standing, world); found {
+		f.report(Progress{Stage: Resuming})
+	}
+	return f, err
 }
 
-func newModel(record measure.Record, threads int) (model, error) {
+func newModel(record measure.Record, s setup) (model, error) {
 	switch record := record.(type) {
 	case *measure.Expectations:
-		return newValuesModel(record, threads)
+		return newValuesModel(record, s)
 	case *measure.Projections:
-		return newProjectionsModel(record, threads)
+		// Photon experiments are too small to be worth sharing out.
+		return newProjectionsModel(record, s.threads)
 	}
-	return newCountsModel(record.(*measure.Counts), threads)
+	return newCountsModel(record.(*measure.Counts), s)
 }
 
 // reconstruct fits, certifies, reviews and resamples.
-func (f *fitter) reconstruct(ctx context.Context, record measure.Record) (*Result, error) {
-	found, err := f.bestFit(ctx)
-	switch {
-	case err != nil || f.options.Method == Linear:
-	case f.options.Method.fitsRank() && f.options.Rank != RankAuto:
-		err = f.escape(ctx, &found)
-	default:
-		// The search has already tried a higher rank, and Frank-Wolfe has no local minima.
-		_, err = f.certify(ctx, &found)
+func (r *review) reconstruct(ctx context.Context) error {
+	if r.phase != certifying && r.phase != certified {
+		if err := r.findBest(ctx); err != nil {
+			return err
+		}
+		if err := r.enter(certifying); err != nil {
+			return err
+		}
 	}
-	if err != nil {
-		return nil, err
+	if r.phase != certified {
+		if err := r.certifyBest(ctx); err != nil {
+			return err
+		}
+		if err := r.enter(certified); err != nil {
+			return err
+		}
 	}
-	result, err := f.summarize(record, found.best)
-	if err == nil {
-		err = (&review{fitter: f, search: found, record: record, result: result}).run(ctx)
+	if err := r.run(ctx); err != nil || r.options.Bootstrap == 0 {
+		return err
 	}
-	if err == nil && f.options.Bootstrap > 0 {
-		err = f.bootstrap(ctx, found.best, result)
-	}
-	if err != nil {
-		return nil, err
-	}
-	result.Evaluations = f.evaluations
-	return result, nil
+	return r.bootstrap(ctx, r.result)
 }
 
-// bestFit runs the fits that the options ask for.
-func (f *fitter) bestFit(ctx context.Context) (s search, err error) {
+func (f *fitter) certifyBest(ctx context.Context) (err error) {
+	switch {
+	case f.options.Method == Linear:
+	case f.options.Method.fitsRank() && f.options.Rank != RankAuto:
+		err = f.escape(ctx)
+	default:
+		// The search has already tried a higher rank, and Frank-Wolfe has no local minima.
+		_, err = f.certify(ctx)
+	}
+	return err
+}
+
+// findBest runs the fits that the options ask for.
+func (f *fitter) findBest(ctx context.Context) (err error) {
 	switch f.options.Method {
 	case Linear:
-		s.best, err = f.linear(ctx)
-		return s, err
+		f.best, err = f.linear(ctx)
+		return err
 	case FW, FWLinesearch:
-		s.best, err = f.frankWolfe(ctx)
-		return s, err
+		f.best, err = f.frankWolfe(ctx)
+		return err
 	}
 	rank := int(f.options.Rank)
 	if f.options.Rank == RankFull {
 		rank = f.dim
 	}
 	if err := f.checkMemory(max(rank, 1)); err != nil {
-		return s, err
+		return err
 	}
 	if f.options.Rank == RankAuto {
 		return f.chooseRank(ctx)
@@ -111,36 +155,8 @@ func (f *fitter) bestFit(ctx context.Context) (s search, err error) {
 	if rank == f.dim && f.passWork < cheapPass {
 		g.share = proofShare
 	}
-	if s.best, err = f.fixedRank(ctx, rank, g); rank == 1 {
-		s.first = s.best
+	if f.best, err = f.fixedRank(ctx, rank, g); err == nil && rank == 1 {
+		f.firstLoss = &f.best.loss
 	}
-	return s, err
-}
-
-func (f *fitter) summarize(record measure.Record, best *fit) (*Result, error) {
-	state, err := best.state()
-	if err != nil {
-		return nil, err
-	}
-	r := &Result{State: state, Summary: Summary{
-		QubitLabels: record.Source().QubitLabels, Method: f.options.Method,
-		Iterations: best.stop.Iterations, Converged: best.stop.Converged(), Stop: best.stop.String(),
-		Warnings: []Warning{},
-	}}
-	if len(r.QubitLabels) == 0 {
-		r.QubitLabels = positions(record.Qubits())
-	}
-	r.Diagnostics.History = thinned(best.history)
-	switch data := record.(type) {
-	case *measure.Counts:
-		r.Settings, r.Shots = len(data.Settings), data.Shots()
-		r.Diagnostics.Data, r.Diagnostics.Readout = CountsData, data.Readout != nil
-	case *measure.Projections:
-		r.Settings, r.Shots, r.Diagnostics.Data = len(data.Rows), data.Shots(), ProjectionsData
-	case *measure.Expectations:
-		if r.Settings, r.Diagnostics.Data = len(data.Values), ValuesData; f.knownErrors {
-			r.Diagnostics.Data = WeightedValuesData
-		}
-	}
-	return r, r.describe(state, f.options.Target)
+	return err
 }

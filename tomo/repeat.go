@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/qtomo/qtomo/internal/sample"
@@ -15,8 +16,10 @@ import (
 // replicas can be drawn side by side.
 
 func (m *valuesModel) repeat(_ context.Context, at *fit, seed uint64, threads int) (model, error) {
-	twin := &valuesModel{facts: m.facts, observables: m.observables, data: make([]float64, len(m.data)), loss: m.loss}
-	if err := twin.prepare(threads); err != nil {
+	all := m.whole
+	all.data = make([]float64, len(all.data))
+	twin, err := valuesModelOf(all, setup{threads: threads})
+	if err != nil {
 		return nil, err
 	}
 	twin.operator.Forward(twin.data, at.factor())
@@ -25,19 +28,16 @@ func (m *valuesModel) repeat(_ context.Context, at *fit, seed uint64, threads in
 	rng := sample.Stream(seed, 0)
 	for k := range twin.data {
 		if m.facts.knownErrors {
-			stderr = 1 / math.Sqrt(m.loss.Weights[k])
+			stderr = 1 / math.Sqrt(all.loss.Weights[k])
 		}
 		twin.data[k] += stderr * rng.NormFloat64()
 	}
+	twin.dataNorm = floats.Norm(twin.data, 2)
 	return twin, nil
 }
 
 func (m *countsModel) repeat(ctx context.Context, at *fit, seed uint64, threads int) (model, error) {
-	record := &measure.Counts{Settings: m.settings}
-	if m.readout != nil {
-		record.Readout = m.readout.errors
-	}
-	twin, err := newCountsModel(record, threads)
+	twin, err := countsModelOf(slices.Clone(m.settings), m.shots, m.readout, setup{threads: threads})
 	if err != nil {
 		return nil, err
 	}

@@ -11,9 +11,8 @@ import (
 // its warnings to the result.
 type review struct {
 	*fitter
-	search
-	record measure.Record
-	result *Result
+	assumptions []string
+	result      *Result
 
 	// shares are the weights of the fit's orthogonal columns.
 	shares   []float64
@@ -21,7 +20,40 @@ type review struct {
 	forecast forecast
 }
 
+// newReview notes what was measured.
+func newReview(f *fitter, record measure.Record) *review {
+	r := &Result{Summary: Summary{QubitLabels: record.Source().QubitLabels, Method: f.options.Method, Warnings: []Warning{}}}
+	if len(r.QubitLabels) == 0 {
+		r.QubitLabels = positions(record.Qubits())
+	}
+	switch data := record.(type) {
+	case *measure.Counts:
+		r.Settings, r.Shots = len(data.Settings), data.Shots()
+		r.Diagnostics.Data, r.Diagnostics.Readout = CountsData, data.Readout != nil
+	case *measure.Projections:
+		r.Settings, r.Shots, r.Diagnostics.Data = len(data.Rows), data.Shots(), ProjectionsData
+	case *measure.Expectations:
+		if r.Settings, r.Diagnostics.Data = len(data.Values), ValuesData; f.knownErrors {
+			r.Diagnostics.Data = WeightedValuesData
+		}
+	}
+	return &review{fitter: f, assumptions: record.Source().Assumptions, result: r}
+}
+
+func (r *review) summarize() (err error) {
+	result, stop := r.result, r.best.stop
+	result.Iterations, result.Converged, result.Stop = stop.Iterations, stop.Converged(), stop.String()
+	result.Diagnostics.History = thinned(r.best.history)
+	if result.State, err = r.best.state(); err != nil {
+		return err
+	}
+	return result.describe(result.State, r.options.Target)
+}
+
 func (r *review) run(ctx context.Context) (err error) {
+	if err := r.summarize(); err != nil {
+		return err
+	}
 	r.report(Progress{Stage: Checking, Rank: r.best.rank()})
 	if _, r.shares, err = r.best.diagonalized(); err != nil {
 		return err
@@ -42,7 +74,7 @@ func (r *review) run(ctx context.Context) (err error) {
 }
 
 func (r *review) checkSolver(context.Context) error {
-	for _, assumption := range r.record.Source().Assumptions {
+	for _, assumption := range r.assumptions {
 		r.result.warn(WarnAssumed, "%s", assumption)
 	}
 	if !r.result.Converged {
@@ -86,7 +118,7 @@ func (r *review) checkFit(context.Context) error {
 		loss -= r.gap
 	}
 	remedy := "Look for drift, miscalibrated settings, wrong labels or errors that are too small; stated errors leave these out."
-	if counts, ok := r.record.(*measure.Counts); ok && counts.Readout == nil {
+	if counts, ok := r.model.(*countsModel); ok && counts.readout == nil {
 		remedy = "Look for readout errors (--readout), drift or wrong labels; stated errors leave these out."
 	}
 	if r.options.Rank > 0 && r.best.rank() < r.dim-1 {
@@ -108,14 +140,14 @@ func (r *review) checkFit(context.Context) error {
 // checkOrder costs another fit, so it needs a suspicion. Reversed outcomes fit
 // no state well or, where the settings are few, look like a very mixed one.
 func (r *review) checkOrder(ctx context.Context) error {
-	counts, ok := r.record.(*measure.Counts)
+	counts, ok := r.model.(*countsModel)
 	if !ok || r.dim == 2 || !r.result.Converged {
 		return nil
 	}
 	if p := r.result.PValue; p != nil && *p > 10*alarm && r.result.Purity > 0.5 && !r.underfit {
 		return nil
 	}
-	gain, err := r.reversedGain(ctx, counts, r.search)
+	gain, err := r.reversedGain(ctx, counts)
 	if gain > 0 {
 		r.result.warn(WarnReversedOutcomes, "the counts fit far better with each outcome read from right to left: the log-likelihood gains %.0f. Outcomes and bases seem to list the qubits in opposite orders; add --reverse-outcomes, or remove it if it was given.", gain)
 	}

@@ -31,12 +31,15 @@ func (f *fitter) lossToBeat(best *fit, rank int) float64 {
 // search within a few times the cost of its last fit.
 func nextRank(rank int) int { return rank + max(1, rank/3) }
 
-// search is the outcome of the choice of rank.
+// search is the state of the choice of the best fit.
 type search struct {
-	best *fit
-	// first is the fit of rank 1, if there was one.
-	first *fit
-	gap   float64
+	phase phase
+	// last is the fit that the next rank grows from, after so many misses.
+	best, last *fit
+	misses     int
+	// firstLoss is that of rank 1, if it was fitted.
+	firstLoss *float64
+	gap       float64
 	// trials holds the best fit of each rank that was tried.
 	trials map[int]RankTrial
 	// underfit says that a rank above the one asked for fits far better.
@@ -45,63 +48,92 @@ type search struct {
 	limit string
 }
 
+// enter moves on to a phase, in which no earlier iterate is of use.
+func (f *fitter) enter(next phase) error {
+	f.phase, f.current, f.last = next, nil, f.best
+	if f.keeper != nil {
+		f.keeper.resumed = nil
+	}
+	return f.keeper.changed()
+}
+
 // chooseRank grows the rank from white noise, each fit starting from the last,
 // until the score stops improving or the values are reproduced.
-func (f *fitter) chooseRank(ctx context.Context) (search, error) {
+func (f *fitter) chooseRank(ctx context.Context) error {
 	white, err := f.at(ctx, whiteNoise(f.dim))
 	if err != nil || white.exact {
-		return search{best: white}, err
+		f.best = white
+		return err
 	}
-	last, err := f.fixedRank(ctx, 1, goal{share: finalShare})
-	if err != nil {
-		return search{}, err
+	f.note(white)
+	if f.phase == growing {
+		if err := f.grow(ctx); err != nil {
+			return err
+		}
 	}
-	s := search{best: last, first: last, trials: make(map[int]RankTrial)}
-	f.note(&s, white)
-	f.note(&s, last)
-	for misses := 0; !last.exact && last.rank() < f.dim-1 && misses <= f.patience(last); {
+	if err := f.prune(ctx); err != nil {
+		return err
+	}
+	best := f.best
+	switch {
+	case !best.exact && f.better(white, best):
+		best, f.limit = white, ""
+	case best.rank() > 1 && best.stop.Reason == solver.SmallDecrease:
+		if best, err = f.resume(ctx, best, goal{share: finalShare}); err != nil {
+			return err
+		}
+	}
+	f.best = best
+	return nil
+}
+
+func (f *fitter) grow(ctx context.Context) error {
+	if f.best == nil {
+		first, err := f.fixedRank(ctx, 1, goal{share: finalShare})
+		if err != nil {
+			return err
+		}
+		f.note(first)
+		f.best, f.last, f.firstLoss, f.current = first, first, &first.loss, nil
+	}
+	for !f.last.exact && f.last.rank() < f.dim-1 && f.misses <= f.patience(f.last) {
 		// With the floor, n − 1 columns reach every state.
-		rank := min(nextRank(last.rank()), f.dim-1)
+		rank := min(nextRank(f.last.rank()), f.dim-1)
 		if limit := f.rankLimit(rank); limit != "" {
-			if misses == 0 {
-				s.limit = limit
+			if f.misses == 0 {
+				f.limit = limit
 			}
 			break
 		}
-		start, err := f.grown(ctx, last.mixture, rank)
-		if err != nil {
-			return s, err
-		}
-		g := goal{share: trialShare, mustReach: f.lossToBeat(s.best, rank)}
-		if misses < f.patience(last) {
+		g := goal{share: trialShare, mustReach: f.lossToBeat(f.best, rank)}
+		if f.misses < f.patience(f.last) {
 			g.mustReach = 0
 		} else if g.mustReach <= 0 {
 			break
 		}
-		if last, err = f.refine(ctx, start, g); err != nil {
-			return s, err
+		start, err := f.grown(ctx, f.last.mixture, rank)
+		if err != nil {
+			return err
 		}
-		f.note(&s, last)
-		if misses++; last.exact || f.better(last, s.best) {
-			s.best, misses = last, 0
+		next, err := f.refine(ctx, start, g)
+		if err != nil {
+			return err
+		}
+		f.note(next)
+		if f.last, f.current, f.misses = next, nil, f.misses+1; next.exact || f.better(next, f.best) {
+			f.best, f.misses = next, 0
 		}
 	}
-	if s.best, err = f.pruned(ctx, &s); err != nil {
-		return s, err
-	}
-	if !s.best.exact && f.better(white, s.best) {
-		s.best, s.limit = white, ""
-	}
-	if s.best.rank() > 1 && s.best.stop.Reason == solver.SmallDecrease {
-		s.best, err = f.resume(ctx, s.best, goal{share: finalShare})
-	}
-	return s, err
+	return f.enter(pruning)
 }
 
-func (f *fitter) note(s *search, tried *fit) {
+func (f *fitter) note(tried *fit) {
+	if f.trials == nil {
+		f.trials = make(map[int]RankTrial)
+	}
 	trial := RankTrial{Rank: tried.rank(), Score: f.score(tried.loss, tried.rank()), Abandoned: tried.stop.Reason == solver.Halted}
-	if earlier, ok := s.trials[trial.Rank]; !ok || trial.Score < earlier.Score {
-		s.trials[trial.Rank] = trial
+	if earlier, ok := f.trials[trial.Rank]; !ok || trial.Score < earlier.Score {
+		f.trials[trial.Rank] = trial
 	}
 }
 
@@ -124,21 +156,20 @@ func (f *fitter) better(a, b *fit) bool { return f.score(a.loss, a.rank()) < f.s
 // nearly right, so a large residual without errors deserves a second look.
 func (f *fitter) patience(last *fit) int {
 	const large = 0.2
-	if !f.knownErrors && last.history[len(last.history)-1].Residual > large {
+	if !f.knownErrors && len(last.history) > 0 && last.history[len(last.history)-1].Residual > large {
 		return 2
 	}
 	return 0
 }
 
-// pruned drops the weakest columns for as long as the score allows. It undoes a
+// prune drops the weakest columns for as long as the score allows. It undoes a
 // step of the search that went too far, and a column that only served to lead
 // the others out of a local minimum.
-func (f *fitter) pruned(ctx context.Context, s *search) (*fit, error) {
-	best := s.best
-	for best.rank() > 1 {
+func (f *fitter) prune(ctx context.Context) error {
+	for best := f.best; best.rank() > 1; best = f.best {
 		_, shares, err := best.diagonalized()
 		if err != nil {
-			return nil, err
+			return err
 		}
 		rank := best.rank() - 1
 		g := goal{share: trialShare, mustReach: f.lossToBeat(best, rank)}
@@ -151,20 +182,20 @@ func (f *fitter) pruned(ctx context.Context, s *search) (*fit, error) {
 		}
 		start, err := truncated(best.mixture, rank)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		if rank == 1 {
 			g.share = finalShare
 		}
 		smaller, err := f.refine(ctx, start, g)
 		if err != nil {
-			return nil, err
+			return err
 		}
-		f.note(s, smaller)
+		f.note(smaller)
 		if !smaller.exact && (best.exact || !f.better(smaller, best)) {
 			break
 		}
-		best = smaller
+		f.best, f.last, f.current = smaller, smaller, nil
 	}
-	return best, nil
+	return nil
 }

@@ -45,6 +45,9 @@ func (f *fitter) grown(ctx context.Context, from mixture, rank int) (mixture, er
 	if rank == f.dim && from.rank() == 0 {
 		return normalized(cmat.Identity(f.dim, f.dim), 0), nil
 	}
+	if f.keeper.holds(rank) {
+		return f.keeper.resumed.mixture, nil
+	}
 	f.report(Progress{Stage: Starting, Rank: rank})
 	added := rank - from.rank()
 	ritz, err := f.directions(ctx, from, cmat.Lanczos{Count: added, MaxSteps: 5 + 3*added, Tolerance: 0.1 / float64(added*added)})

@@ -30,6 +30,9 @@ func (n *Network) Add(stride int, upper, lower float64) {
 	sweep.Levels++
 }
 
+// Sweeps returns the butterflies, for a caller that orders the work itself.
+func (n *Network) Sweeps() []simd.Sweep { return n.sweeps }
+
 // Run applies the network to data. Each small range [from, to) is passed to
 // first before any butterfly touches it, and to last once all have; either may be nil.
 func (n *Network) Run(tier simd.Tier, data []float64, first, last func(from, to int)) {

@@ -7,7 +7,7 @@ type assembly struct {
 	scatter  func(scratch, weights *float64, terms *uint64, counts *uint8, steps, tile int, signs *float64)
 	multiply func(outA, outB, scratch, a, b *float64, columns, stride, start, pivot, flip, blocks int)
 	drain    func(dst, src *float64, vectors int)
-	shear    [MaxShears]func(data *float64, count, stride0, stride1, stride2 int, factors *float64)
+	shear    [MaxShears]func(data *float64, count, stride0, stride1, stride2, skip int, factors *float64)
 	mixLanes func(data *float64, vectors int, mix *float64)
 	phaseIn  func(work, state, inner, outer *float64, start, flip, innerVectors, runs int, mix *float64)
 	phaseOut func(work, state, inner, outer *float64, start, flip, innerVectors, runs int, mix *float64)
@@ -15,5 +15,6 @@ type assembly struct {
 	weigh    func(work, weights *float64, vectors int)
 
 	multiplyTwins func(outA, outB, scratch, twin, spill, a, b *float64, columns, stride, start, pivot, flip, blocks int)
+	likelihood    func(sums, signal, white, counts *float64, vectors int, scalars, constants *float64)
 	tileProduct   func(c *float64, stride int, a, b *float64, depth int)
 }

@@ -29,8 +29,9 @@ var kernels = [len(tiers)]assembly{
 		phaseOut:      phaseOutAVX2,
 		squares:       squaresAVX2,
 		weigh:         weighAVX2,
+		likelihood:    likelihoodAVX2,
 		tileProduct:   tileProductAVX2,
-		shear:         [...]func(*float64, int, int, int, int, *float64){shear1AVX2, shear2AVX2, shear3AVX2},
+		shear:         [...]func(*float64, int, int, int, int, int, *float64){shear1AVX2, shear2AVX2, shear3AVX2},
 	},
 	AVX512: {
 		products:      productsAVX512,
@@ -44,7 +45,8 @@ var kernels = [len(tiers)]assembly{
 		phaseOut:      phaseOutAVX512,
 		squares:       squaresAVX512,
 		weigh:         weighAVX512,
+		likelihood:    likelihoodAVX512,
 		tileProduct:   tileProductAVX512,
-		shear:         [...]func(*float64, int, int, int, int, *float64){shear1AVX512, shear2AVX512, shear3AVX512},
+		shear:         [...]func(*float64, int, int, int, int, int, *float64){shear1AVX512, shear2AVX512, shear3AVX512},
 	},
 }

@@ -23,13 +23,13 @@ func multiplyTwinsAVX2(outA *float64, outB *float64, scratch *float64, twin *flo
 func drainAVX2(dst *float64, src *float64, vectors int)
 
 //go:noescape
-func shear1AVX2(data *float64, count int, stride0 int, stride1 int, stride2 int, factors *float64)
+func shear1AVX2(data *float64, count int, stride0 int, stride1 int, stride2 int, skip int, factors *float64)
 
 //go:noescape
-func shear2AVX2(data *float64, count int, stride0 int, stride1 int, stride2 int, factors *float64)
+func shear2AVX2(data *float64, count int, stride0 int, stride1 int, stride2 int, skip int, factors *float64)
 
 //go:noescape
-func shear3AVX2(data *float64, count int, stride0 int, stride1 int, stride2 int, factors *float64)
+func shear3AVX2(data *float64, count int, stride0 int, stride1 int, stride2 int, skip int, factors *float64)
 
 //go:noescape
 func mixLanesAVX2(data *float64, vectors int, mix *float64)
@@ -45,6 +45,9 @@ func squaresAVX2(p *float64, work *float64, vectors int)
 
 //go:noescape
 func weighAVX2(work *float64, weights *float64, vectors int)
+
+//go:noescape
+func likelihoodAVX2(sums *float64, signal *float64, white *float64, counts *float64, vectors int, scalars *float64, constants *float64)
 
 //go:noescape
 func tileProductAVX2(c *float64, stride int, a *float64, b *float64, depth int)
@@ -68,13 +71,13 @@ func multiplyTwinsAVX512(outA *float64, outB *float64, scratch *float64, twin *f
 func drainAVX512(dst *float64, src *float64, vectors int)
 
 //go:noescape
-func shear1AVX512(data *float64, count int, stride0 int, stride1 int, stride2 int, factors *float64)
+func shear1AVX512(data *float64, count int, stride0 int, stride1 int, stride2 int, skip int, factors *float64)
 
 //go:noescape
-func shear2AVX512(data *float64, count int, stride0 int, stride1 int, stride2 int, factors *float64)
+func shear2AVX512(data *float64, count int, stride0 int, stride1 int, stride2 int, skip int, factors *float64)
 
 //go:noescape
-func shear3AVX512(data *float64, count int, stride0 int, stride1 int, stride2 int, factors *float64)
+func shear3AVX512(data *float64, count int, stride0 int, stride1 int, stride2 int, skip int, factors *float64)
 
 //go:noescape
 func mixLanesAVX512(data *float64, vectors int, mix *float64)
@@ -90,6 +93,9 @@ func squaresAVX512(p *float64, work *float64, vectors int)
 
 //go:noescape
 func weighAVX512(work *float64, weights *float64, vectors int)
+
+//go:noescape
+func likelihoodAVX512(sums *float64, signal *float64, white *float64, counts *float64, vectors int, scalars *float64, constants *float64)
 
 //go:noescape
 func tileProductAVX512(c *float64, stride int, a *float64, b *float64, depth int)

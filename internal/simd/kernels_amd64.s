@@ -684,12 +684,12 @@ vector:
 	VZEROUPPER
 	RET
 
-// func shear1AVX2(data *float64, count int, stride0 int, stride1 int, stride2 int, factors *float64)
+// func shear1AVX2(data *float64, count int, stride0 int, stride1 int, stride2 int, skip int, factors *float64)
 // Requires: AVX, FMA3
-TEXT ·shear1AVX2(SB), NOSPLIT, $0-48
-	MOVQ         factors+40(FP), AX
+TEXT ·shear1AVX2(SB), NOSPLIT, $0-56
+	MOVQ         factors+48(FP), AX
 	MOVQ         data+0(FP), CX
-	XORQ         DX, DX
+	MOVQ         skip+40(FP), DX
 	VBROADCASTSD (AX), Y0
 	VBROADCASTSD 8(AX), Y1
 	ORQ          stride0+16(FP), DX
@@ -715,12 +715,12 @@ cell:
 	VZEROUPPER
 	RET
 
-// func shear2AVX2(data *float64, count int, stride0 int, stride1 int, stride2 int, factors *float64)
+// func shear2AVX2(data *float64, count int, stride0 int, stride1 int, stride2 int, skip int, factors *float64)
 // Requires: AVX, FMA3
-TEXT ·shear2AVX2(SB), NOSPLIT, $0-48
-	MOVQ         factors+40(FP), AX
+TEXT ·shear2AVX2(SB), NOSPLIT, $0-56
+	MOVQ         factors+48(FP), AX
 	MOVQ         data+0(FP), CX
-	XORQ         DX, DX
+	MOVQ         skip+40(FP), DX
 	VBROADCASTSD (AX), Y0
 	VBROADCASTSD 8(AX), Y1
 	ORQ          stride0+16(FP), DX
@@ -766,12 +766,12 @@ cell:
 	VZEROUPPER
 	RET
 
-// func shear3AVX2(data *float64, count int, stride0 int, stride1 int, stride2 int, factors *float64)
+// func shear3AVX2(data *float64, count int, stride0 int, stride1 int, stride2 int, skip int, factors *float64)
 // Requires: AVX, FMA3
-TEXT ·shear3AVX2(SB), NOSPLIT, $0-48
-	MOVQ         factors+40(FP), AX
+TEXT ·shear3AVX2(SB), NOSPLIT, $0-56
+	MOVQ         factors+48(FP), AX
 	MOVQ         data+0(FP), CX
-	XORQ         DX, DX
+	MOVQ         skip+40(FP), DX
 	VBROADCASTSD (AX), Y0
 	VBROADCASTSD 8(AX), Y1
 	ORQ          stride0+16(FP), DX
@@ -1044,6 +1044,86 @@ vector:
 	ADDQ    $+64, AX
 	DECQ    DX
 	JNZ     vector
+	VZEROUPPER
+	RET
+
+// func likelihoodAVX2(sums *float64, signal *float64, white *float64, counts *float64, vectors int, scalars *float64, constants *float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·likelihoodAVX2(SB), NOSPLIT, $0-56
+	MOVQ         signal+8(FP), AX
+	MOVQ         white+16(FP), CX
+	MOVQ         counts+24(FP), DX
+	MOVQ         scalars+40(FP), BX
+	MOVQ         constants+48(FP), SI
+	VBROADCASTSD (BX), Y0
+	VBROADCASTSD 8(BX), Y1
+	VBROADCASTSD 16(BX), Y2
+	VMOVUPD      (SI), Y6
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	MOVQ         vectors+32(FP), BX
+
+vector:
+	VMOVUPD      (AX), Y7
+	VMOVUPD      (CX), Y8
+	VMOVUPD      (DX), Y9
+	VMULPD       Y0, Y7, Y10
+	VFMADD231PD  Y1, Y8, Y10
+	VSUBPD       Y7, Y8, Y8
+	VDIVPD       Y10, Y6, Y7
+	VMULPD       Y7, Y9, Y10
+	VMOVUPD      Y10, (AX)
+	VFNMADD231PD Y10, Y8, Y4
+	VMULPD       Y8, Y7, Y7
+	VMULPD       Y10, Y8, Y8
+	VFMADD231PD  Y7, Y8, Y5
+	VMULPD       Y2, Y10, Y10
+	VPADDQ       64(SI), Y10, Y8
+	VPSRLQ       $0x34, Y8, Y8
+	VPSLLQ       $0x34, Y8, Y7
+	VPSUBQ       Y7, Y10, Y10
+	VPADDQ       (SI), Y10, Y10
+	VORPD        128(SI), Y8, Y8
+	VSUBPD       192(SI), Y8, Y8
+	VADDPD       (SI), Y10, Y7
+	VSUBPD       (SI), Y10, Y10
+	VDIVPD       Y7, Y10, Y10
+	VMULPD       Y10, Y10, Y7
+	VMOVUPD      896(SI), Y11
+	VFMADD213PD  832(SI), Y7, Y11
+	VFMADD213PD  768(SI), Y7, Y11
+	VFMADD213PD  704(SI), Y7, Y11
+	VFMADD213PD  640(SI), Y7, Y11
+	VFMADD213PD  576(SI), Y7, Y11
+	VFMADD213PD  512(SI), Y7, Y11
+	VFMADD213PD  448(SI), Y7, Y11
+	VFMADD213PD  384(SI), Y7, Y11
+	VFMADD213PD  320(SI), Y7, Y11
+	VMULPD       Y11, Y10, Y10
+	VFMADD231PD  256(SI), Y8, Y10
+	VFMADD231PD  Y9, Y10, Y3
+	ADDQ         $+32, AX
+	ADDQ         $+32, CX
+	ADDQ         $+32, DX
+	DECQ         BX
+	JNZ          vector
+	MOVQ         sums+0(FP), AX
+	VPERMILPD    $0x05, Y3, Y11
+	VADDPD       Y11, Y3, Y3
+	VPERMPD      $0x4e, Y3, Y11
+	VADDPD       Y11, Y3, Y3
+	VMOVSD       X3, (AX)
+	VPERMILPD    $0x05, Y4, Y11
+	VADDPD       Y11, Y4, Y4
+	VPERMPD      $0x4e, Y4, Y11
+	VADDPD       Y11, Y4, Y4
+	VMOVSD       X4, 8(AX)
+	VPERMILPD    $0x05, Y5, Y11
+	VADDPD       Y11, Y5, Y5
+	VPERMPD      $0x4e, Y5, Y11
+	VADDPD       Y11, Y5, Y5
+	VMOVSD       X5, 16(AX)
 	VZEROUPPER
 	RET
 
@@ -2278,12 +2358,12 @@ vector:
 	VZEROUPPER
 	RET
 
-// func shear1AVX512(data *float64, count int, stride0 int, stride1 int, stride2 int, factors *float64)
+// func shear1AVX512(data *float64, count int, stride0 int, stride1 int, stride2 int, skip int, factors *float64)
 // Requires: AVX, AVX512F
-TEXT ·shear1AVX512(SB), NOSPLIT, $0-48
-	MOVQ         factors+40(FP), AX
+TEXT ·shear1AVX512(SB), NOSPLIT, $0-56
+	MOVQ         factors+48(FP), AX
 	MOVQ         data+0(FP), CX
-	XORQ         DX, DX
+	MOVQ         skip+40(FP), DX
 	VBROADCASTSD (AX), Z0
 	VBROADCASTSD 8(AX), Z1
 	ORQ          stride0+16(FP), DX
@@ -2309,12 +2389,12 @@ cell:
 	VZEROUPPER
 	RET
 
-// func shear2AVX512(data *float64, count int, stride0 int, stride1 int, stride2 int, factors *float64)
+// func shear2AVX512(data *float64, count int, stride0 int, stride1 int, stride2 int, skip int, factors *float64)
 // Requires: AVX, AVX512F
-TEXT ·shear2AVX512(SB), NOSPLIT, $0-48
-	MOVQ         factors+40(FP), AX
+TEXT ·shear2AVX512(SB), NOSPLIT, $0-56
+	MOVQ         factors+48(FP), AX
 	MOVQ         data+0(FP), CX
-	XORQ         DX, DX
+	MOVQ         skip+40(FP), DX
 	VBROADCASTSD (AX), Z0
 	VBROADCASTSD 8(AX), Z1
 	ORQ          stride0+16(FP), DX
@@ -2360,12 +2440,12 @@ cell:
 	VZEROUPPER
 	RET
 
-// func shear3AVX512(data *float64, count int, stride0 int, stride1 int, stride2 int, factors *float64)
+// func shear3AVX512(data *float64, count int, stride0 int, stride1 int, stride2 int, skip int, factors *float64)
 // Requires: AVX, AVX512F
-TEXT ·shear3AVX512(SB), NOSPLIT, $0-48
-	MOVQ         factors+40(FP), AX
+TEXT ·shear3AVX512(SB), NOSPLIT, $0-56
+	MOVQ         factors+48(FP), AX
 	MOVQ         data+0(FP), CX
-	XORQ         DX, DX
+	MOVQ         skip+40(FP), DX
 	VBROADCASTSD (AX), Z0
 	VBROADCASTSD 8(AX), Z1
 	ORQ          stride0+16(FP), DX
@@ -2659,6 +2739,92 @@ vector:
 	ADDQ    $+128, AX
 	DECQ    DX
 	JNZ     vector
+	VZEROUPPER
+	RET
+
+// func likelihoodAVX512(sums *float64, signal *float64, white *float64, counts *float64, vectors int, scalars *float64, constants *float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·likelihoodAVX512(SB), NOSPLIT, $0-56
+	MOVQ         signal+8(FP), AX
+	MOVQ         white+16(FP), CX
+	MOVQ         counts+24(FP), DX
+	MOVQ         scalars+40(FP), BX
+	MOVQ         constants+48(FP), SI
+	VBROADCASTSD (BX), Z0
+	VBROADCASTSD 8(BX), Z1
+	VBROADCASTSD 16(BX), Z2
+	VMOVUPD      (SI), Z6
+	VXORPD       Z3, Z3, Z3
+	VXORPD       Z4, Z4, Z4
+	VXORPD       Z5, Z5, Z5
+	MOVQ         vectors+32(FP), BX
+
+vector:
+	VMOVUPD      (AX), Z7
+	VMOVUPD      (CX), Z8
+	VMOVUPD      (DX), Z9
+	VMULPD       Z0, Z7, Z10
+	VFMADD231PD  Z1, Z8, Z10
+	VSUBPD       Z7, Z8, Z8
+	VDIVPD       Z10, Z6, Z7
+	VMULPD       Z7, Z9, Z10
+	VMOVUPD      Z10, (AX)
+	VFNMADD231PD Z10, Z8, Z4
+	VMULPD       Z8, Z7, Z7
+	VMULPD       Z10, Z8, Z8
+	VFMADD231PD  Z7, Z8, Z5
+	VMULPD       Z2, Z10, Z10
+	VPADDQ       64(SI), Z10, Z8
+	VPSRLQ       $0x34, Z8, Z8
+	VPSLLQ       $0x34, Z8, Z7
+	VPSUBQ       Z7, Z10, Z10
+	VPADDQ       (SI), Z10, Z10
+	VORPD        128(SI), Z8, Z8
+	VSUBPD       192(SI), Z8, Z8
+	VADDPD       (SI), Z10, Z7
+	VSUBPD       (SI), Z10, Z10
+	VDIVPD       Z7, Z10, Z10
+	VMULPD       Z10, Z10, Z7
+	VMOVUPD      896(SI), Z11
+	VFMADD213PD  832(SI), Z7, Z11
+	VFMADD213PD  768(SI), Z7, Z11
+	VFMADD213PD  704(SI), Z7, Z11
+	VFMADD213PD  640(SI), Z7, Z11
+	VFMADD213PD  576(SI), Z7, Z11
+	VFMADD213PD  512(SI), Z7, Z11
+	VFMADD213PD  448(SI), Z7, Z11
+	VFMADD213PD  384(SI), Z7, Z11
+	VFMADD213PD  320(SI), Z7, Z11
+	VMULPD       Z11, Z10, Z10
+	VFMADD231PD  256(SI), Z8, Z10
+	VFMADD231PD  Z9, Z10, Z3
+	ADDQ         $+64, AX
+	ADDQ         $+64, CX
+	ADDQ         $+64, DX
+	DECQ         BX
+	JNZ          vector
+	MOVQ         sums+0(FP), AX
+	VPERMILPD    $0x55, Z3, Z11
+	VADDPD       Z11, Z3, Z3
+	VPERMPD      $0x4e, Z3, Z11
+	VADDPD       Z11, Z3, Z3
+	VSHUFF64X2   $0x4e, Z3, Z3, Z11
+	VADDPD       Z11, Z3, Z3
+	VMOVSD       X3, (AX)
+	VPERMILPD    $0x55, Z4, Z11
+	VADDPD       Z11, Z4, Z4
+	VPERMPD      $0x4e, Z4, Z11
+	VADDPD       Z11, Z4, Z4
+	VSHUFF64X2   $0x4e, Z4, Z4, Z11
+	VADDPD       Z11, Z4, Z4
+	VMOVSD       X4, 8(AX)
+	VPERMILPD    $0x55, Z5, Z11
+	VADDPD       Z11, Z5, Z5
+	VPERMPD      $0x4e, Z5, Z11
+	VADDPD       Z11, Z5, Z5
+	VSHUFF64X2   $0x4e, Z5, Z5, Z11
+	VADDPD       Z11, Z5, Z5
+	VMOVSD       X5, 16(AX)
 	VZEROUPPER
 	RET
 

@@ -1,5 +1,7 @@
 package simd
 
+import "math/bits"
+
 // MaxShears is the most index bits that one sweep through memory transforms.
 const MaxShears = 3
 
@@ -15,16 +17,21 @@ type Sweep struct {
 }
 
 // Shear applies the sweep to data, whose length is a multiple of twice each stride.
-func (t Tier) Shear(data []float64, sweep *Sweep) {
+func (t Tier) Shear(data []float64, sweep *Sweep) { t.ShearStrip(data, sweep, len(data), 0) }
+
+// ShearStrip is Shear on the floats below size whose index has no bit of skip.
+// skip is one run of bits, below the strides and above a vector.
+func (t Tier) ShearStrip(data []float64, sweep *Sweep, size, skip int) {
 	if t != Portable {
-		kernels[t].shear[sweep.Levels-1](&data[0], len(data)/t.Lanes()>>sweep.Levels,
-			sweep.Strides[0]*floatBytes, sweep.Strides[1]*floatBytes, sweep.Strides[2]*floatBytes, &sweep.Factors[0][0])
+		kernels[t].shear[sweep.Levels-1](&data[0], size/t.Lanes()>>sweep.Levels>>bits.OnesCount(uint(skip)),
+			sweep.Strides[0]*floatBytes, sweep.Strides[1]*floatBytes, sweep.Strides[2]*floatBytes, skip*floatBytes, &sweep.Factors[0][0])
 		return
 	}
 	for level, stride := range sweep.Strides[:sweep.Levels] {
-		upper, lower := sweep.Factors[level][0], sweep.Factors[level][1]
-		for start := 0; start < len(data); start += 2 * stride {
-			as := data[start : start+stride]
+		upper, lower, mask := sweep.Factors[level][0], sweep.Factors[level][1], stride|skip
+		run := mask & -mask
+		for start := 0; start < size; start = (start | mask + run) &^ mask {
+			as := data[start : start+run]
 			bs := data[start+stride:][:len(as)]
 			for i, a := range as {
 				as[i], bs[i] = a+upper*bs[i], lower*a+bs[i]
@@ -60,10 +67,10 @@ type Phases struct {
 	Flip int
 }
 
-func (p *Phases) at(j int) complex128 {
-	run := len(p.Inner) / 2
-	inner, outer := 2*(j&(run-1)), 2*(j/run)
-	return complex(p.Inner[inner], p.Inner[inner+1]) * complex(p.Outer[outer], p.Outer[outer+1])
+// run returns the phases of the amplitudes from start on, as a factor and a list.
+func (p *Phases) run(start int) (outer complex128, inner []complex128) {
+	inner = amplitudes(p.Inner)
+	return amplitudes(p.Outer)[start/len(inner)], inner
 }
 
 // PhaseIn sets amplitudes [from, to) of work to mix·phases·state. Both bounds
@@ -75,10 +82,12 @@ func (t Tier) PhaseIn(work, state []float64, from, to int, phases *Phases, mix *
 			from*amplitudeBytes, phases.Flip*amplitudeBytes, run/t.Lanes(), (to-from)/run, &mix[0].keep[0])
 		return
 	}
-	for j := from; j < to; j++ {
-		source := 2 * (j ^ phases.Flip)
-		v := phases.at(j) * complex(state[source], state[source+1])
-		work[2*j], work[2*j+1] = real(v), imag(v)
+	out, in := amplitudes(work), amplitudes(state)
+	for start := from; start < to; start += len(phases.Inner) / 2 {
+		outer, inner := phases.run(start)
+		for i, phase := range inner {
+			out[start+i] = outer * phase * in[(start+i)^phases.Flip]
+		}
 	}
 }
 
@@ -90,11 +99,13 @@ func (t Tier) PhaseOut(work, state []float64, from, to int, phases *Phases, mix 
 			from*amplitudeBytes, phases.Flip*amplitudeBytes, run/t.Lanes(), (to-from)/run, &mix[0].keep[0])
 		return
 	}
-	for j := from; j < to; j++ {
-		phase, target := phases.at(j), 2*(j^phases.Flip)
-		v := complex(real(phase), -imag(phase)) * complex(work[2*j], work[2*j+1])
-		state[target] += real(v)
-		state[target+1] += imag(v)
+	in, out := amplitudes(work), amplitudes(state)
+	for start := from; start < to; start += len(phases.Inner) / 2 {
+		outer, inner := phases.run(start)
+		for i, phase := range inner {
+			phase *= outer
+			out[(start+i)^phases.Flip] += complex(real(phase), -imag(phase)) * in[start+i]
+		}
 	}
 }
 

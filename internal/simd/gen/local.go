@@ -27,10 +27,10 @@ func (w width) drain() {
 }
 
 func (w width) shear(levels int) {
-	k := w.begin(fmt.Sprintf("shear%d", levels), "data *float64, count, stride0, stride1, stride2 int, factors *float64")
+	k := w.begin(fmt.Sprintf("shear%d", levels), "data *float64, count, stride0, stride1, stride2, skip int, factors *float64")
 	factors := parameter("factors")
 	var upper, lower []reg.VecPhysical
-	corners, mask := []reg.Register{parameter("data")}, zeroed()
+	corners, mask := []reg.Register{parameter("data")}, parameter("skip")
 	for level := range levels {
 		upper = append(upper, k.broadcast(at(factors, 2*level*floatBytes)))
 		lower = append(lower, k.broadcast(at(factors, (2*level+1)*floatBytes)))

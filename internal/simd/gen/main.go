@@ -26,6 +26,7 @@ func main() {
 		w.phaseOut()
 		w.squares()
 		w.weigh()
+		w.likelihood()
 		w.tileProduct()
 	}
 	asm.Generate()

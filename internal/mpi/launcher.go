@@ -1,0 +1,25 @@
+// Package mpi is a thin binding of the system's MPI, which only the build tag
+// "mpi" links. MPI ends the whole job on an error of its own.
+package mpi
+
+import (
+	"os"
+	"strconv"
+)
+
+// Variable set to "off" makes each process work alone, whatever started it.
+const Variable = "QTOMO_MPI"
+
+// launchedRanks returns the number of ranks that mpirun or srun has started, or 1.
+func launchedRanks() int {
+	if os.Getenv(Variable) == "off" {
+		return 1
+	}
+	// SLURM_NTASKS would not do: a batch script has it without being one of the tasks.
+	for _, name := range []string{"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS"} {
+		if ranks, err := strconv.Atoi(os.Getenv(name)); err == nil {
+			return ranks
+		}
+	}
+	return 1
+}
