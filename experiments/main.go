@@ -31,6 +31,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) (status i
 		newTomographyCommand(),
 		newSpeedCommand(),
 		newAccuracyCommand(),
+		newScaleCommand(),
 	)
 	root.SetArgs(args)
 	root.SetOut(stdout)

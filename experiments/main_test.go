@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"io"
+	"path/filepath"
 	"strings"
 	"testing"
 )
@@ -32,6 +33,14 @@ func TestBadUsageExitsWith2(t *testing.T) {
 func TestSpeedReportsPositiveRatios(t *testing.T) {
 	for _, row := range rowsOf[speedRow](t, "speed", "--qubits", "6", "--rounds", "1") {
 		if !(row.Value > 0) && !strings.Contains(row.Measure, "allocations") {
+			t.Errorf("%+v", row)
+		}
+	}
+}
+
+func TestScaleFindsRankOne(t *testing.T) {
+	for _, row := range rowsOf[scaleRow](t, "scale", "--qubits", "10,12", "--figure", filepath.Join(t.TempDir(), "scale.pdf")) {
+		if row.FoundRank != 1 || row.Fidelity < 0.975 || row.Iterations > 25 {
 			t.Errorf("%+v", row)
 		}
 	}

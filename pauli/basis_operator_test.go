@@ -82,6 +82,38 @@ func TestBasisOperatorMatchesKroneckerProducts(t *testing.T) {
 	}
 }
 
+func TestLargeColumnsGoInBlocks(t *testing.T) {
+	const qubits, n = 17, 1 << 17
+	rng := rand.New(rand.NewPCG(6, 6))
+	bases, u, want := mixedBases(qubits, 1, rng), unitFactor(qubits, 2, rng), cmat.New(n, 2)
+	weigh := func(_, setting, first int, p []float64) {
+		for s := range p {
+			p[s] = math.Cos(n*p[s] + float64(setting+first+s))
+		}
+	}
+	for k, basis := range bases {
+		rotated := rotate(basis, u, false)
+		for s := range n {
+			row := cmat.Data(rotated)[2*s:][:2]
+			weight := []float64{cmat.RealDot(row, row)}
+			weigh(0, k, s, weight)
+			cmat.Scale(weight[0], row)
+		}
+		cmat.AddScaled(cmat.Data(want), 1, cmat.Data(rotate(basis, rotated, true)))
+	}
+	eachTier(t, func(t *testing.T) {
+		operator, inBlocks, whole, p := must(NewBasisOperator(bases, Options{})), cmat.New(n, 2), cmat.New(n, 2), make([]float64, 2*n)
+		err := operator.GradientInBlocks(t.Context(), inBlocks, u, u, weigh)
+		operator.Forward(p, u)
+		weigh(0, 0, 0, p[:n])
+		weigh(0, 1, 0, p[n:])
+		operator.Adjoint(whole, p, u)
+		if distance := max(truth.Distance(inBlocks, want), truth.Distance(whole, want)); err != nil || distance > tolerance {
+			t.Errorf("off by %g, %v", distance, err)
+		}
+	})
+}
+
 func TestOutcomeZeroIsThePlusOneEigenvector(t *testing.T) {
 	u := unitFactor(1, 1, rand.New(rand.NewPCG(1, 2)))
 	for _, letter := range []string{"X", "Y", "Z"} {

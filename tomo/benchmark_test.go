@@ -1,8 +1,13 @@
 package tomo
 
 import (
+	"fmt"
 	"testing"
 
+	"github.com/qtomo/qtomo/internal/cmat"
+	"github.com/qtomo/qtomo/internal/plain"
+	"github.com/qtomo/qtomo/internal/simd"
+	"github.com/qtomo/qtomo/internal/truth"
 	"github.com/qtomo/qtomo/measure"
 )
 
@@ -15,5 +20,57 @@ func BenchmarkCompleteEightQubits(b *testing.B) {
 				reconstruct(b, record, Options{Rank: rank})
 			}
 		})
+	}
+}
+
+func plainSettings(record *measure.Counts) (settings []plain.Setting) {
+	for _, s := range record.Settings {
+		setting := plain.Setting{Outcomes: s.Outcomes, Counts: s.Counts}
+		for position := range record.Qubits() {
+			setting.Gates = append(setting.Gates, s.Basis.Unitary(position))
+		}
+		settings = append(settings, setting)
+	}
+	return settings
+}
+
+func TestTheLikelihoodMatchesThePlainLoop(t *testing.T) {
+	for _, qubits := range []int{4, 16} {
+		state, n := noisyState(qubits, 1, 0, 1), 1<<qubits
+		record := simulatedCounts(t, state, 3, measure.Experiment{Shots: int64(n)})
+		m, got, want := must(newModel(record, setup{threads: 2})), cmat.New(n, 1), cmat.New(n, 1)
+		loss := must(m.evaluate(t.Context(), normalized(state.Factor(), 0), false)).loss
+		m.gradient(got)
+		wantLoss := plain.Likelihood(cmat.Data(want), make([]complex128, n), cmat.Data(state.Factor()), plainSettings(record))
+		if !agree(loss, wantLoss, 1e-11) || truth.Distance(got, want) > 1e-10*record.Shots() {
+			t.Errorf("%d qubits: loss %g, want %g; the gradient is off by %g", qubits, loss, wantLoss, truth.Distance(got, want))
+		}
+	}
+}
+
+// BenchmarkLikelihood times a loss and its gradient on one core, with n shots in
+// each of 16 settings. The unit is the same at every size.
+func BenchmarkLikelihood(b *testing.B) {
+	const settings = 16
+	for _, qubits := range []int{16, 18, 20} {
+		state, n := noisyState(qubits, 1, 0, 1), 1<<qubits
+		record, at := simulatedCounts(b, state, settings, measure.Experiment{Shots: int64(n)}), normalized(state.Factor(), 0)
+		run := func(name string, once func()) {
+			b.Run(fmt.Sprintf("qubits=%d/%s", qubits, name), func(b *testing.B) {
+				once()
+				for b.Loop() {
+					once()
+				}
+				b.ReportMetric(1e12*b.Elapsed().Seconds()/float64(b.N*settings*n*qubits), "ps/amplitude/qubit")
+			})
+		}
+		gradient, work, list := make([]complex128, n), make([]complex128, n), plainSettings(record)
+		run("plain", func() { plain.Likelihood(gradient, work, cmat.Data(at.columns), list) })
+		for _, tier := range simd.Supported() {
+			previous := simd.Use(tier)
+			m := must(newModel(record, setup{threads: 1}))
+			run(tier.String(), func() { must(m.evaluate(b.Context(), at, false)) })
+			simd.Use(previous)
+		}
 	}
 }

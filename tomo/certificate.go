@@ -81,3 +81,29 @@ func (f *fitter) detour(ctx context.Context, wider mixture) (*fit, error) {
 	}
 	return f.refine(ctx, start, goal{share: finalShare})
 }
+
+// restart fits a few columns again from other starts, for as long as the data
+// stray from them beyond their noise. Few settings can leave minima that no
+// single column leads out of, such as those in the phase of a large GHZ state.
+func (f *fitter) restart(ctx context.Context) error {
+	const starts, sigmas, mostColumns = 3, 4, 3
+	rank := f.best.rank()
+	if f.options.Method != GN || !f.knownErrors || rank == 0 || rank > mostColumns || f.observations >= parameters(f.dim, f.dim) || !f.best.stop.Converged() {
+		return nil
+	}
+	for range starts {
+		expected, err := f.forecast(ctx)
+		// A scrambled state has no such minima, so its misfit is real.
+		if err != nil || expected.scrambled || !(expected.Sigmas(2*f.best.loss) > sigmas) {
+			return err
+		}
+		other, err := f.refitElsewhere(ctx, rank)
+		if err != nil {
+			return err
+		}
+		if f.current = nil; other.stop.Converged() && f.gain(f.best, other) > 1 {
+			f.best = other
+		}
+	}
+	return nil
+}

@@ -30,6 +30,9 @@ type fitter struct {
 	// cluster holds the ranks that run the same fits, and must agree on every choice.
 	cluster *cluster.Cluster
 	keeper  *keeper
+	// expected is the forecast of forecastFit.
+	expected    forecast
+	forecastFit *fit
 }
 
 const fitStream = 0x666974

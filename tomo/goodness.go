@@ -30,6 +30,15 @@ type forecast struct {
 	worst    []Outlier
 }
 
+// forecast returns that of the best fit, which it computes only once.
+func (f *fitter) forecast(ctx context.Context) (_ forecast, err error) {
+	if f.forecastFit != f.best {
+		f.expected, err = f.model.forecast(ctx, f.best)
+		f.forecastFit = f.best
+	}
+	return f.expected, err
+}
+
 const maxSample, maxWorst = 2000, 5
 
 // nominate keeps the worst settings, and among equals the earliest. name is

@@ -120,6 +120,9 @@ func (r *review) reconstruct(ctx context.Context) error {
 }
 
 func (f *fitter) certifyBest(ctx context.Context) (err error) {
+	if err := f.restart(ctx); err != nil {
+		return err
+	}
 	switch {
 	case f.options.Method == Linear:
 	case f.options.Method.fitsRank() && f.options.Rank != RankAuto:

@@ -15,9 +15,8 @@ type review struct {
 	result      *Result
 
 	// shares are the weights of the fit's orthogonal columns.
-	shares   []float64
-	design   design
-	forecast forecast
+	shares []float64
+	design design
 }
 
 // newReview notes what was measured.
@@ -61,10 +60,10 @@ func (r *review) run(ctx context.Context) (err error) {
 	if r.design, err = r.model.design(); err != nil {
 		return err
 	}
-	if r.forecast, err = r.model.forecast(ctx, r.best); err != nil {
+	if _, err = r.forecast(ctx); err != nil {
 		return err
 	}
-	r.result.Diagnostics.Search, r.result.Diagnostics.Sample, r.result.Diagnostics.Worst = r.trail(), r.forecast.sample, r.forecast.worst
+	r.result.Diagnostics.Search, r.result.Diagnostics.Sample, r.result.Diagnostics.Worst = r.trail(), r.expected.sample, r.expected.worst
 	for _, check := range []func(context.Context) error{r.checkSolver, r.checkStatistics, r.checkFit, r.checkOrder, r.checkCompleteness, r.checkFidelity} {
 		if err := check(ctx); err != nil {
 			return err
@@ -91,12 +90,12 @@ func (r *review) checkSolver(context.Context) error {
 
 func (r *review) checkStatistics(context.Context) error {
 	if _, ok := r.model.(*valuesModel); !ok {
-		if r.forecast.Cells == 0 {
+		if r.expected.Cells == 0 {
 			r.result.warn(WarnNoStatistics, "the counts are not whole numbers, so they may be rates or averages. There is no goodness of fit, and the rank and the errors hold only if they are numbers of events. Give the raw counts with their times.")
 		}
 		return nil
 	}
-	residual := r.forecast.residual
+	residual := r.expected.residual
 	r.result.Residual = &residual
 	if !r.knownErrors && !r.best.exact && r.result.Converged {
 		r.result.warn(WarnNoStatistics, "the values have no errors and leave a relative residual of %.2g, so noise cannot be told from a wrong model. Add a stderr or a shots column.", residual)
@@ -124,7 +123,7 @@ func (r *review) checkFit(context.Context) error {
 	if r.options.Rank > 0 && r.best.rank() < r.dim-1 {
 		remedy = "The rank is probably too low, which overstates purity and fidelity; use --rank auto."
 	}
-	p, ok := r.forecast.PValue(2*loss, r.fittedParameters(r.best.mixture, r.shares, r.design))
+	p, ok := r.expected.PValue(2*loss, r.fittedParameters(r.best.mixture, r.shares, r.design))
 	if ok {
 		r.result.PValue = &p
 	}
@@ -155,7 +154,7 @@ func (r *review) checkOrder(ctx context.Context) error {
 }
 
 func (r *review) checkCompleteness(ctx context.Context) error {
-	doubt, err := r.doubt(ctx, r.best, r.shares, r.design, r.forecast.scrambled)
+	doubt, err := r.doubt(ctx, r.best, r.shares, r.design, r.expected.scrambled)
 	if doubt != "" {
 		r.result.warn(WarnIncomplete, "%s", doubt)
 	}

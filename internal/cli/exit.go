@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/qtomo/qtomo/density"
+	"github.com/qtomo/qtomo/internal/cluster"
 	"github.com/qtomo/qtomo/internal/memory"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/tomo"
@@ -30,31 +31,49 @@ type usageError struct{ error }
 
 func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
 
-// finish prints what went wrong in a command, and returns the exit status.
-func finish(w io.Writer, command string, err error) int {
+// resumable is an interrupt that left a checkpoint.
+type resumable struct{ checkpoint string }
+
+func (r resumable) Error() string {
+	return fmt.Sprintf("interrupted; the progress is in %s, so run the same command again to resume", r.checkpoint)
+}
+
+// finish prints what went wrong in a command, on any rank, and returns the exit status.
+func finish(w io.Writer, world *cluster.Cluster, command string, err error) int {
+	own := outcomeOf(command, err)
+	shared := world.Finish(own)
+	// Rank 0 alone knows whether an interrupt left a checkpoint.
+	if _, saved := errors.AsType[resumable](err); saved && strings.HasSuffix(shared.Message, interrupted) {
+		shared.Message = own.Message
+	}
+	if shared.Status != exitDone {
+		fmt.Fprintf(w, "qtomo: %s\n", printable(shared.Message))
+	} else if errors.Is(err, errNotConverged) {
+		return exitNotConverged
+	}
+	return shared.Status
+}
+
+const interrupted = "interrupted"
+
+func outcomeOf(command string, err error) cluster.Outcome {
 	_, misused := errors.AsType[usageError](err)
 	switch {
-	case err == nil:
-		return exitDone
-	case errors.Is(err, errNotConverged):
-		return exitNotConverged
+	case err == nil, errors.Is(err, errNotConverged):
+		return cluster.Outcome{Status: exitDone}
 	case errors.Is(err, context.Canceled):
-		fmt.Fprintln(w, "qtomo: interrupted")
-		return exitFailed
+		return cluster.Outcome{Status: exitFailed, Message: interrupted}
 	case misused:
-		fmt.Fprintf(w, "qtomo: %s\nRun '%s --help' for usage.\n", printable(strings.TrimSpace(err.Error())), command)
-		return exitRefused
+		return cluster.Outcome{Status: exitRefused, Message: fmt.Sprintf("%s\nRun '%s --help' for usage.", strings.TrimSpace(err.Error()), command)}
+	case isRefusal(err):
+		return cluster.Outcome{Status: exitRefused, Message: err.Error()}
 	}
-	fmt.Fprintf(w, "qtomo: %s\n", printable(err.Error()))
-	if isRefusal(err) {
-		return exitRefused
-	}
-	return exitFailed
+	return cluster.Outcome{Status: exitFailed, Message: err.Error()}
 }
 
 // isRefusal reports whether the same command would be turned down again.
 func isRefusal(err error) bool {
 	_, badFile := errors.AsType[*labfile.Error](err)
-	return badFile || errors.Is(err, tomo.ErrOptions) || errors.Is(err, measure.ErrInvalid) ||
+	return badFile || errors.Is(err, tomo.ErrOptions) || errors.Is(err, tomo.ErrCheckpoint) || errors.Is(err, measure.ErrInvalid) ||
 		errors.Is(err, density.ErrInvalid) || errors.Is(err, memory.ErrInsufficient) || errors.Is(err, report.ErrUnavailable)
 }

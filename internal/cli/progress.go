@@ -44,6 +44,9 @@ func (p *progress) report(step tomo.Progress) {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 	now := p.now()
+	if step.Stage == tomo.Resuming {
+		fmt.Fprintln(p.w, "resuming from the checkpoint")
+	}
 	if p.closed || now.Before(p.due) {
 		return
 	}

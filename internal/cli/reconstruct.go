@@ -1,14 +1,15 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/qtomo/qtomo/density"
+	"github.com/qtomo/qtomo/internal/cluster"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/tomo"
 	"github.com/qtomo/qtomo/tomo/labfile"
@@ -24,6 +25,7 @@ type reconstructOptions struct {
 	rank          tomo.Rank
 	method        tomo.Method
 	maxIterations int
+	checkpoint    string
 	bootstrap     int
 	reading       labfile.Options
 }
@@ -65,7 +67,7 @@ and 3 if there is a result but the solver did not converge.`,
 			return nil
 		},
 		RunE: func(command *cobra.Command, args []string) error {
-			if err := refuseEmpty(command, "target", "out", "report", "figure", "readout", "conf"); err != nil {
+			if err := refuseEmpty(command, "target", "out", "report", "figure", "readout", "conf", "checkpoint"); err != nil {
 				return err
 			}
 			o.data = args
@@ -83,6 +85,7 @@ and 3 if there is a result but the solver did not converge.`,
 	flags.TextVar(&o.reading.Circular, "circular", labfile.PlusI, "the sign in R = (H ± iV)/√2: `+i|-i`")
 	flags.TextVar(&o.reading.Columns, "columns", labfile.Columns(nil), "name the columns of any other table: `ROLE=NAME,...`")
 	flags.StringVar(&o.reading.Conf, "conf", "", "the settings `FILE` of the Kwiat group's software")
+	flags.StringVar(&o.checkpoint, "checkpoint", "", "keep the progress in `FILE`, and resume from it if it exists")
 	flags.IntVar(&o.maxIterations, "max-iterations", 0, "stop each fit after `N` iterations (default: the method's own limit)")
 	o.outputFlags.register(command)
 	o.runFlags.register(command)
@@ -90,24 +93,25 @@ and 3 if there is a result but the solver did not converge.`,
 }
 
 func runReconstruct(ctx context.Context, o reconstructOptions, s streams) error {
-	if err := o.check(); err != nil {
+	world := cluster.Of(ctx)
+	if err := o.check(world); err != nil {
 		return err
 	}
 	record, err := interruptible(ctx, func() (measure.Record, error) { return labfile.ReadAll(o.data, o.reading) })
 	if err != nil {
 		return err
 	}
-	options := tomo.Options{Rank: o.rank, Method: o.method, Bootstrap: o.bootstrap, MaxIterations: o.maxIterations, Seed: o.seed, Threads: o.threads}
-	if o.target != "" {
+	options := tomo.Options{Rank: o.rank, Method: o.method, Bootstrap: o.bootstrap, MaxIterations: o.maxIterations, Checkpoint: o.checkpoint, Seed: o.seed, Threads: o.threads}
+	if qubits := record.Qubits(); o.target != "" {
 		options.Target, err = interruptible(ctx, func() (*density.State, error) {
-			return o.target.load("--target", record.Qubits(), 1, o.seed)
+			return o.target.load("--target", qubits, 1, o.seed)
 		})
 		if err != nil {
 			return err
 		}
 	}
 	saved, err := fit(ctx, record, options, s)
-	if err != nil {
+	if err != nil || world.Rank() > 0 {
 		return err
 	}
 	saved.Reading, saved.Target, saved.Command = o.reading, string(o.target), o.command
@@ -123,21 +127,8 @@ func runReconstruct(ctx context.Context, o reconstructOptions, s streams) error 
 	return errNotConverged
 }
 
-// fit reconstructs a record, and shows the progress.
-func fit(ctx context.Context, record measure.Record, options tomo.Options, s streams) (*labfile.Saved, error) {
-	shown := newProgress(s.err, s.terminal, time.Now)
-	defer shown.close()
-	options.Progress = shown.report
-	result, err := interruptible(ctx, func() (*tomo.Result, error) { return tomo.Reconstruct(ctx, record, options) })
-	if err != nil {
-		return nil, err
-	}
-	origin := record.Source()
-	return &labfile.Saved{Result: *result, Inputs: origin.Inputs, Notes: origin.Notes, Options: options, Version: version()}, nil
-}
-
 // check refuses what it can before anything slow has run.
-func (o reconstructOptions) check() error {
+func (o reconstructOptions) check(world *cluster.Cluster) error {
 	if err := o.validate(); err != nil {
 		return err
 	}
@@ -154,5 +145,13 @@ func (o reconstructOptions) check() error {
 	if first := slices.Index(inputs, labfile.Stdin); first >= 0 && slices.Contains(inputs[first+1:], labfile.Stdin) {
 		return usagef("- is given twice, but standard input can be read only once")
 	}
-	return o.outputFlags.check(inputs)
+	switch {
+	case world != nil && slices.Contains(inputs, labfile.Stdin):
+		return usagef("every rank reads the input, so it cannot be standard input; name a file")
+	case world.Rank() > 0:
+		return nil
+	case o.checkpoint == "":
+		return o.outputFlags.check(inputs)
+	}
+	return cmp.Or(labfile.CheckOutput(o.checkpoint, inputs...), o.outputFlags.check(append(inputs, o.checkpoint)))
 }

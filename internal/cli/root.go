@@ -4,13 +4,18 @@ package cli
 
 import (
 	"context"
+	"fmt"
+	"io"
 	"os"
 	"os/signal"
 	"runtime/debug"
+	"slices"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
+	"github.com/qtomo/qtomo/internal/cluster"
+	"github.com/qtomo/qtomo/internal/mpi"
 	"github.com/qtomo/qtomo/internal/simd"
 )
 
@@ -20,10 +25,23 @@ func Main() int {
 	defer stop()
 	// The first signal asks the work to end. A second one kills the process.
 	context.AfterFunc(ctx, stop)
+	transport, leave, err := mpi.Start()
+	if err != nil {
+		fmt.Fprintf(os.Stderr, "qtomo: %v\n", err)
+		return exitRefused
+	}
+	defer leave()
+	if transport != nil {
+		ctx = cluster.Join(ctx, transport)
+	}
 	return run(ctx, os.Args[1:], processStreams())
 }
 
 func run(ctx context.Context, args []string, s streams) int {
+	world := cluster.Of(ctx)
+	if world.Rank() > 0 {
+		s = streams{out: io.Discard, err: io.Discard}
+	}
 	root := &cobra.Command{
 		Use:   "qtomo",
 		Short: "Quantum state tomography",
@@ -35,8 +53,14 @@ func run(ctx context.Context, args []string, s streams) int {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(newDemoCommand(s), newSimulateCommand(s), newReconstructCommand(s, args))
-	root.AddCommand(newInspectCommand(s, args), newPlanCommand(s))
+	root.AddCommand(newDemoCommand(s), newReconstructCommand(s, args))
+	for _, command := range []*cobra.Command{newSimulateCommand(s), newInspectCommand(s, args), newPlanCommand(s)} {
+		if world.Rank() > 0 {
+			// Only a fit is shared among ranks.
+			command.RunE = func(*cobra.Command, []string) error { return nil }
+		}
+		root.AddCommand(command)
+	}
 	for _, command := range root.Commands() {
 		offerCompletions(command)
 	}
@@ -52,13 +76,17 @@ func run(ctx context.Context, args []string, s streams) int {
 		if err := simd.CheckVariable(); err != nil {
 			return usageError{err}
 		}
+		// Tiers round differently, and ranks that drift apart would part ways.
+		if world != nil {
+			simd.Use(simd.Tier(slices.Min(cluster.Gather(world, []float64{float64(simd.Active())}))))
+		}
 		return nil
 	}
 	command, err := root.ExecuteContextC(ctx)
 	if err != nil && !parsed {
 		err = usageError{err}
 	}
-	return finish(s.err, command.CommandPath(), err)
+	return finish(s.err, world, command.CommandPath(), err)
 }
 
 // version is the module's version, which a build from a checkout derives from the commit.

@@ -1,0 +1,40 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"os"
+	"time"
+
+	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo"
+	"github.com/qtomo/qtomo/tomo/labfile"
+)
+
+// fit reconstructs a record, and shows the progress.
+func fit(ctx context.Context, record measure.Record, options tomo.Options, s streams) (*labfile.Saved, error) {
+	shown := newProgress(s.err, s.terminal, time.Now)
+	defer shown.close()
+	options.Progress = shown.report
+	saved := &labfile.Saved{Inputs: record.Source().Inputs, Notes: record.Source().Notes, Options: options, Version: version()}
+	// The channel gives the record up, so that a rank can drop what is not its share.
+	handover := make(chan measure.Record, 1)
+	handover <- record
+	work := func() (*tomo.Result, error) { return tomo.Reconstruct(ctx, <-handover, options) }
+	var (
+		result *tomo.Result
+		err    error
+	)
+	if options.Checkpoint == "" {
+		result, err = interruptible(ctx, work)
+	} else if result, err = work(); errors.Is(err, context.Canceled) {
+		if _, statErr := os.Stat(options.Checkpoint); statErr == nil {
+			err = resumable{options.Checkpoint}
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	saved.Result = *result
+	return saved, nil
+}

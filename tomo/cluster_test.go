@@ -1,0 +1,72 @@
+package tomo
+
+import (
+	"context"
+	"math"
+	"reflect"
+	"testing"
+
+	"github.com/qtomo/qtomo/internal/cluster"
+	"github.com/qtomo/qtomo/internal/testenv"
+	"github.com/qtomo/qtomo/measure"
+)
+
+func TestRanksAgreeWithOneProcess(t *testing.T) {
+	state, shots := noisyState(5, 2, 0.1, 1), measure.Experiment{Shots: 3000}
+	for name, c := range map[string]struct {
+		record  measure.Record
+		options Options
+	}{
+		"counts":                   {simulatedCounts(t, state, 60, shots), Options{Bootstrap: 5}},
+		"complete counts":          {simulatedCounts(t, state, 0, shots), Options{Rank: RankFull}},
+		"reversed counts":          {simulatedCounts(t, state, 60, shots).Reversed(), Options{Rank: 1}},
+		"values":                   {simulatedValues(t, state, 1024, shots), Options{Bootstrap: 5}},
+		"the paper's method":       {simulatedValues(t, state, 700, measure.Experiment{}), Options{Rank: 2, Method: SLsGN}},
+		"linear":                   {simulatedCounts(t, state, 0, shots), Options{Method: Linear, Bootstrap: 3}},
+		"projections":              {simulatedProjections(noisyState(2, 1, 0.1, 1), 1000, 0, 1), Options{Bootstrap: 5}},
+		"more ranks than settings": {simulatedCounts(t, noisyState(1, 1, 0.2, 1), 0, shots), Options{}},
+		"more ranks than groups":   {simulatedValues(t, noisyState(1, 1, 0.2, 1), 4, shots), Options{}},
+	} {
+		c.options.Target = noisyState(c.record.Qubits(), 1, 0, 1)
+		want := reconstruct(t, c.record, c.options)
+		for _, size := range []int{2, 4} {
+			for _, outcome := range testenv.Ranks(t.Context(), size, func(ctx context.Context) cluster.Outcome {
+				got, err := Reconstruct(ctx, c.record, c.options)
+				if err != nil {
+					return cluster.Outcome{Status: 1, Message: err.Error()}
+				}
+				for i, pair := range [][2]*float64{
+					{got.Fidelity, want.Fidelity}, {got.FidelityStderr, want.FidelityStderr}, {got.PValue, want.PValue}, {got.Residual, want.Residual},
+					{got.DirectFidelity, want.DirectFidelity}, {got.DirectFidelityStderr, want.DirectFidelityStderr},
+				} {
+					if (pair[0] == nil) != (pair[1] == nil) || pair[0] != nil && math.Abs(*pair[0]-*pair[1]) > 1e-6 {
+						t.Errorf("%s, %d ranks: figure %d is %v, want %v", name, size, i, reflect.Indirect(reflect.ValueOf(pair[0])), reflect.Indirect(reflect.ValueOf(pair[1])))
+					}
+				}
+				if len(got.Warnings) != len(want.Warnings) || len(got.Diagnostics.Worst) != len(want.Diagnostics.Worst) {
+					t.Errorf("%s, %d ranks: %v, %v", name, size, got.Warnings, got.Diagnostics.Worst)
+				}
+				return cluster.Outcome{}
+			}) {
+				if outcome.Status != 0 {
+					t.Errorf("%s, %d ranks: %s", name, size, outcome.Message)
+				}
+			}
+		}
+	}
+}
+
+func TestARankKeepsOnlyItsShare(t *testing.T) {
+	state := noisyState(8, 1, 0, 1)
+	counts, values := simulatedCounts(t, state, 40, measure.Experiment{Shots: 10}), simulatedValues(t, state, 4000, measure.Experiment{})
+	testenv.Ranks(t.Context(), 4, func(ctx context.Context) cluster.Outcome {
+		s, shots := setup{threads: 1, cluster: cluster.Of(ctx)}, 0.0
+		for _, setting := range must(newCountsModel(counts, s)).settings {
+			shots += setting.Shots()
+		}
+		if m := must(newValuesModel(values, s)); shots != 100 || len(m.data) > 1150 || m.whole.data != nil {
+			t.Errorf("a rank has %g shots and %d values", shots, len(m.data))
+		}
+		return cluster.Outcome{}
+	})
+}
