@@ -159,7 +159,7 @@ func (o *BasisOperator) gradient(ctx context.Context, dst, u, v *mat.CDense, blo
 			}
 		}
 	}, func(slot, _ int) { o.tier.Drain(o.total, o.slots[slot]) })
-	dst.Zero()
+	zero(dst.RawCMatrix())
 	addUnsplit(o.tier, dst.RawCMatrix(), o.total, 0)
 	return ctx.Err()
 }

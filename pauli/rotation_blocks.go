@@ -10,7 +10,7 @@ const (
 	blockBits = 13
 	// wholeBits is the largest column that is one block.
 	wholeBits = 15
-	stripSize = 1 << 9
+	stripSize = 1 << 11
 )
 
 // blockSize returns the amplitudes in a block of a column of dim.

@@ -12,9 +12,12 @@ func split(tier simd.Tier, dst []float64, u cblas128.General, flip int) {
 	lanes := tier.Lanes()
 	for column := range u.Cols {
 		out := dst[2*u.Rows*column:]
-		for j := range u.Rows {
-			v, at := u.Data[(j^flip)*u.Stride+column], tier.SplitIndex(j)
-			out[at], out[at+lanes] = real(v), imag(v)
+		for first := 0; first < u.Rows; first += lanes {
+			re, im := out[2*first:][:lanes], out[2*first+lanes:][:lanes]
+			for lane := range re {
+				v := u.Data[((first+lane)^flip)*u.Stride+column]
+				re[lane], im[lane] = real(v), imag(v)
+			}
 		}
 	}
 }
@@ -24,12 +27,25 @@ func addUnsplit(tier simd.Tier, dst cblas128.General, src []float64, flip int) {
 	lanes := tier.Lanes()
 	for column := range dst.Cols {
 		in := src[2*dst.Rows*column:]
-		for j := range dst.Rows {
-			at := tier.SplitIndex(j)
-			dst.Data[(j^flip)*dst.Stride+column] += complex(in[at], in[at+lanes])
+		for first := 0; first < dst.Rows; first += lanes {
+			re, im := in[2*first:][:lanes], in[2*first+lanes:][:lanes]
+			for lane := range re {
+				dst.Data[((first+lane)^flip)*dst.Stride+column] += complex(re[lane], im[lane])
+				re[lane], im[lane] = 0, 0
+			}
 		}
 	}
-	clear(src)
+}
+
+// zero is mat.CDense's Zero, which is slow on a single column.
+func zero(m cblas128.General) {
+	if m.Stride == m.Cols {
+		clear(m.Data[:m.Rows*m.Cols])
+		return
+	}
+	for j := range m.Rows {
+		clear(row(m, j))
+	}
 }
 
 // splitVector returns v in the kernels' layout, in buffer if it has room.

@@ -1,5 +1,7 @@
 package solver
 
+import "math"
+
 // Loss is a convex function φ of the residual A(X) − B.
 type Loss interface {
 	// Evaluate returns φ(residual), and sets gradient to its derivative.
@@ -23,4 +25,75 @@ func (s Squared) Evaluate(gradient, residual []float64) float64 {
 		sum += gradient[k] * r
 	}
 	return sum / 2
+}
+
+// Proximal is a Loss that ADMM can treat exactly, even if it is not smooth.
+type Proximal interface {
+	Loss
+	// Prox replaces v with the w that minimizes step·φ(w) + ½·‖w − v‖².
+	Prox(v []float64, step float64)
+}
+
+// Prox shrinks each element by its weight.
+func (s Squared) Prox(v []float64, step float64) {
+	for k := range v {
+		if s.Weights != nil {
+			v[k] /= 1 + step*s.Weights[k]
+		} else {
+			v[k] /= 1 + step
+		}
+	}
+}
+
+// L1 is the loss Σ |rₖ|, which a few gross errors hardly move. It is not smooth,
+// so it needs ADMM with the proximal operator.
+type L1 struct{}
+
+// Evaluate returns the loss, and sets gradient to the signs.
+func (L1) Evaluate(gradient, residual []float64) (sum float64) {
+	for k, r := range residual {
+		if gradient[k], sum = 0, sum+math.Abs(r); r != 0 {
+			gradient[k] = math.Copysign(1, r)
+		}
+	}
+	return sum
+}
+
+// Prox moves each element toward 0 by the step.
+func (L1) Prox(v []float64, step float64) {
+	for k, r := range v {
+		v[k] = r - clamp(r, step)
+	}
+}
+
+// Huber is the loss ½·r² up to |r| = Width, and linear beyond.
+type Huber struct {
+	// Width must be positive.
+	Width float64
+}
+
+// Evaluate returns the loss, and sets gradient to its derivative.
+func (h Huber) Evaluate(gradient, residual []float64) (sum float64) {
+	for k, r := range residual {
+		gradient[k] = clamp(r, h.Width)
+		sum += gradient[k] * (r - gradient[k]/2)
+	}
+	return sum
+}
+
+// Prox shrinks a small element, and moves a large one by step·Width.
+func (h Huber) Prox(v []float64, step float64) {
+	for k, r := range v {
+		v[k] = r - step*clamp(r/(1+step), h.Width)
+	}
+}
+
+func clamp(x, bound float64) float64 {
+	switch {
+	case x > bound:
+		return bound
+	case x < -bound:
+		return -bound
+	}
+	return x
 }

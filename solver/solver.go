@@ -66,18 +66,21 @@ const (
 	SmallGap
 	// ClosedForm means that there was nothing to iterate.
 	ClosedForm
+	// SmallInfeasibility means that ADMM's constraint holds, and its variables are at rest.
+	SmallInfeasibility
 )
 
 var reasons = [...]string{
-	IterationLimit: "iteration limit",
-	NoDescent:      "no step lowers the loss",
-	Halted:         "halted",
-	SmallResidual:  "relative residual",
-	SmallGradient:  "gradient norm",
-	SmallStep:      "step norm",
-	SmallDecrease:  "remaining decrease",
-	SmallGap:       "duality gap",
-	ClosedForm: "solved in closed form",
+	IterationLimit:     "iteration limit",
+	NoDescent:          "no step lowers the loss",
+	Halted:             "halted",
+	SmallResidual:      "relative residual",
+	SmallGradient:      "gradient norm",
+	SmallStep:          "step norm",
+	SmallDecrease:      "remaining decrease",
+	SmallGap:           "duality gap",
+	ClosedForm:         "solved in closed form",
+	SmallInfeasibility: "infeasibility",
 }
 
 // String names the rule, or the quantity that it watches.
@@ -94,6 +97,11 @@ type Stop struct {
 	Iterations int
 	// Value is the quantity that fell to Threshold, for the reasons that watch one.
 	Value, Threshold float64
+}
+
+// Below returns the stop for a value that a rule watches, and whether it has fallen to the threshold.
+func Below(reason Reason, value, threshold float64) (Stop, bool) {
+	return Stop{Reason: reason, Value: value, Threshold: threshold}, value <= threshold
 }
 
 // Converged reports whether a tolerance was met.

@@ -92,7 +92,7 @@ func (r *run) iterate(ctx context.Context) (stop solver.Stop, err error) {
 				return stop, err
 			}
 			if !moved && len(r.memory.pairs) == 0 {
-				return r.stalled(slope), nil
+				return linesearch.Stalled(r.here.Loss, slope, 10*r.LossTolerance), nil
 			}
 			if !moved {
 				r.memory.forget()

@@ -7,10 +7,6 @@ import (
 	"github.com/qtomo/qtomo/solver"
 )
 
-func below(reason solver.Reason, value, threshold float64) (solver.Stop, bool) {
-	return solver.Stop{Reason: reason, Value: value, Threshold: threshold}, value <= threshold
-}
-
 // fitted is the test that needs no gradient. The paper divides by max(1, ‖B‖);
 // GN divides by ‖B‖, so that the units of the data do not matter.
 func (r *run) fitted() (solver.Stop, bool) {
@@ -21,7 +17,7 @@ func (r *run) fitted() (solver.Stop, bool) {
 	if r.Method == SLsGN {
 		residual = r.here.ResidualNorm / max(1, r.here.DataNorm)
 	}
-	return below(solver.SmallResidual, residual, r.ResidualTolerance)
+	return solver.Below(solver.SmallResidual, residual, r.ResidualTolerance)
 }
 
 // settled holds the tests on the gradient and on the direction.
@@ -30,11 +26,11 @@ func (r *run) settled(slope float64) (solver.Stop, bool) {
 	if r.Method == SLsGN {
 		scale = max(1, scale)
 		gradient := math.Sqrt(dot(r.gradient, r.gradient)) / 2
-		if stop, done := below(solver.SmallGradient, gradient, r.StepTolerance*max(1, r.here.DataNorm)); done {
+		if stop, done := solver.Below(solver.SmallGradient, gradient, r.StepTolerance*max(1, r.here.DataNorm)); done {
 			return stop, true
 		}
 	}
-	if stop, done := below(solver.SmallStep, math.Sqrt(dot(r.direction, r.direction)), r.StepTolerance*scale); done {
+	if stop, done := solver.Below(solver.SmallStep, math.Sqrt(dot(r.direction, r.direction)), r.StepTolerance*scale); done {
 		return stop, true
 	}
 	// One small prediction can be a poor direction; a small last step confirms it.
@@ -42,18 +38,8 @@ func (r *run) settled(slope float64) (solver.Stop, bool) {
 	if history := r.result.History; len(history) > 1 {
 		remaining = max(remaining, (history[len(history)-2].Loss-r.here.Loss)/4)
 	}
-	if stop, done := below(solver.SmallDecrease, remaining, max(r.LossTolerance, r.RelativeLossTolerance*math.Abs(r.here.Loss))); done {
+	if stop, done := solver.Below(solver.SmallDecrease, remaining, max(r.LossTolerance, r.RelativeLossTolerance*math.Abs(r.here.Loss))); done {
 		return stop, true
 	}
 	return solver.Stop{Reason: solver.IterationLimit}, r.result.Index >= r.MaxIterations
-}
-
-// stalled explains a failed linesearch: the promised decrease may simply be lost
-// in the rounding of the loss.
-func (r *run) stalled(slope float64) solver.Stop {
-	const rounding = 1e-9
-	if stop, done := below(solver.SmallDecrease, -slope, max(10*r.LossTolerance, rounding*math.Abs(r.here.Loss))); done {
-		return stop
-	}
-	return solver.Stop{Reason: solver.NoDescent}
 }

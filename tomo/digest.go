@@ -48,12 +48,15 @@ func digestOf(record measure.Record, o Options) [sha256.Size]byte {
 		for _, e := range record.Readout {
 			d.rounded(e.P1Given0, e.P0Given1)
 		}
+		var packed []byte
 		for _, setting := range record.Settings {
 			d.basis(setting.Basis)
 			d.floats(float64(len(setting.Counts)))
+			packed = packed[:0]
 			for i, count := range setting.Counts {
-				d.floats(float64(setting.Outcomes[i]), count)
+				packed = binary.AppendUvarint(binary.LittleEndian.AppendUint32(packed, setting.Outcomes[i]), uint64(count))
 			}
+			_, _ = d.Write(packed)
 		}
 	case *measure.Expectations:
 		fmt.Fprintln(d, "values", len(record.Values))

@@ -52,6 +52,8 @@ const (
 	// The gap falls only as the root of the share, and a small fit can afford to close it.
 	proofShare = 1e-10
 	roughShare = 1e-3
+	// Among many parameters the errors of the solver average out of every figure of merit.
+	manyParameters, largeShare = 1e4, 1e-5
 	// defaultIterations is far more than any well-posed fit needs.
 	defaultIterations = 5000
 )
@@ -109,6 +111,9 @@ func (f *fitter) settings(rank int, g goal) symgn.Settings {
 	settings := symgn.Settings{MaxIterations: cmp.Or(f.options.MaxIterations, defaultIterations), ResidualTolerance: exactResidual}
 	if f.options.Method == SLsGN {
 		settings.Method = symgn.SLsGN
+	}
+	if parameters(f.dim, rank) > manyParameters {
+		g.share = max(g.share, largeShare)
 	}
 	if f.knownErrors {
 		settings.LossTolerance = max(g.share*parameters(f.dim, rank), f.rounding)

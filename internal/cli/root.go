@@ -25,6 +25,10 @@ func Main() int {
 	defer stop()
 	// The first signal asks the work to end. A second one kills the process.
 	context.AfterFunc(ctx, stop)
+	// The heap is a few large arrays without pointers, so collecting often costs little.
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(25)
+	}
 	transport, leave, err := mpi.Start()
 	if err != nil {
 		fmt.Fprintf(os.Stderr, "qtomo: %v\n", err)

@@ -1,7 +1,11 @@
 // Package linesearch finds a step length by backtracking from 1.
 package linesearch
 
-import "math"
+import (
+	"math"
+
+	"github.com/qtomo/qtomo/solver"
+)
 
 // Rule is an Armijo test and a way to shorten a step that fails it.
 type Rule struct {
@@ -47,4 +51,14 @@ func (r Rule) Search(start, slope float64, loss func(step float64) (float64, err
 		step *= ratio
 	}
 	return 0, nil
+}
+
+// Stalled explains a search that found no step: the decrease that the slope
+// promised may be within a tolerance, or simply lost in the rounding of the loss.
+func Stalled(loss, slope, tolerance float64) solver.Stop {
+	const rounding = 1e-9
+	if stop, done := solver.Below(solver.SmallDecrease, -slope, max(tolerance, rounding*math.Abs(loss))); done {
+		return stop
+	}
+	return solver.Stop{Reason: solver.NoDescent}
 }

@@ -33,6 +33,13 @@ func (a *Array) Reals(use func(values []float64) error) error {
 	values := make([]float64, 0, min(a.count, chunkBytes))
 	return a.inOrder(func(chunk []byte) error {
 		values = values[:0]
+		// Large data are mostly small counts.
+		if a.element.kind == unsignedKind && a.element.size == 1 {
+			for _, value := range chunk {
+				values = append(values, float64(value))
+			}
+			return use(values)
+		}
 		for ; len(chunk) > 0; chunk = chunk[a.element.size:] {
 			value := a.element.decode(chunk)
 			if imag(value) != 0 {

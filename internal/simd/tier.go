@@ -100,7 +100,3 @@ func Grow(buffer []float64, length int) []float64 {
 	}
 	return buffer[:length]
 }
-
-// SplitIndex returns where the real part of amplitude j stands in a split
-// column. Its imaginary part stands Lanes further on.
-func (t Tier) SplitIndex(j int) int { return j + j&^(t.Lanes()-1) }

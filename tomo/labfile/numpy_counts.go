@@ -2,7 +2,6 @@ package labfile
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/qtomo/qtomo/internal/memory"
@@ -102,18 +101,20 @@ func (c *archiveCounts) readUnitaries(m member) error {
 
 // isWhole reports whether value is an integer from 0 to most.
 func isWhole(value, most float64) bool {
-	return value >= 0 && value <= most && value == math.Trunc(value)
+	return value >= 0 && value <= most && value == float64(int64(value))
 }
 
-// eachElement passes on the elements of a matrix with their columns, and calls finish after each row.
-func (m member) eachElement(width int, use func(column int, value float64) error, finish func(row int)) error {
+// eachPiece passes on the rows of a matrix in pieces, each with its first column,
+// and calls finish after each row. use returns the place of a faulty value with its error.
+func (m member) eachPiece(width int, use func(column int, values []float64) (int, error), finish func(row int)) error {
 	row, column := 0, 0
 	return m.fail(m.Reals(func(values []float64) error {
-		for _, value := range values {
-			if err := use(column, value); err != nil {
-				return fmt.Errorf("row %d, column %d: %w", row, column, err)
+		for len(values) > 0 {
+			size := min(len(values), width-column)
+			if at, err := use(column, values[:size]); err != nil {
+				return fmt.Errorf("row %d, column %d: %w", row, column+at, err)
 			}
-			if column++; column == width {
+			if values, column = values[size:], column+size; column == width {
 				finish(row)
 				row, column = row+1, 0
 			}
@@ -122,20 +123,32 @@ func (m member) eachElement(width int, use func(column int, value float64) error
 	}))
 }
 
+// appendCounts adds the counts that are not zero, of the outcomes from first on.
+// Zeros come at random, so it writes each and advances without a branch.
+func appendCounts(s *measure.Setting, first int, counts []float64) {
+	end := len(s.Counts)
+	outcomes, kept := slices.Grow(s.Outcomes, len(counts))[:end+len(counts)], slices.Grow(s.Counts, len(counts))[:end+len(counts)]
+	for i, count := range counts {
+		outcomes[end], kept[end] = uint32(first+i), count
+		end += int(uint64(-int64(count)) >> 63)
+	}
+	s.Outcomes, s.Counts = outcomes[:end], kept[:end]
+}
+
 func (c *archiveCounts) readCounts(m member) error {
 	shape, n := m.Shape(), 1<<c.Qubits()
 	if len(shape) != 2 || shape[1] != n {
 		return m.wrongShape(fmt.Sprintf("settings × %d, a column for each outcome of %d qubits", n, c.Qubits()))
 	}
 	var row measure.Setting
-	return m.eachElement(n, func(outcome int, count float64) error {
-		if !isWhole(count, 1<<53) {
-			return fmt.Errorf("count %g is not a whole number of shots; give raw counts, not probabilities", count)
+	return m.eachPiece(n, func(first int, counts []float64) (int, error) {
+		for i, count := range counts {
+			if !isWhole(count, 1<<53) {
+				return i, fmt.Errorf("count %g is not a whole number of shots; give raw counts, not probabilities", count)
+			}
 		}
-		if count > 0 {
-			row.Outcomes, row.Counts = append(row.Outcomes, uint32(outcome)), append(row.Counts, count)
-		}
-		return nil
+		appendCounts(&row, first, counts)
+		return 0, nil
 	}, func(k int) { c.flush(k, &row) })
 }
 
@@ -163,22 +176,20 @@ func (c *archiveCounts) readOutcomes(m member) error {
 	if shape[1] >= n/8 {
 		tallies = make([]float64, n)
 	}
-	return m.eachElement(shape[1], func(_ int, outcome float64) error {
-		switch {
-		case !isWhole(outcome, float64(n-1)):
-			return fmt.Errorf("outcome %g is not an integer from 0 to %d; write the bits of %d qubits as one binary number, leftmost highest", outcome, n-1, c.Qubits())
-		case tallies != nil:
-			tallies[int(outcome)]++
-		default:
-			shots = append(shots, uint32(outcome))
-		}
-		return nil
-	}, func(k int) {
-		for outcome, count := range tallies {
-			if count > 0 {
-				row.Outcomes, row.Counts = append(row.Outcomes, uint32(outcome)), append(row.Counts, count)
+	return m.eachPiece(shape[1], func(_ int, outcomes []float64) (int, error) {
+		for i, outcome := range outcomes {
+			switch {
+			case !isWhole(outcome, float64(n-1)):
+				return i, fmt.Errorf("outcome %g is not an integer from 0 to %d; write the bits of %d qubits as one binary number, leftmost highest", outcome, n-1, c.Qubits())
+			case tallies != nil:
+				tallies[int(outcome)]++
+			default:
+				shots = append(shots, uint32(outcome))
 			}
 		}
+		return 0, nil
+	}, func(k int) {
+		appendCounts(&row, 0, tallies)
 		tallyShots(&row, shots)
 		clear(tallies)
 		shots = shots[:0]

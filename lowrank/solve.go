@@ -1,0 +1,224 @@
+package lowrank
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/qtomo/qtomo/internal/admm"
+	"github.com/qtomo/qtomo/internal/dense"
+	"github.com/qtomo/qtomo/internal/linesearch"
+	"github.com/qtomo/qtomo/solver"
+)
+
+// run is the state of one call of Solve.
+type run struct {
+	Problem
+	Settings
+	began  time.Time
+	result Result
+
+	// residual is A(U·Vᵀ) − B. slope is the derivative there of inner, the loss that
+	// the factors descend: the problem's own, or ADMM's quadratic.
+	residual, slope []float64
+	inner           solver.Loss
+	split           *admm.Split
+	// lipschitz is that of the gradient of the problem's loss.
+	lipschitz, dataNorm        float64
+	gradient, direction, trial Factors
+}
+
+// Solve returns a stationary point of the problem. If the context ends, the
+// observer fails or the iterate stops being finite, it returns the error with the
+// last iterate, if there is one.
+func Solve(ctx context.Context, problem Problem, settings Settings) (*Result, error) {
+	began := time.Now()
+	problem, err := problem.withDefaults()
+	if err == nil {
+		settings, err = settings.withDefaults(problem.Loss)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if problem.Curvature == 0 {
+		problem.Curvature = curvatureOf(problem.Operator, settings.Seed)
+	}
+	if problem.Start == (Factors{}) {
+		if problem.Start, err = Start(ctx, problem, settings); err != nil {
+			return nil, err
+		}
+	}
+	r := newRun(problem, settings)
+	r.began = began
+	r.result.Stop, err = r.iterate(ctx)
+	if errors.Is(err, solver.ErrHalt) {
+		r.result.Stop, err = solver.Stop{Reason: solver.Halted}, nil
+	}
+	r.result.Stop.Iterations = r.result.Index
+	return &r.result, err
+}
+
+func (f Factors) clone() Factors { return Factors{mat.DenseCopyOf(f.U), mat.DenseCopyOf(f.V)} }
+
+func newRun(problem Problem, settings Settings) *run {
+	r := &run{
+		Problem: problem, Settings: settings, result: Result{Factors: problem.Start.clone()},
+		residual: make([]float64, len(problem.Data)), slope: make([]float64, len(problem.Data)),
+		inner: problem.Loss, dataNorm: norm(problem.Data), gradient: problem.Start.clone(), trial: problem.Start.clone(),
+	}
+	r.lipschitz = r.steepestCurvature()
+	r.evaluate(r.result.Factors)
+	if r.Method == LsGN {
+		r.Curvature *= r.lipschitz
+		return r
+	}
+	r.split = admm.New(r.residual, cmp.Or(r.Penalty, admm.FirstPenalty(r.Loss, r.residual)))
+	r.inner = r.split
+	r.updateSplit()
+	return r
+}
+
+func norm(x []float64) float64 { return math.Sqrt(floats.Dot(x, x)) }
+
+// steepestCurvature measures the loss near a zero residual, where a robust loss bends most.
+func (r *run) steepestCurvature() float64 {
+	tiny := 1e-9 * cmp.Or(r.dataNorm, 1) / math.Sqrt(float64(len(r.Data)))
+	for k := range r.residual {
+		r.residual[k] = tiny
+	}
+	r.Loss.Evaluate(r.slope, r.residual)
+	return floats.Max(r.slope) / tiny
+}
+
+func (r *run) evaluate(x Factors) float64 {
+	r.result.Evaluations++
+	r.Operator.Forward(r.residual, x)
+	floats.Sub(r.residual, r.Data)
+	return r.inner.Evaluate(r.slope, r.residual)
+}
+
+func (r *run) iterate(ctx context.Context) (stop solver.Stop, err error) {
+	for {
+		if err := cmp.Or(r.record(), ctx.Err()); err != nil {
+			return stop, err
+		}
+		if stop, done := solver.Below(solver.SmallResidual, r.result.Residual, r.ResidualTolerance); done {
+			return stop, nil
+		}
+		here := r.inner.Evaluate(r.slope, r.residual)
+		r.Operator.Adjoint(r.gradient, r.slope, r.result.Factors)
+		if !r.findDirection() {
+			return stop, solver.ErrNotFinite
+		}
+		if stop, done := r.settled(); done {
+			return stop, nil
+		}
+		if stop, done := r.step(here); done {
+			return stop, nil
+		}
+		if r.split != nil {
+			r.updateSplit()
+		}
+	}
+}
+
+func (r *run) record() error {
+	r.result.Loss, r.result.Elapsed = r.Loss.Evaluate(r.slope, r.residual), time.Since(r.began)
+	if r.result.Residual = norm(r.residual) / cmp.Or(r.dataNorm, 1); !finite(r.result.Loss) || !finite(r.result.Residual) {
+		return solver.ErrNotFinite
+	}
+	r.result.History = append(r.result.History, r.result.Iteration)
+	if r.Observe == nil {
+		return nil
+	}
+	return r.Observe(r.result.Iteration, r.result.Factors)
+}
+
+// findDirection reports whether the direction is finite.
+func (r *run) findDirection() bool {
+	x := r.result.Factors
+	inverseU, okU := dense.InverseGram(x.U, r.Threads)
+	inverseV, okV := dense.InverseGram(x.V, r.Threads)
+	if !okU || !okV {
+		return false
+	}
+	// side returns (I − share·P)·Z·(other†)ᵀ.
+	side := func(own, gradient, inverseOwn, inverseOther *mat.Dense, share float64) *mat.Dense {
+		d := dense.Mul(gradient, inverseOther, r.Threads)
+		if share > 0 {
+			within := dense.Mul(own, dense.Mul(inverseOwn, dense.TMul(own, d, r.Threads), r.Threads), r.Threads)
+			floats.AddScaled(dense.Data(d), -share, dense.Data(within))
+		}
+		floats.Scale(-1/r.Curvature, dense.Data(d))
+		return d
+	}
+	share := 0.5
+	if r.FullStep {
+		share = 1
+	}
+	r.direction = Factors{side(x.U, r.gradient.U, inverseU, inverseV, share), side(x.V, r.gradient.V, inverseV, inverseU, 1-share)}
+	return finite(r.direction.dot(r.direction))
+}
+
+func (f Factors) dot(other Factors) float64 { return dense.Dot(f.U, other.U) + dense.Dot(f.V, other.V) }
+
+// settled holds the paper's tests on the gradient, the direction and the
+// feasibility. It divides all three by ‖B‖; here each has its own scale, so that
+// the units of the data and the balance of the factors do not matter.
+func (r *run) settled() (solver.Stop, bool) {
+	u, v := norm(dense.Data(r.result.U)), norm(dense.Data(r.result.V))
+	ratio := func(m *mat.Dense, scale float64) float64 { return norm(dense.Data(m)) / cmp.Or(scale, 1) }
+	step := max(ratio(r.direction.U, u), ratio(r.direction.V, v))
+	stop, done := solver.Below(solver.SmallStep, step, r.StepTolerance)
+	if r.split != nil {
+		gap := max(r.split.Infeasibility, r.split.Movement) / cmp.Or(r.dataNorm, 1)
+		stop, done = solver.Below(solver.SmallInfeasibility, max(step, gap), r.StepTolerance)
+	} else if scale := math.Sqrt(r.Curvature/r.lipschitz) * norm(r.slope); !done {
+		stop, done = solver.Below(solver.SmallGradient, max(ratio(r.gradient.U, v*scale), ratio(r.gradient.V, u*scale)), r.StepTolerance)
+	}
+	if done {
+		return stop, true
+	}
+	return solver.Stop{Reason: solver.IterationLimit}, r.result.Index >= r.MaxIterations
+}
+
+// step moves the factors. It is done if no step lowers the loss of Ls-GN.
+func (r *run) step(here float64) (stop solver.Stop, done bool) {
+	try := func(length float64) (float64, error) {
+		floats.AddScaledTo(dense.Data(r.trial.U), dense.Data(r.result.U), length, dense.Data(r.direction.U))
+		floats.AddScaledTo(dense.Data(r.trial.V), dense.Data(r.result.V), length, dense.Data(r.direction.V))
+		return r.evaluate(r.trial), nil
+	}
+	// try cannot fail.
+	length, slope := 1.0, r.gradient.dot(r.direction)
+	if r.FullStep {
+		_, _ = try(length)
+	} else if length, _ = linesearch.Paper.Search(here, slope, try); length == 0 {
+		if r.split == nil {
+			return linesearch.Stalled(here, slope, 0), true
+		}
+		// W may still move.
+		_, _ = try(0)
+	}
+	r.result.Factors, r.trial = r.trial, r.result.Factors
+	r.result.Index++
+	r.result.Step = length
+	return stop, false
+}
+
+func (r *run) updateSplit() {
+	previous := r.split.Infeasibility
+	if r.Method == ADMM {
+		r.split.Prox(r.Loss.(solver.Proximal), r.residual, r.slope)
+	} else {
+		r.split.Linearize(r.Loss, r.lipschitz, r.residual, r.slope)
+	}
+	if _, kinked := r.Loss.(solver.L1); kinked && !r.FixedPenalty {
+		r.split.Adapt(previous)
+	}
+}
