@@ -71,29 +71,19 @@ func newRun(problem Problem, settings Settings) *run {
 		residual: make([]float64, len(problem.Data)), slope: make([]float64, len(problem.Data)),
 		inner: problem.Loss, dataNorm: norm(problem.Data), gradient: problem.Start.clone(), trial: problem.Start.clone(),
 	}
-	r.lipschitz = r.steepestCurvature()
+	r.lipschitz = admm.Lipschitz(r.Loss, r.Data)
 	r.evaluate(r.result.Factors)
 	if r.Method == LsGN {
 		r.Curvature *= r.lipschitz
 		return r
 	}
-	r.split = admm.New(r.residual, cmp.Or(r.Penalty, admm.FirstPenalty(r.Loss, r.residual)))
+	r.split = admm.New(r.residual, cmp.Or(r.Penalty, admm.FirstPenalty(r.Loss, r.residual)), r.lipschitz)
 	r.inner = r.split
 	r.updateSplit()
 	return r
 }
 
 func norm(x []float64) float64 { return math.Sqrt(floats.Dot(x, x)) }
-
-// steepestCurvature measures the loss near a zero residual, where a robust loss bends most.
-func (r *run) steepestCurvature() float64 {
-	tiny := 1e-9 * cmp.Or(r.dataNorm, 1) / math.Sqrt(float64(len(r.Data)))
-	for k := range r.residual {
-		r.residual[k] = tiny
-	}
-	r.Loss.Evaluate(r.slope, r.residual)
-	return floats.Max(r.slope) / tiny
-}
 
 func (r *run) evaluate(x Factors) float64 {
 	r.result.Evaluations++
@@ -212,13 +202,12 @@ func (r *run) step(here float64) (stop solver.Stop, done bool) {
 }
 
 func (r *run) updateSplit() {
-	previous := r.split.Infeasibility
 	if r.Method == ADMM {
 		r.split.Prox(r.Loss.(solver.Proximal), r.residual, r.slope)
 	} else {
-		r.split.Linearize(r.Loss, r.lipschitz, r.residual, r.slope)
+		r.split.Linearize(r.Loss, r.residual, r.slope)
 	}
-	if _, kinked := r.Loss.(solver.L1); kinked && !r.FixedPenalty {
-		r.split.Adapt(previous)
+	if !r.FixedPenalty {
+		r.split.Adapt()
 	}
 }

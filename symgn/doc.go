@@ -1,5 +1,5 @@
 // Package symgn minimizes Φ(U) = φ(A(U·Uᴴ) − B) over complex n × r matrices U,
-// for any linear operator A and any smooth convex loss φ.
+// for any linear operator A and any convex loss φ.
 //
 // [SLsGN] is Algorithm 3 of Quoc Tran-Dinh, "Extended Gauss-Newton and
 // ADMM-Gauss-Newton algorithms for low-rank matrix optimization":
@@ -9,6 +9,9 @@
 // [GN] keeps that map from gradient to direction as the preconditioner of
 // L-BFGS, damps it where columns fade, and starts from the leading eigenvectors
 // of the gradient at 0.
+//
+// [ADMM] alternates such steps with the proximal operator of a loss that need not
+// be smooth, such as ℓ1.
 //
 // [Solve] takes an operator, data and a loss. [Minimize] takes an [Objective],
 // for losses that are best computed together with their operator. Calls are

@@ -49,6 +49,9 @@ func Minimize(ctx context.Context, objective Objective, start Point, settings Se
 	if objective == nil || start.Factor == nil || start.Factor.IsEmpty() || !(start.Weight >= 0 && start.Weight <= 1) {
 		return nil, badProblem("Minimize needs an objective, and a start with a factor and a weight in [0, 1]")
 	}
+	if settings.Method == ADMM {
+		return nil, badProblem("ADMM needs the operator and the loss apart; use Solve")
+	}
 	r := &run{
 		Settings: settings, objective: objective, began: time.Now(),
 		result:   Result{Point: Point{Factor: cmat.Clone(start.Factor), Weight: start.Weight}},

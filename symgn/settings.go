@@ -15,6 +15,9 @@ const (
 	GN Method = iota
 	// SLsGN is the paper's Algorithm 3, which starts from U = [I; 0].
 	SLsGN
+	// ADMM is the paper's Algorithm 2 with the steps of Algorithm 3. It needs a
+	// solver.Proximal loss, which need not be smooth. Only Solve runs it.
+	ADMM
 )
 
 // Settings steer a solver. The zero value holds the recommended defaults.
@@ -26,7 +29,7 @@ type Settings struct {
 	// count as fitted. It defaults to 10⁻⁶.
 	ResidualTolerance float64
 	// StepTolerance is the paper's ε₁, which bounds the gradient and the direction.
-	// It defaults to 10⁻⁹.
+	// It defaults to 10⁻⁹. For ADMM it bounds the infeasibility too, and defaults to 10⁻⁷.
 	StepTolerance float64
 	// LossTolerance ends the solver once the loss has less than this left to lose.
 	// RelativeLossTolerance does the same for a share of the loss, and defaults to 10⁻¹².
@@ -39,7 +42,7 @@ type Settings struct {
 }
 
 func (s Settings) withDefaults() (Settings, error) {
-	if s.Method != GN && s.Method != SLsGN {
+	if s.Method < GN || s.Method > ADMM {
 		return s, badProblem("Method %d is unknown", s.Method)
 	}
 	if s.MaxIterations < 0 {
@@ -50,6 +53,9 @@ func (s Settings) withDefaults() (Settings, error) {
 	}
 	s.MaxIterations = cmp.Or(s.MaxIterations, 1000)
 	s.ResidualTolerance = cmp.Or(s.ResidualTolerance, 1e-6)
+	if s.Method == ADMM {
+		s.StepTolerance = cmp.Or(s.StepTolerance, 1e-7)
+	}
 	s.StepTolerance = cmp.Or(s.StepTolerance, 1e-9)
 	s.RelativeLossTolerance = cmp.Or(s.RelativeLossTolerance, 1e-12)
 	return s, nil

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/qtomo/qtomo/internal/admm"
 	"github.com/qtomo/qtomo/internal/cmat"
 	"github.com/qtomo/qtomo/solver"
 )
@@ -61,6 +62,21 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (*Result, er
 	if err := problem.validate(); err != nil {
 		return nil, err
 	}
+	settings, err := settings.withDefaults()
+	if err != nil {
+		return nil, err
+	}
+	if problem.Loss == nil {
+		problem.Loss = solver.Squared{}
+	}
+	loss, proximal := problem.Loss.(solver.Proximal)
+	if _, kinked := loss.(solver.L1); settings.Method == ADMM && !proximal || settings.Method != ADMM && kinked {
+		return nil, badProblem("ADMM needs a loss with a Prox method, and the loss L1 needs ADMM")
+	}
+	if settings.Method == ADMM {
+		// Its factor descends a plain square, whatever the loss.
+		problem.Loss = solver.Squared{}
+	}
 	rng := rand.New(rand.NewPCG(settings.Seed, 0))
 	objective := newComposite(problem, rng)
 	start := problem.Start
@@ -68,10 +84,13 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (*Result, er
 		_, dim := problem.Operator.Dims()
 		start = cmat.Identity(dim, problem.Rank)
 	} else if start == nil {
-		var err error
-		if start, err = objective.spectralStart(ctx, rng); err != nil {
+		_, squared := loss.(solver.Squared)
+		if start, err = objective.spectralStart(ctx, rng, settings.Method == ADMM && !squared); err != nil {
 			return nil, err
 		}
+	}
+	if settings.Method == ADMM {
+		return alternate(ctx, objective, loss, Point{Factor: start}, settings)
 	}
 	return Minimize(ctx, objective, Point{Factor: start}, settings)
 }
@@ -87,9 +106,6 @@ type composite struct {
 func newComposite(problem Problem, rng *rand.Rand) *composite {
 	values, dim := problem.Operator.Dims()
 	c := &composite{Problem: problem, dataNorm: floats.Norm(problem.Data, 2), residual: make([]float64, values), slope: make([]float64, values)}
-	if c.Loss == nil {
-		c.Loss = solver.Squared{}
-	}
 	if c.Curvature == 0 {
 		// Near a zero residual, ⟨∇φ(t·a), a⟩/t is the second derivative along a.
 		const t = 1e-6
@@ -117,10 +133,13 @@ func (c *composite) Value(_ context.Context, x *Point) (Evaluation, error) {
 func (c *composite) Gradient(dst *mat.CDense) { c.Operator.Adjoint(dst, c.slope, c.factor) }
 
 // spectralStart returns the best approximation of rank r to the first gradient
-// step from 0, which for least squares is A*(B)/L.
-func (c *composite) spectralStart(ctx context.Context, rng *rand.Rand) (*mat.CDense, error) {
+// step from 0, which for least squares is A*(B)/L. With clip, outliers cannot steer it.
+func (c *composite) spectralStart(ctx context.Context, rng *rand.Rand, clip bool) (*mat.CDense, error) {
 	_, dim := c.Operator.Dims()
 	floats.ScaleTo(c.residual, -1, c.Data)
+	if clip {
+		admm.Clip(c.residual)
+	}
 	c.Loss.Evaluate(c.slope, c.residual)
 	floats.Scale(-1/c.Curvature, c.slope)
 	ritz, err := cmat.Lanczos{MaxSteps: 8 + 4*c.Rank, Tolerance: 0.05 / float64(c.Rank*c.Rank), Count: c.Rank}.Largest(ctx, func(dst, src []complex128) {

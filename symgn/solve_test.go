@@ -167,3 +167,20 @@ func TestSolveRefusesBadProblems(t *testing.T) {
 		}
 	}
 }
+
+func TestADMMIgnoresGrossErrors(t *testing.T) {
+	for rank := 1; rank <= 2; rank++ {
+		problem, planted := plantedProblem(rank, 8)
+		for k := 0; k < len(problem.Data); k += 20 {
+			problem.Data[k] = 30
+		}
+		problem.Loss = solver.L1{}
+		result, err := Solve(t.Context(), problem, Settings{Method: ADMM})
+		if err != nil || !result.Stop.Converged() || truth.Distance(outer(result.Factor), outer(planted)) > 1e-5 {
+			t.Errorf("rank %d: %+v, %v", rank, result.Stop, err)
+		}
+		if _, err := Solve(t.Context(), problem, Settings{}); !errors.Is(err, solver.ErrProblem) {
+			t.Errorf("Gauss-Newton took the loss L1: %v", err)
+		}
+	}
+}

@@ -14,6 +14,7 @@ import (
 type Options struct {
 	Rank   Rank   `json:"rank"`
 	Method Method `json:"method"`
+	Loss   Loss   `json:"loss,omitempty"`
 	// Target, if set, is the state that fidelities refer to. It never steers the fit.
 	Target *density.State `json:"-"`
 	// Bootstrap is the number of simulated repetitions that give the errors: 0, or at least 2.
@@ -47,6 +48,8 @@ func (o Options) validate(qubits int) error {
 		return badOptions("method %d is unknown", o.Method)
 	case o.Rank > 0 && !o.Method.fitsRank():
 		return badOptions("method %s admits states of every rank; leave the rank out, or use method gn", o.Method)
+	case o.Loss != Likelihood && o.Loss != L1:
+		return badOptions("loss %d is unknown", o.Loss)
 	case o.Checkpoint != "" && !o.Method.fitsRank():
 		return badOptions("method %s keeps no checkpoint; leave that out, or use method gn", o.Method)
 	case o.Bootstrap < 0 || o.Bootstrap == 1:
@@ -145,29 +148,37 @@ func (m *Method) UnmarshalText(text []byte) error {
 	return nil
 }
 
-// Progress describes the work in hand.
-type Progress struct {
-	Stage Stage
-	// Rank is the number of columns being fitted.
-	Rank int
-	// Done counts the finished steps of the stage. Total is 0 where it is not known.
-	Done, Total int
-	// Loss is the objective after the latest iteration.
-	Loss float64
-}
-
-// Stage is a part of a reconstruction.
-type Stage int
+// Loss says how misfits count.
+type Loss int
 
 const (
-	// Fitting counts the iterations of one fit.
-	Fitting Stage = iota
-	// Checking covers the diagnostics that follow the fit.
-	Checking
-	// Resampling counts the replicas of the bootstrap.
-	Resampling
-	// Starting is the search for the start of a fit.
-	Starting
-	// Resuming is reported once, when a checkpoint has been read.
-	Resuming
+	// Likelihood is that of the data: least squares, for expectation values.
+	Likelihood Loss = iota
+	// L1 first fits expectation values by their absolute misfits, and sets aside
+	// those that are simply wrong. The rest are fitted by least squares.
+	L1
 )
+
+// String returns "likelihood" or "l1".
+func (l Loss) String() string {
+	if l == L1 {
+		return "l1"
+	}
+	return "likelihood"
+}
+
+// MarshalText returns what String does.
+func (l Loss) MarshalText() ([]byte, error) { return []byte(l.String()), nil }
+
+// UnmarshalText reads a name that String returns, or "l2" for the first.
+func (l *Loss) UnmarshalText(text []byte) error {
+	switch strings.ToLower(string(text)) {
+	case "likelihood", "l2":
+		*l = Likelihood
+	case "l1":
+		*l = L1
+	default:
+		return fmt.Errorf("loss %q is not likelihood or l1", text)
+	}
+	return nil
+}

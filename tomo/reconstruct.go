@@ -38,12 +38,20 @@ func Reconstruct(ctx context.Context, record measure.Record, options Options) (*
 		return nil, err
 	}
 	options.Threads = parallel.Threads(options.Threads)
+	var aside []SetAside
+	if options.Loss == L1 {
+		var err error
+		if record, aside, err = screen(ctx, record, options); err != nil {
+			return nil, err
+		}
+	}
 	f, err := prepare(ctx, record, options)
 	if err != nil {
 		return nil, err
 	}
 	// From here on the record is not used, so other ranks' counts can be collected.
 	r := newReview(f, record)
+	r.result.Settings, r.result.SetAside = r.result.Settings+len(aside), aside
 	err = r.reconstruct(ctx)
 	if err = cmp.Or(f.keeper.flush(), ctx.Err(), err); err != nil {
 		return nil, err

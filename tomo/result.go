@@ -81,6 +81,10 @@ type Summary struct {
 	// PValue is the chance of a fit this poor if the model is right.
 	PValue *float64 `json:"p_value,omitempty"`
 
+	// SetAside lists the values that the loss L1 left out, the furthest off first.
+	// It is empty, but not nil, if that loss left out none.
+	SetAside []SetAside `json:"set_aside,omitzero"`
+
 	Warnings []Warning `json:"warnings"`
 }
 

@@ -79,6 +79,9 @@ func (r *review) checkSolver(context.Context) error {
 	if !r.result.Converged {
 		r.result.warn(WarnNotConverged, "the solver %s. Do not quote this state; raise --max-iterations, or try another --seed or --rank.", r.best.stop)
 	}
+	if aside := len(r.result.SetAside); 5*aside > r.result.Settings {
+		r.result.warn(WarnPoorFit, "%d of the %d values were set aside, which is too many to be accidents. Look for wrong labels or signs.", aside, r.result.Settings)
+	}
 	if r.limit != "" {
 		r.result.warn(WarnRankLimit, "the fit still improved at rank %d, but %s. The state may be more mixed than it appears; give a higher --rank, or --rank full.", r.result.Rank, r.limit)
 	}

@@ -4,6 +4,7 @@
 package admm
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -17,13 +18,15 @@ type Split struct {
 	Penalty float64
 	// Infeasibility is ‖residual − W‖ after the last update, and Movement how far W moved in it.
 	Infeasibility, Movement float64
+	// earlier is the Infeasibility before that update, and lipschitz is the loss's.
+	earlier, lipschitz float64
 	// scaled is Λ/ρ.
 	w, scaled []float64
 }
 
 // New starts from W = residual and Λ = 0.
-func New(residual []float64, penalty float64) *Split {
-	return &Split{Penalty: penalty, Infeasibility: math.Inf(1), Movement: math.Inf(1), w: slices.Clone(residual), scaled: make([]float64, len(residual))}
+func New(residual []float64, penalty, lipschitz float64) *Split {
+	return &Split{Penalty: penalty, lipschitz: lipschitz, Infeasibility: math.Inf(1), Movement: math.Inf(1), w: slices.Clone(residual), scaled: make([]float64, len(residual))}
 }
 
 // Evaluate makes the split the solver.Loss of the factors' step, ½·‖residual − W + Λ/ρ‖².
@@ -44,12 +47,11 @@ func (s *Split) Prox(loss solver.Proximal, residual, scratch []float64) {
 	s.accept(residual, scratch)
 }
 
-// Linearize is Prox with one gradient step in place of the proximal operator,
-// for a loss whose gradient has the given Lipschitz constant.
-func (s *Split) Linearize(loss solver.Loss, lipschitz float64, residual, scratch []float64) {
+// Linearize is Prox with one gradient step in place of the proximal operator.
+func (s *Split) Linearize(loss solver.Loss, residual, scratch []float64) {
 	loss.Evaluate(scratch, s.w)
 	for k, r := range residual {
-		scratch[k] = (lipschitz*s.w[k] - scratch[k] + s.Penalty*(r+s.scaled[k])) / (lipschitz + s.Penalty)
+		scratch[k] = (s.lipschitz*s.w[k] - scratch[k] + s.Penalty*(r+s.scaled[k])) / (s.lipschitz + s.Penalty)
 	}
 	s.accept(residual, scratch)
 }
@@ -61,25 +63,28 @@ func (s *Split) accept(residual, w []float64) {
 		s.w[k], s.scaled[k] = w[k], s.scaled[k]+gap
 		gaps, moves = gaps+gap*gap, moves+move*move
 	}
-	s.Infeasibility, s.Movement = math.Sqrt(gaps), math.Sqrt(moves)
+	s.earlier, s.Infeasibility, s.Movement = s.Infeasibility, math.Sqrt(gaps), math.Sqrt(moves)
 }
 
-// Rescale multiplies the penalty by a factor, and leaves Λ as it is.
-func (s *Split) Rescale(factor float64) {
-	s.Penalty *= factor
-	for k := range s.scaled {
-		s.scaled[k] /= factor
-	}
-}
-
-// Adapt raises the penalty while the infeasibility falls too slowly from
-// previous, as Shen, Wen and Zhang (2014) do, but only if W has settled more than
-// the constraint has. A penalty that outran the factors would freeze them.
-func (s *Split) Adapt(previous float64) {
+// Adapt raises the penalty while the infeasibility falls too slowly, as Shen, Wen
+// and Zhang (2014) do, but only if W has settled more than the constraint has: a
+// penalty that outran the factors would freeze them. For a smooth loss, a few
+// times its Lipschitz constant is enough to converge.
+func (s *Split) Adapt() {
 	const slow, growth = 0.7, 1.5
-	if s.Infeasibility > slow*previous && s.Infeasibility > s.Movement {
-		s.Rescale(growth)
+	if s.Infeasibility > slow*s.earlier && s.Infeasibility > s.Movement && s.Penalty < 2*s.lipschitz {
+		s.Penalty *= growth
+		floats.Scale(1/growth, s.scaled)
 	}
+}
+
+// Lipschitz measures the curvature of a loss near a zero residual, where a robust
+// loss bends most. The data give the scale.
+func Lipschitz(loss solver.Loss, data []float64) float64 {
+	tiny := 1e-9 * cmp.Or(floats.Norm(data, 1)/float64(len(data)), 1)
+	slope := make([]float64, len(data))
+	loss.Evaluate(slope, slices.Repeat([]float64{tiny}, len(data)))
+	return floats.Max(slope) / tiny
 }
 
 // FirstPenalty returns a tenth of the loss's secant slope at a typical residual.

@@ -69,7 +69,7 @@ func offerCompletions(command *cobra.Command) {
 	}
 	for flag, words := range map[string][]string{
 		"target": stateNames(), "state": stateNames(), "plot": plots, "rank": {"auto", "full"},
-		"method": {"gn", "sls-gn", "fw", "fw-ls", "linear"}, "model": {"paulis", "bases"}, "circular": {"+i", "-i"},
+		"method": {"gn", "sls-gn", "fw", "fw-ls", "linear"}, "model": {"paulis", "bases"}, "loss": {"likelihood", "l1"}, "circular": {"+i", "-i"},
 	} {
 		directive := cobra.ShellCompDirectiveNoFileComp
 		if flag == "target" || flag == "state" {

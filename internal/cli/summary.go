@@ -51,7 +51,7 @@ func (s *summary) list(label string, lines []string) {
 	const most = 5
 	for i, line := range lines {
 		if i == most-1 && len(lines) > most {
-			s.line(label, fmt.Sprintf("and %d more, which --report and --out keep", len(lines)-i))
+			s.line(label, fmt.Sprintf("and %d more, which --out keeps", len(lines)-i))
 			return
 		}
 		s.line(label, line)
@@ -73,6 +73,14 @@ func (s *summary) source() {
 
 func (s *summary) fit() {
 	s.line("Solver", fmt.Sprintf("%s, %.2f s; %s", s.Method, s.Seconds, s.Stop))
+	if s.SetAside != nil {
+		s.line("Set aside", describe.Quantity(float64(len(s.SetAside)), "value")+" that an ℓ1 fit found wrong")
+		var lines []string
+		for _, aside := range s.SetAside {
+			lines = append(lines, fmt.Sprintf("%s is % .4f, but fits as % .4f", aside.Observable, aside.Measured, aside.Predicted))
+		}
+		s.list("", lines)
+	}
 	if s.Residual != nil {
 		s.line("Residual", fmt.Sprintf("%.3g", *s.Residual))
 	}

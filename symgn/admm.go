@@ -1,0 +1,117 @@
+package symgn
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/qtomo/qtomo/internal/admm"
+	"github.com/qtomo/qtomo/internal/cmat"
+	"github.com/qtomo/qtomo/internal/linesearch"
+	"github.com/qtomo/qtomo/solver"
+)
+
+// alternation is the state of Algorithm 2 in its symmetric form. Its composite
+// has the split as its loss.
+type alternation struct {
+	Settings
+	*composite
+	loss    solver.Proximal
+	split   *admm.Split
+	began   time.Time
+	result  Result
+	inverse *gaussNewton
+
+	gradient, direction, trial Point
+}
+
+func alternate(ctx context.Context, c *composite, loss solver.Proximal, start Point, settings Settings) (*Result, error) {
+	a := &alternation{
+		Settings: settings, composite: c, loss: loss, began: time.Now(), result: Result{Point: Point{Factor: cmat.Clone(start.Factor)}},
+		inverse: newGaussNewton(start), gradient: newPointLike(start), direction: newPointLike(start), trial: newPointLike(start),
+	}
+	a.evaluate(ctx, &a.result.Point)
+	a.split = admm.New(a.residual, admm.FirstPenalty(loss, a.residual), admm.Lipschitz(loss, a.Data))
+	a.Loss = a.split
+	var err error
+	if a.result.Stop, err = a.iterate(ctx); errors.Is(err, solver.ErrHalt) {
+		a.result.Stop, err = solver.Stop{Reason: solver.Halted}, nil
+	}
+	a.result.Stop.Iterations = a.result.Index
+	return &a.result, err
+}
+
+func (a *alternation) evaluate(ctx context.Context, x *Point) float64 {
+	a.result.Evaluations++
+	// A composite cannot fail.
+	value, _ := a.Value(ctx, x)
+	return value.Loss
+}
+
+func (a *alternation) iterate(ctx context.Context) (stop solver.Stop, err error) {
+	for {
+		if err := cmp.Or(a.record(), ctx.Err()); err != nil {
+			return stop, err
+		}
+		if stop, done := solver.Below(solver.SmallResidual, a.result.Residual, a.ResidualTolerance); done {
+			return stop, nil
+		}
+		a.split.Prox(a.loss, a.residual, a.slope)
+		a.split.Adapt()
+		here := a.split.Evaluate(a.slope, a.residual)
+		if err := a.findDirection(); err != nil {
+			return stop, err
+		}
+		step := math.Sqrt(dot(a.direction, a.direction) / dot(a.result.Point, a.result.Point))
+		gap := max(a.split.Infeasibility, a.split.Movement) / cmp.Or(a.dataNorm, 1)
+		if stop, done := solver.Below(solver.SmallInfeasibility, max(step, gap), a.StepTolerance); done {
+			return stop, nil
+		}
+		if a.result.Index >= a.MaxIterations {
+			return solver.Stop{Reason: solver.IterationLimit}, nil
+		}
+		a.step(ctx, here)
+	}
+}
+
+func (a *alternation) record() error {
+	a.result.Loss, a.result.Elapsed = a.loss.Evaluate(a.slope, a.residual), time.Since(a.began)
+	if a.result.Residual = floats.Norm(a.residual, 2) / cmp.Or(a.dataNorm, 1); !(a.result.Residual <= math.MaxFloat64) {
+		return solver.ErrNotFinite
+	}
+	a.result.History = append(a.result.History, a.result.Iteration)
+	if a.Observe == nil {
+		return nil
+	}
+	return a.Observe(a.result.Iteration, a.result.Point)
+}
+
+func (a *alternation) findDirection() error {
+	a.Operator.Adjoint(a.gradient.Factor, a.slope, a.result.Factor)
+	a.gradient.scale(2)
+	if err := a.inverse.moveTo(a.result.Factor, a.Curvature, floats.Norm(a.slope, 2)/math.Sqrt(a.Curvature)/8); err != nil {
+		return err
+	}
+	a.direction.set(a.gradient)
+	a.direction.scale(-1)
+	a.inverse.apply(&a.direction)
+	return nil
+}
+
+func (a *alternation) step(ctx context.Context, here float64) {
+	try := func(length float64) (float64, error) {
+		a.trial.set(a.result.Point)
+		a.trial.addScaled(length, a.direction)
+		return a.evaluate(ctx, &a.trial), nil
+	}
+	// try cannot fail. Where U can do no better, W may still move.
+	if a.result.Step, _ = linesearch.Paper.Search(here, dot(a.gradient, a.direction), try); a.result.Step == 0 {
+		_, _ = try(0)
+	}
+	a.result.Point, a.trial = a.trial, a.result.Point
+	a.result.Index++
+}

@@ -1,0 +1,28 @@
+package tomo
+
+// Progress describes the work in hand.
+type Progress struct {
+	Stage Stage
+	// Rank is the number of columns being fitted.
+	Rank int
+	// Done counts the finished steps of the stage. Total is 0 where it is not known.
+	Done, Total int
+	// Loss is the objective after the latest iteration.
+	Loss float64
+}
+
+// Stage is a part of a reconstruction.
+type Stage int
+
+const (
+	// Fitting counts the iterations of one fit.
+	Fitting Stage = iota
+	// Checking covers the diagnostics that follow the fit.
+	Checking
+	// Resampling counts the replicas of the bootstrap.
+	Resampling
+	// Starting is the search for the start of a fit.
+	Starting
+	// Resuming is reported once, when a checkpoint has been read.
+	Resuming
+)
