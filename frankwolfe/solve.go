@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/internal/cmat"
+	"github.com/qtomo/qtomo/internal/course"
 	"github.com/qtomo/qtomo/solver"
 )
 
@@ -44,13 +45,9 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (*Result, er
 		return nil, err
 	}
 	r := newRun(problem, settings)
-	r.result.Stop, err = r.iterate(ctx)
-	if errors.Is(err, solver.ErrHalt) {
-		r.result.Stop, err = solver.Stop{Reason: solver.Halted}, nil
-	}
+	r.result.Stop, err = course.Run(&r.result.Iteration, func() (solver.Stop, error) { return r.iterate(ctx) })
 	err = errors.Join(err, r.settle())
 	r.result.Factor, r.result.Floor = r.x.factor(), r.x.floor
-	r.result.Stop.Iterations = r.result.Index
 	return &r.result, err
 }
 
@@ -124,13 +121,8 @@ func (r *run) evaluate() {
 }
 
 func (r *run) record() error {
-	if math.IsNaN(r.result.Loss) || math.IsInf(r.result.Loss, 0) {
-		return solver.ErrNotFinite
-	}
-	r.result.Elapsed = time.Since(r.began)
-	r.result.History = append(r.result.History, r.result.Iteration)
-	if r.Observe == nil {
-		return nil
+	if err := course.Record(&r.result.Iteration, &r.result.History, r.began); err != nil || r.Observe == nil {
+		return err
 	}
 	return r.Observe(r.result.Iteration)
 }

@@ -3,7 +3,6 @@ package lowrank
 import (
 	"cmp"
 	"context"
-	"errors"
 	"math"
 	"time"
 
@@ -11,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/internal/admm"
+	"github.com/qtomo/qtomo/internal/course"
 	"github.com/qtomo/qtomo/internal/dense"
 	"github.com/qtomo/qtomo/internal/linesearch"
 	"github.com/qtomo/qtomo/solver"
@@ -55,11 +55,7 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (*Result, er
 	}
 	r := newRun(problem, settings)
 	r.began = began
-	r.result.Stop, err = r.iterate(ctx)
-	if errors.Is(err, solver.ErrHalt) {
-		r.result.Stop, err = solver.Stop{Reason: solver.Halted}, nil
-	}
-	r.result.Stop.Iterations = r.result.Index
+	r.result.Stop, err = course.Run(&r.result.Iteration, func() (solver.Stop, error) { return r.iterate(ctx) })
 	return &r.result, err
 }
 
@@ -97,7 +93,7 @@ func (r *run) iterate(ctx context.Context) (stop solver.Stop, err error) {
 		if err := cmp.Or(r.record(), ctx.Err()); err != nil {
 			return stop, err
 		}
-		if stop, done := solver.Below(solver.SmallResidual, r.result.Residual, r.ResidualTolerance); done {
+		if stop, done := course.Below(solver.SmallResidual, r.result.Residual, r.ResidualTolerance); done {
 			return stop, nil
 		}
 		here := r.inner.Evaluate(r.slope, r.residual)
@@ -118,13 +114,9 @@ func (r *run) iterate(ctx context.Context) (stop solver.Stop, err error) {
 }
 
 func (r *run) record() error {
-	r.result.Loss, r.result.Elapsed = r.Loss.Evaluate(r.slope, r.residual), time.Since(r.began)
-	if r.result.Residual = norm(r.residual) / cmp.Or(r.dataNorm, 1); !finite(r.result.Loss) || !finite(r.result.Residual) {
-		return solver.ErrNotFinite
-	}
-	r.result.History = append(r.result.History, r.result.Iteration)
-	if r.Observe == nil {
-		return nil
+	r.result.Loss, r.result.Residual = r.Loss.Evaluate(r.slope, r.residual), norm(r.residual)/cmp.Or(r.dataNorm, 1)
+	if err := course.Record(&r.result.Iteration, &r.result.History, r.began); err != nil || r.Observe == nil {
+		return err
 	}
 	return r.Observe(r.result.Iteration, r.result.Factors)
 }
@@ -164,12 +156,12 @@ func (r *run) settled() (solver.Stop, bool) {
 	u, v := norm(dense.Data(r.result.U)), norm(dense.Data(r.result.V))
 	ratio := func(m *mat.Dense, scale float64) float64 { return norm(dense.Data(m)) / cmp.Or(scale, 1) }
 	step := max(ratio(r.direction.U, u), ratio(r.direction.V, v))
-	stop, done := solver.Below(solver.SmallStep, step, r.StepTolerance)
+	stop, done := course.Below(solver.SmallStep, step, r.StepTolerance)
 	if r.split != nil {
 		gap := max(r.split.Infeasibility, r.split.Movement) / cmp.Or(r.dataNorm, 1)
-		stop, done = solver.Below(solver.SmallInfeasibility, max(step, gap), r.StepTolerance)
+		stop, done = course.Below(solver.SmallInfeasibility, max(step, gap), r.StepTolerance)
 	} else if scale := math.Sqrt(r.Curvature/r.lipschitz) * norm(r.slope); !done {
-		stop, done = solver.Below(solver.SmallGradient, max(ratio(r.gradient.U, v*scale), ratio(r.gradient.V, u*scale)), r.StepTolerance)
+		stop, done = course.Below(solver.SmallGradient, max(ratio(r.gradient.U, v*scale), ratio(r.gradient.V, u*scale)), r.StepTolerance)
 	}
 	if done {
 		return stop, true
@@ -190,7 +182,7 @@ func (r *run) step(here float64) (stop solver.Stop, done bool) {
 		_, _ = try(length)
 	} else if length, _ = linesearch.Paper.Search(here, slope, try); length == 0 {
 		if r.split == nil {
-			return linesearch.Stalled(here, slope, 0), true
+			return course.Stalled(here, slope, 0), true
 		}
 		// W may still move.
 		_, _ = try(0)

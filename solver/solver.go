@@ -99,11 +99,6 @@ type Stop struct {
 	Value, Threshold float64
 }
 
-// Below returns the stop for a value that a rule watches, and whether it has fallen to the threshold.
-func Below(reason Reason, value, threshold float64) (Stop, bool) {
-	return Stop{Reason: reason, Value: value, Threshold: threshold}, value <= threshold
-}
-
 // Converged reports whether a tolerance was met.
 func (s Stop) Converged() bool { return s.Reason >= SmallResidual }
 

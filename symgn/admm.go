@@ -3,7 +3,6 @@ package symgn
 import (
 	"cmp"
 	"context"
-	"errors"
 	"math"
 	"time"
 
@@ -11,6 +10,7 @@ import (
 
 	"github.com/qtomo/qtomo/internal/admm"
 	"github.com/qtomo/qtomo/internal/cmat"
+	"github.com/qtomo/qtomo/internal/course"
 	"github.com/qtomo/qtomo/internal/linesearch"
 	"github.com/qtomo/qtomo/solver"
 )
@@ -38,10 +38,7 @@ func alternate(ctx context.Context, c *composite, loss solver.Proximal, start Po
 	a.split = admm.New(a.residual, admm.FirstPenalty(loss, a.residual), admm.Lipschitz(loss, a.Data))
 	a.Loss = a.split
 	var err error
-	if a.result.Stop, err = a.iterate(ctx); errors.Is(err, solver.ErrHalt) {
-		a.result.Stop, err = solver.Stop{Reason: solver.Halted}, nil
-	}
-	a.result.Stop.Iterations = a.result.Index
+	a.result.Stop, err = course.Run(&a.result.Iteration, func() (solver.Stop, error) { return a.iterate(ctx) })
 	return &a.result, err
 }
 
@@ -57,7 +54,7 @@ func (a *alternation) iterate(ctx context.Context) (stop solver.Stop, err error)
 		if err := cmp.Or(a.record(), ctx.Err()); err != nil {
 			return stop, err
 		}
-		if stop, done := solver.Below(solver.SmallResidual, a.result.Residual, a.ResidualTolerance); done {
+		if stop, done := course.Below(solver.SmallResidual, a.result.Residual, a.ResidualTolerance); done {
 			return stop, nil
 		}
 		a.split.Prox(a.loss, a.residual, a.slope)
@@ -68,7 +65,7 @@ func (a *alternation) iterate(ctx context.Context) (stop solver.Stop, err error)
 		}
 		step := math.Sqrt(dot(a.direction, a.direction) / dot(a.result.Point, a.result.Point))
 		gap := max(a.split.Infeasibility, a.split.Movement) / cmp.Or(a.dataNorm, 1)
-		if stop, done := solver.Below(solver.SmallInfeasibility, max(step, gap), a.StepTolerance); done {
+		if stop, done := course.Below(solver.SmallInfeasibility, max(step, gap), a.StepTolerance); done {
 			return stop, nil
 		}
 		if a.result.Index >= a.MaxIterations {
@@ -79,13 +76,9 @@ func (a *alternation) iterate(ctx context.Context) (stop solver.Stop, err error)
 }
 
 func (a *alternation) record() error {
-	a.result.Loss, a.result.Elapsed = a.loss.Evaluate(a.slope, a.residual), time.Since(a.began)
-	if a.result.Residual = floats.Norm(a.residual, 2) / cmp.Or(a.dataNorm, 1); !(a.result.Residual <= math.MaxFloat64) {
-		return solver.ErrNotFinite
-	}
-	a.result.History = append(a.result.History, a.result.Iteration)
-	if a.Observe == nil {
-		return nil
+	a.result.Loss, a.result.Residual = a.loss.Evaluate(a.slope, a.residual), floats.Norm(a.residual, 2)/cmp.Or(a.dataNorm, 1)
+	if err := course.Record(&a.result.Iteration, &a.result.History, a.began); err != nil || a.Observe == nil {
+		return err
 	}
 	return a.Observe(a.result.Iteration, a.result.Point)
 }

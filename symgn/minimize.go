@@ -2,11 +2,11 @@ package symgn
 
 import (
 	"context"
-	"errors"
 	"math"
 	"time"
 
 	"github.com/qtomo/qtomo/internal/cmat"
+	"github.com/qtomo/qtomo/internal/course"
 	"github.com/qtomo/qtomo/internal/linesearch"
 	"github.com/qtomo/qtomo/solver"
 )
@@ -61,20 +61,13 @@ func Minimize(ctx context.Context, objective Objective, start Point, settings Se
 	if settings.Method == GN {
 		r.memory.limit, r.rule = memoryPairs, linesearch.Lenient
 	}
-	r.result.Stop, err = r.iterate(ctx)
-	if errors.Is(err, solver.ErrHalt) {
-		r.result.Stop, err = solver.Stop{Reason: solver.Halted}, nil
-	}
-	r.result.Stop.Iterations = r.result.Index
+	r.result.Stop, err = course.Run(&r.result.Iteration, func() (solver.Stop, error) { return r.iterate(ctx) })
 	return &r.result, err
 }
 
 func (r *run) iterate(ctx context.Context) (stop solver.Stop, err error) {
 	if r.here, err = r.evaluate(ctx, &r.result.Point); err != nil {
 		return stop, err
-	}
-	if math.IsNaN(r.here.Loss) || math.IsInf(r.here.Loss, 0) {
-		return stop, solver.ErrNotFinite
 	}
 	for {
 		if err := r.record(); err != nil {
@@ -95,7 +88,7 @@ func (r *run) iterate(ctx context.Context) (stop solver.Stop, err error) {
 				return stop, err
 			}
 			if !moved && len(r.memory.pairs) == 0 {
-				return linesearch.Stalled(r.here.Loss, slope, 10*r.LossTolerance), nil
+				return course.Stalled(r.here.Loss, slope, 10*r.LossTolerance), nil
 			}
 			if !moved {
 				r.memory.forget()
@@ -113,10 +106,9 @@ func (r *run) evaluate(ctx context.Context, x *Point) (Evaluation, error) {
 }
 
 func (r *run) record() error {
-	r.result.Loss, r.result.Residual, r.result.Elapsed = r.here.Loss, r.here.relativeResidual(), time.Since(r.began)
-	r.result.History = append(r.result.History, r.result.Iteration)
-	if r.Observe == nil {
-		return nil
+	r.result.Loss, r.result.Residual = r.here.Loss, r.here.relativeResidual()
+	if err := course.Record(&r.result.Iteration, &r.result.History, r.began); err != nil || r.Observe == nil {
+		return err
 	}
 	return r.Observe(r.result.Iteration, r.result.Point)
 }

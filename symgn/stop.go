@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/qtomo/qtomo/internal/cmat"
+	"github.com/qtomo/qtomo/internal/course"
 	"github.com/qtomo/qtomo/solver"
 )
 
@@ -17,7 +18,7 @@ func (r *run) fitted() (solver.Stop, bool) {
 	if r.Method == SLsGN {
 		residual = r.here.ResidualNorm / max(1, r.here.DataNorm)
 	}
-	return solver.Below(solver.SmallResidual, residual, r.ResidualTolerance)
+	return course.Below(solver.SmallResidual, residual, r.ResidualTolerance)
 }
 
 // settled holds the tests on the gradient and on the direction.
@@ -26,11 +27,11 @@ func (r *run) settled(slope float64) (solver.Stop, bool) {
 	if r.Method == SLsGN {
 		scale = max(1, scale)
 		gradient := math.Sqrt(dot(r.gradient, r.gradient)) / 2
-		if stop, done := solver.Below(solver.SmallGradient, gradient, r.StepTolerance*max(1, r.here.DataNorm)); done {
+		if stop, done := course.Below(solver.SmallGradient, gradient, r.StepTolerance*max(1, r.here.DataNorm)); done {
 			return stop, true
 		}
 	}
-	if stop, done := solver.Below(solver.SmallStep, math.Sqrt(dot(r.direction, r.direction)), r.StepTolerance*scale); done {
+	if stop, done := course.Below(solver.SmallStep, math.Sqrt(dot(r.direction, r.direction)), r.StepTolerance*scale); done {
 		return stop, true
 	}
 	// One small prediction can be a poor direction; a small last step confirms it.
@@ -38,7 +39,7 @@ func (r *run) settled(slope float64) (solver.Stop, bool) {
 	if history := r.result.History; len(history) > 1 {
 		remaining = max(remaining, (history[len(history)-2].Loss-r.here.Loss)/4)
 	}
-	if stop, done := solver.Below(solver.SmallDecrease, remaining, max(r.LossTolerance, r.RelativeLossTolerance*math.Abs(r.here.Loss))); done {
+	if stop, done := course.Below(solver.SmallDecrease, remaining, max(r.LossTolerance, r.RelativeLossTolerance*math.Abs(r.here.Loss))); done {
 		return stop, true
 	}
 	return solver.Stop{Reason: solver.IterationLimit}, r.result.Index >= r.MaxIterations

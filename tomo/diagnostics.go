@@ -17,7 +17,7 @@ type Diagnostics struct {
 	// Sample is an even sample of at most 2,000 of the measured numbers.
 	Sample []Comparison `json:"sample,omitempty"`
 	// Worst holds the five settings that fit worst, the worst first.
-	Worst []Outlier `json:"worst,omitempty"`
+	Worst []SettingMisfit `json:"worst,omitempty"`
 }
 
 // DataKind says what was fitted.
@@ -51,8 +51,8 @@ type Comparison struct {
 	Predicted float64 `json:"predicted"`
 }
 
-// Outlier is a setting, with the number in it that the fit misses most.
-type Outlier struct {
+// SettingMisfit is a setting, with the number in it that the fit misses most.
+type SettingMisfit struct {
 	// Setting is a basis, an observable or a projection. One without letters is "#" and its index.
 	Setting string `json:"setting"`
 	// Sigmas is the misfit of the whole setting in standard deviations. For values

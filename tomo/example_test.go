@@ -5,6 +5,9 @@ import (
 	"fmt"
 	"log"
 
+	"github.com/qtomo/qtomo/density"
+	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/pauli"
 	"github.com/qtomo/qtomo/tomo"
 	"github.com/qtomo/qtomo/tomo/labfile"
 )
@@ -21,4 +24,26 @@ func Example() {
 	}
 	fmt.Printf("%.3f\n", result.State.Purity())
 	// Output: 0.780
+}
+
+// Data that are already in memory go into a record of package measure.
+func ExampleReconstruct() {
+	record := &measure.Counts{}
+	for letters, counts := range map[string][]float64{"X": {600, 400}, "Y": {700, 300}, "Z": {800, 200}} {
+		basis, err := pauli.ParseBasis(letters)
+		if err != nil {
+			log.Fatal(err)
+		}
+		record.Settings = append(record.Settings, measure.Setting{Basis: basis, Outcomes: []uint32{0, 1}, Counts: counts})
+	}
+	target, err := density.Named("0", 1)
+	if err != nil {
+		log.Fatal(err)
+	}
+	result, err := tomo.Reconstruct(context.Background(), record, tomo.Options{Target: target})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.3f ± %.3f, %d warnings\n", *result.DirectFidelity, *result.DirectFidelityStderr, len(result.Warnings))
+	// Output: 0.800 ± 0.013, 0 warnings
 }

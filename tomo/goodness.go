@@ -27,7 +27,7 @@ type forecast struct {
 	// residual is the relative residual of expectation values.
 	residual float64
 	sample   []Comparison
-	worst    []Outlier
+	worst    []SettingMisfit
 }
 
 // forecast returns that of the best fit, which it computes only once.
@@ -49,7 +49,7 @@ func (f *forecast) nominate(sigmas float64, c Comparison, name func() string) {
 		at--
 	}
 	if at < maxWorst && !math.IsInf(sigmas, 0) && !math.IsNaN(sigmas) {
-		f.worst = slices.Insert(f.worst, at, Outlier{Setting: name(), Sigmas: sigmas, Comparison: c})
+		f.worst = slices.Insert(f.worst, at, SettingMisfit{Setting: name(), Sigmas: sigmas, Comparison: c})
 		f.worst = f.worst[:min(len(f.worst), maxWorst)]
 	}
 }

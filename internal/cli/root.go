@@ -3,6 +3,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -46,6 +47,28 @@ func run(ctx context.Context, args []string, s streams) int {
 	if world.Rank() > 0 {
 		s = streams{out: io.Discard, err: io.Discard}
 	}
+	root := newRoot(args, s, world)
+	// Cobra's errors have no type, but all come before this hook.
+	parsed := false
+	root.PersistentPreRunE = func(*cobra.Command, []string) error {
+		parsed = true
+		if err := simd.CheckVariable(); err != nil {
+			return usageError{err}
+		}
+		// Tiers round differently, and ranks that drift apart would part ways.
+		if world != nil {
+			simd.Use(simd.Tier(slices.Min(cluster.Gather(world, []float64{float64(simd.Active())}))))
+		}
+		return nil
+	}
+	command, err := root.ExecuteContextC(ctx)
+	if err != nil && !parsed {
+		err = usageError{err}
+	}
+	return finish(s.err, world, command.CommandPath(), err)
+}
+
+func newRoot(args []string, s streams, world *cluster.Cluster) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "qtomo",
 		Short: "Quantum state tomography",
@@ -72,31 +95,16 @@ func run(ctx context.Context, args []string, s streams) int {
 	root.SetArgs(args)
 	root.SetOut(s.out)
 	root.SetErr(s.err)
-
-	// Cobra's errors have no type, but all come before this hook.
-	parsed := false
-	root.PersistentPreRunE = func(*cobra.Command, []string) error {
-		parsed = true
-		if err := simd.CheckVariable(); err != nil {
-			return usageError{err}
-		}
-		// Tiers round differently, and ranks that drift apart would part ways.
-		if world != nil {
-			simd.Use(simd.Tier(slices.Min(cluster.Gather(world, []float64{float64(simd.Active())}))))
-		}
-		return nil
-	}
-	command, err := root.ExecuteContextC(ctx)
-	if err != nil && !parsed {
-		err = usageError{err}
-	}
-	return finish(s.err, world, command.CommandPath(), err)
+	return root
 }
 
-// version is the module's version, which a build from a checkout derives from the commit.
+// release is set by the linker when the archives are built.
+var release string
+
+// version falls back on the module's, which a build from a checkout derives from the commit.
 func version() string {
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-		return info.Main.Version
+	if info, ok := debug.ReadBuildInfo(); ok {
+		return cmp.Or(release, info.Main.Version, "(devel)")
 	}
-	return "(devel)"
+	return cmp.Or(release, "(devel)")
 }

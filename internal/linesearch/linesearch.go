@@ -3,8 +3,6 @@ package linesearch
 
 import (
 	"math"
-
-	"github.com/qtomo/qtomo/solver"
 )
 
 // Rule is an Armijo test and a way to shorten a step that fails it.
@@ -51,14 +49,4 @@ func (r Rule) Search(start, slope float64, loss func(step float64) (float64, err
 		step *= ratio
 	}
 	return 0, nil
-}
-
-// Stalled explains a search that found no step: the decrease that the slope
-// promised may be within a tolerance, or simply lost in the rounding of the loss.
-func Stalled(loss, slope, tolerance float64) solver.Stop {
-	const rounding = 1e-9
-	if stop, done := solver.Below(solver.SmallDecrease, -slope, max(tolerance, rounding*math.Abs(loss))); done {
-		return stop
-	}
-	return solver.Stop{Reason: solver.NoDescent}
 }

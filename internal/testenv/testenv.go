@@ -15,7 +15,7 @@ var startDir, _ = os.Getwd()
 // under CI=true, where a silent skip would hide that nothing was checked.
 func Shared(t testing.TB, rel string) string {
 	t.Helper()
-	path := filepath.Join(moduleRoot(t), "..", "shared", filepath.FromSlash(rel))
+	path := filepath.Join(Root(t), "..", "shared", filepath.FromSlash(rel))
 	if _, err := os.Stat(path); err != nil {
 		if os.Getenv("CI") == "true" {
 			t.Fatalf("CI must have the reference data: %v", err)
@@ -25,7 +25,8 @@ func Shared(t testing.TB, rel string) string {
 	return path
 }
 
-func moduleRoot(t testing.TB) string {
+// Root returns the directory of the checkout.
+func Root(t testing.TB) string {
 	t.Helper()
 	for dir := startDir; ; dir = filepath.Dir(dir) {
 		if _, err := os.Stat(filepath.Join(dir, "go.mod")); err == nil {

@@ -78,7 +78,7 @@ func comparisons(sample []tomo.Comparison) (points plotter.XYs) {
 	return points
 }
 
-func namedOutliers(r *tomo.Result) (worst []tomo.Outlier) {
+func namedOutliers(r *tomo.Result) (worst []tomo.SettingMisfit) {
 	for _, outlier := range r.Diagnostics.Worst {
 		if len(worst) < mostOutliers && drawable(outlier.Predicted) && drawable(outlier.Measured) {
 			worst = append(worst, outlier)
@@ -126,7 +126,7 @@ func (marks outlierMarks) Plot(c draw.Canvas, p *plot.Plot) {
 	}
 }
 
-func drawOutlierTable(c draw.Canvas, top vg.Length, worst []tomo.Outlier) {
+func drawOutlierTable(c draw.Canvas, top vg.Length, worst []tomo.SettingMisfit) {
 	const nameLeft, nameWidth = 20, 130
 	rows := [][5]string{{"", "worst settings", "misfit", "measured", "predicted"}}
 	for i, o := range worst {

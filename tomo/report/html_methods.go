@@ -19,6 +19,10 @@ func methods(s *labfile.Saved) string {
 	}
 	r := &s.Result
 	sentences := []string{dataSentence(s), estimatorSentence(r), readoutSentence(r), rankSentence(s)}
+	if r.SetAside != nil {
+		sentences = append(sentences, fmt.Sprintf("Beforehand, an ℓ1 fit of all values set aside %s that it missed by more than five standard deviations.",
+			describe.Quantity(float64(len(r.SetAside)), "value")))
+	}
 	if !r.Converged {
 		sentences = append(sentences, "The solver stopped before it met its tolerance.")
 	}

@@ -1,0 +1,47 @@
+// Package course keeps the books that every solver keeps: the history of its
+// iterations, and the reason that it ended.
+package course
+
+import (
+	"errors"
+	"math"
+	"time"
+
+	"github.com/qtomo/qtomo/solver"
+)
+
+// Record stamps the present iteration with the time since began, and appends it to the history.
+func Record(present *solver.Iteration, history *[]solver.Iteration, began time.Time) error {
+	if sum := present.Loss + present.Residual; math.IsNaN(sum) || math.IsInf(sum, 0) {
+		return solver.ErrNotFinite
+	}
+	present.Elapsed = time.Since(began)
+	*history = append(*history, *present)
+	return nil
+}
+
+// Below returns the stop for a value that a rule watches, and whether it has fallen to the threshold.
+func Below(reason solver.Reason, value, threshold float64) (solver.Stop, bool) {
+	return solver.Stop{Reason: reason, Value: value, Threshold: threshold}, value <= threshold
+}
+
+// Stalled explains a linesearch that found no step: the decrease that the slope
+// promised may be within a tolerance, or simply lost in the rounding of the loss.
+func Stalled(loss, slope, tolerance float64) solver.Stop {
+	const rounding = 1e-9
+	if stop, done := Below(solver.SmallDecrease, -slope, max(tolerance, rounding*math.Abs(loss))); done {
+		return stop
+	}
+	return solver.Stop{Reason: solver.NoDescent}
+}
+
+// Run calls a solver's loop. It completes the stop with the index of the last
+// iteration, and turns solver.ErrHalt into a reason.
+func Run(present *solver.Iteration, iterate func() (solver.Stop, error)) (solver.Stop, error) {
+	stop, err := iterate()
+	if errors.Is(err, solver.ErrHalt) {
+		stop, err = solver.Stop{Reason: solver.Halted}, nil
+	}
+	stop.Iterations = present.Index
+	return stop, err
+}

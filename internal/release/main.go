@@ -1,0 +1,102 @@
+// Release builds the archives of a release, and their checksums:
+//
+//	go run ./internal/release -version v1.0.0 -out dist
+package main
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"flag"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+)
+
+type target struct{ system, architecture string }
+
+var targets = []target{{"linux", "amd64"}, {"linux", "arm64"}, {"darwin", "amd64"}, {"darwin", "arm64"}, {"windows", "amd64"}, {"windows", "arm64"}}
+
+func main() {
+	version := flag.String("version", "", "the version to stamp, such as v1.0.0 (required)")
+	out := flag.String("out", "dist", "the directory for the archives")
+	flag.Parse()
+	if !regexp.MustCompile(`^v\d+\.\d+\.\d+(-[\w.]+)?$`).MatchString(*version) || flag.NArg() > 0 {
+		fmt.Fprintln(os.Stderr, "release: give -version as v1.2.3 or v1.2.3-rc.1, and no arguments")
+		os.Exit(2)
+	}
+	if err := build(*version, *out); err != nil {
+		fmt.Fprintf(os.Stderr, "release: %v\n", err)
+		os.Exit(1)
+	}
+}
+
+func build(version, out string) error {
+	documents, err := readDocuments()
+	if err != nil {
+		return fmt.Errorf("%w; run this at the top of the checkout", err)
+	}
+	if err := os.MkdirAll(out, 0o755); err != nil {
+		return err
+	}
+	var sums strings.Builder
+	for _, t := range targets {
+		program, err := t.compile(version)
+		if err != nil {
+			return err
+		}
+		notices, err := t.notices()
+		if err != nil {
+			return err
+		}
+		name, archive, err := t.pack(fmt.Sprintf("qtomo-%s-%s-%s", version, t.system, t.architecture), append([]file{program, notices}, documents...))
+		if err = cmp.Or(err, os.WriteFile(filepath.Join(out, name), archive, 0o644)); err != nil {
+			return err
+		}
+		fmt.Fprintf(&sums, "%x  %s\n", sha256.Sum256(archive), name)
+		fmt.Println(filepath.Join(out, name))
+	}
+	return os.WriteFile(filepath.Join(out, "SHA256SUMS"), []byte(sums.String()), 0o644)
+}
+
+func readDocuments() (files []file, err error) {
+	for _, name := range []string{"README.md", "LICENSE", "CITATION.cff", "docs"} {
+		found, err := readTree(name)
+		if err != nil {
+			return nil, err
+		}
+		files = append(files, found...)
+	}
+	return files, nil
+}
+
+// goTool runs the go command for a target, without cgo.
+func (t target) goTool(args ...string) (string, error) {
+	command := exec.Command("go", args...)
+	command.Env, command.Stderr = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+t.system, "GOARCH="+t.architecture), os.Stderr
+	output, err := command.Output()
+	if err != nil {
+		return "", fmt.Errorf("go %s for %s/%s: %w", args[0], t.system, t.architecture, err)
+	}
+	return string(output), nil
+}
+
+func (t target) compile(version string) (file, error) {
+	program := file{name: "qtomo", executable: true}
+	if t.system == "windows" {
+		program.name += ".exe"
+	}
+	dir, err := os.MkdirTemp("", "qtomo-release")
+	if err != nil {
+		return program, err
+	}
+	defer func() { _ = os.RemoveAll(dir) }()
+	path := filepath.Join(dir, program.name)
+	if _, err := t.goTool("build", "-trimpath", "-ldflags", "-s -w -X github.com/qtomo/qtomo/internal/cli.release="+version, "-o", path, "./cmd/qtomo"); err != nil {
+		return program, err
+	}
+	program.content, err = os.ReadFile(path)
+	return program, err
+}
