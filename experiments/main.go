@@ -32,6 +32,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) (status i
 		newSpeedCommand(),
 		newAccuracyCommand(),
 		newScaleCommand(),
+		newRobustCommand(),
 	)
 	root.SetArgs(args)
 	root.SetOut(stdout)
