@@ -130,7 +130,7 @@ func (p Problem) withDefaults() (Problem, error) {
 		return p, badProblem("Rank is %d, but must be from 1 to %d", p.Rank, min(rows, columns))
 	case !(p.Curvature >= 0):
 		return p, badProblem("Curvature is %g, but must be at least 0", p.Curvature)
-	case p.Start != Factors{} && !(hasShape(p.Start.U, rows, p.Rank) && hasShape(p.Start.V, columns, p.Rank)):
+	case p.Start != Factors{} && (!hasShape(p.Start.U, rows, p.Rank) || !hasShape(p.Start.V, columns, p.Rank)):
 		return p, badProblem("Start must have factors of %d × %d and %d × %d", rows, p.Rank, columns, p.Rank)
 	}
 	switch loss := p.Loss.(type) {

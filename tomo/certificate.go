@@ -88,7 +88,7 @@ func (f *fitter) detour(ctx context.Context, wider mixture) (*fit, error) {
 func (f *fitter) restart(ctx context.Context) error {
 	const starts, sigmas, mostColumns = 3, 4, 3
 	rank := f.best.rank()
-	if f.options.Method != GN || !f.knownErrors || rank == 0 || rank > mostColumns || f.observations >= parameters(f.dim, f.dim) || !f.best.stop.Converged() {
+	if f.options.Method != GN || !f.knownErrors || rank == 0 || rank > mostColumns || f.complete() || !f.best.stop.Converged() {
 		return nil
 	}
 	for range starts {

@@ -24,10 +24,16 @@ func (f *fitter) doubt(ctx context.Context, best *fit, shares []float64, d desig
 	seen := fmt.Sprintf("the measurements span %.0f of the %.0f directions of a density matrix", d.span, whole)
 	const remedy = "Add settings, with X, Y and Z on every qubit."
 	// Two states of a rank differ by a matrix of twice that rank, which must not go unseen.
-	if rank := mainRank(shares); d.span < 2*parameters(f.dim, rank) {
-		return fmt.Sprintf("%s, and a state of rank %d needs about %.0f. %s", seen, rank, min(2*parameters(f.dim, rank), whole), remedy), nil
+	// Random measurements of a scrambled state miss it only by chance, and need little more than the parameters.
+	rank := mainRank(shares)
+	needed, ample := 2*parameters(f.dim, rank), d.span >= 2*parameters(f.dim, rank)
+	if d.random && scrambled {
+		needed = 1.2 * parameters(f.dim, rank)
 	}
-	distance, err := f.rival(ctx, best, d.random && scrambled)
+	if d.span < needed {
+		return fmt.Sprintf("%s, and a state of rank %d needs about %.0f. %s", seen, rank, min(needed, whole), remedy), nil
+	}
+	distance, err := f.rival(ctx, best, d.random && scrambled && ample)
 	if distance == 0 {
 		return "", err
 	}

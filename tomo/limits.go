@@ -50,9 +50,12 @@ func checkModelMemory(record measure.Record) error {
 	return memory.Check(need, fmt.Sprintf("a fit of %d qubits", record.Qubits()), "use a machine with more memory")
 }
 
+// complete reports whether the data have as many numbers as a density matrix.
+func (t traits) complete() bool { return t.observations >= parameters(t.dim, t.dim) }
+
 // determines reports whether the data have more numbers than a rank has parameters, or are complete.
 func (t traits) determines(rank int) bool {
-	return t.observations >= parameters(t.dim, t.dim) || t.observations > parameters(t.dim, rank)
+	return t.complete() || t.observations > parameters(t.dim, rank)
 }
 
 // rankLimit says why the search may not try a rank, or returns "".

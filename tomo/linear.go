@@ -7,8 +7,10 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/internal/bloch"
+	"github.com/qtomo/qtomo/internal/cluster"
 	"github.com/qtomo/qtomo/internal/cmat"
 	"github.com/qtomo/qtomo/internal/kron"
 	"github.com/qtomo/qtomo/internal/memory"
@@ -31,19 +33,56 @@ func (f *fitter) linear(ctx context.Context) (*fit, error) {
 	if err != nil {
 		return nil, err
 	}
-	matrix := cmat.New(f.dim, f.dim)
-	floats.Scale(1/(tensor[0]*float64(f.dim)), tensor)
-	bloch.ToMatrix(matrix, tensor)
-	values, vectors, err := cmat.Eigen(matrix)
+	values, vectors, err := f.spectrumOf(tensor)
 	if err != nil {
 		return nil, err
 	}
-	values = nearestDistribution(values)
-	factor := cmat.Columns(vectors, 0, len(values))
+	return f.at(ctx, mixtureOf(nearestDistribution(values), vectors, 0))
+}
+
+// spectrumOf diagonalizes the matrix of trace 1 whose Bloch tensor is a multiple of tensor.
+func (f *fitter) spectrumOf(tensor []float64) ([]float64, *mat.CDense, error) {
+	matrix := cmat.New(f.dim, f.dim)
+	floats.Scale(1/(tensor[0]*float64(f.dim)), tensor)
+	bloch.ToMatrix(matrix, tensor)
+	return cmat.Eigen(matrix)
+}
+
+// mixtureOf has a leading vector for each weight.
+func mixtureOf(weights []float64, vectors *mat.CDense, floor float64) mixture {
+	factor := cmat.Columns(vectors, 0, len(weights))
 	for i := range cmat.Data(factor) {
-		cmat.Data(factor)[i] *= complex(math.Sqrt(values[i%len(values)]), 0)
+		cmat.Data(factor)[i] *= complex(math.Sqrt(weights[i%len(weights)]), 0)
 	}
-	return f.at(ctx, normalized(factor, 0))
+	return normalized(factor, floor)
+}
+
+// reproduced returns the state that has exactly the values of a complete record
+// without errors, if there is one and the search has not found it. A criterion
+// made for noise cannot tell it from a long tail of small eigenvalues.
+func (f *fitter) reproduced(ctx context.Context) (*fit, error) {
+	const mostDim = 1 << 9
+	if f.knownErrors || !f.complete() || f.best.exact || f.dim > mostDim {
+		return nil, nil
+	}
+	tensor, err := f.model.invert()
+	if err != nil {
+		return nil, err
+	}
+	values, vectors, err := f.spectrumOf(tensor)
+	if err != nil {
+		return nil, err
+	}
+	level, rank := max(values[f.dim-1], 0), 1
+	floats.AddConst(-level, values)
+	for rank < f.dim-1 && values[rank] > 1e-3*exactResidual*values[0] {
+		rank++
+	}
+	reached, err := f.at(ctx, mixtureOf(values[:rank], vectors, level*float64(f.dim)))
+	if !reached.exact {
+		return nil, err
+	}
+	return reached, err
 }
 
 // nearestDistribution lowers descending values by a common amount, so that the
@@ -63,6 +102,7 @@ func (m *valuesModel) invert() ([]float64, error) {
 	for k, observable := range m.observables {
 		tensor[bloch.Index(observable)] = m.data[k]
 	}
+	cluster.Sum(m.cluster, tensor)
 	tensor[0] = 1
 	return tensor, nil
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/cmat"
+	"github.com/qtomo/qtomo/internal/truth"
 	"github.com/qtomo/qtomo/measure"
 )
 
@@ -113,5 +114,34 @@ func TestFrankWolfeAgreesWithGaussNewton(t *testing.T) {
 				t.Errorf("%T, %s: distance %g, %s", record, method, distance, r.Stop)
 			}
 		}
+	}
+}
+
+func TestExactValuesWithALongTailAreReproduced(t *testing.T) {
+	state := must(must(density.FromMatrix(truth.LocalNoise(must(density.Named("ghz", 3)).Matrix(), 0.03, 0.02))).Depolarize(0.5))
+	r := reconstruct(t, simulatedValues(t, state, 64, measure.Experiment{}), Options{Bootstrap: 2})
+	if distance := must(density.TraceDistance(r.State, state)); distance > 1e-6 || len(r.Warnings) > 0 {
+		t.Errorf("distance %g, %+v", distance, r.Summary)
+	}
+}
+
+func TestNoiseWithoutErrorsDoesNotRaiseTheRank(t *testing.T) {
+	for _, noise := range []float64{1e-5, 1e-2} {
+		for seed := range uint64(4) {
+			record := simulatedValues(t, noisyState(6, 1, 0.1, seed), 0, measure.Experiment{Noise: noise, Seed: seed})
+			record.Stderr = nil
+			r := reconstruct(t, record, Options{})
+			if expectWarnings(t, "noisy values", r, WarnNoStatistics); r.Rank != 1 {
+				t.Errorf("noise %g, seed %d: rank %d", noise, seed, r.Rank)
+			}
+		}
+	}
+}
+
+func TestCompressedValuesOfRankTwoAreNoMistake(t *testing.T) {
+	state := noisyState(5, 2, 0.1, 1)
+	r := reconstruct(t, simulatedValues(t, state, 0, measure.Experiment{}), Options{Target: state})
+	if expectWarnings(t, "rank 2", r); *r.Fidelity < 1-1e-5 {
+		t.Errorf("fidelity %g", *r.Fidelity)
 	}
 }

@@ -15,12 +15,23 @@ func (f *fitter) score(loss float64, rank int) float64 {
 	if !f.knownErrors {
 		loss = f.observations / 2 * math.Log(max(loss, math.SmallestNonzeroFloat64))
 	}
-	return 2 * (loss + parameters(f.dim, rank))
+	return 2 * (loss + f.penalty(rank))
+}
+
+// penalty is the number of parameters. Where they also lower the estimate of the
+// variance, it has the correction of Hurvich and Tsai (1989): without that, every
+// rank fits the noise of compressed values a little better.
+func (f *fitter) penalty(rank int) float64 {
+	count := parameters(f.dim, rank)
+	if f.knownErrors || f.complete() {
+		return count
+	}
+	return count * f.observations / max(f.observations-count-1, 1)
 }
 
 // lossToBeat returns the loss at which a fit of the given rank ties with best.
 func (f *fitter) lossToBeat(best *fit, rank int) float64 {
-	extra := parameters(f.dim, rank) - parameters(f.dim, best.rank())
+	extra := f.penalty(rank) - f.penalty(best.rank())
 	if f.knownErrors {
 		return best.loss - extra
 	}
@@ -75,6 +86,10 @@ func (f *fitter) chooseRank(ctx context.Context) error {
 		return err
 	}
 	best := f.best
+	if exact, err := f.reproduced(ctx); exact != nil || err != nil {
+		f.best, f.limit = exact, ""
+		return err
+	}
 	switch {
 	case !best.exact && f.better(white, best):
 		best, f.limit = white, ""
@@ -100,7 +115,8 @@ func (f *fitter) grow(ctx context.Context) error {
 		// With the floor, n − 1 columns reach every state.
 		rank := min(nextRank(f.last.rank()), f.dim-1)
 		if limit := f.rankLimit(rank); limit != "" {
-			if f.misses == 0 {
+			// A large residual that the higher ranks were still lowering need not be noise.
+			if f.misses == 0 || residualOf(f.best) > largeResidual {
 				f.limit = limit
 			}
 			break
@@ -151,12 +167,27 @@ func (s search) trail() []RankTrial {
 
 func (f *fitter) better(a, b *fit) bool { return f.score(a.loss, a.rank()) < f.score(b.loss, b.rank()) }
 
+const largeResidual = 0.2
+
+// residualOf returns the relative residual of a fit of values without errors, or else 0.
+func residualOf(f *fit) float64 {
+	if len(f.history) == 0 {
+		return 0
+	}
+	return f.history[len(f.history)-1].Residual
+}
+
 // patience is the number of ranks that may fail to improve the score. Exact
 // values of a state with a flat spectrum look like noise until the rank is
-// nearly right, so a large residual without errors deserves a second look.
+// nearly right, so a large residual without errors deserves a second look. So
+// does a modest one where the penalty has grown steep.
 func (f *fitter) patience(last *fit) int {
-	const large = 0.2
-	if !f.knownErrors && len(last.history) > 0 && last.history[len(last.history)-1].Residual > large {
+	const modest = 0.02
+	if f.knownErrors {
+		return 0
+	}
+	steep := !f.complete() && 3*parameters(f.dim, last.rank()+1) > f.observations
+	if residual := residualOf(last); residual > largeResidual || residual > modest && steep {
 		return 2
 	}
 	return 0

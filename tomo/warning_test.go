@@ -131,4 +131,7 @@ func TestTheRankSearchNamesItsLimit(t *testing.T) {
 	if r := reconstruct(t, record, Options{}); !r.Warns(WarnRankLimit) || !r.Warns(WarnIncomplete) {
 		t.Errorf("%+v", r.Summary)
 	}
+	if r := reconstruct(t, simulatedValues(t, noisyState(5, 4, 0, 1), 0, measure.Experiment{}), Options{}); !r.Warns(WarnRankLimit) {
+		t.Errorf("too few exact values: %+v", r.Summary)
+	}
 }
