@@ -29,6 +29,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) (status i
 	root.CompletionOptions.DisableDefaultCmd = true
 	root.AddCommand(
 		newTomographyCommand(),
+		newCompletionCommand(),
 		newSpeedCommand(),
 		newAccuracyCommand(),
 		newScaleCommand(),
