@@ -35,8 +35,14 @@ func LMaFit(ctx context.Context, problem Completion, start lowrank.Factors) (*lo
 			continue
 		}
 		done, err = r.accept(ctx, next, residual, weight)
-		done = done || r.below(solver.SmallDecrease, 1-ratio, r.Tolerance/2)
-		if ratio >= slow {
+		switch {
+		case done:
+		case weight == 1 && r.below(solver.SmallDecrease, 1-ratio, r.Tolerance/2):
+			done = true
+		case 1-ratio <= r.Tolerance/2:
+			// A long step may overshoot to the same residual, so only a plain one shows a stall.
+			weight = 1
+		case ratio >= slow:
 			increment = max(increment, (weight-1)/4)
 			weight += increment
 		}
