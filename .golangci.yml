@@ -12,6 +12,9 @@ linters:
     - unparam
     - wastedassign
   settings:
+    misspell:
+      # The normalized mean absolute error.
+      ignore-rules: [nmae]
     errcheck:
       # A command's streams report a failed write when they are flushed or closed.
       exclude-functions: [fmt.Fprint, fmt.Fprintf, fmt.Fprintln]
