@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/qtomo/qtomo/internal/course"
 	"github.com/qtomo/qtomo/internal/dense"
 	"github.com/qtomo/qtomo/lowrank"
 	"github.com/qtomo/qtomo/solver"
@@ -59,7 +60,7 @@ func (r *completionRun) accept(ctx context.Context, x lowrank.Factors, residual,
 
 // below reports whether a rule holds, and if so makes it the reason to stop.
 func (r *completionRun) below(reason solver.Reason, value, threshold float64) bool {
-	stop, done := solver.Below(reason, value, threshold)
+	stop, done := course.Below(reason, value, threshold)
 	if done {
 		r.Stop, r.Stop.Iterations = stop, r.Index
 	}
