@@ -29,6 +29,8 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) (status i
 	root.CompletionOptions.DisableDefaultCmd = true
 	root.AddCommand(
 		newTomographyCommand(),
+		newAlternatingCommand(),
+		newFactorizationCommand(),
 		newSpeedCommand(),
 		newAccuracyCommand(),
 		newScaleCommand(),
