@@ -28,7 +28,7 @@ func alternatingTables(rows []alternatingRow) []table {
 			"its claims are those of its text, which does not say how many values its noisy case has.",
 	}
 	for _, row := range rows {
-		t.add("%s\t%s\t%d\t%.3g\t%.2e\t%.2e\t%s", row.title(), row.Method, row.Iterations, row.Seconds, row.Residual, row.Error, cmp.Or(row.Paper, "not run"))
+		t.add("%s\t%s\t%d\t%.3g\t%.2e\t%.2e\t%s", row.title(), row.Method, row.Iterations, row.Seconds, row.Residual, row.Error, cmp.Or(row.Paper, "none"))
 	}
 	return []table{t}
 }

@@ -11,12 +11,12 @@ import (
 
 // The paper has AMA saturate where Gauss-Newton goes on. Here the two keep pace.
 func TestAMAKeepsPaceWithGaussNewton(t *testing.T) {
-	rows := rowsOf[alternatingRow](t, "alternating", "--size", "32", "--threads", "1", "--iterations", "20000", "--figure", filepath.Join(t.TempDir(), "alternating.svg"))
-	if len(rows) != 2*len(sensingCases) {
+	rows := rowsOf[alternatingRow](t, "alternating", "--size", "64", "--threads", "1", "--cases", "sparse-under,fft-over,noisy-over", "--figure", filepath.Join(t.TempDir(), "alternating.svg"))
+	if len(rows) != 6 {
 		t.Fatalf("%d rows", len(rows))
 	}
 	for pair := range slices.Chunk(rows, 2) {
-		if gn, ama := pair[0], pair[1]; math.Abs(float64(gn.Iterations)/float64(ama.Iterations)-1) > 0.25 {
+		if gn, ama := pair[0], pair[1]; math.Abs(float64(gn.Iterations)/float64(ama.Iterations)-1) > 0.1 {
 			t.Errorf("%s: %d iterations against %d", gn.Name, gn.Iterations, ama.Iterations)
 		}
 		for _, row := range pair {
