@@ -3,13 +3,13 @@ package lowrank
 import (
 	"cmp"
 	"context"
-	"errors"
 	"math"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/qtomo/qtomo/internal/course"
 	"github.com/qtomo/qtomo/internal/dense"
 	"github.com/qtomo/qtomo/solver"
 )
@@ -44,11 +44,7 @@ func Factorize(ctx context.Context, problem Problem, settings Settings) (*Result
 		problem: problem, settings: settings, began: began, dataSquare: floats.Dot(problem.Data, problem.Data),
 		result: Result{Factors: problem.Start.clone()}, products: problem.Start.clone(),
 	}
-	f.result.Stop, err = f.iterate(ctx)
-	if errors.Is(err, solver.ErrHalt) {
-		f.result.Stop, err = solver.Stop{Reason: solver.Halted}, nil
-	}
-	f.result.Stop.Iterations = f.result.Index
+	f.result.Stop, err = course.Run(&f.result.Iteration, func() (solver.Stop, error) { return f.iterate(ctx) })
 	return &f.result, err
 }
 
@@ -70,14 +66,14 @@ func (f *factorization) iterate(ctx context.Context) (stop solver.Stop, err erro
 		if err := cmp.Or(f.record(), ctx.Err()); err != nil {
 			return stop, err
 		}
-		if stop, done := solver.Below(solver.SmallResidual, f.result.Residual, f.settings.ResidualTolerance); done {
+		if stop, done := course.Below(solver.SmallResidual, f.result.Residual, f.settings.ResidualTolerance); done {
 			return stop, nil
 		}
 		next, ok := f.next()
 		if !ok {
 			return stop, solver.ErrNotFinite
 		}
-		if stop, done := solver.Below(solver.SmallStep, max(relativeChange(x.U, next.U), relativeChange(x.V, next.V)), f.settings.StepTolerance); done {
+		if stop, done := course.Below(solver.SmallStep, max(relativeChange(x.U, next.U), relativeChange(x.V, next.V)), f.settings.StepTolerance); done {
 			return stop, nil
 		}
 		if f.result.Index >= f.settings.MaxIterations {
@@ -96,11 +92,10 @@ func (f *factorization) record() error {
 		return solver.ErrNotFinite
 	}
 	square = max(square, 0)
-	r.Loss, r.Residual, r.Elapsed = square/2, math.Sqrt(square/cmp.Or(f.dataSquare, 1)), time.Since(f.began)
+	r.Loss, r.Residual = square/2, math.Sqrt(square/cmp.Or(f.dataSquare, 1))
 	r.Evaluations++
-	r.History = append(r.History, r.Iteration)
-	if f.settings.Observe == nil {
-		return nil
+	if err := course.Record(&r.Iteration, &r.History, f.began); err != nil || f.settings.Observe == nil {
+		return err
 	}
 	return f.settings.Observe(r.Iteration, r.Factors)
 }

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/qtomo/qtomo/internal/course"
 	"github.com/qtomo/qtomo/internal/dense"
 	"github.com/qtomo/qtomo/lowrank"
 	"github.com/qtomo/qtomo/solver"
@@ -33,12 +34,14 @@ func AMA(ctx context.Context, problem lowrank.Problem, settings lowrank.Settings
 		floats.Sub(residual, problem.Data)
 		square := floats.Dot(residual, residual)
 		result.Loss, result.Residual = square/2, math.Sqrt(square)/cmp.Or(dataNorm, 1)
-		result.Evaluations, result.Elapsed = result.Index+1, time.Since(began)
-		result.History = append(result.History, result.Iteration)
+		result.Evaluations++
+		if err := course.Record(&result.Iteration, &result.History, began); err != nil {
+			return result, err
+		}
 
-		stop, done := solver.Below(solver.SmallResidual, result.Residual, settings.ResidualTolerance)
+		stop, done := course.Below(solver.SmallResidual, result.Residual, settings.ResidualTolerance)
 		if !done {
-			stop, done = solver.Below(solver.SmallStep, change, settings.StepTolerance)
+			stop, done = course.Below(solver.SmallStep, change, settings.StepTolerance)
 		}
 		if !done {
 			stop, done = solver.Stop{Reason: solver.IterationLimit}, result.Index >= settings.MaxIterations
