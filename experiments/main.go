@@ -30,6 +30,8 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) (status i
 	root.AddCommand(
 		newTomographyCommand(),
 		newCompletionCommand(),
+		newAlternatingCommand(),
+		newFactorizationCommand(),
 		newSpeedCommand(),
 		newAccuracyCommand(),
 		newScaleCommand(),
