@@ -32,10 +32,10 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) (status i
 		newCompletionCommand(),
 		newAlternatingCommand(),
 		newFactorizationCommand(),
+		newRobustCommand(),
 		newSpeedCommand(),
 		newAccuracyCommand(),
 		newScaleCommand(),
-		newRobustCommand(),
 	)
 	root.SetArgs(args)
 	root.SetOut(stdout)

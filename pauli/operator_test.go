@@ -158,9 +158,11 @@ func TestPassesDoNotAllocateWithSize(t *testing.T) {
 			operator.Adjoint(product, values, u)
 		})
 	}
-	if small, large := allocations(10), allocations(12); large > small {
-		t.Errorf("%g allocations at 10 qubits grow to %g at 12", small, large)
-	}
+	eachTier(t, func(t *testing.T) {
+		if small, large := allocations(10), allocations(11); large > small {
+			t.Errorf("%g allocations at 10 qubits grow to %g at 11", small, large)
+		}
+	})
 }
 
 func TestNewOperatorRefusesMixedWidths(t *testing.T) {

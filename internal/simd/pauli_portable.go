@@ -63,7 +63,8 @@ func scatter(scratch, weights []float64, group *Group, tile *Tile) {
 		run   [innerRun]float64
 		outer *[signRow]float64
 	}
-	var buffer [8]signed
+	// No group of this tier has more terms.
+	var buffer [64]signed
 	terms := group.Terms
 	for slice, count := range group.Counts[:2*portableBlock] {
 		current := buffer[:0]
