@@ -111,12 +111,12 @@ qubit, and is measured in all 3^d settings, many times over.`,
 	command.Flags().IntVar(&plan.runs, "runs", 100, "repetitions of each experiment")
 	command.Flags().IntVar(&plan.bootstrap, "bootstrap", 30, "replicas behind each error of the fit")
 	return experiment[accuracyRow]{
-		measure: func(ctx context.Context, s session) ([]accuracyRow, error) { return plan.measure(ctx, s) },
+		measure: func(ctx context.Context, s scope) ([]accuracyRow, error) { return plan.measure(ctx, s) },
 		tables:  accuracyTables,
 	}.attach(command)
 }
 
-func (p accuracyPlan) measure(ctx context.Context, s session) (rows []accuracyRow, err error) {
+func (p accuracyPlan) measure(ctx context.Context, s scope) (rows []accuracyRow, err error) {
 	if err := cmp.Or(checkRange("qubits", 1, 8, p.qubits...), checkRange("shots", 1, 1e9, p.shots...),
 		checkRange("runs", 2, 1e6, p.runs), checkRange("bootstrap", 2, 1e6, p.bootstrap)); err != nil {
 		return nil, err
@@ -141,7 +141,7 @@ func (p accuracyPlan) measure(ctx context.Context, s session) (rows []accuracyRo
 	return rows, nil
 }
 
-func (row *accuracyRow) repeat(ctx context.Context, s session, options tomo.Options, runs int) (err error) {
+func (row *accuracyRow) repeat(ctx context.Context, s scope, options tomo.Options, runs int) (err error) {
 	if options.Target, err = density.Random(row.Qubits, 1, s.seed); err != nil {
 		return err
 	}

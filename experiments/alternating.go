@@ -108,7 +108,7 @@ func (o *alternatingOptions) check() error {
 	return checkRange("iterations", 1, 1_000_000, o.iterations)
 }
 
-func (o *alternatingOptions) measure(ctx context.Context, s session) (rows []alternatingRow, err error) {
+func (o *alternatingOptions) measure(ctx context.Context, s scope) (rows []alternatingRow, err error) {
 	if o.full {
 		o.size = 512
 	}
@@ -148,7 +148,7 @@ func distanceFrom(matrix *mat.Dense, x lowrank.Factors, threads int) float64 {
 	return floats.Distance(dense.Data(dense.MulT(x.U, x.V, threads)), dense.Data(matrix), 2) / math.Sqrt(dense.Dot(matrix, matrix))
 }
 
-func (c sensingCase) draw(ctx context.Context, s session, size int) (problem lowrank.Problem, truth *mat.Dense, err error) {
+func (c sensingCase) draw(ctx context.Context, s scope, size int) (problem lowrank.Problem, truth *mat.Dense, err error) {
 	const density = 0.05
 	problem.Rank = size / 16
 	sampling := lowrank.Sampling{Rows: size, Columns: size, Values: int(c.Ratio * float64(2*size*problem.Rank)), Seed: s.seed, Threads: s.threads}

@@ -43,7 +43,7 @@ LMaFit reached, as in the paper. The figure shows the largest noisy size, or the
 	command.MarkFlagsMutuallyExclusive("full", "size", "ratings")
 	command.MarkFlagsMutuallyExclusive("trials", "ratings")
 	return experiment[completionRow]{
-		measure: func(ctx context.Context, s session) ([]completionRow, error) {
+		measure: func(ctx context.Context, s scope) ([]completionRow, error) {
 			if err := f.check(); err != nil {
 				return nil, err
 			}

@@ -103,7 +103,7 @@ func (c completionShape) checkFits(observed int) error {
 	return memory.Check(need, fmt.Sprintf("a %d × %d fit of rank %d", c.Rows, c.Columns, c.Rank), "lower --rank, or use a smaller matrix")
 }
 
-func newCompletionProblem(ctx context.Context, s session, shape completionShape, seen, unseen entrySample) (*completionProblem, error) {
+func newCompletionProblem(ctx context.Context, s scope, shape completionShape, seen, unseen entrySample) (*completionProblem, error) {
 	began := time.Now()
 	operator, err := lowrank.NewEntries(shape.Rows, shape.Columns, seen.entries, s.threads)
 	if err != nil {
@@ -116,7 +116,7 @@ func newCompletionProblem(ctx context.Context, s session, shape completionShape,
 	return p, err
 }
 
-func (p *completionProblem) solve(ctx context.Context, s session, f completionFlags, method completionMethod) (*lowrank.Result, error) {
+func (p *completionProblem) solve(ctx context.Context, s scope, f completionFlags, method completionMethod) (*lowrank.Result, error) {
 	tolerance := cmp.Or(f.tolerance, paperTolerance)
 	rival := baseline.Completion{Entries: p.operator, Data: p.Data, Tolerance: tolerance, MaxIterations: f.iterations, Threads: s.threads}
 	settings := lowrank.Settings{ResidualTolerance: tolerance, MaxIterations: f.iterations, Seed: s.seed, Threads: s.threads}
@@ -141,7 +141,7 @@ func (p *completionProblem) solve(ctx context.Context, s session, f completionFl
 	return lowrank.Solve(ctx, problem, settings)
 }
 
-func (p *completionProblem) measure(ctx context.Context, s session, f completionFlags, method completionMethod) (completionRow, error) {
+func (p *completionProblem) measure(ctx context.Context, s scope, f completionFlags, method completionMethod) (completionRow, error) {
 	// The arrays of the last method must not add to the peak of this one.
 	debug.FreeOSMemory()
 	began := time.Now()

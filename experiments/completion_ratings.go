@@ -8,7 +8,7 @@ import (
 	"github.com/qtomo/qtomo/experiments/internal/ratings"
 )
 
-func (f completionFlags) measureRatings(ctx context.Context, s session) (rows []completionRow, err error) {
+func (f completionFlags) measureRatings(ctx context.Context, s scope) (rows []completionRow, err error) {
 	problem, err := f.ratingsProblem(ctx, s)
 	if err != nil {
 		return nil, err
@@ -31,7 +31,7 @@ func (f completionFlags) measureRatings(ctx context.Context, s session) (rows []
 	return append(rows, reference), nil
 }
 
-func (f completionFlags) ratingsProblem(ctx context.Context, s session) (*completionProblem, error) {
+func (f completionFlags) ratingsProblem(ctx context.Context, s scope) (*completionProblem, error) {
 	set, err := ratings.Read(f.ratings)
 	if err != nil {
 		return nil, refusal{err}

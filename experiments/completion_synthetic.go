@@ -68,7 +68,7 @@ func (c completionShape) draw(rng *rand.Rand) (seen, unseen entrySample) {
 	return seen, unseen
 }
 
-func (f completionFlags) measureSynthetic(ctx context.Context, s session) (rows []completionRow, err error) {
+func (f completionFlags) measureSynthetic(ctx context.Context, s scope) (rows []completionRow, err error) {
 	shapes, err := f.shapes()
 	// A size that cannot fit is refused before the smaller ones take their time.
 	for _, shape := range shapes {
@@ -88,7 +88,7 @@ func (f completionFlags) measureSynthetic(ctx context.Context, s session) (rows 
 }
 
 // measureShape averages the trials. The history and the stop are those of the first.
-func (f completionFlags) measureShape(ctx context.Context, s session, shape completionShape) (means []completionRow, err error) {
+func (f completionFlags) measureShape(ctx context.Context, s scope, shape completionShape) (means []completionRow, err error) {
 	rng := rand.New(rand.NewPCG(s.seed, 5))
 	for trial := range f.trials {
 		seen, unseen := shape.draw(rng)

@@ -17,20 +17,20 @@ import (
 // experiment makes rows of type R, and shows them.
 type experiment[R any] struct {
 	// measure returns the rows that finished, even with an error.
-	measure func(ctx context.Context, s session) ([]R, error)
+	measure func(ctx context.Context, s scope) ([]R, error)
 	tables  func(rows []R) []table
 	// figure may be nil.
 	figure func(rows []R) chart.Figure
 }
 
-// session holds what every experiment is given.
-type session struct {
+// scope holds what every experiment is given.
+type scope struct {
 	seed    uint64
 	threads int
 	log     io.Writer
 }
 
-func (s session) progress(format string, args ...any) { fmt.Fprintf(s.log, format+"\n", args...) }
+func (s scope) progress(format string, args ...any) { fmt.Fprintf(s.log, format+"\n", args...) }
 
 // refusal is a mistake in the flags or in an input file.
 type refusal struct{ error }
@@ -51,7 +51,7 @@ type outputFlags struct {
 // attach makes command run the experiment, and gives it the common flags.
 func (e experiment[R]) attach(command *cobra.Command) *cobra.Command {
 	var (
-		s session
+		s scope
 		o outputFlags
 	)
 	flags := command.Flags()
@@ -78,7 +78,7 @@ func (e experiment[R]) attach(command *cobra.Command) *cobra.Command {
 	return command
 }
 
-func (o outputFlags) check(s session) error {
+func (o outputFlags) check(s scope) error {
 	const maxThreads = 4096
 	if s.threads < 0 || s.threads > maxThreads {
 		return refuse("--threads is %d, but must be 0 to %d", s.threads, maxThreads)

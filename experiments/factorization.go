@@ -66,7 +66,7 @@ at ranks of 1% and 5% of the size, and 10% noise. The paper averages 10 runs.`,
 	return experiment[factorizationRow]{measure: o.measure, tables: factorizationTables, figure: factorizationFigure}.attach(command)
 }
 
-func (o *factorizationOptions) measure(ctx context.Context, s session) (rows []factorizationRow, err error) {
+func (o *factorizationOptions) measure(ctx context.Context, s scope) (rows []factorizationRow, err error) {
 	if o.full {
 		o.sizes = []int{1000, 2000, 3000, 4000, 5000, 6000, 7000, 8000, 9000, 10000}
 	}
@@ -108,7 +108,7 @@ func newSVDContest(size, percent, runs int) *svdContest {
 	return c
 }
 
-func (c *svdContest) run(ctx context.Context, s session, index uint64) error {
+func (c *svdContest) run(ctx context.Context, s scope, index uint64) error {
 	size, rank := c.plain.Size, c.plain.Rank
 	matrix := clusteredMatrix(size, rank, rand.New(rand.NewPCG(s.seed, 20+index)), s.threads)
 	add := func(row *factorizationRow, iterations, products int, elapsed time.Duration, x lowrank.Factors) {

@@ -19,7 +19,7 @@ func main() {
 	os.Exit(run(ctx, os.Args[1:], os.Stdout, os.Stderr))
 }
 
-func run(ctx context.Context, args []string, stdout, stderr io.Writer) (status int) {
+func newRoot() *cobra.Command {
 	root := &cobra.Command{
 		Use:           "experiments",
 		Short:         "Reproduce the paper's tables, and measure qtomo",
@@ -37,6 +37,11 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) (status i
 		newAccuracyCommand(),
 		newScaleCommand(),
 	)
+	return root
+}
+
+func run(ctx context.Context, args []string, stdout, stderr io.Writer) (status int) {
+	root := newRoot()
 	root.SetArgs(args)
 	root.SetOut(stdout)
 	root.SetErr(stderr)

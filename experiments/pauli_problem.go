@@ -20,7 +20,7 @@ type pauliProblem struct {
 	record *measure.Expectations
 }
 
-func newPauliProblem(ctx context.Context, s session, qubits int, depolarize float64) (p pauliProblem, err error) {
+func newPauliProblem(ctx context.Context, s scope, qubits int, depolarize float64) (p pauliProblem, err error) {
 	const observableBytes = 200
 	if err := memory.Check(observableBytes*float64(pauli.DefaultCount(qubits)), fmt.Sprintf("%d qubits", qubits), "lower --qubits"); err != nil {
 		return p, err

@@ -53,7 +53,7 @@ frame of the last video, with each method's background and foreground.`,
 		command.MarkFlagsMutuallyExclusive("frames", "full", size)
 	}
 	return experiment[robustRow]{
-		measure: func(ctx context.Context, s session) ([]robustRow, error) {
+		measure: func(ctx context.Context, s scope) ([]robustRow, error) {
 			for _, flag := range []string{"frames", "out"} {
 				if flags.Changed(flag) && flags.Lookup(flag).Value.String() == "" {
 					return nil, refuse("--%s is empty, but must name a directory", flag)
@@ -66,7 +66,7 @@ frame of the last video, with each method's background and foreground.`,
 	}.attach(command)
 }
 
-func (o robustOptions) measure(ctx context.Context, s session) (rows []robustRow, err error) {
+func (o robustOptions) measure(ctx context.Context, s scope) (rows []robustRow, err error) {
 	scenes, err := o.scenes(s)
 	if err != nil {
 		return nil, err
@@ -105,7 +105,7 @@ func (o robustOptions) measure(ctx context.Context, s session) (rows []robustRow
 	return rows, nil
 }
 
-func (o robustOptions) scenes(s session) (scenes []robustScene, err error) {
+func (o robustOptions) scenes(s scope) (scenes []robustScene, err error) {
 	generated := func(name string, shape video.Shape, noise float64) robustScene {
 		return robustScene{name: name, shape: shape, load: func(context.Context) (video.Video, error) {
 			return video.Generate(shape, noise, s.seed), nil

@@ -46,7 +46,7 @@ type robustRow struct {
 }
 
 // solve times the start too.
-func (row *robustRow) solve(ctx context.Context, s session, o robustOptions, v video.Video) (lowrank.Factors, error) {
+func (row *robustRow) solve(ctx context.Context, s scope, o robustOptions, v video.Video) (lowrank.Factors, error) {
 	// The last method's buffers must neither add to the peak nor be collected on this one's clock.
 	runtime.GC()
 	began := time.Now()
@@ -62,7 +62,7 @@ func (row *robustRow) solve(ctx context.Context, s session, o robustOptions, v v
 	return fit, nil
 }
 
-func (o robustOptions) fit(ctx context.Context, s session, method robustMethod, v video.Video) (_ lowrank.Factors, _ solver.Stop, err error) {
+func (o robustOptions) fit(ctx context.Context, s scope, method robustMethod, v video.Video) (_ lowrank.Factors, _ solver.Stop, err error) {
 	// The paper runs to the iteration limit, so only rounding ends an ℓ1 fit sooner.
 	const tolerance = 1e-12
 	lastWord := time.Now()

@@ -46,7 +46,7 @@ rank. The times include every check of the result.`,
 	command.Flags().IntSliceVar(&sizes, "qubits", []int{10, 12, 14, 16, 18, 20}, "the sizes to run")
 	command.Flags().IntVar(&settings, "settings", 64, "the number of bases")
 	return experiment[scaleRow]{
-		measure: func(ctx context.Context, s session) ([]scaleRow, error) {
+		measure: func(ctx context.Context, s scope) ([]scaleRow, error) {
 			if err := cmp.Or(checkRange("qubits", 6, pauli.MaxQubits, sizes...), checkRange("settings", 1, 729, settings)); err != nil {
 				return nil, err
 			}
@@ -56,7 +56,7 @@ rank. The times include every check of the result.`,
 	}.attach(command)
 }
 
-func measureScale(ctx context.Context, s session, sizes []int, settings int) (rows []scaleRow, err error) {
+func measureScale(ctx context.Context, s scope, sizes []int, settings int) (rows []scaleRow, err error) {
 	for _, qubits := range sizes {
 		state, err := density.Random(qubits, 1, s.seed)
 		if err != nil {

@@ -35,7 +35,7 @@ turns, and each ratio is the median over the rounds, so it holds on a busy machi
 	command.Flags().IntVar(&qubits, "qubits", 13, "the size of the problem")
 	command.Flags().IntVar(&rounds, "rounds", 9, "how many turns each job gets")
 	return experiment[speedRow]{
-		measure: func(ctx context.Context, s session) ([]speedRow, error) {
+		measure: func(ctx context.Context, s scope) ([]speedRow, error) {
 			if err := checkRange("qubits", 4, 16, qubits); err != nil {
 				return nil, err
 			}
@@ -78,7 +78,7 @@ func (t *speedTrial) cost(measure string, job, baseline *entry) {
 	t.rows = append(t.rows, func() speedRow { return speedRow{measure, job.over(baseline), job.seconds()} })
 }
 
-func (t *speedTrial) finish(ctx context.Context, s session, rounds int) (rows []speedRow, err error) {
+func (t *speedTrial) finish(ctx context.Context, s scope, rounds int) (rows []speedRow, err error) {
 	if err := t.run(ctx, s, rounds); err != nil {
 		return nil, err
 	}
@@ -88,7 +88,7 @@ func (t *speedTrial) finish(ctx context.Context, s session, rounds int) (rows []
 	return rows, nil
 }
 
-func measureSpeed(ctx context.Context, s session, qubits, rounds int) ([]speedRow, error) {
+func measureSpeed(ctx context.Context, s scope, qubits, rounds int) ([]speedRow, error) {
 	problem, err := newPauliProblem(ctx, s, qubits, 0.01)
 	if err != nil {
 		return nil, err
@@ -121,7 +121,7 @@ func measureSpeed(ctx context.Context, s session, qubits, rounds int) ([]speedRo
 	return t.finish(ctx, s, rounds)
 }
 
-func fileToFile(ctx context.Context, s session, input, output string) error {
+func fileToFile(ctx context.Context, s scope, input, output string) error {
 	record, err := labfile.Read(input, labfile.Options{})
 	if err != nil {
 		return err

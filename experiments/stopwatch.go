@@ -46,7 +46,7 @@ func (r *race) enterPass(pass func()) *entry {
 	})
 }
 
-func (r *race) run(ctx context.Context, s session, rounds int) error {
+func (r *race) run(ctx context.Context, s scope, rounds int) error {
 	for round := range rounds {
 		s.progress("round %d of %d", round+1, rounds)
 		for _, e := range r.entries {

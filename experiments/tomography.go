@@ -65,7 +65,7 @@ that every method ran.`,
 	command.Flags().BoolVar(&full, "full", false, "run 10 to 16 qubits")
 	command.MarkFlagsMutuallyExclusive("qubits", "full")
 	return experiment[tomographyRow]{
-		measure: func(ctx context.Context, s session) ([]tomographyRow, error) {
+		measure: func(ctx context.Context, s scope) ([]tomographyRow, error) {
 			if full {
 				sizes = []int{10, 11, 12, 13, 14, 15, 16}
 			}
@@ -75,7 +75,7 @@ that every method ran.`,
 	}.attach(command)
 }
 
-func measureTomography(ctx context.Context, s session, sizes []int) (rows []tomographyRow, err error) {
+func measureTomography(ctx context.Context, s scope, sizes []int) (rows []tomographyRow, err error) {
 	if err := checkRange("qubits", 4, 20, sizes...); err != nil {
 		return nil, err
 	}
@@ -102,7 +102,7 @@ func measureTomography(ctx context.Context, s session, sizes []int) (rows []tomo
 }
 
 // solve gives every method the same operator, and times its set-up too.
-func (row *tomographyRow) solve(ctx context.Context, s session, problem pauliProblem) error {
+func (row *tomographyRow) solve(ctx context.Context, s scope, problem pauliProblem) error {
 	began := time.Now()
 	inner, err := pauli.NewOperator(problem.record.Observables, pauli.Options{Threads: s.threads})
 	if err != nil {

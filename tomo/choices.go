@@ -1,0 +1,127 @@
+package tomo
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// Rank is the number of columns to fit beside the floor, or one of two rules.
+type Rank int
+
+const (
+	// RankAuto lets the data choose the rank.
+	RankAuto Rank = 0
+	// RankFull admits every state: the textbook maximum-likelihood estimate.
+	RankFull Rank = -1
+)
+
+// String returns "auto", "full" or the number.
+func (r Rank) String() string {
+	switch r {
+	case RankAuto:
+		return "auto"
+	case RankFull:
+		return "full"
+	default:
+		return strconv.Itoa(int(r))
+	}
+}
+
+// MarshalText returns what String does.
+func (r Rank) MarshalText() ([]byte, error) { return []byte(r.String()), nil }
+
+// UnmarshalText reads "auto", "full" or a positive number.
+func (r *Rank) UnmarshalText(text []byte) error {
+	switch word := strings.ToLower(string(text)); word {
+	case "auto":
+		*r = RankAuto
+	case "full":
+		*r = RankFull
+	default:
+		columns, err := strconv.Atoi(word)
+		if err != nil || columns < 1 {
+			return fmt.Errorf("rank %q is not auto, full or a whole number of at least 1", text)
+		}
+		*r = Rank(columns)
+	}
+	return nil
+}
+
+// Method names a solver.
+type Method int
+
+const (
+	// GN is Gauss-Newton with memory and a spectral start.
+	GN Method = iota
+	// SLsGN is the paper's Algorithm 3, with its start and stopping rules.
+	SLsGN
+	// FW is Frank-Wolfe with steps of 2/(k+2), the paper's baseline.
+	FW
+	// FWLinesearch is Frank-Wolfe with the best step.
+	FWLinesearch
+	// Linear is linear inversion, projected to the nearest state.
+	Linear
+)
+
+var methodNames = []string{GN: "gn", SLsGN: "sls-gn", FW: "fw", FWLinesearch: "fw-ls", Linear: "linear"}
+
+// fitsRank reports whether the method takes a number of columns.
+func (m Method) fitsRank() bool { return m == GN || m == SLsGN }
+
+// String returns the method's name on the command line.
+func (m Method) String() string {
+	if m < 0 || int(m) >= len(methodNames) {
+		return fmt.Sprintf("Method(%d)", int(m))
+	}
+	return methodNames[m]
+}
+
+// MarshalText returns what String does.
+func (m Method) MarshalText() ([]byte, error) { return []byte(m.String()), nil }
+
+// UnmarshalText reads a name that String returns.
+func (m *Method) UnmarshalText(text []byte) error {
+	index := slices.Index(methodNames, strings.ToLower(string(text)))
+	if index < 0 {
+		return fmt.Errorf("method %q is not one of %s", text, strings.Join(methodNames, ", "))
+	}
+	*m = Method(index)
+	return nil
+}
+
+// Loss says how misfits count.
+type Loss int
+
+const (
+	// Likelihood is that of the data: least squares, for expectation values.
+	Likelihood Loss = iota
+	// L1 first fits expectation values by their absolute misfits, and sets aside
+	// those that are simply wrong. The rest are fitted by least squares.
+	L1
+)
+
+// String returns "likelihood" or "l1".
+func (l Loss) String() string {
+	if l == L1 {
+		return "l1"
+	}
+	return "likelihood"
+}
+
+// MarshalText returns what String does.
+func (l Loss) MarshalText() ([]byte, error) { return []byte(l.String()), nil }
+
+// UnmarshalText reads a name that String returns, or "l2" for the first.
+func (l *Loss) UnmarshalText(text []byte) error {
+	switch strings.ToLower(string(text)) {
+	case "likelihood", "l2":
+		*l = Likelihood
+	case "l1":
+		*l = L1
+	default:
+		return fmt.Errorf("loss %q is not likelihood or l1", text)
+	}
+	return nil
+}

@@ -1,0 +1,150 @@
+package labfile
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/qtomo/qtomo/density"
+	"github.com/qtomo/qtomo/internal/npz"
+	"github.com/qtomo/qtomo/tomo"
+)
+
+// ReadResult reads a file from WriteResult or WriteState. Settings is 0 in one
+// from WriteState, which holds no fit. Every failure is an *Error.
+func ReadResult(path string) (*Saved, error) { return readBinary(path, parseResult) }
+
+func parseResult(content *io.SectionReader) (*Saved, error) {
+	archive, err := openResult(content)
+	if err != nil {
+		return nil, err
+	}
+	state, err := savedState(archive)
+	if err != nil {
+		return nil, err
+	}
+	summary, err := readMember(archive, summaryArray, decodeJSON[tomo.Summary])
+	if err != nil {
+		return nil, err
+	}
+	if summary.Qubits != state.Qubits() {
+		return nil, fmt.Errorf("the summary has %d qubits, but the factor has %d; write the result again", summary.Qubits, state.Qubits())
+	}
+	var diagnostics tomo.Diagnostics
+	if archive.Has(diagnosticsArray) {
+		if diagnostics, err = readMember(archive, diagnosticsArray, decodeJSON[tomo.Diagnostics]); err != nil {
+			return nil, err
+		}
+	}
+	var source provenance
+	if archive.Has(provenanceArray) {
+		if source, err = readMember(archive, provenanceArray, decodeJSON[provenance]); err != nil {
+			return nil, err
+		}
+	}
+	stderr, err := savedStderr(archive, state.Qubits())
+	if err != nil {
+		return nil, err
+	}
+	return &Saved{
+		Result: tomo.Result{State: state, Summary: summary, Diagnostics: diagnostics, MatrixStderr: stderr},
+		Inputs: source.Inputs, Reading: source.Reading, Options: source.Options, Version: source.Version,
+		Notes: source.Notes, Target: source.Target, Command: source.Command,
+	}, nil
+}
+
+// openResult opens an archive, if it is a result file of a known version.
+func openResult(content *io.SectionReader) (*npz.Archive, error) {
+	if !npz.IsArchive(magic(content)) {
+		return nil, errors.New("it is not a result file; give the .npz file that `qtomo reconstruct --out` wrote")
+	}
+	archive, err := npz.OpenArchive(content, content.Size())
+	if err != nil {
+		return nil, err
+	}
+	if !archive.Has(versionArray) {
+		return nil, fmt.Errorf("the archive has no %s, so it is not a result file; give one that qtomo wrote, or save a state alone with numpy.save", versionArray)
+	}
+	switch version, err := readMember(archive, versionArray, (*npz.Array).Scalar); {
+	case err != nil:
+		return nil, err
+	case version > formatVersion:
+		return nil, fmt.Errorf("its %s is %g, but this qtomo reads only %d; update qtomo", versionArray, version, formatVersion)
+	case version != formatVersion:
+		return nil, fmt.Errorf("its %s is %g, which no qtomo writes; write the result again", versionArray, version)
+	}
+	return archive, nil
+}
+
+func savedState(archive *npz.Archive) (*density.State, error) {
+	floor, err := readMember(archive, floorArray, (*npz.Array).Scalar)
+	if err != nil {
+		return nil, err
+	}
+	factor, err := readMember(archive, factorArray, decodeFactor)
+	if err != nil {
+		return nil, err
+	}
+	return density.New(factor, floor)
+}
+
+// savedStderr returns nil for a result without a bootstrap.
+func savedStderr(archive *npz.Archive, qubits int) (*mat.CDense, error) {
+	if !archive.Has(rhoStderrArray) {
+		return nil, nil
+	}
+	return readMember(archive, rhoStderrArray, func(array *npz.Array) (*mat.CDense, error) {
+		n := 1 << qubits
+		if shape := array.Shape(); len(shape) != 2 || shape[0] != n || shape[1] != n {
+			return nil, fmt.Errorf("shape %.80s is not %d × %d; write the result again", shape, n, n)
+		}
+		values, err := array.Complex()
+		if err != nil {
+			return nil, err
+		}
+		return mat.NewCDense(n, n, values), nil
+	})
+}
+
+func readMember[T any](archive *npz.Archive, name string, decode func(*npz.Array) (T, error)) (value T, err error) {
+	array, err := archive.Open(name)
+	if err == nil {
+		value, err = decode(array)
+	}
+	if err != nil {
+		err = fmt.Errorf("%s: %w", name, err)
+	}
+	return value, err
+}
+
+func decodeFactor(array *npz.Array) (*mat.CDense, error) {
+	shape := array.Shape()
+	if len(shape) != 2 || !isDimension(shape[0]) || shape[1] < 1 {
+		return nil, fmt.Errorf("shape %.80s is not 2^d × rank; write the result again", shape)
+	}
+	values, err := array.Complex()
+	if err != nil {
+		return nil, err
+	}
+	return mat.NewCDense(shape[0], shape[1], values), nil
+}
+
+// maxJSON is far above any summary, and keeps a damaged file from filling the memory.
+const maxJSON = 64 << 20
+
+func decodeJSON[T any](array *npz.Array) (value T, err error) {
+	if shape := array.Shape(); len(shape) == 1 && shape[0] > maxJSON {
+		return value, fmt.Errorf("it is larger than %d MiB; write the result again", maxJSON>>20)
+	}
+	text, err := array.Bytes()
+	if err != nil {
+		return value, err
+	}
+	if err := json.Unmarshal(text, &value); err != nil {
+		return value, fmt.Errorf("%w; write the result again, or update qtomo if a newer one wrote it", err)
+	}
+	return value, nil
+}
