@@ -19,9 +19,9 @@ func sharedState(t *testing.T, name string) *density.State {
 	return state
 }
 
-func fitShared(t *testing.T, name string, reading labfile.Options, options tomo.Options) *tomo.Result {
+func fitShared(t *testing.T, name string, options tomo.Options) *tomo.Result {
 	t.Helper()
-	record, err := labfile.Read(testenv.Shared(t, "data/"+name), reading)
+	record, err := labfile.Read(testenv.Shared(t, "data/"+name), labfile.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -41,7 +41,7 @@ var ions = map[string]struct{ fidelity, stderr float64 }{
 func TestThreeIonsMatchTheirAuthors(t *testing.T) {
 	for name, published := range ions {
 		options := tomo.Options{Rank: tomo.RankFull, Target: sharedState(t, "ions3/"+name+".target.npy")}
-		r := fitShared(t, "ions3/"+name+".csv", labfile.Options{}, options)
+		r := fitShared(t, "ions3/"+name+".csv", options)
 		distance, err := density.TraceDistance(r.State, sharedState(t, "ions3/"+name+".published.npy"))
 		t.Logf("%s: trace distance %.2g", name, distance)
 		if err != nil || distance > 1e-3 || math.Abs(*r.Fidelity-published.fidelity) > 1e-3 {
@@ -51,7 +51,7 @@ func TestThreeIonsMatchTheirAuthors(t *testing.T) {
 }
 
 func TestQiskitsValuesGiveQiskitsState(t *testing.T) {
-	r := fitShared(t, "qiskit/paulis8.csv", labfile.Options{}, tomo.Options{Target: sharedState(t, "qiskit/paulis8.state.npy")})
+	r := fitShared(t, "qiskit/paulis8.csv", tomo.Options{Target: sharedState(t, "qiskit/paulis8.state.npy")})
 	t.Logf("infidelity %.2g", 1-*r.Fidelity)
 	if *r.Fidelity < 1-1e-8 || len(r.Warnings) > 0 {
 		t.Errorf("fidelity %.12f, warnings %v", *r.Fidelity, r.Warnings)
@@ -62,7 +62,7 @@ func TestBootstrapMatchesTheAuthorsErrors(t *testing.T) {
 	matches := 0
 	for name, published := range ions {
 		options := tomo.Options{Rank: tomo.RankFull, Bootstrap: 200, Target: sharedState(t, "ions3/"+name+".target.npy")}
-		r := fitShared(t, "ions3/"+name+".csv", labfile.Options{}, options)
+		r := fitShared(t, "ions3/"+name+".csv", options)
 		ratio := *r.FidelityStderr / published.stderr
 		if t.Logf("%s: %.2f of the authors' error, %v", name, ratio, r.Warnings); math.Abs(ratio-1) <= 0.3 {
 			matches++
@@ -75,7 +75,7 @@ func TestBootstrapMatchesTheAuthorsErrors(t *testing.T) {
 
 // The purities are those that Brydges et al., Science 364, 260 (2019) estimate with no model.
 func TestTenIons(t *testing.T) {
-	quenched := fitShared(t, "ions10/t5ms.npz", labfile.Options{}, tomo.Options{})
+	quenched := fitShared(t, "ions10/t5ms.npz", tomo.Options{})
 	for ions, want := range map[int]float64{1: 0.521, 2: 0.312, 3: 0.206, 5: 0.148} {
 		purity, err := quenched.State.SubsystemPurity([]int{0, 1, 2, 3, 4}[:ions]...)
 		if err != nil || math.Abs(purity-want) > 0.04 {
@@ -86,7 +86,7 @@ func TestTenIons(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	r := fitShared(t, "ions10/t0ms.npz", labfile.Options{}, tomo.Options{Rank: 1, Target: target})
+	r := fitShared(t, "ions10/t0ms.npz", tomo.Options{Rank: 1, Target: target})
 	if !r.Warns(tomo.WarnFidelityMismatch) || math.Abs(*r.DirectFidelity-0.68) > 0.01 || math.Abs(*r.DirectFidelityStderr-0.06) > 0.01 {
 		t.Errorf("%+v", r.Summary)
 	}

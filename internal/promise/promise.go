@@ -18,7 +18,7 @@ import (
 	"github.com/qtomo/qtomo/internal/testenv"
 )
 
-// Variable, if set, makes Keep add new lines to the record.
+// Variable names the switch in the environment that makes Keep add new lines to the record.
 const Variable = "QTOMO_RECORD_API"
 
 // Keep fails if a line of the record api/name is not among those of today, or the reverse.
