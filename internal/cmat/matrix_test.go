@@ -149,18 +149,20 @@ func TestVectors(t *testing.T) {
 
 func TestProducts(t *testing.T) {
 	rng := newRand()
-	for _, shape := range [][3]int{{1, 1, 1}, {300, 1, 1}, {1, 300, 1}, {257, 3, 2}, {3, 257, 4}, {6, 131, 5}, {9, 8, 17}} {
-		rows, inner, cols := shape[0], shape[1], shape[2]
-		dst, a, b := view(rows, cols, rng), view(rows, inner, rng), view(inner, cols, rng)
-		Mul(dst, a, b)
-		checkMatrix(t, "a·b", dst, product(a, b), 1e-12)
+	for _, draw := range []func(rows, cols int, rng *rand.Rand) *mat.CDense{view, Random} {
+		for _, shape := range [][3]int{{1, 1, 1}, {300, 1, 1}, {1, 300, 1}, {257, 3, 2}, {3, 257, 4}, {6, 131, 5}, {9, 8, 17}} {
+			rows, inner, cols := shape[0], shape[1], shape[2]
+			dst, a, b := draw(rows, cols, rng), draw(rows, inner, rng), draw(inner, cols, rng)
+			Mul(dst, a, b)
+			checkMatrix(t, "a·b", dst, product(a, b), 1e-12)
 
-		right := view(cols, inner, rng)
-		MulAdjoint(dst, a, right)
-		checkMatrix(t, "a·bᴴ", dst, product(a, right.H()), 1e-12)
+			right := draw(cols, inner, rng)
+			MulAdjoint(dst, a, right)
+			checkMatrix(t, "a·bᴴ", dst, product(a, right.H()), 1e-12)
 
-		left := view(inner, rows, rng)
-		AdjointMul(dst, left, b)
-		checkMatrix(t, "aᴴ·b", dst, product(left.H(), b), 1e-12)
+			left := draw(inner, rows, rng)
+			AdjointMul(dst, left, b)
+			checkMatrix(t, "aᴴ·b", dst, product(left.H(), b), 1e-12)
+		}
 	}
 }

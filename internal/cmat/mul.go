@@ -1,8 +1,6 @@
 package cmat
 
 import (
-	"unsafe"
-
 	"gonum.org/v1/gonum/blas/cblas128"
 	"gonum.org/v1/gonum/mat"
 
@@ -16,6 +14,13 @@ const thin = 9
 func Mul(dst, a, b *mat.CDense) {
 	d, x, y := dst.RawCMatrix(), a.RawCMatrix(), b.RawCMatrix()
 	mustMatch(d.Rows == x.Rows && x.Cols == y.Rows && d.Cols == y.Cols)
+	if isVector(d) && isVector(x) {
+		out, factor := d.Data[:d.Rows], y.Data[0]
+		for i, v := range x.Data[:len(out)] {
+			out[i] = v * factor
+		}
+		return
+	}
 	if y.Rows*y.Cols <= thin || y.Cols == 1 {
 		mulByRows(d, x, Adjoint(b).RawCMatrix())
 		return
@@ -39,6 +44,10 @@ func MulAdjoint(dst, a, b *mat.CDense) { Mul(dst, a, Adjoint(b)) }
 func AdjointMul(dst, a, b *mat.CDense) {
 	d, x, y := dst.RawCMatrix(), a.RawCMatrix(), b.RawCMatrix()
 	mustMatch(d.Rows == x.Cols && x.Rows == y.Rows && d.Cols == y.Cols)
+	if isVector(x) && isVector(y) {
+		d.Data[0] = Dot(x.Data[:x.Rows], y.Data[:y.Rows])
+		return
+	}
 	if d.Rows*d.Cols <= thin {
 		mulByColumns(d, x, y)
 		return
@@ -54,10 +63,12 @@ func AdjointMul(dst, a, b *mat.CDense) {
 	}
 }
 
+// isVector reports whether a is one column without gaps, as the factor of a pure state is.
+func isVector(a cblas128.General) bool { return a.Cols == 1 && a.Stride == 1 }
+
 // interleaved returns a as a real matrix with twice the columns.
 func interleaved(a cblas128.General) gemm.View {
-	data := unsafe.Slice((*float64)(unsafe.Pointer(unsafe.SliceData(a.Data))), 2*len(a.Data))
-	return gemm.View{Data: data, Rows: a.Rows, Columns: 2 * a.Cols, RowStride: 2 * a.Stride, ColumnStride: 1}
+	return gemm.View{Data: reals(a.Data), Rows: a.Rows, Columns: 2 * a.Cols, RowStride: 2 * a.Stride, ColumnStride: 1}
 }
 
 // mulByRows sets d = x·yᴴ.

@@ -1,6 +1,11 @@
 package cmat
 
-import "math"
+import (
+	"math"
+	"unsafe"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 // pairwiseBlock is the longest run that is summed in order. Halving longer
 // ones keeps the rounding error of 2²⁶ terms near that of a few hundred.
@@ -30,26 +35,21 @@ func RealDot(x, y []complex128) float64 {
 	if half := len(x) / 2; len(x) > pairwiseBlock {
 		return RealDot(x[:half], y[:half]) + RealDot(x[half:], y[half:])
 	}
-	sum := 0.0
-	for i, a := range x {
-		sum += real(a)*real(y[i]) + imag(a)*imag(y[i])
-	}
-	return sum
+	return floats.Dot(reals(x), reals(y))
 }
 
 // Scale multiplies x by alpha.
-func Scale(alpha float64, x []complex128) {
-	for i, v := range x {
-		x[i] = times(alpha, v)
-	}
-}
+func Scale(alpha float64, x []complex128) { floats.Scale(alpha, reals(x)) }
 
 // AddScaled adds alpha·x to dst.
 func AddScaled(dst []complex128, alpha float64, x []complex128) {
 	mustMatch(len(dst) == len(x))
-	for i, v := range x {
-		dst[i] += times(alpha, v)
-	}
+	floats.AddScaled(reals(dst), alpha, reals(x))
+}
+
+// reals returns the memory of x as real and imaginary parts in turn.
+func reals(x []complex128) []float64 {
+	return unsafe.Slice((*float64)(unsafe.Pointer(unsafe.SliceData(x))), 2*len(x))
 }
 
 // addMultiple adds alpha·x to the start of dst.

@@ -887,7 +887,7 @@ vector:
 	RET
 
 // func phaseInAVX2(work *float64, state *float64, inner *float64, outer *float64, start int, flip int, innerVectors int, runs int, mix *float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·phaseInAVX2(SB), NOSPLIT, $0-72
 	MOVQ    mix+64(FP), AX
 	VMOVUPD (AX), Y0
@@ -915,6 +915,8 @@ vector:
 	VFMADD231PD  Y5, Y6, Y9
 	MOVQ         BX, R9
 	XORQ         flip+40(FP), R9
+	PREFETCHT0   2048(AX)(BX*1)
+	PREFETCHT0   2048(CX)(R9*1)
 	VMOVUPD      (CX)(R9*1), Y7
 	VMOVUPD      32(CX)(R9*1), Y6
 	VMULPD       Y8, Y7, Y10
@@ -946,7 +948,7 @@ vector:
 	RET
 
 // func phaseOutAVX2(work *float64, state *float64, inner *float64, outer *float64, start int, flip int, innerVectors int, runs int, mix *float64)
-// Requires: AVX, AVX2, FMA3
+// Requires: AVX, AVX2, FMA3, MMX+
 TEXT ·phaseOutAVX2(SB), NOSPLIT, $0-72
 	MOVQ    mix+64(FP), AX
 	VMOVUPD (AX), Y0
@@ -974,6 +976,8 @@ vector:
 	VFMADD231PD  Y5, Y6, Y9
 	MOVQ         BX, R9
 	XORQ         flip+40(FP), R9
+	PREFETCHT0   2048(AX)(BX*1)
+	PREFETCHT0   2048(CX)(R9*1)
 	VMOVUPD      (AX)(BX*1), Y7
 	VMOVUPD      32(AX)(BX*1), Y6
 	VPERMILPD    $0x05, Y7, Y10
@@ -2566,7 +2570,7 @@ vector:
 	RET
 
 // func phaseInAVX512(work *float64, state *float64, inner *float64, outer *float64, start int, flip int, innerVectors int, runs int, mix *float64)
-// Requires: AVX, AVX512F
+// Requires: AVX, AVX512F, MMX+
 TEXT ·phaseInAVX512(SB), NOSPLIT, $0-72
 	MOVQ    mix+64(FP), AX
 	VMOVUPD (AX), Z0
@@ -2596,6 +2600,10 @@ vector:
 	VFMADD231PD  Z7, Z8, Z11
 	MOVQ         BX, R9
 	XORQ         flip+40(FP), R9
+	PREFETCHT0   2048(AX)(BX*1)
+	PREFETCHT0   2048(CX)(R9*1)
+	PREFETCHT0   2112(AX)(BX*1)
+	PREFETCHT0   2112(CX)(R9*1)
 	VMOVUPD      (CX)(R9*1), Z9
 	VMOVUPD      64(CX)(R9*1), Z8
 	VMULPD       Z10, Z9, Z12
@@ -2633,7 +2641,7 @@ vector:
 	RET
 
 // func phaseOutAVX512(work *float64, state *float64, inner *float64, outer *float64, start int, flip int, innerVectors int, runs int, mix *float64)
-// Requires: AVX, AVX512F
+// Requires: AVX, AVX512F, MMX+
 TEXT ·phaseOutAVX512(SB), NOSPLIT, $0-72
 	MOVQ    mix+64(FP), AX
 	VMOVUPD (AX), Z0
@@ -2663,6 +2671,10 @@ vector:
 	VFMADD231PD  Z7, Z8, Z11
 	MOVQ         BX, R9
 	XORQ         flip+40(FP), R9
+	PREFETCHT0   2048(AX)(BX*1)
+	PREFETCHT0   2048(CX)(R9*1)
+	PREFETCHT0   2112(AX)(BX*1)
+	PREFETCHT0   2112(CX)(R9*1)
 	VMOVUPD      (AX)(BX*1), Z9
 	VMOVUPD      64(AX)(BX*1), Z8
 	VPERMILPD    $0x55, Z9, Z12

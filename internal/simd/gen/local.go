@@ -108,6 +108,9 @@ func (k *kernel) times(xr, xi, yr, yi reg.VecPhysical) (re, im reg.VecPhysical) 
 	return re, im
 }
 
+// The processor's own prefetcher stops at each page, and a large column comes from far away.
+const lineBytes, prefetchBytes = 64, 2048
+
 const phaseParameters = "work, state, inner, outer *float64, start, flip, innerVectors, runs int, mix *float64"
 
 // eachPhase visits the vectors of work from start on, each with its phase and
@@ -123,6 +126,10 @@ func (k *kernel) eachPhase(visit func(work, state operand.Mem, re, im reg.VecPhy
 			k.release(ir, ii)
 			partner := copyOf(offset)
 			asm.XORQ(inMemory("flip"), partner)
+			for line := 0; line < k.pair(); line += lineBytes {
+				asm.PREFETCHT0(indexed(work, offset, prefetchBytes+line))
+				asm.PREFETCHT0(indexed(state, partner, prefetchBytes+line))
+			}
 			visit(indexed(work, offset, 0), indexed(state, partner, 0), re, im)
 			advance(inner, k.pair())
 			advance(offset, k.pair())
