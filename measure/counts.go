@@ -30,6 +30,9 @@ type Setting struct {
 type ReadoutError struct {
 	// P1Given0 is the chance of reading 1 from |0⟩, and P0Given1 the reverse.
 	P1Given0, P0Given1 float64
+	// Shots0 and Shots1 count the shots that calibrated each chance. Their noise
+	// enters the error bars. A chance with 0 shots is taken as exact.
+	Shots0, Shots1 float64
 }
 
 // Matrix returns the chance of each reading, by row, for each true outcome, by column.
@@ -140,6 +143,9 @@ func validateReadout(readout []ReadoutError, qubits int) error {
 		if !(e.P1Given0 >= 0 && e.P0Given1 >= 0 && e.P1Given0+e.P0Given1 < 1) {
 			return invalid("readout errors %g and %g at position %d must be at least 0 and add up to less than 1",
 				e.P1Given0, e.P0Given1, position)
+		}
+		if !(e.Shots0 >= 0 && e.Shots0 <= maxCount && e.Shots1 >= 0 && e.Shots1 <= maxCount) {
+			return invalid("the calibration at position %d has %g and %g shots; give counts, or 0 for an exact rate", position, e.Shots0, e.Shots1)
 		}
 	}
 	return nil

@@ -24,7 +24,7 @@ func TestRecordsNameTheirFaults(t *testing.T) {
 		return &Projections{Rows: []Projection{p}}
 	}
 	misread := counts([]uint32{0}, 1)
-	misread.Readout = []ReadoutError{{0.6, 0.5}, {}}
+	misread.Readout = []ReadoutError{{P1Given0: 0.6, P0Given1: 0.5}, {}}
 	for cause, record := range map[string]Record{
 		"does not fit":      counts([]uint32{4}, 1),
 		"sort the outcomes": counts([]uint32{2, 1}, 1, 1),
