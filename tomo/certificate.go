@@ -92,9 +92,9 @@ func (f *fitter) restart(ctx context.Context) error {
 		return nil
 	}
 	for range starts {
-		expected, err := f.forecast(ctx)
+		expected, err := f.forecast(ctx, f.best)
 		// A scrambled state has no such minima, so its misfit is real.
-		if err != nil || expected.scrambled || !(expected.Sigmas(2*f.best.loss) > sigmas) {
+		if err != nil || expected.scrambled || expected.stray == 0 && !(expected.Sigmas(2*f.best.loss) > sigmas) {
 			return err
 		}
 		other, err := f.refitElsewhere(ctx, rank)

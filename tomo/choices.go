@@ -104,10 +104,13 @@ const (
 
 // String returns "likelihood" or "l1".
 func (l Loss) String() string {
-	if l == L1 {
+	switch l {
+	case Likelihood:
+		return "likelihood"
+	case L1:
 		return "l1"
 	}
-	return "likelihood"
+	return fmt.Sprintf("Loss(%d)", int(l))
 }
 
 // MarshalText returns what String does.

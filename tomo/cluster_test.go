@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"reflect"
+	"slices"
 	"testing"
 
 	"github.com/qtomo/qtomo/internal/cluster"
@@ -13,11 +14,14 @@ import (
 
 func TestRanksAgreeWithOneProcess(t *testing.T) {
 	state, shots := noisyState(5, 2, 0.1, 1), measure.Experiment{Shots: 3000}
+	misread := simulatedCounts(t, state, 60, shots)
+	misread.Readout = slices.Repeat([]measure.ReadoutError{{P1Given0: 0.002, P0Given1: 0.004, Shots0: 500, Shots1: 900}}, 5)
 	for name, c := range map[string]struct {
 		record  measure.Record
 		options Options
 	}{
 		"counts":                   {simulatedCounts(t, state, 60, shots), Options{Bootstrap: 5}},
+		"a calibration":            {misread, Options{Bootstrap: 3}},
 		"complete counts":          {simulatedCounts(t, state, 0, shots), Options{Rank: RankFull}},
 		"reversed counts":          {simulatedCounts(t, state, 60, shots).Reversed(), Options{Rank: 1}},
 		"values":                   {simulatedValues(t, state, 1024, shots), Options{Bootstrap: 5}},

@@ -47,6 +47,9 @@ func (m *countsModel) design() (d design, err error) {
 func (m *projectionsModel) design() (d design, err error) {
 	n := float64(m.facts.dim)
 	d = design{shots: m.total, span: min(float64(len(m.rows)), n*n)}
+	if !m.wholeCounts() {
+		d.shots = math.Inf(1)
+	}
 	if m.facts.dim <= maxQuickFrame {
 		d.span, err = frameSpan(m.facts.dim, m.readings)
 	} else if letters, ok := lettersOf(m.operator.bases); ok {

@@ -46,7 +46,9 @@ func digestOf(record measure.Record, o Options) [sha256.Size]byte {
 	case *measure.Counts:
 		fmt.Fprintln(d, "counts", len(record.Settings))
 		for _, e := range record.Readout {
-			d.rounded(e.P1Given0, e.P0Given1)
+			if d.rounded(e.P1Given0, e.P0Given1); e.Shots0 > 0 || e.Shots1 > 0 {
+				d.floats(math.Round(e.Shots0), math.Round(e.Shots1))
+			}
 		}
 		var packed []byte
 		for _, setting := range record.Settings {

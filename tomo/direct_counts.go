@@ -3,7 +3,6 @@ package tomo
 import (
 	"context"
 	"math"
-	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
@@ -50,7 +49,7 @@ func (m *countsModel) averagePaulis(ctx context.Context, target *mat.CDense, let
 	if shots == nil {
 		return nil, err
 	}
-	sums, variances := make([]float64, len(letters)), make([]float64, len(letters))
+	sums, variances, slopes := make([]float64, len(letters)), make([]float64, len(letters)), m.newCalibrationSlopes()
 	m.operator.probabilities(ctx, target, func(_, k int, scores []float64) {
 		hadamard.Apply(scores)
 		x, z := letters[k].Masks()
@@ -62,10 +61,11 @@ func (m *countsModel) averagePaulis(ctx context.Context, target *mat.CDense, let
 		hadamard.Apply(scores)
 		mean := m.meanScore(k, scores)
 		sums[k], variances[k] = mean*m.shots[k], m.scoreVariance(k, scores, mean)
+		slopes.add(k, scores)
 	})
 	sumOverRanks(ctx, m.cluster, sums)
 	sumOverRanks(ctx, m.cluster, variances)
-	return &estimate{floats.Sum(sums), math.Sqrt(floats.Sum(variances))}, ctx.Err()
+	return &estimate{floats.Sum(sums), math.Sqrt(floats.Sum(variances) + slopes.variance(ctx))}, ctx.Err()
 }
 
 // negligibleValue is the rounding error of an expectation value that is 0.
@@ -128,37 +128,4 @@ func (m *countsModel) scoreVariance(k int, scores []float64, mean float64) float
 		return possible
 	}
 	return seen*m.shots[k]/(m.shots[k]-1) + possible/float64(len(m.settings))
-}
-
-// shadowMean is the classical-shadow estimate of Huang, Kueng and Preskill
-// (2020), in which a shot stands for ⊗(3·|s⟩⟨s| − I).
-func (m *countsModel) shadowMean(ctx context.Context, target *mat.CDense) (*estimate, error) {
-	inverse := kron.New(slices.Repeat([][2][2]float64{{{2, -1}, {-1, 2}}}, m.operator.bases[0].Qubits()))
-	measured, ideal, copies := make([]float64, len(m.settings)), make([]float64, len(m.settings)), make([][]float64, m.threads)
-	m.operator.probabilities(ctx, target, func(worker, k int, scores []float64) {
-		copies[worker] = append(copies[worker][:0], scores...)
-		inverse.Apply(scores)
-		ideal[k] = floats.Dot(copies[worker], scores)
-		measured[k] = m.meanScore(k, scores)
-	})
-	sumOverRanks(ctx, m.cluster, ideal)
-	if sumOverRanks(ctx, m.cluster, measured); ctx.Err() != nil {
-		return nil, ctx.Err()
-	}
-	// The mean can hinge on rare settings, and a sample that lacks them shows no
-	// sign of it in its spread. Then it also misses the target's fidelity with itself.
-	if self := m.meanOverSettings(ideal); math.Abs(self.value-1) > 3*self.stderr {
-		return nil, nil
-	}
-	return m.meanOverSettings(measured), nil
-}
-
-// meanOverSettings weighs by the shots, and takes its error from the spread between settings.
-func (m *countsModel) meanOverSettings(values []float64) *estimate {
-	mean, variance, count := floats.Dot(values, m.shots)/m.total, 0.0, float64(len(values))
-	for k, value := range values {
-		share := m.shots[k] / m.total * (value - mean)
-		variance += share * share
-	}
-	return &estimate{mean, math.Sqrt(variance * count / (count - 1))}
 }

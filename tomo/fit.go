@@ -18,6 +18,8 @@ type fit struct {
 	exact   bool
 	stop    solver.Stop
 	history []solver.Iteration
+	// expected is nil until a forecast is asked for.
+	expected *forecast
 }
 
 // fitter runs the fits of one model, and counts their work.
@@ -30,9 +32,6 @@ type fitter struct {
 	// cluster holds the ranks that run the same fits, and must agree on every choice.
 	cluster *cluster.Cluster
 	keeper  *keeper
-	// expected is the forecast of forecastFit.
-	expected    forecast
-	forecastFit *fit
 }
 
 const fitStream = 0x666974

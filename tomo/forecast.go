@@ -22,15 +22,21 @@ type forecast struct {
 	residual float64
 	sample   []Comparison
 	worst    []SettingMisfit
+	// stray is the misfit of the worst setting of counts in standard deviations, or
+	// 0 if chance explains it. The sum over many settings can hide such a one.
+	stray float64
 }
 
-// forecast returns that of the best fit, which it computes only once.
-func (f *fitter) forecast(ctx context.Context) (_ forecast, err error) {
-	if f.forecastFit != f.best {
-		f.expected, err = f.model.forecast(ctx, f.best)
-		f.forecastFit = f.best
+// forecast returns that of a fit, which it computes only once.
+func (f *fitter) forecast(ctx context.Context, of *fit) (forecast, error) {
+	if of.expected == nil {
+		expected, err := f.model.forecast(ctx, of)
+		if err != nil {
+			return expected, err
+		}
+		of.expected = &expected
 	}
-	return f.expected, err
+	return *of.expected, nil
 }
 
 const maxSample, maxWorst = 2000, 5
@@ -62,7 +68,13 @@ func settingName(basis pauli.Basis, letters fmt.Stringer, index int) string {
 // presses against the boundary of all states, which holds back a column that is
 // no heavier than the noise: that column absorbs only part of its share.
 func (f *fitter) fittedParameters(m mixture, shares []float64, d design) float64 {
-	const faded = 1e-6
+	faded, floor := 1e-6, m.floor
+	if !f.options.Method.fitsRank() {
+		// Frank-Wolfe leaves spurious weight for as long as its cost stays within the gap.
+		if faded = max(faded, f.gap/math.Sqrt(float64(f.dim)*f.curvature)); floor < faded {
+			floor = 0
+		}
+	}
 	noise, rank, free := math.Sqrt(float64(f.dim)/f.curvature), 0, 0.0
 	for _, share := range shares {
 		if share*(1-m.floor) > faded {
@@ -70,7 +82,7 @@ func (f *fitter) fittedParameters(m mixture, shares []float64, d design) float64
 		}
 	}
 	count := parameters(f.dim, rank)
-	if m.floor == 0 {
+	if floor == 0 {
 		count = float64(rank*rank-1) + 2*float64(f.dim-rank)*free
 	}
 	return min(count, d.span-1) + f.nuisances

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/qtomo/qtomo/internal/deviance"
 	"github.com/qtomo/qtomo/measure"
@@ -19,6 +20,12 @@ type settingForecast struct {
 	// collision is Σ p², and observed is the deviance.
 	collision, observed float64
 	worst               Comparison
+}
+
+// sigmas is bounded by the root of the excess deviance, as for any χ² law. The
+// moments alone overstate it where nearly all shots have one outcome.
+func (s settingForecast) sigmas() float64 {
+	return min(s.Sigmas(s.observed), math.Sqrt(max(s.observed-s.Mean, 0)))
 }
 
 func (m *countsModel) forecast(ctx context.Context, at *fit) (f forecast, err error) {
@@ -42,7 +49,12 @@ func (m *countsModel) forecast(ctx context.Context, at *fit) (f forecast, err er
 		f.Add(part.Moments)
 		f.scrambled = f.scrambled && part.collision*float64(n) < 3
 		basis := m.settings[k].Basis
-		f.nominate(part.Sigmas(part.observed), part.worst, func() string { return settingName(basis, basis, k) })
+		f.nominate(part.sigmas(), part.worst, func() string { return settingName(basis, basis, k) })
+	}
+	// The tail of a sparse setting is heavier than that of its gamma law.
+	const margin = 1
+	if len(f.worst) > 0 && f.worst[0].Sigmas > margin-distuv.UnitNormal.Quantile(alarm/float64(len(parts))) {
+		f.stray = f.worst[0].Sigmas
 	}
 	return f, cmp.Or(err, ctx.Err())
 }

@@ -2,11 +2,13 @@ package tomo
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/cmat"
@@ -45,6 +47,16 @@ func TestErrorBarsCoverTheTruthUnderLocalNoise(t *testing.T) {
 	}
 }
 
+// calibrated returns the rates that so many shots find.
+func calibrated(readout []measure.ReadoutError, shots float64, seed uint64) (found []measure.ReadoutError) {
+	rng := rand.NewPCG(seed, 7)
+	draw := func(rate float64) float64 { return distuv.Binomial{N: shots, P: rate, Src: rng}.Rand() / shots }
+	for _, e := range readout {
+		found = append(found, measure.ReadoutError{P1Given0: draw(e.P1Given0), P0Given1: draw(e.P0Given1), Shots0: shots, Shots1: shots})
+	}
+	return found
+}
+
 // Each kind of data has its own direct estimate and its own replicas. Both must
 // state the spread that repetitions of the experiment really have.
 func TestStatedErrorsMatchTheSpread(t *testing.T) {
@@ -58,6 +70,11 @@ func TestStatedErrorsMatchTheSpread(t *testing.T) {
 		}},
 		"readout": {2, func(s *density.State, seed uint64) measure.Record {
 			return simulatedCounts(t, s, 0, measure.Experiment{Shots: 2000, Seed: seed, Readout: readout})
+		}},
+		"calibration": {2, func(s *density.State, seed uint64) measure.Record {
+			record := simulatedCounts(t, s, 0, measure.Experiment{Shots: 20000, Seed: seed, Readout: readout})
+			record.Readout = calibrated(readout, 1000, seed)
+			return record
 		}},
 		"projections": {2, func(s *density.State, seed uint64) measure.Record { return simulatedProjections(s, 2000, 20, seed) }},
 		"shadows": {6, func(s *density.State, seed uint64) measure.Record {

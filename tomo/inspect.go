@@ -1,6 +1,7 @@
 package tomo
 
 import (
+	"fmt"
 	"strconv"
 
 	"github.com/qtomo/qtomo/density"
@@ -12,8 +13,8 @@ type Question struct {
 	// Keep, if not nil, lists the positions of the qubits to keep, in their new
 	// order. All others are traced out.
 	Keep []int
-	// Target, if set, replaces the target. It has the width of the kept qubits, or
-	// that of the whole state and is then reduced like it.
+	// Target, if set, replaces the target. One of the whole state's width is reduced
+	// and reordered like it. Any other has the width of the kept qubits.
 	Target *density.State
 	// Observables have the width of the kept qubits.
 	Observables []pauli.String
@@ -24,6 +25,9 @@ type Question struct {
 // longer apply; those of the fit itself and its warnings stay. A question that
 // does not suit the state is refused with density.ErrInvalid.
 func (r *Result) Inspect(q Question) (*Result, error) {
+	if r == nil || r.State == nil || r.State.Qubits() == 0 {
+		return nil, fmt.Errorf("%w: the result holds no state", density.ErrInvalid)
+	}
 	answer := *r
 	if len(answer.QubitLabels) != r.State.Qubits() {
 		answer.QubitLabels = positions(r.State.Qubits())
@@ -55,7 +59,7 @@ func (r *Result) Inspect(q Question) (*Result, error) {
 
 // reduce keeps the qubits that q asks for, in the state and in a target of the same width.
 func (r *Result) reduce(q *Question) (err error) {
-	if q.Target != nil && q.Target.Qubits() == r.State.Qubits() && len(q.Keep) != r.State.Qubits() {
+	if q.Target != nil && q.Target.Qubits() == r.State.Qubits() {
 		if q.Target, err = q.Target.PartialTrace(q.Keep...); err != nil {
 			return err
 		}

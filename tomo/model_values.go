@@ -3,6 +3,7 @@ package tomo
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -68,7 +69,9 @@ func newValuesModel(record *measure.Expectations, s setup) (*valuesModel, error)
 	if least := smallestError(record); least > 0 {
 		all.loss.Weights = make([]float64, len(record.Stderr))
 		for k, stderr := range record.Stderr {
-			all.loss.Weights[k] = 1 / (max(stderr, least) * max(stderr, least))
+			// The cap keeps a placeholder's weight from underflowing.
+			stderr = min(max(stderr, least), 1e9)
+			all.loss.Weights[k] = 1 / (stderr * stderr)
 		}
 	}
 	return valuesModelOf(all.filtered(func(p pauli.String) bool { return p.Weight() > 0 }), s)
@@ -104,17 +107,21 @@ func valuesModelOf(all values, s setup) (m *valuesModel, err error) {
 	return m, err
 }
 
-// smallestError returns the least positive error, or 0 if there is none.
-// Errors within the rounding of a value say that it is exact.
+// smallestError returns the least error that a value is granted, or 0 if there is
+// none. Errors within the rounding of a value say that it is exact. One far below
+// the median, as from shots that all agree, would hide all other values from the solver.
 func smallestError(record *measure.Expectations) float64 {
-	const rounding = 1e-12
-	least := 0.0
+	const rounding, spread = 1e-12, 100
+	var errors []float64
 	for k, stderr := range record.Stderr {
-		if stderr > rounding && record.Observables[k].Weight() > 0 && (least == 0 || stderr < least) {
-			least = stderr
+		if stderr > rounding && record.Observables[k].Weight() > 0 {
+			errors = append(errors, stderr)
 		}
 	}
-	return least
+	if slices.Sort(errors); len(errors) == 0 {
+		return 0
+	}
+	return max(errors[0], min(errors[len(errors)/2], 1)/spread)
 }
 
 func (m *valuesModel) traits() traits { return m.facts }

@@ -10,6 +10,7 @@ import (
 // readout holds the map M from true outcomes to readings, a Kronecker product
 // that costs O(n·d) to apply.
 type readout struct {
+	errors                              []measure.ReadoutError
 	forward, back, inverse, inverseBack *kron.Product
 	// white holds the probabilities that white noise is read with.
 	white []float64
@@ -23,16 +24,21 @@ func newReadout(errors []measure.ReadoutError) *readout {
 	var forward, back, inverse, inverseBack [][2][2]float64
 	transposed := func(m [2][2]float64) [2][2]float64 { return [2][2]float64{{m[0][0], m[1][0]}, {m[0][1], m[1][1]}} }
 	for _, e := range errors {
-		m, determinant := e.Matrix(), 1-e.P1Given0-e.P0Given1
-		undo := [2][2]float64{{m[1][1] / determinant, -m[0][1] / determinant}, {-m[1][0] / determinant, m[0][0] / determinant}}
+		m, undo := e.Matrix(), inverseOf(e)
 		forward, back = append(forward, m), append(back, transposed(m))
 		inverse, inverseBack = append(inverse, undo), append(inverseBack, transposed(undo))
 	}
 	dim := 1 << len(errors)
 	r := &readout{
+		errors:  errors,
 		forward: kron.New(forward), back: kron.New(back), inverse: kron.New(inverse), inverseBack: kron.New(inverseBack),
 		white: slices.Repeat([]float64{1 / float64(dim)}, dim),
 	}
 	r.forward.Apply(r.white)
 	return r
+}
+
+func inverseOf(e measure.ReadoutError) [2][2]float64 {
+	m, determinant := e.Matrix(), 1-e.P1Given0-e.P0Given1
+	return [2][2]float64{{m[1][1] / determinant, -m[0][1] / determinant}, {-m[1][0] / determinant, m[0][0] / determinant}}
 }

@@ -77,6 +77,11 @@ func prepare(ctx context.Context, record measure.Record, options Options) (*fitt
 		return nil, err
 	}
 	f := newFitter(m, options)
+	// Rates have no known noise to choose a rank by, so a small system gets every state.
+	const smallDim = 32
+	if photons, ok := m.(*projectionsModel); ok && !photons.wholeCounts() && options.Rank == RankAuto && f.complete() && f.dim <= smallDim {
+		f.options.Rank = RankFull
+	}
 	if f.cluster = world; world == nil && options.Checkpoint == "" {
 		return f, nil
 	}

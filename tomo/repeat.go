@@ -42,9 +42,13 @@ func (m *countsModel) repeat(ctx context.Context, at *fit, seed uint64, threads 
 		return nil, err
 	}
 	histograms := make([]sample.Histogram, threads)
-	return twin, twin.predict(ctx, at.mixture, func(worker, k int, p []float64) {
+	err = twin.predict(ctx, at.mixture, func(worker, k int, p []float64) {
 		twin.settings[k].Outcomes, twin.settings[k].Counts = histograms[worker].Draw(sample.Stream(seed, k), p, int64(twin.shots[k]))
 	})
+	if m.readout.isNoisy() {
+		twin.readout = m.readout.recalibrated(sample.Stream(seed, len(m.settings)))
+	}
+	return twin, err
 }
 
 func (m *projectionsModel) repeat(ctx context.Context, at *fit, seed uint64, threads int) (model, error) {

@@ -10,12 +10,12 @@ import (
 
 // Result is a reconstructed state and what is known of its quality.
 type Result struct {
-	// State is positive semidefinite with trace 1.
-	State *density.State
+	// State is positive semidefinite with trace 1. It has no JSON form; labfile.WriteResult stores it.
+	State *density.State `json:"-"`
 	Summary
 	// MatrixStderr is set by a bootstrap of up to 10 qubits. Its real and imaginary
 	// parts are the standard errors of those parts of each element of ρ.
-	MatrixStderr *mat.CDense
+	MatrixStderr *mat.CDense `json:"-"`
 	Diagnostics  Diagnostics
 }
 

@@ -2,7 +2,6 @@ package tomo
 
 import (
 	"context"
-	"math"
 
 	"github.com/qtomo/qtomo/measure"
 )
@@ -15,8 +14,9 @@ type review struct {
 	result      *Result
 
 	// shares are the weights of the fit's orthogonal columns.
-	shares []float64
-	design design
+	shares   []float64
+	design   design
+	expected forecast
 }
 
 // newReview notes what was measured.
@@ -60,11 +60,11 @@ func (r *review) run(ctx context.Context) (err error) {
 	if r.design, err = r.model.design(); err != nil {
 		return err
 	}
-	if _, err = r.forecast(ctx); err != nil {
+	if r.expected, err = r.forecast(ctx, r.best); err != nil {
 		return err
 	}
 	r.result.Diagnostics.Search, r.result.Diagnostics.Sample, r.result.Diagnostics.Worst = r.trail(), r.expected.sample, r.expected.worst
-	for _, check := range []func(context.Context) error{r.checkSolver, r.checkStatistics, r.checkFit, r.checkOrder, r.checkCompleteness, r.checkFidelity} {
+	for _, check := range []func(context.Context) error{r.checkSolver, r.checkStatistics, r.checkScreening, r.checkFit, r.checkOrder, r.checkCompleteness, r.checkFidelity} {
 		if err := check(ctx); err != nil {
 			return err
 		}
@@ -78,9 +78,6 @@ func (r *review) checkSolver(context.Context) error {
 	}
 	if !r.result.Converged {
 		r.result.warn(WarnNotConverged, "the solver %s. Do not quote this state; raise --max-iterations, or try another --seed or --rank.", r.best.stop)
-	}
-	if aside := len(r.result.SetAside); 5*aside > r.result.Settings {
-		r.result.warn(WarnPoorFit, "%d of the %d values were set aside, which is too many to be accidents. Look for wrong labels or signs.", aside, r.result.Settings)
 	}
 	if r.limit != "" {
 		r.result.warn(WarnRankLimit, "the fit still improved at rank %d, but %s. The state may be more mixed than it appears; give a higher --rank, or --rank full.", r.result.Rank, r.limit)
@@ -102,6 +99,27 @@ func (r *review) checkStatistics(context.Context) error {
 	r.result.Residual = &residual
 	if !r.knownErrors && !r.best.exact && r.result.Converged {
 		r.result.warn(WarnNoStatistics, "the values have no errors and leave a relative residual of %.2g, so noise cannot be told from a wrong model. Add a stderr or a shots column.", residual)
+	}
+	return nil
+}
+
+// checkScreening warns where the values that were set aside are too many to be
+// accidents, by their number or by their part in the state.
+func (r *review) checkScreening(context.Context) error {
+	aside := r.result.SetAside
+	if len(aside) == 0 {
+		return nil
+	}
+	const most = 0.2
+	lost, kept := 0.0, r.model.(*valuesModel).dataNorm
+	for _, value := range aside {
+		lost += value.Predicted * value.Predicted
+	}
+	switch share := lost / (lost + kept*kept); {
+	case float64(len(aside)) > most*float64(r.result.Settings):
+		r.result.warn(WarnPoorFit, "%d of the %d values were set aside, which is too many to be accidents. Look for wrong labels or signs.", len(aside), r.result.Settings)
+	case share > most:
+		r.result.warn(WarnPoorFit, "the %d values that were set aside are among the largest that the fit predicts, and make up %.0f%% of its weight. They may be sound, and the state more mixed; compare with a fit without --loss l1.", len(aside), 100*share)
 	}
 	return nil
 }
@@ -133,6 +151,8 @@ func (r *review) checkFit(context.Context) error {
 	switch {
 	case ok && p < alarm && r.result.Converged:
 		r.result.warn(WarnPoorFit, "the data stray from the fitted state by more than their noise (p ≤ %.1g). %s", max(p, 1e-300), remedy)
+	case r.expected.stray > 0 && r.result.Converged && r.options.Method.fitsRank():
+		r.result.warn(WarnPoorFit, "setting %s strays from the fitted state by %.0f standard deviations, though the others fit. %s", r.expected.worst[0].Setting, r.expected.stray, remedy)
 	case r.underfit:
 		r.result.warn(WarnPoorFit, "rank %d fits the data far better than rank %d. %s", r.best.rank()+1, r.best.rank(), remedy)
 	}
@@ -143,10 +163,10 @@ func (r *review) checkFit(context.Context) error {
 // no state well or, where the settings are few, look like a very mixed one.
 func (r *review) checkOrder(ctx context.Context) error {
 	counts, ok := r.model.(*countsModel)
-	if !ok || r.dim == 2 || !r.result.Converged {
+	if !ok || r.dim == 2 || !r.result.Converged || !r.determines(1) {
 		return nil
 	}
-	if p := r.result.PValue; p != nil && *p > 10*alarm && r.result.Purity > 0.5 && !r.underfit {
+	if p := r.result.PValue; p != nil && *p > 10*alarm && r.result.Purity > 0.5 && !r.underfit && r.expected.stray == 0 {
 		return nil
 	}
 	gain, err := r.reversedGain(ctx, counts)
@@ -162,36 +182,4 @@ func (r *review) checkCompleteness(ctx context.Context) error {
 		r.result.warn(WarnIncomplete, "%s", doubt)
 	}
 	return err
-}
-
-func (r *review) checkFidelity(ctx context.Context) error {
-	target, err := amplitudesOf(r.options.Target)
-	if target == nil {
-		return err
-	}
-	direct, err := r.model.direct(ctx, target)
-	if direct == nil || err != nil {
-		return err
-	}
-	r.result.DirectFidelity = &direct.value
-	// The fit has an error of its own: noise costs it about this much fidelity.
-	fitError := parameters(r.dim, 1) / r.curvature
-	if r.knownErrors {
-		r.result.DirectFidelityStderr = &direct.stderr
-	} else {
-		variance := 2 * r.best.loss / max(1, r.observations-parameters(r.dim, r.best.rank()))
-		direct.stderr, fitError = math.Sqrt(variance/float64(r.dim)), fitError*variance
-	}
-	// A difference in the fourth digit misleads nobody.
-	const sigmas, negligible = 3.3, 1e-3
-	if fitted := *r.result.Fidelity; math.Abs(fitted-direct.value) > max(sigmas*math.Hypot(direct.stderr, fitError), negligible) {
-		remedy := "Quote the second, which rests on no model. The rank of the fit is probably too low for this state."
-		if outside := max(direct.value-1, -direct.value); outside > 2*direct.stderr {
-			remedy = "No state has that fidelity, so the data hold a systematic error; check the calibration of the settings before you quote either."
-		} else if fitted < direct.value {
-			remedy = "Quote the second, which rests on no model. A fit of high rank takes noise for part of the state, which lowers its fidelity."
-		}
-		r.result.warn(WarnFidelityMismatch, "the fit has a fidelity of %.4f, but the data alone give %.4f ± %.4f. %s", fitted, direct.value, direct.stderr, remedy)
-	}
-	return nil
 }

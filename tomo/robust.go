@@ -26,6 +26,19 @@ type scaledOperator struct {
 	scales, scratch []float64
 }
 
+// newScaledOperator grants no value less than half the median error, or a few
+// precise ones would decide the ℓ1 fit alone.
+func newScaledOperator(m *valuesModel) scaledOperator {
+	o := scaledOperator{m.operator, slices.Repeat([]float64{1}, len(m.data)), make([]float64, len(m.data))}
+	if weights := m.loss.Weights; weights != nil {
+		most := 4 * slices.Sorted(slices.Values(weights))[len(weights)/2]
+		for k, weight := range weights {
+			o.scales[k] = math.Sqrt(min(weight, most))
+		}
+	}
+	return o
+}
+
 func (o scaledOperator) Forward(dst []float64, u *mat.CDense) {
 	o.Operator.Forward(dst, u)
 	floats.Mul(dst, o.scales)
@@ -37,9 +50,18 @@ func (o scaledOperator) Adjoint(dst *mat.CDense, y []float64, u *mat.CDense) {
 
 // screening is an ℓ1 fit, in the units of a scaledOperator.
 type screening struct {
+	rank     int
 	residual []float64
 	// noise is the standard deviation of the sound values.
 	noise float64
+}
+
+// isWrong allows five standard deviations. Of a million sound values, about one strays further.
+func (s screening) isWrong(residual float64) bool { return math.Abs(residual) > 5*s.noise }
+
+// wrong counts the residuals that are.
+func (s screening) wrong(residuals []float64) float64 {
+	return float64(floats.Count(s.isWrong, residuals))
 }
 
 // screen fits a record by ℓ1, and returns it without the values that this fit
@@ -54,21 +76,21 @@ func screen(ctx context.Context, record measure.Record, options Options) (measur
 	if err != nil {
 		return nil, nil, err
 	}
-	operator := scaledOperator{m.operator, slices.Repeat([]float64{1}, len(m.data)), make([]float64, len(m.data))}
-	for k, weight := range m.loss.Weights {
-		operator.scales[k] = math.Sqrt(weight)
-	}
-	problem := symgn.Problem{Operator: operator, Data: floats.MulTo(make([]float64, len(m.data)), m.data, operator.scales), Loss: solver.L1{}, Curvature: m.facts.curvature}
-	best, err := newFitter(m, options).screenRanks(ctx, problem)
+	operator := newScaledOperator(m)
+	problem := symgn.Problem{Operator: operator, Data: floats.MulTo(make([]float64, len(m.data)), m.data, operator.scales), Loss: solver.L1{}}
+	problem.Curvature = floats.Dot(operator.scales, operator.scales) / float64(m.facts.dim)
+	f := newFitter(m, Options{Seed: options.Seed, Threads: options.Threads, Progress: options.Progress})
+	best, err := f.screenRanks(ctx, problem)
 	if err != nil {
 		return nil, nil, err
 	}
-	// Of a million sound values, about one strays this far.
-	const sigmas = 5
+	if sound, err := f.explainsAll(ctx, problem, best); sound || err != nil {
+		return all, nil, err
+	}
 	kept, aside, k := &measure.Expectations{Origin: all.Origin}, []SetAside{}, -1
 	for i, observable := range all.Observables {
 		if observable.Weight() > 0 {
-			if k++; math.Abs(best.residual[k]) > sigmas*best.noise {
+			if k++; best.isWrong(best.residual[k]) {
 				aside = append(aside, SetAside{observable.String(), Comparison{m.data[k], m.data[k] + best.residual[k]/operator.scales[k]}})
 				continue
 			}
@@ -83,8 +105,32 @@ func screen(ctx context.Context, record measure.Record, options Options) (measur
 	return kept, aside, nil
 }
 
-// screenRanks raises the rank for as long as that clearly lowers the noise. It
-// ignores a rank that was asked for: under one too low, sound values look wrong.
+// explainsAll reports whether least squares finds a state of low rank under which no
+// value is wrong. A state such as GHZ has so few values that are not 0 that ℓ1 can
+// take some of those for the errors.
+func (f *fitter) explainsAll(ctx context.Context, problem symgn.Problem, s screening) (bool, error) {
+	if s.wrong(s.residual) == 0 {
+		return true, nil
+	}
+	if err := f.chooseRank(ctx); err != nil {
+		return false, err
+	}
+	// One wrong value can be passed off as n/2 more columns.
+	if rank := f.best.rank(); 2*rank > f.dim || !f.complete() && 2*parameters(f.dim, rank) > f.observations {
+		return false, nil
+	}
+	return s.wrong(residualsOf(problem, f.best.factor())) == 0, nil
+}
+
+func residualsOf(problem symgn.Problem, factor *mat.CDense) []float64 {
+	residuals := make([]float64, len(problem.Data))
+	problem.Operator.Forward(residuals, factor)
+	floats.Sub(residuals, problem.Data)
+	return residuals
+}
+
+// screenRanks raises the rank for as long as that clearly lowers the noise, or
+// explains many of the wrong values. Under too low a rank, sound values look wrong.
 func (f *fitter) screenRanks(ctx context.Context, problem symgn.Problem) (best screening, err error) {
 	// Nothing below this can be told from the solver's own error, or from the stated ones.
 	least := 1e-5 * floats.Norm(problem.Data, 2) / math.Sqrt(f.observations)
@@ -96,18 +142,19 @@ func (f *fitter) screenRanks(ctx context.Context, problem symgn.Problem) (best s
 	if best.noise = math.Inf(1); 2*parameters(f.dim, 1) > f.observations {
 		return best, badOptions("%.0f values are too few to tell wrong ones from sound ones; the loss l1 needs %.0f", f.observations, 2*parameters(f.dim, 1))
 	}
-	for rank := 1; best.noise > least && 2*parameters(f.dim, rank) <= f.observations && rank <= maxAutoRank; rank = nextRank(rank) {
+	for rank := 1; (best.noise > least || best.wrong(best.residual) > 0) && 2*parameters(f.dim, rank) <= f.observations && rank <= maxAutoRank; rank = nextRank(rank) {
 		problem.Rank = rank
 		next, err := f.fitAbsolute(ctx, problem)
 		if err != nil {
 			return best, err
 		}
-		if next.noise > clearly*best.noise {
+		// Naming a wrong value takes as much as 1 + ln m parameters.
+		explained := (best.wrong(best.residual) - best.wrong(next.residual)) * (1 + math.Log(f.observations))
+		if next.noise = max(next.noise, least); next.noise > clearly*best.noise && explained <= parameters(f.dim, rank)-parameters(f.dim, best.rank) {
 			break
 		}
 		best = next
 	}
-	best.noise = max(best.noise, least)
 	return best, nil
 }
 
@@ -124,14 +171,12 @@ func (f *fitter) fitAbsolute(ctx context.Context, problem symgn.Problem) (screen
 	if err != nil {
 		return screening{}, err
 	}
-	residual, sizes := make([]float64, len(problem.Data)), make([]float64, len(problem.Data))
-	problem.Operator.Forward(residual, result.Factor)
-	floats.Sub(residual, problem.Data)
+	residual, sizes := residualsOf(problem, result.Factor), make([]float64, len(problem.Data))
 	for k, r := range residual {
 		sizes[k] = math.Abs(r)
 	}
 	slices.Sort(sizes)
 	// An ℓ1 fit passes through one value for each parameter. The median of the
 	// others is 0.6745 standard deviations of Gaussian noise.
-	return screening{residual, sizes[(len(sizes)+int(parameters(f.dim, problem.Rank)))/2] / 0.6745}, nil
+	return screening{problem.Rank, residual, sizes[(len(sizes)+int(parameters(f.dim, problem.Rank)))/2] / 0.6745}, nil
 }

@@ -65,3 +65,38 @@ func TestL1NeedsValuesToSpare(t *testing.T) {
 		}
 	}
 }
+
+func TestL1DoesNotTakeDephasingForErrors(t *testing.T) {
+	for _, qubits := range []int{2, 4, 5} {
+		for _, shots := range []int64{0, 1000} {
+			state := dephasedGHZ(qubits, 0, 0.75)
+			record := simulatedValues(t, state, 1<<(2*qubits), measure.Experiment{Shots: shots})
+			if r := reconstruct(t, record, Options{Loss: L1, Target: state}); len(r.SetAside) > 0 || *r.Fidelity < 0.98 {
+				t.Errorf("%d qubits, %d shots: fidelity %g with %d set aside", qubits, shots, *r.Fidelity, len(r.SetAside))
+			}
+		}
+	}
+}
+
+func TestL1TellsErrorsFromDephasing(t *testing.T) {
+	for seed := range uint64(6) {
+		state := dephasedGHZ(5, 0, 0.65+0.05*float64(seed))
+		record := simulatedValues(t, state, 1024, measure.Experiment{Shots: int64(seed % 2 * 10000), Seed: seed})
+		spoil(record, 0.02, seed)
+		if r := reconstruct(t, record, Options{Loss: L1, Target: state}); *r.Fidelity < 0.999 || len(r.Warnings) > 0 {
+			t.Errorf("seed %d: fidelity %.4f with %d set aside: %v", seed, *r.Fidelity, len(r.SetAside), r.Warnings)
+		}
+	}
+}
+
+func TestL1WarnsWhenItSetsAsideMuchOfTheState(t *testing.T) {
+	record, left := simulatedValues(t, dephasedGHZ(5, 0, 1), 1024, measure.Experiment{}), 8
+	for k, observable := range record.Observables {
+		if x, _ := observable.Masks(); x == 0 && observable.Weight() > 0 && record.Values[k] > 0.5 && left > 0 {
+			record.Values[k], left = -0.5, left-1
+		}
+	}
+	if r := reconstruct(t, record, Options{Loss: L1}); len(r.SetAside) != 8 || !r.Warns(WarnPoorFit) {
+		t.Errorf("%d set aside: %v", len(r.SetAside), r.Warnings)
+	}
+}

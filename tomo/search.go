@@ -9,35 +9,6 @@ import (
 	"github.com/qtomo/qtomo/solver"
 )
 
-// score is Akaike's criterion, lower for the fit that will predict better.
-// Values without errors have their variance estimated from the residual.
-func (f *fitter) score(loss float64, rank int) float64 {
-	if !f.knownErrors {
-		loss = f.observations / 2 * math.Log(max(loss, math.SmallestNonzeroFloat64))
-	}
-	return 2 * (loss + f.penalty(rank))
-}
-
-// penalty is the number of parameters. Where they also lower the estimate of the
-// variance, it has the correction of Hurvich and Tsai (1989): without that, every
-// rank fits the noise of compressed values a little better.
-func (f *fitter) penalty(rank int) float64 {
-	count := parameters(f.dim, rank)
-	if f.knownErrors || f.complete() {
-		return count
-	}
-	return count * f.observations / max(f.observations-count-1, 1)
-}
-
-// lossToBeat returns the loss at which a fit of the given rank ties with best.
-func (f *fitter) lossToBeat(best *fit, rank int) float64 {
-	extra := f.penalty(rank) - f.penalty(best.rank())
-	if f.knownErrors {
-		return best.loss - extra
-	}
-	return best.loss * math.Exp(-2*extra/f.observations)
-}
-
 // nextRank steps by one at first, and then by a third, which keeps the whole
 // search within a few times the cost of its last fit.
 func nextRank(rank int) int { return rank + max(1, rank/3) }
@@ -90,8 +61,11 @@ func (f *fitter) chooseRank(ctx context.Context) error {
 		f.best, f.limit = exact, ""
 		return err
 	}
+	structured, err := f.prefers(ctx, best, white)
 	switch {
-	case !best.exact && f.better(white, best):
+	case err != nil:
+		return err
+	case !structured:
 		best, f.limit = white, ""
 	case best.rank() > 1 && best.stop.Reason == solver.SmallDecrease:
 		if best, err = f.resume(ctx, best, goal{share: finalShare}); err != nil {
@@ -121,8 +95,12 @@ func (f *fitter) grow(ctx context.Context) error {
 			}
 			break
 		}
+		stray, err := f.stray(ctx, f.best)
+		if err != nil {
+			return err
+		}
 		g := goal{share: trialShare, mustReach: f.lossToBeat(f.best, rank)}
-		if f.misses < f.patience(f.last) {
+		if f.misses < f.patience(f.last) || stray > 0 {
 			g.mustReach = 0
 		} else if g.mustReach <= 0 {
 			break
@@ -135,8 +113,12 @@ func (f *fitter) grow(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
+		wins, err := f.prefers(ctx, next, f.best)
+		if err != nil {
+			return err
+		}
 		f.note(next)
-		if f.last, f.current, f.misses = next, nil, f.misses+1; next.exact || f.better(next, f.best) {
+		if f.last, f.current, f.misses = next, nil, f.misses+1; wins {
 			f.best, f.misses = next, 0
 		}
 	}
@@ -164,8 +146,6 @@ func (s search) trail() []RankTrial {
 	}
 	return trail
 }
-
-func (f *fitter) better(a, b *fit) bool { return f.score(a.loss, a.rank()) < f.score(b.loss, b.rank()) }
 
 const largeResidual = 0.2
 
@@ -223,8 +203,8 @@ func (f *fitter) prune(ctx context.Context) error {
 			return err
 		}
 		f.note(smaller)
-		if !smaller.exact && (best.exact || !f.better(smaller, best)) {
-			break
+		if needed, err := f.prefers(ctx, best, smaller); needed || err != nil {
+			return err
 		}
 		f.best, f.last, f.current = smaller, smaller, nil
 	}

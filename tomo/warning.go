@@ -25,7 +25,7 @@ const (
 	WarnReversedOutcomes WarningCode = "reversed-outcomes"
 	// WarnRankLimit means that the rank search ended at a limit while the fit still improved.
 	WarnRankLimit WarningCode = "rank-limit"
-	// WarnFidelityMismatch means that the fitted fidelity disagrees with the direct one.
+	// WarnFidelityMismatch means that the fitted fidelity disagrees with what the data alone say.
 	WarnFidelityMismatch WarningCode = "fidelity-mismatch"
 	// WarnNoStatistics means that the data have no errors to judge the fit by.
 	WarnNoStatistics WarningCode = "no-statistics"

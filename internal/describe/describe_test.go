@@ -28,9 +28,10 @@ func TestWording(t *testing.T) {
 		{Eigenvalues(tomo.Summary{Qubits: 1, Eigenvalues: []float64{0.75, 0.25}, EigenvaluesStderr: []float64{0.02, 0.02}}), "0.750 ± 0.020, 0.250 ± 0.020"},
 		{FidelityToQuote(&tomo.Result{}), ""},
 		{quote(0.03, nil, counts), "the direct fidelity: it is unbiased"},
-		{quote(0.06, nil, counts, tomo.Warning{Code: tomo.WarnFidelityMismatch}), "the direct fidelity: the fit disagrees with the data"},
-		{quote(0.06, nil, counts), "the fitted fidelity; add --bootstrap 100 for its error"},
-		{quote(0.06, new(0.01), counts), "the fitted fidelity"},
+		{quote(0.031, nil, counts, tomo.Warning{Code: tomo.WarnFidelityMismatch}), "the direct fidelity: the fit disagrees with the data"},
+		{quote(0.06, nil, counts, tomo.Warning{Code: tomo.WarnFidelityMismatch}), "the fitted fidelity only as an upper estimate: the fit disagrees with the data"},
+		{quote(0.06, nil, counts), "the fitted fidelity, which can read high; add --bootstrap 100 for its error"},
+		{quote(0.06, new(0.01), counts), "the fitted fidelity, which can read high: its error leaves out the fit's bias"},
 		{quote(0.06, nil, tomo.ValuesData), "the fitted fidelity"},
 	} {
 		if test[0] != test[1] {

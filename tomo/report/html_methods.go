@@ -114,6 +114,10 @@ func rankSentence(s *labfile.Saved) string {
 	if s.Diagnostics.Data == tomo.ValuesData {
 		rule = "was raised until the values were reproduced or Akaike's information criterion, with the variance taken from the residual, stopped improving"
 	}
+	outscored := func(trial tomo.RankTrial) bool { return trial.Score == 0 && trial.Rank < s.Rank }
+	if s.Diagnostics.Data == tomo.CountsData && s.Floor < 1 && slices.ContainsFunc(s.Diagnostics.Search, outscored) {
+		rule += ", and then raised while that explained a setting whose counts strayed far from the fit"
+	}
 	if s.Warns(tomo.WarnRankLimit) {
 		rule = "was raised under Akaike's information criterion until the search reached a limit"
 	}
