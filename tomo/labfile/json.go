@@ -150,11 +150,11 @@ func (o *jsonObject) skipMember(line int, key string) error {
 // settingInKey finds the letters in "XYZ", "X Y Z" and "plan/0007-XYZ.qasm".
 func settingInKey(key string) string {
 	name := strings.TrimSpace(table.Narrow(key))
-	if stem, ok := strings.CutSuffix(name, ".qasm"); ok {
-		name = path.Base(strings.ReplaceAll(stem, `\`, "/"))
-	}
-	if number, letters, ok := strings.Cut(name, "-"); ok && isNumeric(number) {
+	stem, isCircuit := strings.CutSuffix(path.Base(strings.ReplaceAll(name, `\`, "/")), ".qasm")
+	if number, letters, ok := strings.Cut(stem, "-"); ok && isNumeric(number) {
 		name = letters
+	} else if isCircuit {
+		name = stem
 	}
 	return strings.Map(dropLetterSeparator, name)
 }

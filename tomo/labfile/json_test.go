@@ -27,6 +27,7 @@ var (
 
 var soundJSON = []struct{ text, want, note string }{
 	{`{"XYZ": {"001": 5, "110": 7}, "ZZX": {"010": 3}}`, someCounts, ""},
+	{`{"run-2/plan/0007-XYZ": {"001": 5, "110": 7}, "C:\\run-2\\0008-ZZX.qasm": {"010": 3}}`, someCounts, ""},
 	{`{"0007-XYZ": {"0 01": 5.0, "0x6": "7"}, "plan/0008-zzx.qasm": {"0b10": 3,},}`, someCounts, ""},
 	{`{"XYZ": {"001": 2, "110": 7, "001": 1}, "ZZX": {"010": 3}, "\u0058YZ": {"001": 2}}`, someCounts, "added up"},
 	{`{"comment": "a \"b\" \\", "XI": -0.25, "YZ": 5e-1}`, "XI -0.25 YZ 0.5", `ignored the keys "comment"`},
