@@ -124,7 +124,7 @@ func TestQiskitCalibrationFollowsTheMeasuredQubits(t *testing.T) {
 		circuitJSON(`"01": 1`, `"m_idx": [0, 1], "m_qubits": [9, 4], "physical_qubits": [4, 7, 9]`))))
 	must(t, err)
 	counts := record.(*measure.Counts)
-	want := []measure.ReadoutError{{P1Given0: 0.1, P0Given1: 0.05}, {P1Given0: 0.2, P0Given1: 0.3}}
+	want := []measure.ReadoutError{{P1Given0: 0.1, P0Given1: 0.05, Shots0: 100, Shots1: 100}, {P1Given0: 0.2, P0Given1: 0.3, Shots0: 100, Shots1: 100}}
 	if !slices.Equal(counts.Readout, want) || !slices.Equal(counts.QubitLabels, []string{"q4", "q9"}) || !strings.Contains(counts.Notes[0], "calibration") {
 		t.Errorf("got %+v", counts)
 	}

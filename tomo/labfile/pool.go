@@ -87,9 +87,10 @@ func addRemarksOf(all *measure.Origin, name string, file measure.Origin) {
 
 func poolCounts(records []measure.Record, origin measure.Origin) *measure.Counts {
 	all, index := &measure.Counts{Origin: origin}, make(map[pauli.String]int)
-	calibrated, differ := 0.0, false
-	for _, record := range records {
+	parts := make([]*measure.Counts, len(records))
+	for i, record := range records {
 		part := record.(*measure.Counts)
+		parts[i] = part
 		for _, setting := range part.Settings {
 			letters, ok := setting.Basis.Letters()
 			if k, seen := index[letters]; seen && ok {
@@ -98,19 +99,9 @@ func poolCounts(records []measure.Record, origin measure.Origin) *measure.Counts
 				index[letters], all.Settings = len(all.Settings), append(all.Settings, setting)
 			}
 		}
-		differ = differ || !slices.Equal(part.Readout, records[0].(*measure.Counts).Readout)
-		if part.Readout == nil {
-			continue
-		}
-		if calibrated += part.Shots(); all.Readout == nil {
-			all.Readout = slices.Clone(part.Readout)
-		}
-		for position, e := range part.Readout {
-			mean, share := &all.Readout[position], part.Shots()/calibrated
-			mean.P1Given0, mean.P0Given1 = mean.P1Given0+share*(e.P1Given0-mean.P1Given0), mean.P0Given1+share*(e.P0Given1-mean.P0Given1)
-		}
 	}
-	if differ {
+	var differ bool
+	if all.Readout, differ = poolReadout(parts); differ {
 		all.Assumptions = append(all.Assumptions, "the files do not share one readout calibration, so the mean of theirs was used for all. If the readout changed, fit them one by one.")
 	}
 	return all

@@ -74,7 +74,7 @@ func (q *qiskitCalibration) apply(counts *measure.Counts, tomography *qiskitMeta
 		if up+down >= 1 {
 			return table.Errorf(q.line, "%s is misread at the rates %.3g and %.3g, which is no better than chance; check each state_label", label, up, down)
 		}
-		counts.Readout[position] = measure.ReadoutError{P1Given0: up, P0Given1: down}
+		counts.Readout[position] = measure.ReadoutError{P1Given0: up, P0Given1: down, Shots0: tally.shots[0], Shots1: tally.shots[1]}
 	}
 	note := fmt.Sprintf("allowed for the readout error that the file's %d calibration circuits show", q.circuits)
 	if !named && qubits > 1 {

@@ -54,7 +54,7 @@ func readCalibration(t *table.Table, qubits int, origin *measure.Origin) ([]meas
 		if up+down >= 1 {
 			return nil, table.Errorf(t.Header.Line, "the qubit at position %d is misread at the rates %.3g and %.3g, which is no better than chance; write prepared and outcome in the same order", position, up, down)
 		}
-		rates[position] = measure.ReadoutError{P1Given0: up, P0Given1: down}
+		rates[position] = measure.ReadoutError{P1Given0: up, P0Given1: down, Shots0: shots[0], Shots1: shots[1]}
 	}
 	return rates, nil
 }

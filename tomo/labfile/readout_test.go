@@ -18,6 +18,10 @@ const (
 
 func TestReadout(t *testing.T) {
 	left, right := measure.ReadoutError{P1Given0: 0.01, P0Given1: 0.1}, measure.ReadoutError{P1Given0: 0.02, P0Given1: 0.2}
+	counted := func(e measure.ReadoutError) measure.ReadoutError {
+		e.Shots0, e.Shots1 = 100, 100
+		return e
+	}
 	for _, test := range []struct {
 		text    string
 		reverse bool
@@ -26,8 +30,8 @@ func TestReadout(t *testing.T) {
 	}{
 		{soundRates, false, []measure.ReadoutError{left, right}, 1},
 		{soundRates, true, []measure.ReadoutError{left, right}, 2},
-		{soundCalibration, false, []measure.ReadoutError{left, right}, 1},
-		{soundCalibration, true, []measure.ReadoutError{right, left}, 2},
+		{soundCalibration, false, []measure.ReadoutError{counted(left), counted(right)}, 1},
+		{soundCalibration, true, []measure.ReadoutError{counted(right), counted(left)}, 2},
 	} {
 		record, err := Read(fileWith(t, twoQubitCounts), Options{Readout: fileWith(t, test.text), ReverseOutcomes: test.reverse})
 		must(t, err)
