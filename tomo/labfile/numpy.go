@@ -51,7 +51,7 @@ func parseArchive(content *io.SectionReader) (record measure.Record, format stri
 	case left.name == paulisArray:
 		record, err = readNumPyValues(archive, left, right)
 	default:
-		record, err = readNumPyCounts(left, right)
+		record, err = readNumPyCounts(archive, left, right)
 	}
 	if left.name == recipesArray {
 		return record, "PennyLane classical shadow", err

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/qtomo/qtomo/internal/memory"
+	"github.com/qtomo/qtomo/internal/npz"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
 )
@@ -16,7 +17,7 @@ type archiveCounts struct {
 	index     map[pauli.String]int32
 }
 
-func readNumPyCounts(settings, results member) (measure.Record, error) {
+func readNumPyCounts(archive *npz.Archive, settings, results member) (measure.Record, error) {
 	c := &archiveCounts{index: make(map[pauli.String]int32)}
 	var err error
 	switch {
@@ -32,11 +33,11 @@ func readNumPyCounts(settings, results member) (measure.Record, error) {
 	}
 	switch results.name {
 	case outcomesArray:
-		err = c.readOutcomes(results)
+		err = c.readOutcomesOrBits(archive, results)
 	case countsArray:
 		err = c.readCounts(results)
 	default:
-		err = c.readBits(results)
+		err = c.readBits(results, plainBits)
 	}
 	return &c.Counts, err
 }
@@ -206,27 +207,4 @@ func tallyShots(s *measure.Setting, shots []uint32) {
 		}
 		s.Counts[len(s.Counts)-1]++
 	}
-}
-
-// readBits reads one shot in each row.
-func (c *archiveCounts) readBits(m member) error {
-	if shape := m.Shape(); len(shape) != 2 || shape[1] != c.Qubits() {
-		return m.wrongShape(fmt.Sprintf("shots × %d, a bit for each qubit", c.Qubits()))
-	}
-	shots := make([][]uint32, len(c.Settings))
-	err := m.eachRow(c.Qubits(), func(k int, bits []float64) error {
-		outcome := uint32(0)
-		for _, bit := range bits {
-			if bit != 0 && bit != 1 {
-				return fmt.Errorf("%g is no bit; write 0 for the eigenvalue +1 and 1 for −1", bit)
-			}
-			outcome = outcome<<1 | uint32(bit)
-		}
-		shots[c.settingOf[k]] = append(shots[c.settingOf[k]], outcome)
-		return nil
-	})
-	for k := range shots {
-		tallyShots(&c.Settings[k], shots[k])
-	}
-	return err
 }

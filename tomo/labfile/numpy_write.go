@@ -48,13 +48,18 @@ func writeNumPySettings(archive *npz.Writer, counts *measure.Counts) {
 // writeNumPyResults lists the shots if all settings have as many, and that is the shorter form.
 func writeNumPyResults(archive *npz.Writer, counts *measure.Counts) {
 	n, shots, even, largest := 1<<counts.Qubits(), counts.Settings[0].Shots(), true, 0.0
+	highest := uint32(0)
 	for _, setting := range counts.Settings {
 		even = even && setting.Shots() == shots
-		for _, count := range setting.Counts {
-			largest = max(largest, count)
+		for i, count := range setting.Counts {
+			if largest = max(largest, count); count > 0 {
+				highest = max(highest, setting.Outcomes[i])
+			}
 		}
 	}
-	if even && shots*float64(npz.UnsignedBytes(uint64(n-1))) < float64(n*npz.UnsignedBytes(uint64(largest))) {
+	// Such a list would be read back as one shot of bits in each row.
+	likeBits := shots == float64(counts.Qubits()) && highest <= 1
+	if even && !likeBits && shots*float64(npz.UnsignedBytes(uint64(n-1))) < float64(n*npz.UnsignedBytes(uint64(largest))) {
 		archive.Unsigned(outcomesArray, npz.Shape{len(counts.Settings), int(shots)}, uint64(n-1), func(emit func(uint64)) {
 			for _, setting := range counts.Settings {
 				for i, outcome := range setting.Outcomes {

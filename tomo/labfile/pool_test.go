@@ -28,6 +28,27 @@ func readPooled(t *testing.T, contents ...string) (measure.Record, error) {
 	return ReadAll(paths, Options{})
 }
 
+// wantReading pools files, and wants no assumption if assumed is empty.
+func wantReading(t *testing.T, want, assumed string, contents ...string) {
+	t.Helper()
+	record, err := readPooled(t, contents...)
+	if err != nil {
+		t.Errorf("%q: %v", contents, err)
+		return
+	}
+	if got := describe(record, 4); got != want {
+		t.Errorf("%q: got %s, want %s", contents, got, want)
+	}
+	wantAssumed(t, record, assumed)
+}
+
+func wantAssumed(t *testing.T, record measure.Record, phrase string) {
+	t.Helper()
+	if got := strings.Join(record.Source().Assumptions, "\n"); (got == "") != (phrase == "") || !strings.Contains(got, phrase) {
+		t.Errorf("%.200s: assumed %q, want %q", describe(record, 4), got, phrase)
+	}
+}
+
 func TestPooledCountsAddUpAcrossFormats(t *testing.T) {
 	got, err := readPooled(t, gzipped(t, "basis,outcome,count\nXY,00,5\nXY,11,1\nZZ,01,7\n"), gzipped(t, npzBytes(t, npyBases, npyCounts)), `{"ZZ": {"01": 1}}`)
 	must(t, err)
