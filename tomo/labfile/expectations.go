@@ -45,43 +45,22 @@ func isExpectations(h *table.Header) bool {
 	return h.Has(pauliRole) && h.Has(valueRole) && (h.IsAssigned(valueRole) || !h.Has(table.Role{Names: outcomeRole.Names}))
 }
 
-// weighting says what a table gives beside each value.
-type weighting int
-
-const (
-	unweighted weighting = iota
-	byStderr
-	byShots
-)
-
-// expectationReader builds a record, and averages the rows that repeat an observable.
+// expectationReader reads the rows of a table of values.
 type expectationReader struct {
+	*averager
 	t                         *table.Table
 	observe                   observableReader
 	observable, value, weight table.Column
-	weighting                 weighting
-
-	record measure.Expectations
-	// index finds an observable in record by its two masks.
-	index map[uint64]int32
-	// weights has the stderr or the shots of each observable, if there is a weighting.
-	weights []float64
-	// plain averages, for repeated observables, the rows that have no weight.
-	plain   map[int32]mean
-	repeats bool
-	// blankLine is the first line that lacks its weight, and filled tells that some row has one.
+	// blankLine is the first line that lacks its weight.
 	blankLine int
-	filled    bool
 }
-
-type mean struct{ sum, rows float64 }
 
 // observableReader reads the cell whose value is that of coefficient × observable.
 type observableReader func(*table.Table, table.Column) (observable pauli.String, coefficient float64, err error)
 
 func readExpectations(t *table.Table) (measure.Record, error) {
 	letters := letterColumn{noun: "observable", alphabet: "I, X, Y or Z"}
-	record, err := readValues(t, func(t *table.Table, column table.Column) (pauli.String, float64, error) {
+	record, repeats, err := readValues(t, func(t *table.Table, column table.Column) (pauli.String, float64, error) {
 		letters.column = column
 		observable, err := letters.read(t)
 		return observable, 1, err
@@ -89,23 +68,24 @@ func readExpectations(t *table.Table) (measure.Record, error) {
 	if err != nil {
 		return nil, err
 	}
+	repeats.warn(record)
 	return record, nil
 }
 
-func readValues(t *table.Table, observe observableReader) (*measure.Expectations, error) {
-	r := &expectationReader{t: t, observe: observe, index: make(map[uint64]int32), plain: make(map[int32]mean)}
+func readValues(t *table.Table, observe observableReader) (*measure.Expectations, repeatScatter, error) {
+	r := &expectationReader{averager: newAverager(), t: t, observe: observe}
 	if err := r.findColumns(); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	for t.Next() {
 		if err := r.readRow(); err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 	}
 	if err := t.Err(); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	return r.finish(), nil
+	return r.finish(), r.scatter, nil
 }
 
 func (r *expectationReader) findColumns() error {
@@ -180,89 +160,4 @@ func (r *expectationReader) readWeight(observable pauli.String) (float64, error)
 		err = r.t.Errorf("%s has 0 shots, so it has no value; remove the row", observable)
 	}
 	return shots, err
-}
-
-// shotError is √((1 − m²)/N), the standard error of the mean of N shots of ±1.
-// m = value·N/(N + 2) is Laplace's estimate of the mean: with the value itself,
-// a few shots that happen to agree would claim to be exact.
-func shotError(value, shots float64) float64 {
-	if shots == 0 {
-		return 0
-	}
-	m := min(math.Abs(value), 1) * shots / (shots + 2)
-	return math.Sqrt((1 - m) * (1 + m) / shots)
-}
-
-func (r *expectationReader) add(observable pauli.String, value, weight float64) {
-	x, z := observable.Masks()
-	key := uint64(x)<<32 | uint64(z)
-	k, repeated := r.index[key]
-	if !repeated {
-		r.index[key] = int32(len(r.record.Values))
-		r.record.Observables = append(r.record.Observables, observable)
-		r.record.Values = append(r.record.Values, value)
-		if r.weighting != unweighted {
-			r.weights = append(r.weights, weight)
-		}
-		return
-	}
-	r.repeats = true
-	if _, ok := r.plain[k]; !ok && (r.weighting == unweighted || r.weights[k] == 0) {
-		r.plain[k] = mean{sum: r.record.Values[k], rows: 1}
-	}
-	if weight == 0 {
-		r.plain[k] = mean{sum: r.plain[k].sum + value, rows: r.plain[k].rows + 1}
-	} else {
-		r.pool(k, value, weight)
-	}
-}
-
-// pool averages a value into observable k, by its shots or by 1/stderr².
-func (r *expectationReader) pool(k int32, value, weight float64) {
-	old := r.weights[k]
-	share := 1.0
-	switch {
-	case old == 0:
-		r.weights[k] = weight
-	case r.weighting == byShots:
-		r.weights[k], share = old+weight, weight/(old+weight)
-	default:
-		// Ratios to the hypotenuse neither overflow nor underflow, as 1/stderr² can.
-		ratio := old / math.Hypot(old, weight)
-		r.weights[k], share = weight*ratio, ratio*ratio
-	}
-	r.record.Values[k] += share * (value - r.record.Values[k])
-}
-
-func (r *expectationReader) finish() *measure.Expectations {
-	// A stated error of 0 counts as the smallest positive one, as it does in the fit.
-	smallest := math.Inf(1)
-	for _, weight := range r.weights {
-		if weight > 0 {
-			smallest = min(smallest, weight)
-		}
-	}
-	for k, m := range r.plain {
-		switch {
-		case r.weighting == unweighted || r.weights[k] == 0:
-			r.record.Values[k] = m.sum / m.rows
-		case r.weighting == byStderr:
-			r.pool(k, m.sum/m.rows, smallest/math.Sqrt(m.rows))
-		}
-	}
-	if r.filled {
-		r.record.Stderr = r.weights
-	}
-	if r.filled && r.weighting == byShots {
-		for k, shots := range r.weights {
-			r.record.Stderr[k] = shotError(r.record.Values[k], shots)
-		}
-		r.record.Notes = append(r.record.Notes, "computed the standard errors from the shots")
-	}
-	if r.repeats {
-		r.record.Notes = append(r.record.Notes, "averaged the rows that repeat an observable")
-	}
-	// A copy lets the index be collected.
-	record := r.record
-	return &record
 }

@@ -171,5 +171,7 @@ func readNumPyValues(archive *npz.Archive, paulis, values member) (measure.Recor
 	if err = cmp.Or(err, record.Validate()); err != nil {
 		return nil, err
 	}
-	return averageRepeats(record), nil
+	record, repeats := averageRepeats(record)
+	repeats.warn(record)
+	return record, nil
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
@@ -24,12 +25,7 @@ func pool(records []measure.Record) (measure.Record, error) {
 	case *measure.Counts:
 		return poolCounts(records, origin), nil
 	case *measure.Expectations:
-		all := &measure.Expectations{Origin: origin}
-		for _, record := range records {
-			part := record.(*measure.Expectations)
-			all.Observables, all.Values, all.Stderr = append(all.Observables, part.Observables...), append(all.Values, part.Values...), append(all.Stderr, part.Stderr...)
-		}
-		return averageRepeats(all), nil
+		return poolValues(records, origin), nil
 	}
 	all := &measure.Projections{Origin: origin}
 	for _, record := range records {
@@ -85,6 +81,25 @@ func addRemarksOf(all *measure.Origin, name string, file measure.Origin) {
 	}
 }
 
+func poolValues(records []measure.Record, origin measure.Origin) *measure.Expectations {
+	all := &measure.Expectations{Origin: origin}
+	for _, record := range records {
+		part := record.(*measure.Expectations)
+		all.Observables, all.Values, all.Stderr = append(all.Observables, part.Observables...), append(all.Values, part.Values...), append(all.Stderr, part.Stderr...)
+	}
+	all, repeats := averageRepeats(all)
+	if worst, doubt := repeats.contradiction(all); doubt != "" {
+		var files []string
+		for _, record := range records {
+			if part := record.(*measure.Expectations); slices.Contains(part.Observables, worst) {
+				files = append(files, part.Inputs[0].Name)
+			}
+		}
+		all.Assumptions = append(all.Assumptions, doubt+", in "+strings.Join(files, ", ")+contradictionRemedy)
+	}
+	return all
+}
+
 func poolCounts(records []measure.Record, origin measure.Origin) *measure.Counts {
 	all, index := &measure.Counts{Origin: origin}, make(map[pauli.String]int)
 	parts := make([]*measure.Counts, len(records))
@@ -100,6 +115,7 @@ func poolCounts(records []measure.Record, origin measure.Origin) *measure.Counts
 			}
 		}
 	}
+	all.Assumptions = append(all.Assumptions, countsDisagreements(parts)...)
 	var differ bool
 	if all.Readout, differ = poolReadout(parts); differ {
 		all.Assumptions = append(all.Assumptions, "the files do not share one readout calibration, so the mean of theirs was used for all. If the readout changed, fit them one by one.")
@@ -128,21 +144,4 @@ func addHistogram(s *measure.Setting, other measure.Setting) {
 		sum.Outcomes, sum.Counts = append(sum.Outcomes, outcome), append(sum.Counts, count)
 	}
 	*s = sum
-}
-
-// averageRepeats returns the record with each observable once, as a table of its rows would give it.
-func averageRepeats(record *measure.Expectations) *measure.Expectations {
-	r := &expectationReader{index: make(map[uint64]int32), plain: make(map[int32]mean)}
-	r.record.Origin = record.Origin
-	if record.Stderr != nil {
-		r.weighting, r.filled = byStderr, true
-	}
-	for k, observable := range record.Observables {
-		stderr := 0.0
-		if record.Stderr != nil {
-			stderr = record.Stderr[k]
-		}
-		r.add(observable, record.Values[k], stderr)
-	}
-	return r.finish()
 }

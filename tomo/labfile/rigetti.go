@@ -38,7 +38,7 @@ type rigettiSettings struct {
 
 func readRigetti(t *table.Table) (measure.Record, error) {
 	settings := &rigettiSettings{positions: make(map[int]int)}
-	record, err := readValues(t, settings.read)
+	record, repeats, err := readValues(t, settings.read)
 	if err != nil {
 		return nil, err
 	}
@@ -59,6 +59,7 @@ func readRigetti(t *table.Table) (measure.Record, error) {
 	for _, qubit := range qubits {
 		record.QubitLabels = append(record.QubitLabels, "q"+strconv.Itoa(qubit))
 	}
+	repeats.warn(record)
 	return record, nil
 }
 

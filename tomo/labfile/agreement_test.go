@@ -1,0 +1,123 @@
+package labfile
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/pauli"
+)
+
+func TestContradictingValuesWarn(t *testing.T) {
+	const header = "pauli,value,stderr\n"
+	for want, files := range map[string][]string{
+		"the worst is XZ":            {header + "ZZ,0.1,0.01\nXZ,0.1,0.01\nZZ,0.2,0.01\nXZ,0.5,0.01\n"},
+		"the worst is Y":             {"pauli,value,shots\nY,1,100\nY,0.2,100\n"},
+		"the worst is IX,":           {rigettiHeader + "Z0_0→(1+0j)*X7,0.5,0.01\nZ0_0→(1+0j)*Z2,0.5,0.01\nZ0_0→(1+0j)*X7,0.1,0.01\n"},
+		"standard errors apart, in ": {header + "X,0.1,0.01\n", header + "X,0.5,0.01\n"},
+		"the worst is X,":            {header + strings.Repeat("Z,0.1,0.01\nZ,0.11,0.01\n", 500) + "X,0.1,0.01\nX,0.3,0.01\n"},
+		"the worst is Z,": {npzBytes(t, npyArray{"paulis", "<U1", "(2,)", false, utf32Text("ZZ")},
+			npyArray{"values", "<f8", "(2,)", false, numbers(0.1, 0.5)}, npyArray{"stderr", "<f8", "(2,)", false, numbers(0.01, 0.01)})},
+	} {
+		record, err := readPooled(t, files...)
+		must(t, err)
+		wantAssumed(t, record, want)
+	}
+}
+
+func TestSoundValuesDoNotWarn(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	for _, shots := range []int{1, 2, 10, 200} {
+		for _, repeats := range []int{2, 30} {
+			for range 40 {
+				var byShots, byStderr strings.Builder
+				for k := range 15 {
+					observable, chance := string("IXYZ"[(k+1)/4])+string("IXYZ"[(k+1)%4]), []float64{0.5, 0.8, 0.995}[k%3]
+					for range repeats {
+						value := 0.0
+						for range shots {
+							value += math.Copysign(1, chance-rng.Float64())
+						}
+						value /= float64(shots)
+						fmt.Fprintf(&byShots, "%s,%.3f,%d\n", observable, value, shots)
+						fmt.Fprintf(&byStderr, "%s,%.3f,%g\n", observable, value, math.Sqrt((1-value*value)/float64(shots)))
+					}
+				}
+				for _, text := range []string{"pauli,value,shots\n" + byShots.String(), "pauli,value,stderr\n" + byStderr.String()} {
+					record, _, err := parseTable(strings.NewReader(text), nil)
+					must(t, err)
+					wantAssumed(t, record, "")
+				}
+			}
+		}
+	}
+}
+
+// sampledCounts measures the same bases in every call. With the chance visibility
+// all qubits read alike; otherwise each reads 1 with a chance of its own.
+func sampledCounts(t *testing.T, rng *rand.Rand, name string, qubits, bases, shots int, visibility float64) *measure.Counts {
+	counts := &measure.Counts{Origin: measure.Origin{Inputs: []measure.Input{{Name: name}}}}
+	for k := range bases {
+		letters := make([]byte, qubits)
+		for position := range letters {
+			letters[position], k = "XYZ"[k%3], k/3
+		}
+		basis, err := pauli.ParseBasis(string(letters))
+		must(t, err)
+		outcomes := make([]uint32, shots)
+		for i := range outcomes {
+			if rng.Float64() < visibility {
+				outcomes[i] = rng.Uint32N(2) * (1<<qubits - 1)
+				continue
+			}
+			for bit := range qubits {
+				if rng.Float64() < 0.5/float64(1+bit*bit) {
+					outcomes[i] |= 1 << bit
+				}
+			}
+		}
+		setting := measure.Setting{Basis: basis}
+		tallyShots(&setting, outcomes)
+		counts.Settings = append(counts.Settings, setting)
+	}
+	return counts
+}
+
+func TestCountsOfPooledFilesAreCompared(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 4))
+	for name, c := range map[string]struct{ qubits, bases, shots, otherShots int }{
+		"dense": {2, 9, 500, 300}, "sparse": {12, 20, 20, 30}, "one shot": {6, 700, 1, 1}, "one shot against many": {5, 243, 40, 1},
+	} {
+		draw := func(name string, shots int, visibility float64) *measure.Counts {
+			return sampledCounts(t, rng, name, c.qubits, c.bases, shots, visibility)
+		}
+		for range 100 {
+			if doubts := countsDisagreements([]*measure.Counts{draw("a", c.shots, 0.1), draw("b", c.otherShots, 0.1), draw("c", c.shots, 0.1)}); doubts != nil {
+				t.Errorf("%s: %q", name, doubts)
+			}
+		}
+		doubts := countsDisagreements([]*measure.Counts{draw("a", c.shots, 0.1), draw("b", c.shots, 0.1), draw("c", c.otherShots, 0.9)})
+		if len(doubts) != 1 || !strings.Contains(doubts[0], "pooled c with a, b") {
+			t.Errorf("%s: different states gave %q", name, doubts)
+		}
+	}
+}
+
+func TestPooledCountsNameTheWorstBasis(t *testing.T) {
+	// The two signs of a GHZ state differ only in the parity of all qubits.
+	const same = longHeader + "ZZZ,000,50\nZZZ,111,50\n"
+	record, err := readPooled(t, same+"XXX,000,25\nXXX,011,25\nXXX,101,25\nXXX,110,25\n", same+"XXX,111,25\nXXX,100,25\nXXX,010,25\nXXX,001,25\n")
+	must(t, err)
+	wantAssumed(t, record, "in basis XXX")
+
+	identity := npyArray{"unitaries", "<f8", "(1, 1, 2, 2)", false, numbers[float64](1, 0, 0, 1)}
+	counts := func(zeros, ones int64) npyArray {
+		return npyArray{"counts", "<i8", "(1, 2)", false, numbers(zeros, ones)}
+	}
+	record, err = readPooled(t, npzBytes(t, identity, counts(90, 10)), npzBytes(t, identity, counts(10, 90)))
+	must(t, err)
+	wantAssumed(t, record, "row 0 of its unitaries")
+}
