@@ -29,8 +29,8 @@ func newHeader(row Row) *Header {
 // "%" and "×1000" do, stays, so that the column is not taken at face value.
 func key(name string) string {
 	name = Narrow(name)
-	if open := strings.IndexAny(name, "(["); open > 0 && !strings.ContainsAny(name[open:], "%0123456789") {
-		name = name[:open]
+	if stem, unit := splitUnit(name); unit.Hertz > 0 || strings.ContainsAny(name, "([") && !strings.ContainsAny(unit.Label, "%0123456789") {
+		name = stem
 	}
 	return strings.Map(func(r rune) rune {
 		if unicode.IsLetter(r) || unicode.IsDigit(r) || r == '%' {
@@ -127,6 +127,11 @@ func (h *Header) find(role Role) (indices []int) {
 		if len(indices) > 0 {
 			break
 		}
+	}
+	// Beside "counts", "counts (1/s)" only restates them.
+	isRate := func(i int) bool { return h.Unit(Column(i)).Hertz > 0 }
+	if len(indices) > 1 && slices.ContainsFunc(indices, func(i int) bool { return !isRate(i) }) {
+		return slices.DeleteFunc(indices, isRate)
 	}
 	return indices
 }

@@ -158,6 +158,16 @@ func (t *Table) Peek(role Role) (cell string) {
 	return cell
 }
 
+// Ignored returns the columns that have a name, but are not in use.
+func (t *Table) Ignored() (columns []Column) {
+	for i, name := range t.Header.Cells {
+		if t.kinds[i] == unused && name != "" {
+			columns = append(columns, Column(i))
+		}
+	}
+	return columns
+}
+
 // Remarks tells, after the last row, how the table was read and what had to be assumed.
 func (t *Table) Remarks() (notes, assumptions []string) {
 	notes, assumptions = t.source.remarks(t.kinds[0] != unused)
@@ -165,10 +175,8 @@ func (t *Table) Remarks() (notes, assumptions []string) {
 		notes = append(notes, fmt.Sprintf("skipped the text above the header in line %d", t.Header.Line))
 	}
 	var ignored []string
-	for i, name := range t.Header.Cells {
-		if t.kinds[i] == unused && name != "" {
-			ignored = append(ignored, Quote(name))
-		}
+	for _, column := range t.Ignored() {
+		ignored = append(ignored, Quote(t.Header.Cells[column]))
 	}
 	if most := 12; len(ignored) > most {
 		ignored = append(ignored[:most], fmt.Sprintf("and %d more", len(ignored)-most))
