@@ -53,6 +53,7 @@ type expectationReader struct {
 	observable, value, weight table.Column
 	// blankLine is the first line that lacks its weight.
 	blankLine int
+	split     *splitValues
 }
 
 // observableReader reads the cell whose value is that of coefficient × observable.
@@ -77,12 +78,13 @@ func readValues(t *table.Table, observe observableReader) (*measure.Expectations
 	if err := r.findColumns(); err != nil {
 		return nil, nil, err
 	}
+	r.split = newSplitValues(t, r.value, r.weighting == byShots && r.weight == r.value+1)
 	for t.Next() {
 		if err := r.readRow(); err != nil {
 			return nil, nil, err
 		}
 	}
-	if err := t.Err(); err != nil {
+	if err := cmp.Or(t.Err(), r.split.check(t)); err != nil {
 		return nil, nil, err
 	}
 	return r.finish(), r.scatter, nil
@@ -117,6 +119,7 @@ func (r *expectationReader) readRow() error {
 	if err != nil {
 		return err
 	}
+	r.split.see(r.t, observable.Weight() == 0)
 	weight, err := r.readWeight(observable)
 	if err != nil {
 		return err
