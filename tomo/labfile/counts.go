@@ -27,13 +27,13 @@ var (
 
 // isLongCounts knows the table with a row for each basis and outcome.
 func isLongCounts(h *table.Header) bool {
-	return h.Has(basisRole) && h.Has(outcomeRole) && h.Has(countRole)
+	return h.Has(basisRole) && h.Has(outcomeRole) && hasCounts(h)
 }
 
 func readLongCounts(t *table.Table) (measure.Record, error) {
 	basisColumn, basisErr := t.Find(basisRole)
 	outcomeColumn, outcomeErr := t.Find(outcomeRole)
-	countColumn, countErr := t.Find(countRole)
+	counts, countErr := findCountColumn(t, (*histogram).add)
 	if err := cmp.Or(basisErr, outcomeErr, countErr); err != nil {
 		return nil, err
 	}
@@ -47,11 +47,12 @@ func readLongCounts(t *table.Table) (measure.Record, error) {
 		if err != nil {
 			return nil, err
 		}
-		count, err := readWhole(t, countColumn, "count")
-		if err != nil {
+		if err := counts.read(histogram, outcome); err != nil {
 			return nil, err
 		}
-		histogram.add(outcome, count)
+	}
+	if err := counts.finish(&all.origin); err != nil {
+		return nil, err
 	}
 	return all.record(t)
 }

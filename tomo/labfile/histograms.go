@@ -18,6 +18,7 @@ type histograms struct {
 	settings []*histogram
 	// current is that of the latest row, and most often of the next one too.
 	current *histogram
+	origin  measure.Origin
 }
 
 func newHistograms(basis table.Column) *histograms {
@@ -54,7 +55,7 @@ func (h *histograms) record(t *table.Table) (measure.Record, error) {
 	if err := t.Err(); err != nil {
 		return nil, err
 	}
-	counts := &measure.Counts{Settings: make([]measure.Setting, len(h.settings))}
+	counts := &measure.Counts{Settings: make([]measure.Setting, len(h.settings)), Origin: h.origin}
 	if err := h.outcomes.finish(&counts.Origin); err != nil {
 		return nil, err
 	}

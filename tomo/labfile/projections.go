@@ -3,6 +3,7 @@ package labfile
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/qtomo/qtomo/internal/table"
@@ -68,11 +69,28 @@ func readProjections(t *table.Table) (measure.Record, error) {
 				table.Quote(t.Text(letters)), row.Basis.Qubits(), firstLine, record.Qubits())
 		}
 	}
+	if err := t.Err(); err != nil {
+		return nil, err
+	}
+	if !hasSureCount(t.Header) && holdsTotals(t.Header, record.Rows) {
+		return nil, totalError(t.Header, count)
+	}
 	if looksLikeClock(record.Rows) {
 		record.Assumptions = append(record.Assumptions, fmt.Sprintf(
 			"read column %s as the duration of each count, although it rises in every row; if it is a clock, remove it", table.Quote(t.Header.Cells[time])))
 	}
-	return record, t.Err()
+	return record, nil
+}
+
+// holdsTotals reports whether the counts look like the total of each basis. Beside
+// probabilities, even one tie is too much for chance.
+func holdsTotals(h *table.Header, rows []measure.Projection) bool {
+	var counts constancy[string]
+	for _, row := range rows {
+		counts.see(row.Basis.String(), row.Count)
+	}
+	hasProbabilities := h.Has(probabilityRole) && !slices.Equal(h.Columns(probabilityRole), h.Columns(countRole))
+	return counts.looksLikeTotal() || hasProbabilities && !counts.varies && !counts.suitsCounts()
 }
 
 func (c projectionColumns) read(t *table.Table) (measure.Projection, error) {

@@ -194,6 +194,9 @@ func FuzzRead(f *testing.F) {
 	for _, c := range soundTables {
 		f.Add(c.text)
 	}
+	for _, c := range probabilityTables {
+		f.Add(c.text)
+	}
 	for _, c := range faultyTables {
 		f.Add(c.text)
 	}

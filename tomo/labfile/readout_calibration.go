@@ -18,7 +18,7 @@ var (
 )
 
 func isCalibration(h *table.Header) bool {
-	return h.Has(preparedRole) && h.Has(measuredRole) && h.Has(countRole)
+	return h.Has(preparedRole) && h.Has(measuredRole) && hasCounts(h)
 }
 
 // transition is a prepared bit string and the one that was read.
@@ -28,7 +28,7 @@ type transition struct{ prepared, outcome uint32 }
 func readCalibration(t *table.Table, qubits int, origin *measure.Origin) ([]measure.ReadoutError, error) {
 	// One reader sees both columns, so that either can show how strings are written.
 	reader := &outcomeReader{qubits: qubits}
-	counts, err := readTransitions(t, reader)
+	counts, err := readTransitions(t, reader, origin)
 	if err != nil {
 		return nil, err
 	}
@@ -59,28 +59,32 @@ func readCalibration(t *table.Table, qubits int, origin *measure.Origin) ([]meas
 	return rates, nil
 }
 
-func readTransitions(t *table.Table, reader *outcomeReader) (map[transition]float64, error) {
+func readTransitions(t *table.Table, reader *outcomeReader, origin *measure.Origin) (map[transition]float64, error) {
 	preparedColumn, preparedErr := t.Find(preparedRole)
 	outcomeColumn, outcomeErr := t.Find(measuredRole)
-	countColumn, countErr := t.Find(countRole)
+	counts, total := make(map[transition]float64), 0.0
+	column, countErr := findCountColumn(t, func(prepared, outcome uint32, count float64) {
+		counts[transition{prepared, outcome}] += count
+		total += count
+	})
 	if err := cmp.Or(preparedErr, outcomeErr, countErr); err != nil {
 		return nil, err
 	}
-	counts, total := make(map[transition]float64), 0.0
 	for t.Next() {
 		prepared, err := reader.read(t.Line(), t.Text(preparedColumn))
 		if inLine, ok := errors.AsType[*table.Error](err); ok {
 			return nil, t.Errorf("in column %s: %w", table.Quote(t.Header.Cells[preparedColumn]), inLine.Err)
 		}
 		outcome, outcomeErr := reader.read(t.Line(), t.Text(outcomeColumn))
-		count, countErr := readWhole(t, countColumn, "count")
-		if err := cmp.Or(err, outcomeErr, countErr); err != nil {
+		if err := cmp.Or(err, outcomeErr, column.read(prepared, outcome)); err != nil {
 			return nil, err
 		}
-		if total += count; total >= maxCount {
-			return nil, t.Errorf("the counts add up to 2^53 or more; give the raw number of shots")
-		}
-		counts[transition{prepared, outcome}] += count
 	}
-	return counts, t.Err()
+	if err := column.finish(origin); err != nil {
+		return nil, err
+	}
+	if total >= maxCount {
+		return nil, table.Errorf(t.Header.Line, "the counts add up to 2^53 or more; give the raw number of shots")
+	}
+	return counts, nil
 }
