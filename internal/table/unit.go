@@ -57,6 +57,11 @@ func splitUnit(name string) (stem string, unit Unit) {
 	if open := strings.IndexAny(name, "(["); open > 0 {
 		return name[:open], parseUnit(strings.Trim(name[open:], "()[] "))
 	}
+	// The search for a header passes whole lines of any length.
+	const longestName = 100
+	if len(name) > longestName {
+		return name, Unit{}
+	}
 	if match := unitSuffix.FindStringSubmatch(name); match != nil {
 		if unit = parseUnit(strings.Trim(match[2], " _")); unit.Seconds > 0 || unit.Hertz > 0 {
 			return match[1], unit

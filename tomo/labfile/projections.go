@@ -34,7 +34,7 @@ const polarizations = "DARLHV"
 
 // isProjections refuses a table with outcomes, which has more than one detector for each qubit.
 func isProjections(h *table.Header) bool {
-	return h.Has(projectionRole) && h.Has(countRole) && (h.IsAssigned(projectionRole) || !h.Has(table.Role{Names: outcomeRole.Names}))
+	return h.Has(projectionRole) && (h.Has(countRole) || h.Has(countRateRole)) && (h.IsAssigned(projectionRole) || !h.Has(table.Role{Names: outcomeRole.Names}))
 }
 
 // absent stands for an optional column that the table does not have.
@@ -51,9 +51,9 @@ type projectionColumns struct{ letters, count, time, accidentals table.Column }
 
 func readProjections(t *table.Table) (measure.Record, error) {
 	letters, lettersErr := t.Find(projectionRole)
-	count, countErr := t.Find(countRole)
+	count, countErr := t.Find(eventsOrRate(t.Header, countRole, countRateRole))
 	time, timeErr := findOptional(t, timeRole)
-	accidentals, accidentalsErr := findOptional(t, accidentalsRole)
+	accidentals, accidentalsErr := findOptional(t, eventsOrRate(t.Header, accidentalsRole, accidentalRateRole))
 	if err := cmp.Or(lettersErr, countErr, timeErr, accidentalsErr); err != nil {
 		return nil, err
 	}
@@ -72,9 +72,10 @@ func readProjections(t *table.Table) (measure.Record, error) {
 	if err := t.Err(); err != nil {
 		return nil, err
 	}
-	if !hasSureCount(t.Header) && holdsTotals(t.Header, record.Rows) {
+	if !hasSureCount(t.Header) && !isRate(t.Header, count) && holdsTotals(t.Header, record.Rows) {
 		return nil, totalError(t.Header, count)
 	}
+	columns.convertRates(t.Header, record)
 	if looksLikeClock(record.Rows) {
 		record.Assumptions = append(record.Assumptions, fmt.Sprintf(
 			"read column %s as the duration of each count, although it rises in every row; if it is a clock, remove it", table.Quote(t.Header.Cells[time])))

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -194,7 +195,7 @@ func FuzzRead(f *testing.F) {
 	for _, c := range soundTables {
 		f.Add(c.text)
 	}
-	for _, c := range probabilityTables {
+	for _, c := range slices.Concat(probabilityTables, rateTables) {
 		f.Add(c.text)
 	}
 	for _, c := range faultyTables {

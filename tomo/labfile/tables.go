@@ -81,6 +81,7 @@ func readTable(open tableOpener, columns Columns) (record measure.Record, format
 	if err != nil {
 		return nil, "", inSheet(t, err)
 	}
+	doubtIgnored(t, record)
 	addRemarks(t, record.Source())
 	return record, format.name, nil
 }
