@@ -18,8 +18,7 @@ type builder struct {
 	// qubits and detectors are 0 until they are known.
 	qubits, detectors int
 	withAccidentals   bool
-	// times and intensities have an entry for each row of the record.
-	times, intensities []float64
+	timing            Timing
 }
 
 func (b *builder) note(format string, args ...any) {
@@ -55,7 +54,6 @@ func (b *builder) build(conf *Conf) error {
 	if err != nil {
 		return err
 	}
-	b.scaleExposures()
 	return b.record.Validate()
 }
 
@@ -82,32 +80,11 @@ func (b *builder) intensityOf(count int) ([]float64, error) {
 	return readAll(given.items, "an intensity", value.positive)
 }
 
-// add appends a projection whose Exposure is, so far, its efficiency.
+// add appends a projection whose Exposure is its efficiency. The time is 0 in all rows or in none.
 func (b *builder) add(row measure.Projection, time, intensity float64) {
 	b.record.Rows = append(b.record.Rows, row)
-	b.times, b.intensities = append(b.times, time), append(b.intensities, intensity)
-}
-
-func varies(numbers []float64) bool {
-	return len(numbers) > 0 && slices.Min(numbers) != slices.Max(numbers)
-}
-
-// scaleExposures applies the time only where the intensity cannot hold it
-// already: the Kwiat group's program ignores time, so its users put it there.
-func (b *builder) scaleExposures() {
-	byTime := varies(b.times) && !varies(b.intensities)
-	switch {
-	case byTime:
-		b.assume("the times differ, so the expected counts were scaled by them, which the Kwiat group's program does not do; if the counts are rates, make the times equal")
-	case varies(b.times):
-		b.assume("both time and intensity vary; took the intensity to include the time, as the Kwiat group's program does; if it does not, multiply it by the time")
-	case varies(b.intensities):
-		b.note("scaled the expected counts by the intensity")
-	}
-	for k := range b.record.Rows {
-		if b.record.Rows[k].Exposure *= b.intensities[k]; byTime {
-			b.record.Rows[k].Exposure *= b.times[k]
-		}
+	if b.timing.Intensities = append(b.timing.Intensities, intensity); time > 0 {
+		b.timing.Times = append(b.timing.Times, time)
 	}
 }
 

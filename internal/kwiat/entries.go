@@ -60,7 +60,7 @@ func (b *builder) addEntries(data value) error {
 			return e.source.errorf("accidentals need the singles; start counts with one for each qubit")
 		}
 		row := e.projection
-		row.Exposure, row.Crosstalk, row.Accidentals = efficiencies[i], mixing.of(e.column), accidentals(e.singles, windows[i], e.time)
+		row.Exposure, row.Crosstalk, row.Accidentals = efficiencies[i], mixing.of(e.column), accidentals(e.singles, windows[i], cmp.Or(e.time, 1))
 		b.add(row, e.time, e.intensity*intensities[i])
 	}
 	return nil
@@ -86,7 +86,7 @@ func (b *builder) readEntries(items []value) ([]entry, error) {
 				return nil, item.errorf("only one of this entry and the first has %s; give it in all or in none", name)
 			}
 		}
-		e := entry{source: item, time: 1, intensity: 1}
+		e := entry{source: item, intensity: 1}
 		if e.projection, err = b.readBasis(f["basis"], states); err != nil {
 			return nil, err
 		}

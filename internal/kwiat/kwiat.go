@@ -39,11 +39,19 @@ func Recognize(head []byte) bool {
 	return assignmentSign.MatchString(text) || looksLikeRows(text)
 }
 
-// Read returns a valid record and the name of its format. conf may be nil.
-func Read(r io.Reader, conf *Conf) (*measure.Projections, string, error) {
+// File is the content of a file of data.
+type File struct {
+	// Record is valid. Its exposures are only the efficiencies, until Timing scales them.
+	Record *measure.Projections
+	Timing Timing
+	Format string
+}
+
+// Read reads a file of data. conf may be nil.
+func Read(r io.Reader, conf *Conf) (*File, error) {
 	text, err := readText(r)
 	if err != nil {
-		return nil, "", err
+		return nil, err
 	}
 	b := &builder{settings: settings{}}
 	format := "Kwiat text"
@@ -58,12 +66,12 @@ func Read(r io.Reader, conf *Conf) (*measure.Projections, string, error) {
 		b.settings[keyRows], err = parseRows(text, &b.record.Origin)
 	}
 	if err != nil {
-		return nil, "", err
+		return nil, err
 	}
 	if err := b.build(conf); err != nil {
-		return nil, "", err
+		return nil, err
 	}
-	return &b.record, format, nil
+	return &File{Record: &b.record, Timing: b.timing, Format: format}, nil
 }
 
 // Conf holds the settings of a file without data.

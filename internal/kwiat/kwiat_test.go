@@ -17,8 +17,12 @@ func readPair(data, settings string) (*measure.Projections, error) {
 			return nil, err
 		}
 	}
-	record, _, err := Read(strings.NewReader(data), conf)
-	return record, err
+	file, err := Read(strings.NewReader(data), conf)
+	if err != nil {
+		return nil, err
+	}
+	file.Timing.Scale(file.Record)
+	return file.Record, file.Record.Validate()
 }
 
 const (

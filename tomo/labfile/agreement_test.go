@@ -47,9 +47,9 @@ func TestSoundValuesDoNotWarn(t *testing.T) {
 					}
 				}
 				for _, text := range []string{"pauli,value,shots\n" + byShots.String(), "pauli,value,stderr\n" + byStderr.String()} {
-					record, _, err := parseTable(strings.NewReader(text), nil)
+					file, err := parseTable(strings.NewReader(text), nil)
 					must(t, err)
-					wantAssumed(t, record, "")
+					wantAssumed(t, file.record, "")
 				}
 			}
 		}

@@ -4,7 +4,6 @@ import (
 	"io"
 
 	"github.com/qtomo/qtomo/internal/kwiat"
-	"github.com/qtomo/qtomo/measure"
 )
 
 // kwiatConf holds the settings of a --conf file.
@@ -16,10 +15,10 @@ func isKwiat(head []byte) bool { return kwiat.Recognize(head) }
 func parseKwiatConf(r io.Reader) (*kwiatConf, error) { return kwiat.ReadConf(r) }
 
 // parseKwiat takes a nil conf for none. The file spells out its kets, so Options.Circular does not apply.
-func parseKwiat(r io.Reader, conf *kwiatConf) (record measure.Record, format string, err error) {
-	projections, format, err := kwiat.Read(r, conf)
+func parseKwiat(r io.Reader, conf *kwiatConf) (reading, error) {
+	file, err := kwiat.Read(r, conf)
 	if err != nil {
-		return nil, "", err
+		return reading{}, err
 	}
-	return projections, format, nil
+	return reading{record: file.Record, format: file.Format, timing: timing{file.Timing, inSeconds}}, nil
 }

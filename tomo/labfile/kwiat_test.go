@@ -52,18 +52,20 @@ func TestKwiatSamplesGiveTheirAnswers(t *testing.T) {
 			}
 			var conf *kwiatConf
 			if c.conf != "" {
-				_, _, err := parseKwiat(kwiatSample(t, "kwiat/"+c.conf), nil)
+				_, err := parseKwiat(kwiatSample(t, "kwiat/"+c.conf), nil)
 				if err == nil || !strings.Contains(err.Error(), "--conf") {
 					t.Errorf("settings alone gave %v", err)
 				}
 				conf, err = parseKwiatConf(kwiatSample(t, "kwiat/"+c.conf))
 				must(err)
 			}
-			record, format, err := parseKwiat(kwiatSample(t, c.data), conf)
+			file, err := parseKwiat(kwiatSample(t, c.data), conf)
+			must(err)
+			record, err := pool([]reading{file})
 			must(err)
 			result, err := tomo.Reconstruct(t.Context(), record, tomo.Options{Rank: tomo.RankFull})
 			must(err)
-			t.Logf("%s, assumptions %q", format, record.Source().Assumptions)
+			t.Logf("%s, assumptions %q", file.format, record.Source().Assumptions)
 			check := func(name string, got, want float64) {
 				if t.Logf("%s %.4f", name, got); want != 0 && math.Abs(got-want) > 1e-3 {
 					t.Errorf("%s %.4f, want %.4f", name, got, want)

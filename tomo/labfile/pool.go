@@ -10,29 +10,40 @@ import (
 	"github.com/qtomo/qtomo/pauli"
 )
 
-// pool joins the records of several files as one experiment.
-func pool(records []measure.Record) (measure.Record, error) {
-	if len(records) == 1 {
-		return records[0], nil
+// pool joins the records of one or more files as one experiment.
+func pool(files []reading) (measure.Record, error) {
+	first := files[0]
+	if len(files) == 1 {
+		if !first.timing.isKwiat() {
+			return first.record, nil
+		}
+		record := first.record.(*measure.Projections)
+		first.timing.Scale(record)
+		return validated(record)
 	}
 	var origin measure.Origin
-	for _, record := range records {
-		if err := addOrigin(&origin, records[0], record); err != nil {
-			return nil, &Error{File: record.Source().Inputs[0].Name, Err: err}
+	records := make([]measure.Record, len(files))
+	for i, file := range files {
+		if err := addOrigin(&origin, first.record, file.record); err != nil {
+			return nil, &Error{File: file.name(), Err: err}
 		}
+		records[i] = file.record
 	}
-	switch records[0].(type) {
+	switch first.record.(type) {
 	case *measure.Counts:
 		return poolCounts(records, origin), nil
 	case *measure.Expectations:
 		return poolValues(records, origin), nil
 	}
-	all := &measure.Projections{Origin: origin}
-	for _, record := range records {
-		all.Rows = append(all.Rows, record.(*measure.Projections).Rows...)
+	return validated(poolProjections(files, origin))
+}
+
+// validated catches the exposures that scaling took out of range.
+func validated(record *measure.Projections) (measure.Record, error) {
+	if err := record.Validate(); err != nil {
+		return nil, &Error{File: record.Inputs[0].Name, Err: err}
 	}
-	all.Notes = append(all.Notes, "all files share one rate, so their times must be in one unit")
-	return all, nil
+	return record, nil
 }
 
 func kindOf(record measure.Record) string {

@@ -38,18 +38,18 @@ func ReadAll(paths []string, options Options) (measure.Record, error) {
 		}
 		extra = append(extra, input)
 	}
-	records := make([]measure.Record, len(paths))
+	files := make([]reading, len(paths))
 	for i, path := range paths {
 		input, err := readFile(path, func(c content) (format string, err error) {
-			records[i], format, err = r.parse(c)
-			return format, err
+			files[i], err = r.parse(c)
+			return files[i].format, err
 		})
 		if err != nil {
 			return nil, err
 		}
-		records[i].Source().Inputs = []measure.Input{input}
+		files[i].record.Source().Inputs = []measure.Input{input}
 	}
-	record, err := pool(records)
+	record, err := pool(files)
 	if err != nil {
 		return nil, err
 	}
@@ -61,6 +61,15 @@ func ReadAll(paths []string, options Options) (measure.Record, error) {
 	}
 	return record, nil
 }
+
+// reading is the content of one file of measurements.
+type reading struct {
+	record measure.Record
+	format string
+	timing timing
+}
+
+func (r reading) name() string { return r.record.Source().Inputs[0].Name }
 
 // reader holds the options, with the file that Conf names already parsed.
 type reader struct {
@@ -100,25 +109,26 @@ func (r *reader) familyOf(c content) family {
 	return tableFamily
 }
 
-func (r *reader) parse(c content) (record measure.Record, format string, err error) {
+func (r *reader) parse(c content) (file reading, err error) {
 	family := r.familyOf(c)
 	switch {
 	case family == numpyFamily:
-		record, format, err = parseArchive(c.archive)
+		file.record, file.format, err = parseArchive(c.archive)
 	case family == kwiatFamily:
-		record, format, err = parseKwiat(c.utf8(), r.conf)
+		file, err = parseKwiat(c.utf8(), r.conf)
 	case family == jsonFamily:
-		record, format, err = parseJSON(c.utf8())
+		file.record, file.format, err = parseJSON(c.utf8())
 	case c.archive != nil:
-		record, format, err = parseWorkbook(c.archive, r.Columns)
+		file, err = parseWorkbook(c.archive, r.Columns)
 	default:
-		record, format, err = parseTable(c.text, r.Columns)
+		file, err = parseTable(c.text, r.Columns)
 	}
 	if err != nil {
-		return nil, "", err
+		return reading{}, err
 	}
+	record := file.record
 	if err := cmp.Or(record.Validate(), r.suit(record, family)); err != nil {
-		return nil, "", err
+		return reading{}, err
 	}
 	if projections, ok := record.(*measure.Projections); ok && family == tableFamily {
 		applyCircular(projections, r.Circular)
@@ -128,7 +138,7 @@ func (r *reader) parse(c content) (record measure.Record, format string, err err
 		// A calibration in the same file was written in the same order.
 		slices.Reverse(counts.Readout)
 		counts.Notes = append(counts.Notes, "read every outcome from right to left")
-		record = counts
+		file.record = counts
 	}
-	return record, format, nil
+	return file, nil
 }

@@ -222,9 +222,9 @@ func FuzzRead(f *testing.F) {
 		case *measure.Projections:
 			must(t, writeProjections(&saved, record))
 		}
-		again, _, err := parseTable(strings.NewReader(saved.String()), nil)
+		again, err := parseTable(strings.NewReader(saved.String()), nil)
 		must(t, err)
-		if got, want := describe(again, -1), describe(record, -1); got != want {
+		if got, want := describe(again.record, -1), describe(record, -1); got != want {
 			t.Errorf("read back %s, want %s", got, want)
 		}
 	})

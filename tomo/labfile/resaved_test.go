@@ -128,10 +128,11 @@ func readSample(name string, open tableOpener) (string, error) {
 		rates, _, err := readReadout(open, nil, 2, false, &measure.Origin{})
 		return fmt.Sprint(rates), err
 	}
-	record, _, err := readTable(open, nil)
+	file, err := readTable(open, nil)
 	if err != nil {
 		return "", err
 	}
+	record := file.record
 	return fmt.Sprint(describe(record, -1), record.Source().QubitLabels, record.Source().Assumptions), nil
 }
 

@@ -26,11 +26,11 @@ var rigettiCases = []struct{ rows, want string }{
 
 // outcomeOf gives the record and its labels, or the error.
 func outcomeOf(text string, columns Columns) string {
-	record, _, err := parseTable(strings.NewReader(text), columns)
+	file, err := parseTable(strings.NewReader(text), columns)
 	if err != nil {
 		return err.Error()
 	}
-	return fmt.Sprint(describe(record, 4), record.Source().QubitLabels)
+	return fmt.Sprint(describe(file.record, 4), file.record.Source().QubitLabels)
 }
 
 func TestRigetti(t *testing.T) {
@@ -62,8 +62,8 @@ func FuzzRigetti(f *testing.F) {
 		f.Add(c.rows)
 	}
 	f.Fuzz(func(t *testing.T, rows string) {
-		if record, format, err := parseTable(strings.NewReader(rigettiHeader+rows), nil); err == nil && strings.HasPrefix(format, "Rigetti") {
-			must(t, record.Validate())
+		if file, err := parseTable(strings.NewReader(rigettiHeader+rows), nil); err == nil && strings.HasPrefix(file.format, "Rigetti") {
+			must(t, file.record.Validate())
 		}
 	})
 }

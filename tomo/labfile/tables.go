@@ -47,30 +47,30 @@ func textOpener(r io.Reader) tableOpener {
 	return func(accept func(*table.Header) bool) (*table.Table, error) { return table.OpenText(r, accept) }
 }
 
-func parseTable(r io.Reader, columns Columns) (record measure.Record, format string, err error) {
+func parseTable(r io.Reader, columns Columns) (reading, error) {
 	return readTable(textOpener(r), columns)
 }
 
-func readTable(open tableOpener, columns Columns) (record measure.Record, formatName string, err error) {
+func readTable(open tableOpener, columns Columns) (reading, error) {
 	if err := columns.validate(); err != nil {
-		return nil, "", err
+		return reading{}, err
 	}
 	columns = columns.only(dataRoles)
 	if !slices.ContainsFunc(tableFormats, func(f tableFormat) bool { return f.uses(columns) }) {
-		return nil, "", fmt.Errorf("no table has all the roles of --columns %s; use basis, outcome, count; or pauli, value, stderr, shots; or projection, count, time, accidentals", columns)
+		return reading{}, fmt.Errorf("no table has all the roles of --columns %s; use basis, outcome, count; or pauli, value, stderr, shots; or projection, count, time, accidentals", columns)
 	}
 	t, err := open(func(header *table.Header) bool { return formatOf(header, columns) >= 0 })
 	if missing, ok := errors.AsType[*table.NoHeaderError](err); ok {
-		return nil, "", explainHeader(missing, columns)
+		return reading{}, explainHeader(missing, columns)
 	}
 	if err != nil {
-		return nil, "", err
+		return reading{}, err
 	}
 	format := tableFormats[formatOf(t.Header, columns)]
 	if slices.Contains(format.roles, "pauli") && isRigetti(t) {
 		format.name, format.read = "Rigetti expectation table", readRigetti
 	}
-	record, err = format.read(t)
+	record, err := format.read(t)
 	switch {
 	case err != nil:
 	case record.Qubits() == 0:
@@ -79,11 +79,15 @@ func readTable(open tableOpener, columns Columns) (record measure.Record, format
 		err = checkTitles(t, isSetting(record.Qubits()))
 	}
 	if err != nil {
-		return nil, "", inSheet(t, err)
+		return reading{}, inSheet(t, err)
 	}
 	doubtIgnored(t, record)
 	addRemarks(t, record.Source())
-	return record, format.name, nil
+	file := reading{record: record, format: format.name}
+	if projections, ok := record.(*measure.Projections); ok {
+		file.timing = tableTiming(t.Header, projections)
+	}
+	return file, nil
 }
 
 // addRemarks puts those of the table before those of its format.

@@ -37,7 +37,7 @@ func BenchmarkReadCounts(b *testing.B) {
 				b.StopTimer()
 				text := countsText(rows)
 				b.StartTimer()
-				_, _, err := parseTable(text, nil)
+				_, err := parseTable(text, nil)
 				must(b, err)
 			}
 			b.ReportMetric(float64(rows*b.N)/b.Elapsed().Seconds(), "rows/s")

@@ -11,12 +11,13 @@ import (
 // isWorkbook also knows one that is cut short, so that the message can say so.
 func isWorkbook(content *io.SectionReader) bool { return table.IsWorkbook(content) }
 
-func parseWorkbook(content *io.SectionReader, columns Columns) (record measure.Record, format string, err error) {
-	record, format, err = readTable(workbookOpener(content), columns)
+func parseWorkbook(content *io.SectionReader, columns Columns) (reading, error) {
+	file, err := readTable(workbookOpener(content), columns)
 	if err != nil {
-		return nil, "", err
+		return reading{}, err
 	}
-	return record, format + " in a workbook", nil
+	file.format += " in a workbook"
+	return file, nil
 }
 
 func parseReadoutWorkbook(content *io.SectionReader, columns Columns, qubits int, reversed bool, origin *measure.Origin) (rates []measure.ReadoutError, format string, err error) {

@@ -117,10 +117,10 @@ var workbookCases = []struct {
 func TestWorkbooks(t *testing.T) {
 	for _, c := range workbookCases {
 		content := section(packSheets(t, c.sheets...))
-		record, _, err := parseWorkbook(content, nil)
+		file, err := parseWorkbook(content, nil)
 		got := fmt.Sprint(err)
 		if err == nil {
-			got = fmt.Sprint(describe(record, 4), record.Source().Assumptions)
+			got = fmt.Sprint(describe(file.record, 4), file.record.Source().Assumptions)
 		}
 		if !isWorkbook(content) || !strings.Contains(got, c.want) {
 			t.Errorf("got %s, want %s", got, c.want)
@@ -141,7 +141,7 @@ func TestWorkbookBombIsNotUnpacked(t *testing.T) {
 	bomb := section(packSheets(t, strings.Repeat(" ", 16<<20)))
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
-	_, _, err := parseWorkbook(bomb, nil)
+	_, err := parseWorkbook(bomb, nil)
 	runtime.ReadMemStats(&after)
 	if allocated := after.TotalAlloc - before.TotalAlloc; !strings.Contains(fmt.Sprint(err), "zip bomb") || allocated > 1<<20 {
 		t.Errorf("got %v after allocating %d bytes", err, allocated)
@@ -157,8 +157,8 @@ func TestDamagedWorkbookIsNeverMisread(t *testing.T) {
 		changed := slices.Clone(sound)
 		changed[at] ^= 0x55
 		for _, content := range [][]byte{changed, sound[:at]} {
-			if record, _, err := parseWorkbook(section(content), nil); err == nil && describe(record, 4) != "X 0:5" {
-				t.Errorf("damage at byte %d gave %s", at, describe(record, 4))
+			if file, err := parseWorkbook(section(content), nil); err == nil && describe(file.record, 4) != "X 0:5" {
+				t.Errorf("damage at byte %d gave %s", at, describe(file.record, 4))
 			}
 		}
 	}
@@ -172,7 +172,7 @@ func FuzzWorkbook(f *testing.F) {
 		}
 	}
 	f.Fuzz(func(t *testing.T, sheet string) {
-		if record, _, err := parseWorkbook(section(packSheets(t, sheet)), nil); err == nil && record.Qubits() == 0 {
+		if file, err := parseWorkbook(section(packSheets(t, sheet)), nil); err == nil && file.record.Qubits() == 0 {
 			t.Error("an empty record")
 		}
 	})
