@@ -17,6 +17,7 @@ var probabilityTables = []struct{ text, want, assumed string }{
 	{probabilityHeader + "X,0,0.25,8\nX,1,0.75,8\nX,0,0.1,10\nX,1,0.9,10\n", "X 0:3 1:15", ""},
 	{probabilityHeader + "X,0,0,1\nX,1,1,1\n", "X 1:1", ""},
 	{probabilityHeader + "X,0,0.2,10\nX,1,0.5,10\n", "X 0:2 1:5", "do not add up to 1"},
+	{probabilityHeader + "X,0,0.9,10\nZ,1,0.8,10\n", "X 0:9 Z 1:8", "do not add up to 1"},
 	{probabilityHeader + "X,0,0.33,1000000\nX,1,0.67,1000000\n", "X 0:330000 1:670000", "rounding"},
 	// Here the weak synonym does hold counts.
 	{probabilityHeader + "X,0,0.25,2\nX,1,0.75,6\n", "X 0:2 1:6", ""},

@@ -83,6 +83,11 @@ func (r *probabilityRows[K]) hasTotals(shots *constancy[K]) bool {
 	if r.onlyTotal || complete && !even {
 		return true
 	}
+	// Only the likeliest outcome of each basis is listed. As a count, its probability would be 1.
+	if !complete && !r.faulty.seen() && len(shots.bases) == len(r.rows) && !shots.varies && r.rows[0].shots > 1 &&
+		shots.allHaveOne(func(run constantRun) float64 { return run.number }) {
+		return true
+	}
 	// Equal probabilities go with equal counts, too.
 	return (complete || shots.isConstant()) && !shots.suitsCounts()
 }

@@ -3,6 +3,7 @@ package labfile
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/qtomo/qtomo/internal/table"
@@ -59,12 +60,20 @@ func (c projectionColumns) convertRates(h *table.Header, record *measure.Project
 	for k := range record.Rows {
 		row := &record.Rows[k]
 		if perCount > 0 {
-			row.Count *= perCount * row.Exposure
+			row.Count = wholeIfNear(row.Count * perCount * row.Exposure)
 		}
 		if perAccidental > 0 {
 			row.Accidentals *= perAccidental * row.Exposure
 		}
 	}
+}
+
+// wholeIfNear undoes the rounding of a division and a product, since only whole counts get a goodness of fit.
+func wholeIfNear(events float64) float64 {
+	if whole := math.Round(events); math.Abs(events-whole) <= 1e-12*events {
+		return whole
+	}
+	return events
 }
 
 // eventsPerUnit takes seconds for a unit that is not given, and says so in origin.
