@@ -27,6 +27,7 @@ var (
 
 var soundJSON = []struct{ text, want, note string }{
 	{`{"XYZ": {"001": 5, "110": 7}, "ZZX": {"010": 3}}`, someCounts, ""},
+	{`{"run-2/plan/0007-XYZ": {"001": 5, "110": 7}, "C:\\run-2\\0008-ZZX.qasm": {"010": 3}}`, someCounts, ""},
 	{`{"0007-XYZ": {"0 01": 5.0, "0x6": "7"}, "plan/0008-zzx.qasm": {"0b10": 3,},}`, someCounts, ""},
 	{`{"XYZ": {"001": 2, "110": 7, "001": 1}, "ZZX": {"010": 3}, "\u0058YZ": {"001": 2}}`, someCounts, "added up"},
 	{`{"comment": "a \"b\" \\", "XI": -0.25, "YZ": 5e-1}`, "XI -0.25 YZ 0.5", `ignored the keys "comment"`},
@@ -123,7 +124,7 @@ func TestQiskitCalibrationFollowsTheMeasuredQubits(t *testing.T) {
 		circuitJSON(`"01": 1`, `"m_idx": [0, 1], "m_qubits": [9, 4], "physical_qubits": [4, 7, 9]`))))
 	must(t, err)
 	counts := record.(*measure.Counts)
-	want := []measure.ReadoutError{{P1Given0: 0.1, P0Given1: 0.05}, {P1Given0: 0.2, P0Given1: 0.3}}
+	want := []measure.ReadoutError{{P1Given0: 0.1, P0Given1: 0.05, Shots0: 100, Shots1: 100}, {P1Given0: 0.2, P0Given1: 0.3, Shots0: 100, Shots1: 100}}
 	if !slices.Equal(counts.Readout, want) || !slices.Equal(counts.QubitLabels, []string{"q4", "q9"}) || !strings.Contains(counts.Notes[0], "calibration") {
 		t.Errorf("got %+v", counts)
 	}

@@ -51,7 +51,7 @@ func parseArchive(content *io.SectionReader) (record measure.Record, format stri
 	case left.name == paulisArray:
 		record, err = readNumPyValues(archive, left, right)
 	default:
-		record, err = readNumPyCounts(left, right)
+		record, err = readNumPyCounts(archive, left, right)
 	}
 	if left.name == recipesArray {
 		return record, "PennyLane classical shadow", err
@@ -171,5 +171,7 @@ func readNumPyValues(archive *npz.Archive, paulis, values member) (measure.Recor
 	if err = cmp.Or(err, record.Validate()); err != nil {
 		return nil, err
 	}
-	return averageRepeats(record), nil
+	record, repeats := averageRepeats(record)
+	repeats.warn(record)
+	return record, nil
 }

@@ -4,39 +4,46 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
 )
 
-// pool joins the records of several files as one experiment.
-func pool(records []measure.Record) (measure.Record, error) {
-	if len(records) == 1 {
-		return records[0], nil
+// pool joins the records of one or more files as one experiment.
+func pool(files []reading) (measure.Record, error) {
+	first := files[0]
+	if len(files) == 1 {
+		if !first.timing.isKwiat() {
+			return first.record, nil
+		}
+		record := first.record.(*measure.Projections)
+		first.timing.Scale(record)
+		return validated(record)
 	}
 	var origin measure.Origin
-	for _, record := range records {
-		if err := addOrigin(&origin, records[0], record); err != nil {
-			return nil, &Error{File: record.Source().Inputs[0].Name, Err: err}
+	records := make([]measure.Record, len(files))
+	for i, file := range files {
+		if err := addOrigin(&origin, first.record, file.record); err != nil {
+			return nil, &Error{File: file.name(), Err: err}
 		}
+		records[i] = file.record
 	}
-	switch records[0].(type) {
+	switch first.record.(type) {
 	case *measure.Counts:
 		return poolCounts(records, origin), nil
 	case *measure.Expectations:
-		all := &measure.Expectations{Origin: origin}
-		for _, record := range records {
-			part := record.(*measure.Expectations)
-			all.Observables, all.Values, all.Stderr = append(all.Observables, part.Observables...), append(all.Values, part.Values...), append(all.Stderr, part.Stderr...)
-		}
-		return averageRepeats(all), nil
+		return poolValues(records, origin), nil
 	}
-	all := &measure.Projections{Origin: origin}
-	for _, record := range records {
-		all.Rows = append(all.Rows, record.(*measure.Projections).Rows...)
+	return validated(poolProjections(files, origin))
+}
+
+// validated catches the exposures that scaling took out of range.
+func validated(record *measure.Projections) (measure.Record, error) {
+	if err := record.Validate(); err != nil {
+		return nil, &Error{File: record.Inputs[0].Name, Err: err}
 	}
-	all.Notes = append(all.Notes, "all files share one rate, so their times must be in one unit")
-	return all, nil
+	return record, nil
 }
 
 func kindOf(record measure.Record) string {
@@ -85,11 +92,31 @@ func addRemarksOf(all *measure.Origin, name string, file measure.Origin) {
 	}
 }
 
+func poolValues(records []measure.Record, origin measure.Origin) *measure.Expectations {
+	all := &measure.Expectations{Origin: origin}
+	for _, record := range records {
+		part := record.(*measure.Expectations)
+		all.Observables, all.Values, all.Stderr = append(all.Observables, part.Observables...), append(all.Values, part.Values...), append(all.Stderr, part.Stderr...)
+	}
+	all, repeats := averageRepeats(all)
+	if worst, doubt := repeats.contradiction(all); doubt != "" {
+		var files []string
+		for _, record := range records {
+			if part := record.(*measure.Expectations); slices.Contains(part.Observables, worst) {
+				files = append(files, part.Inputs[0].Name)
+			}
+		}
+		all.Assumptions = append(all.Assumptions, doubt+", in "+strings.Join(files, ", ")+contradictionRemedy)
+	}
+	return all
+}
+
 func poolCounts(records []measure.Record, origin measure.Origin) *measure.Counts {
 	all, index := &measure.Counts{Origin: origin}, make(map[pauli.String]int)
-	calibrated, differ := 0.0, false
-	for _, record := range records {
+	parts := make([]*measure.Counts, len(records))
+	for i, record := range records {
 		part := record.(*measure.Counts)
+		parts[i] = part
 		for _, setting := range part.Settings {
 			letters, ok := setting.Basis.Letters()
 			if k, seen := index[letters]; seen && ok {
@@ -98,19 +125,10 @@ func poolCounts(records []measure.Record, origin measure.Origin) *measure.Counts
 				index[letters], all.Settings = len(all.Settings), append(all.Settings, setting)
 			}
 		}
-		differ = differ || !slices.Equal(part.Readout, records[0].(*measure.Counts).Readout)
-		if part.Readout == nil {
-			continue
-		}
-		if calibrated += part.Shots(); all.Readout == nil {
-			all.Readout = slices.Clone(part.Readout)
-		}
-		for position, e := range part.Readout {
-			mean, share := &all.Readout[position], part.Shots()/calibrated
-			mean.P1Given0, mean.P0Given1 = mean.P1Given0+share*(e.P1Given0-mean.P1Given0), mean.P0Given1+share*(e.P0Given1-mean.P0Given1)
-		}
 	}
-	if differ {
+	all.Assumptions = append(all.Assumptions, countsDisagreements(parts)...)
+	var differ bool
+	if all.Readout, differ = poolReadout(parts); differ {
 		all.Assumptions = append(all.Assumptions, "the files do not share one readout calibration, so the mean of theirs was used for all. If the readout changed, fit them one by one.")
 	}
 	return all
@@ -137,21 +155,4 @@ func addHistogram(s *measure.Setting, other measure.Setting) {
 		sum.Outcomes, sum.Counts = append(sum.Outcomes, outcome), append(sum.Counts, count)
 	}
 	*s = sum
-}
-
-// averageRepeats returns the record with each observable once, as a table of its rows would give it.
-func averageRepeats(record *measure.Expectations) *measure.Expectations {
-	r := &expectationReader{index: make(map[uint64]int32), plain: make(map[int32]mean)}
-	r.record.Origin = record.Origin
-	if record.Stderr != nil {
-		r.weighting, r.filled = byStderr, true
-	}
-	for k, observable := range record.Observables {
-		stderr := 0.0
-		if record.Stderr != nil {
-			stderr = record.Stderr[k]
-		}
-		r.add(observable, record.Values[k], stderr)
-	}
-	return r.finish()
 }

@@ -3,6 +3,7 @@ package labfile
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/qtomo/qtomo/internal/table"
@@ -33,7 +34,7 @@ const polarizations = "DARLHV"
 
 // isProjections refuses a table with outcomes, which has more than one detector for each qubit.
 func isProjections(h *table.Header) bool {
-	return h.Has(projectionRole) && h.Has(countRole) && (h.IsAssigned(projectionRole) || !h.Has(table.Role{Names: outcomeRole.Names}))
+	return h.Has(projectionRole) && (h.Has(countRole) || h.Has(countRateRole)) && (h.IsAssigned(projectionRole) || !h.Has(table.Role{Names: outcomeRole.Names}))
 }
 
 // absent stands for an optional column that the table does not have.
@@ -50,9 +51,9 @@ type projectionColumns struct{ letters, count, time, accidentals table.Column }
 
 func readProjections(t *table.Table) (measure.Record, error) {
 	letters, lettersErr := t.Find(projectionRole)
-	count, countErr := t.Find(countRole)
+	count, countErr := t.Find(eventsOrRate(t.Header, countRole, countRateRole))
 	time, timeErr := findOptional(t, timeRole)
-	accidentals, accidentalsErr := findOptional(t, accidentalsRole)
+	accidentals, accidentalsErr := findOptional(t, eventsOrRate(t.Header, accidentalsRole, accidentalRateRole))
 	if err := cmp.Or(lettersErr, countErr, timeErr, accidentalsErr); err != nil {
 		return nil, err
 	}
@@ -68,11 +69,29 @@ func readProjections(t *table.Table) (measure.Record, error) {
 				table.Quote(t.Text(letters)), row.Basis.Qubits(), firstLine, record.Qubits())
 		}
 	}
+	if err := t.Err(); err != nil {
+		return nil, err
+	}
+	if !hasSureCount(t.Header) && !isRate(t.Header, count) && holdsTotals(t.Header, record.Rows) {
+		return nil, totalError(t.Header, count)
+	}
+	columns.convertRates(t.Header, record)
 	if looksLikeClock(record.Rows) {
 		record.Assumptions = append(record.Assumptions, fmt.Sprintf(
 			"read column %s as the duration of each count, although it rises in every row; if it is a clock, remove it", table.Quote(t.Header.Cells[time])))
 	}
-	return record, t.Err()
+	return record, nil
+}
+
+// holdsTotals reports whether the counts look like the total of each basis. Beside
+// probabilities, even one tie is too much for chance.
+func holdsTotals(h *table.Header, rows []measure.Projection) bool {
+	var counts constancy[string]
+	for _, row := range rows {
+		counts.see(row.Basis.String(), row.Count)
+	}
+	hasProbabilities := h.Has(probabilityRole) && !slices.Equal(h.Columns(probabilityRole), h.Columns(countRole))
+	return counts.looksLikeTotal() || hasProbabilities && !counts.varies && !counts.suitsCounts()
 }
 
 func (c projectionColumns) read(t *table.Table) (measure.Projection, error) {

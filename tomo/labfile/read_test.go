@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -194,6 +195,9 @@ func FuzzRead(f *testing.F) {
 	for _, c := range soundTables {
 		f.Add(c.text)
 	}
+	for _, c := range slices.Concat(probabilityTables, rateTables) {
+		f.Add(c.text)
+	}
 	for _, c := range faultyTables {
 		f.Add(c.text)
 	}
@@ -218,9 +222,9 @@ func FuzzRead(f *testing.F) {
 		case *measure.Projections:
 			must(t, writeProjections(&saved, record))
 		}
-		again, _, err := parseTable(strings.NewReader(saved.String()), nil)
+		again, err := parseTable(strings.NewReader(saved.String()), nil)
 		must(t, err)
-		if got, want := describe(again, -1), describe(record, -1); got != want {
+		if got, want := describe(again.record, -1), describe(record, -1); got != want {
 			t.Errorf("read back %s, want %s", got, want)
 		}
 	})
