@@ -34,7 +34,7 @@ func writeJSON(w io.Writer, record measure.Record) error {
 			fmt.Fprintf(out, "%s\n%q: %v", opening(k, "{"), observable, values.Values[k])
 		}
 	default:
-		return errors.New("JSON holds only counts in X, Y and Z, or values without errors; write .csv or .npz")
+		return unsuitable{errors.New("JSON holds only counts in X, Y and Z, or values without errors; write .csv or .npz")}
 	}
 	fmt.Fprint(out, "\n}\n")
 	return out.Flush()

@@ -24,7 +24,7 @@ func writeNumPy(w io.Writer, record measure.Record) error {
 			archive.Floats(stderrArray, shape, record.Stderr)
 		}
 	default:
-		return errors.New("a NumPy archive cannot hold projections; write a .csv table")
+		return unsuitable{errors.New("a NumPy archive cannot hold projections; write a .csv table")}
 	}
 	return archive.Close()
 }

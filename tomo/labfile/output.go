@@ -45,14 +45,20 @@ func sameFile(a, b string) bool {
 	return nameA == nameB && errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }
 
-// writeFile does not return an *Error: a full disk is a failed run, not bad input.
+// unsuitable is a writer's refusal of what its format cannot hold.
+type unsuitable struct{ error }
+
+// writeFile returns an *Error only for a refusal: a full disk is a failed run, not bad input.
 func writeFile(path string, fill func(io.Writer) error) error {
-	if err := atomicfile.Write(path, fill); err != nil {
-		return cannotWrite(path, withoutPath(err))
+	err := atomicfile.Write(path, fill)
+	if refusal, ok := errors.AsType[unsuitable](err); ok {
+		return cannotWrite(path, refusal.error)
+	} else if err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, withoutPath(err))
 	}
 	return nil
 }
 
 func cannotWrite(path string, err error) error {
-	return fmt.Errorf("cannot write %s: %w", path, err)
+	return &Error{File: path, Err: fmt.Errorf("cannot write it: %w", err)}
 }

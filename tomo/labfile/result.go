@@ -69,11 +69,16 @@ type stateSummary struct {
 
 var errNoState = errors.New("there is no state")
 
-// WriteResult writes a NumPy archive that numpy.load opens without pickle. If
-// it fails, an older file at path is unharmed.
+// WriteResult writes a NumPy archive that numpy.load opens without pickle. A
+// result that could not be read back is refused with an *Error. If it fails, an
+// older file at path is unharmed.
 func WriteResult(path string, saved *Saved) error {
-	if saved == nil || saved.State == nil {
+	if saved == nil || saved.State == nil || saved.State.Qubits() == 0 {
 		return cannotWrite(path, errNoState)
+	}
+	n, stderr := 1<<saved.State.Qubits(), saved.MatrixStderr
+	if saved.Qubits != saved.State.Qubits() || stderr != nil && (stderr.RawCMatrix().Rows != n || stderr.RawCMatrix().Cols != n) {
+		return cannotWrite(path, errors.New("the summary or the errors are not those of the state; write a bare state with WriteState"))
 	}
 	// Empty lists are written as [], so that no reader has to expect null.
 	summary := saved.Summary
@@ -95,7 +100,7 @@ func WriteResult(path string, saved *Saved) error {
 // WriteState writes a result file for a state that no fit produced. Its summary
 // holds only the qubits, the rank and the floor, and it has no provenance.
 func WriteState(path string, state *density.State) error {
-	if state == nil {
+	if state == nil || state.Qubits() == 0 {
 		return cannotWrite(path, errNoState)
 	}
 	summaryJSON, err := json.Marshal(stateSummary{

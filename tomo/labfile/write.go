@@ -17,9 +17,9 @@ import (
 // Write saves a record, from which Read with zero Options gets the same numbers
 // back. The end of the path chooses the format: .npz for a NumPy archive, .json
 // for a map from settings to results, anything else for a CSV table, and a
-// further .gz for gzip. Write refuses what the format cannot hold, such as
-// readout errors. The record's Origin is not saved. If Write fails, an older
-// file at path is unharmed.
+// further .gz for gzip. What the format cannot hold, such as readout errors, is
+// refused with an *Error. The record's Origin is not saved. If Write fails, an
+// older file at path is unharmed.
 func Write(path string, record measure.Record) error {
 	if record == nil {
 		return cannotWrite(path, errors.New("there is no record"))
@@ -74,7 +74,7 @@ func writeCounts(w io.Writer, counts *measure.Counts) error {
 	for k, setting := range counts.Settings {
 		letters, ok := setting.Basis.Letters()
 		if !ok {
-			return fmt.Errorf("setting %d has arbitrary unitaries, but a counts table holds only X, Y and Z; write an .npz archive", k)
+			return unsuitable{fmt.Errorf("setting %d has arbitrary unitaries, but a counts table holds only X, Y and Z; write an .npz archive", k)}
 		}
 		if len(setting.Outcomes) == 0 {
 			// A setting without shots needs a row, or it would vanish.
@@ -112,7 +112,7 @@ func writeProjections(w io.Writer, record *measure.Projections) error {
 	var row []byte
 	for k, p := range record.Rows {
 		if _, ok := p.Basis.Letters(); !ok || p.Crosstalk != nil {
-			return fmt.Errorf("projection %d has arbitrary kets or crosstalk, but a projection table holds only H, V, D, A, R and L", k)
+			return unsuitable{fmt.Errorf("projection %d has arbitrary kets or crosstalk, but a projection table holds only H, V, D, A, R and L", k)}
 		}
 		row = append(row[:0], p.String()...)
 		row = strconv.AppendFloat(append(row, ','), p.Count, 'f', -1, 64)

@@ -1,12 +1,16 @@
 package labfile
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 
+	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/tomo"
 )
 
 func TestWriteKeepsEveryBit(t *testing.T) {
@@ -29,14 +33,20 @@ func TestFailedWriteLeavesTheOlderFile(t *testing.T) {
 	record, err := Read(path, Options{})
 	must(t, err)
 	record.(*measure.Counts).Readout = []measure.ReadoutError{{P1Given0: 0.01}}
+	state, err := density.Named("0", 1)
+	must(t, err)
+	z, err := pauli.Parse("Z")
+	must(t, err)
 	for cause, err := range map[string]error{
 		"readout errors": Write(path, record),
 		"no record":      Write(path, nil),
 		"invalid":        Write(path, &measure.Counts{}),
 		"no state":       WriteState(path, nil),
 		"is no state":    WriteResult(path, &Saved{}),
+		"WriteState":     WriteResult(path, &Saved{Result: tomo.Result{State: state}}),
+		"JSON holds":     Write(path+".json", &measure.Expectations{Observables: []pauli.String{z}, Values: []float64{1}, Stderr: []float64{0.1}}),
 	} {
-		if err == nil || !strings.Contains(err.Error(), cause) || !strings.Contains(err.Error(), path) {
+		if _, refused := errors.AsType[*Error](err); !refused || !strings.Contains(err.Error(), cause) || !strings.Contains(err.Error(), path) {
 			t.Errorf("error %v, want the path and %q", err, cause)
 		}
 	}

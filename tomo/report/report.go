@@ -25,7 +25,7 @@ import (
 // give, and for a file name whose extension is not that of a known format.
 var ErrUnavailable = errors.New("figure not available")
 
-var errNoState = errors.New("there is no state to show")
+var errNoState = fmt.Errorf("%w: there is no state to show", ErrUnavailable)
 
 // SaveFigure draws a figure of the result in the format that the extension of
 // path names: .svg, .pdf or .png.
@@ -63,7 +63,7 @@ func SaveHTML(path string, saved *labfile.Saved) error {
 // completed returns a copy whose summary is whole and agrees with the state,
 // which that of a bare state or of an edited file need not.
 func completed(r *tomo.Result) (*tomo.Result, error) {
-	if r.State == nil {
+	if r.State == nil || r.State.Qubits() == 0 {
 		return nil, errNoState
 	}
 	whole := *r
