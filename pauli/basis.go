@@ -2,7 +2,6 @@ package pauli
 
 import (
 	"errors"
-	"fmt"
 	"math"
 	"math/cmplx"
 	"strings"
@@ -30,7 +29,7 @@ type Basis struct {
 func ParseBasis(text string) (Basis, error) {
 	for position, letter := range text {
 		if !strings.ContainsRune("XYZxyz", letter) {
-			return Basis{}, fmt.Errorf("letter %q at position %d is not X, Y or Z", letter, position)
+			return Basis{}, invalid("letter %q at position %d is not X, Y or Z", letter, position)
 		}
 	}
 	s, err := Parse(text)
@@ -40,7 +39,7 @@ func ParseBasis(text string) (Basis, error) {
 // BasisOf returns the basis that measures each letter of s, which must not hold I.
 func BasisOf(s String) (Basis, error) {
 	if s.Weight() != s.Qubits() || s.Qubits() == 0 {
-		return Basis{}, fmt.Errorf("basis %q must have X, Y or Z on every qubit", s)
+		return Basis{}, invalid("basis %q must have X, Y or Z on every qubit", s)
 	}
 	return Basis{letters: s}, nil
 }
@@ -59,7 +58,7 @@ func NewBasis(gates []Unitary) (Basis, error) {
 	for position, gate := range gates {
 		var err error
 		if exact[position], err = gate.rounded(); err != nil {
-			return Basis{}, fmt.Errorf("the gate at position %d %w", position, err)
+			return Basis{}, invalid("the gate at position %d %w", position, err)
 		}
 	}
 	return Basis{unitaries: exact}, nil

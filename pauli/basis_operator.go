@@ -2,8 +2,6 @@ package pauli
 
 import (
 	"context"
-	"errors"
-	"fmt"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -42,15 +40,15 @@ type Visitor func(worker, setting int, values []float64)
 // NewBasisOperator prepares the operator of bases, which must have one width.
 func NewBasisOperator(bases []Basis, options Options) (*BasisOperator, error) {
 	if len(bases) == 0 || bases[0].Qubits() == 0 {
-		return nil, errors.New("an operator needs at least one basis")
+		return nil, invalid("an operator needs at least one basis")
 	}
 	if err := simd.CheckVariable(); err != nil {
-		return nil, err
+		return nil, refusal{err}
 	}
 	qubits := bases[0].Qubits()
 	for k, basis := range bases {
 		if basis.Qubits() != qubits {
-			return nil, fmt.Errorf("basis %d (%s) has %d qubits, but the first has %d", k, basis, basis.Qubits(), qubits)
+			return nil, invalid("basis %d (%s) has %d qubits, but the first has %d", k, basis, basis.Qubits(), qubits)
 		}
 	}
 	threads := parallel.Threads(options.Threads)

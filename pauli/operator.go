@@ -1,8 +1,6 @@
 package pauli
 
 import (
-	"errors"
-	"fmt"
 	"math"
 	"math/bits"
 
@@ -51,18 +49,18 @@ type pair struct{ left, right cblas128.General }
 // They may repeat.
 func NewOperator(observables []String, options Options) (*Operator, error) {
 	if len(observables) == 0 || observables[0].Qubits() == 0 {
-		return nil, errors.New("an operator needs at least one observable")
+		return nil, invalid("an operator needs at least one observable")
 	}
 	if len(observables) > math.MaxInt32 {
-		return nil, fmt.Errorf("%d observables are more than the limit of %d", len(observables), math.MaxInt32)
+		return nil, invalid("%d observables are more than the limit of %d", len(observables), math.MaxInt32)
 	}
 	if err := simd.CheckVariable(); err != nil {
-		return nil, err
+		return nil, refusal{err}
 	}
 	qubits := observables[0].Qubits()
 	for k, observable := range observables {
 		if observable.Qubits() != qubits {
-			return nil, fmt.Errorf("observable %d (%s) has %d qubits, but the first has %d", k, observable, observable.Qubits(), qubits)
+			return nil, invalid("observable %d (%s) has %d qubits, but the first has %d", k, observable, observable.Qubits(), qubits)
 		}
 	}
 	tier, limit := partialTier(1 << qubits)

@@ -4,6 +4,9 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"reflect"
+
+	"github.com/qtomo/qtomo/internal/memory"
 )
 
 // Streams keep draws of different kinds independent when they share a seed.
@@ -31,7 +34,10 @@ func Random(qubits, count int, seed uint64) ([]String, error) {
 	}
 	total := uint64(1) << (2 * qubits)
 	if count < 0 || uint64(count) > total {
-		return nil, fmt.Errorf("cannot draw %d distinct observables: %d qubits have %d", count, qubits, total)
+		return nil, invalid("cannot draw %d distinct observables: %d qubits have %d", count, qubits, total)
+	}
+	if err := checkMemory[String](count, total, "observables"); err != nil {
+		return nil, err
 	}
 	first := min(1, total-uint64(count))
 	drawn := make([]String, count)
@@ -59,7 +65,10 @@ func RandomBases(qubits, count int, seed uint64) ([]Basis, error) {
 	}
 	total := BasisCount(qubits)
 	if count < 1 || count > total {
-		return nil, fmt.Errorf("cannot draw %d distinct settings: %d qubits have %d", count, qubits, total)
+		return nil, invalid("cannot draw %d distinct settings: %d qubits have %d", count, qubits, total)
+	}
+	if err := checkMemory[Basis](count, uint64(total), "settings"); err != nil {
+		return nil, err
 	}
 	drawn := make([]Basis, count)
 	for k, index := range distinct(count, uint64(total), rand.New(rand.NewPCG(seed, basisStream))) {
@@ -76,6 +85,19 @@ func RandomBases(qubits, count int, seed uint64) ([]Basis, error) {
 		drawn[k] = Basis{letters: s}
 	}
 	return drawn, nil
+}
+
+// checkMemory refuses a draw whose result, with the room that distinct needs, cannot fit.
+func checkMemory[T String | Basis](count int, total uint64, what string) error {
+	const indexBytes, setBytes = 8, 40
+	each := float64(reflect.TypeFor[T]().Size() + indexBytes)
+	if uint64(count)+1 < total {
+		each += setBytes
+	}
+	if err := memory.Check(each*float64(count), fmt.Sprintf("a draw of %d %s", count, what), "draw fewer"); err != nil {
+		return refusal{err}
+	}
+	return nil
 }
 
 // distinct draws count different integers below total by Floyd's algorithm,

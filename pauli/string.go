@@ -1,8 +1,6 @@
 package pauli
 
 import (
-	"errors"
-	"fmt"
 	"math/bits"
 	"unicode/utf8"
 )
@@ -43,7 +41,7 @@ func Parse(text string) (String, error) {
 		code := letterCodes[text[i]]
 		if code == notALetter {
 			letter, _ := utf8.DecodeRuneInString(text[i:])
-			return String{}, fmt.Errorf("letter %q at position %d is not I, X, Y or Z", letter, i)
+			return String{}, invalid("letter %q at position %d is not I, X, Y or Z", letter, i)
 		}
 		x = x<<1 | uint32(code&1)
 		z = z<<1 | uint32(code>>1)
@@ -58,17 +56,17 @@ func FromMasks(qubits int, x, z uint32) (String, error) {
 		return String{}, err
 	}
 	if (x|z)>>qubits != 0 {
-		return String{}, fmt.Errorf("masks %#x and %#x do not fit %d qubits", x, z, qubits)
+		return String{}, invalid("masks %#x and %#x do not fit %d qubits", x, z, qubits)
 	}
 	return String{x: x, z: z, qubits: uint8(qubits)}, nil
 }
 
 func checkQubits(qubits int) error {
 	if qubits < 1 {
-		return errors.New("there must be at least one qubit")
+		return invalid("there must be at least one qubit")
 	}
 	if qubits > MaxQubits {
-		return fmt.Errorf("%d qubits are more than the limit of %d", qubits, MaxQubits)
+		return invalid("%d qubits are more than the limit of %d", qubits, MaxQubits)
 	}
 	return nil
 }
