@@ -1,6 +1,7 @@
 package density
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -55,8 +56,8 @@ func TraceDistance(a, b *State) (float64, error) {
 }
 
 func checkComparable(a, b *State) error {
-	if a == nil || b == nil {
-		return invalid("a state is nil")
+	if err := cmp.Or(a.check(), b.check()); err != nil {
+		return err
 	}
 	if a.Qubits() != b.Qubits() {
 		return invalid("cannot compare a state of %d qubits with one of %d", a.Qubits(), b.Qubits())

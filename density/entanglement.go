@@ -10,6 +10,9 @@ import (
 
 // Concurrence returns Wootters' concurrence of a state of two qubits.
 func (s *State) Concurrence() (float64, error) {
+	if err := s.check(); err != nil {
+		return 0, err
+	}
 	if s.Qubits() != 2 {
 		return 0, invalid("concurrence is defined for 2 qubits, not for %d", s.Qubits())
 	}

@@ -27,6 +27,9 @@ func (s *State) Entropy() float64 {
 
 // Expectation returns tr(P·ρ).
 func (s *State) Expectation(observable pauli.String) (float64, error) {
+	if err := s.check(); err != nil {
+		return 0, err
+	}
 	if observable.Qubits() != s.Qubits() {
 		return 0, invalid("observable %s has %d qubits, but the state has %d", observable, observable.Qubits(), s.Qubits())
 	}

@@ -23,7 +23,8 @@ import (
 )
 
 // State is a density matrix, positive semidefinite with trace 1. It never
-// changes, so it may be shared between goroutines. The zero value is not a state.
+// changes, so it may be shared between goroutines. The zero value is not a state:
+// like nil, it has 0 qubits, and whatever returns an error refuses it.
 type State struct {
 	factor *mat.CDense
 	floor  float64
@@ -110,8 +111,21 @@ func (s *State) dimension() int { return s.factor.RawCMatrix().Rows }
 // level returns floor/n, which the floor adds to every eigenvalue.
 func (s *State) level() float64 { return s.floor / float64(s.dimension()) }
 
-// Qubits returns the width of the system.
-func (s *State) Qubits() int { return bits.TrailingZeros(uint(s.dimension())) }
+// Qubits returns the width of the system, or 0 for a nil or zero State.
+func (s *State) Qubits() int {
+	if s == nil || s.factor == nil {
+		return 0
+	}
+	return bits.TrailingZeros(uint(s.dimension()))
+}
+
+// check refuses a State that no constructor made.
+func (s *State) check() error {
+	if s.Qubits() == 0 {
+		return invalid("a state is nil or the zero value")
+	}
+	return nil
+}
 
 // Rank returns the number of columns of the factor.
 func (s *State) Rank() int { return s.factor.RawCMatrix().Cols }
@@ -144,6 +158,9 @@ func outer(u *mat.CDense, level float64) *mat.CDense {
 
 // Depolarize returns (1 − p)·ρ + p·I/n.
 func (s *State) Depolarize(p float64) (*State, error) {
+	if err := s.check(); err != nil {
+		return nil, err
+	}
 	if !(p >= 0 && p <= 1) {
 		return nil, invalid("depolarizing probability %g is outside [0, 1]", p)
 	}

@@ -88,6 +88,9 @@ func (s *State) offsets(positions []int) []int {
 }
 
 func (s *State) checkPositions(positions []int) error {
+	if err := s.check(); err != nil {
+		return err
+	}
 	if len(positions) == 0 {
 		return invalid("no position is given")
 	}

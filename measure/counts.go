@@ -45,9 +45,9 @@ const maxCount = 1 << 53
 
 func (*Counts) sealed() {}
 
-// Qubits returns the width of the system, or 0 for an empty record.
+// Qubits returns the width of the system, or 0 for a nil or empty record.
 func (c *Counts) Qubits() int {
-	if len(c.Settings) == 0 {
+	if c == nil || len(c.Settings) == 0 {
 		return 0
 	}
 	return c.Settings[0].Basis.Qubits()

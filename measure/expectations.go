@@ -20,9 +20,9 @@ type Expectations struct {
 
 func (*Expectations) sealed() {}
 
-// Qubits returns the width of the system, or 0 for an empty record.
+// Qubits returns the width of the system, or 0 for a nil or empty record.
 func (e *Expectations) Qubits() int {
-	if len(e.Observables) == 0 {
+	if e == nil || len(e.Observables) == 0 {
 		return 0
 	}
 	return e.Observables[0].Qubits()
@@ -30,6 +30,9 @@ func (e *Expectations) Qubits() int {
 
 // Validate returns an error that wraps ErrInvalid if the record cannot be fitted.
 func (e *Expectations) Validate() error {
+	if e == nil {
+		return invalid("there are no observables")
+	}
 	if len(e.Values) != len(e.Observables) || e.Stderr != nil && len(e.Stderr) != len(e.Values) {
 		return invalid("%d observables, %d values and %d errors: give one of each for every observable",
 			len(e.Observables), len(e.Values), len(e.Stderr))
@@ -57,20 +60,21 @@ func (e *Expectations) Validate() error {
 // valueSlack is how far readout correction may push a value outside its range.
 const valueSlack = 0.5
 
-// CheckValue reports why value ± stderr cannot be a measurement of observable.
+// CheckValue reports why value ± stderr cannot be a measurement of observable,
+// in an error that wraps ErrInvalid.
 func CheckValue(observable pauli.String, value, stderr float64) error {
 	if !(stderr >= 0) || math.IsInf(stderr, 0) {
-		return fmt.Errorf("standard error %g is not a finite number of at least 0", stderr)
+		return bare{fmt.Errorf("standard error %g is not a finite number of at least 0", stderr)}
 	}
 	if math.IsNaN(value) || math.IsInf(value, 0) {
-		return fmt.Errorf("value %g is not a finite number", value)
+		return bare{fmt.Errorf("value %g is not a finite number", value)}
 	}
 	slack := valueSlack + 5*stderr
 	if math.Abs(value) > 1+slack {
-		return fmt.Errorf("value %g is far outside [-1, 1]: give expectation values, not counts or percentages", value)
+		return bare{fmt.Errorf("value %g is far outside [-1, 1]: give expectation values, not counts or percentages", value)}
 	}
 	if observable.Weight() == 0 && math.Abs(value-1) > slack/2 {
-		return fmt.Errorf("the identity has value %g, but every state gives 1: scale the values so that it does", value)
+		return bare{fmt.Errorf("the identity has value %g, but every state gives 1: scale the values so that it does", value)}
 	}
 	return nil
 }

@@ -42,12 +42,13 @@ type Ket [2]complex128
 
 // Project returns the projection on a ket for each qubit, leftmost first, with
 // an exposure of 1 and no count. Outcome xor 1 is the ket orthogonal to the last.
+// Its errors wrap ErrInvalid.
 func Project(kets ...Ket) (Projection, error) {
 	gates, letters, outcome := make([]pauli.Unitary, len(kets)), []byte(nil), uint32(0)
 	for position, ket := range kets {
 		length := math.Hypot(cmplx.Abs(ket[0]), cmplx.Abs(ket[1]))
 		if !(length > 0) || math.IsInf(length, 0) {
-			return Projection{}, fmt.Errorf("the ket at position %d is %v; give two finite amplitudes that are not both 0", position, ket)
+			return Projection{}, bare{fmt.Errorf("the ket at position %d is %v; give two finite amplitudes that are not both 0", position, ket)}
 		}
 		a, b := ket[0]/complex(length, 0), ket[1]/complex(length, 0)
 		gates[position] = pauli.Unitary{{cmplx.Conj(a), cmplx.Conj(b)}, {-b, a}}
@@ -61,12 +62,18 @@ func Project(kets ...Ket) (Projection, error) {
 			}
 		}
 	}
+	projection := Projection{Exposure: 1}
+	var err error
 	if len(letters) == len(kets) {
-		basis, err := pauli.ParseBasis(string(letters))
-		return Projection{Basis: basis, Outcome: outcome, Exposure: 1}, err
+		projection.Outcome = outcome
+		projection.Basis, err = pauli.ParseBasis(string(letters))
+	} else {
+		projection.Basis, err = pauli.NewBasis(gates)
 	}
-	basis, err := pauli.NewBasis(gates)
-	return Projection{Basis: basis, Exposure: 1}, err
+	if err != nil {
+		return Projection{}, bare{err}
+	}
+	return projection, nil
 }
 
 // String returns the letters H, V, D, A, R and L, with R = (H + iV)/√2, or a U
@@ -83,9 +90,9 @@ func (p Projection) String() string {
 
 func (*Projections) sealed() {}
 
-// Qubits returns the width of the system, or 0 for an empty record.
+// Qubits returns the width of the system, or 0 for a nil or empty record.
 func (p *Projections) Qubits() int {
-	if len(p.Rows) == 0 {
+	if p == nil || len(p.Rows) == 0 {
 		return 0
 	}
 	return p.Rows[0].Basis.Qubits()

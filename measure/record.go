@@ -12,7 +12,7 @@ import (
 
 // Record is the data of one experiment: an *Expectations, a *Counts or a *Projections.
 type Record interface {
-	// Qubits returns the width of the system, or 0 for an empty record.
+	// Qubits returns the width of the system, or 0 for a nil or empty record.
 	Qubits() int
 	// Validate returns an error that wraps ErrInvalid if the record cannot be fitted.
 	Validate() error
@@ -29,6 +29,11 @@ var ErrInvalid = errors.New("invalid measurements")
 func invalid(format string, args ...any) error {
 	return fmt.Errorf("%w: %w", ErrInvalid, fmt.Errorf(format, args...))
 }
+
+// bare matches ErrInvalid without naming it, for a message that a caller quotes in its own.
+type bare struct{ error }
+
+func (b bare) Unwrap() []error { return []error{ErrInvalid, b.error} }
 
 // Origin says where a record came from. Its zero value suits data made in memory.
 type Origin struct {

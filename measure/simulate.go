@@ -25,7 +25,7 @@ type Experiment struct {
 
 func (e Experiment) validate(state *density.State) error {
 	switch {
-	case state == nil:
+	case state.Qubits() == 0:
 		return invalid("there is no state to measure")
 	case e.Shots < 0 || e.Shots > maxCount:
 		return invalid("%d shots are outside 0 to 2^53", e.Shots)
