@@ -90,7 +90,7 @@ With --full the larger sparse operator takes 5 GiB, and the run takes hours.`,
 	}
 	flags := command.Flags()
 	flags.IntVar(&o.size, "size", 128, "rows and columns of the matrix")
-	flags.IntVar(&o.iterations, "iterations", 5000, "the most iterations of a method")
+	flags.IntVar(&o.iterations, "max-iterations", 5000, "stop each method after `N` iterations")
 	flags.StringSliceVar(&o.cases, "cases", sensingCaseNames(), "the cases to run")
 	flags.BoolVar(&o.full, "full", false, "run the paper's size, 512")
 	command.MarkFlagsMutuallyExclusive("size", "full")
@@ -105,7 +105,7 @@ func (o *alternatingOptions) check() error {
 	if len(o.cases) == 0 || slices.ContainsFunc(o.cases, func(name string) bool { return !slices.Contains(names, name) }) {
 		return refuse("--cases is %q, but must list some of %s", o.cases, strings.Join(names, ", "))
 	}
-	return checkRange("iterations", 1, 1_000_000, o.iterations)
+	return checkRange("max-iterations", 1, 1_000_000, o.iterations)
 }
 
 func (o *alternatingOptions) measure(ctx context.Context, s scope) (rows []alternatingRow, err error) {

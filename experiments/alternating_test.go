@@ -37,7 +37,7 @@ func TestAMAKeepsPaceWithGaussNewton(t *testing.T) {
 }
 
 func TestAlternatingAndFactorizationRefuseBadFlags(t *testing.T) {
-	for _, line := range []string{"alternating --size 3", "alternating --cases dct", "alternating --iterations 0", "alternating --full --size 64", "factorization --sizes 10", "factorization --runs 0"} {
+	for _, line := range []string{"alternating --size 3", "alternating --cases dct", "alternating --max-iterations 0", "alternating --full --size 64", "factorization --sizes 10", "factorization --runs 0"} {
 		if status := run(t.Context(), strings.Fields(line), io.Discard, io.Discard); status != 2 {
 			t.Errorf("%s: exit status %d", line, status)
 		}

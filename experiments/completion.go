@@ -12,7 +12,7 @@ import (
 type completionFlags struct {
 	ratings, size                 string
 	full                          bool
-	rank, trials, iterations      int
+	rank, runs, iterations        int
 	holdout, tolerance, curvature float64
 }
 
@@ -33,7 +33,7 @@ LMaFit reached, as in the paper. The figure shows the largest noisy size, or the
 	flags := command.Flags()
 	flags.BoolVar(&f.full, "full", false, "run all the paper's sizes, up to 10000 × 10000 at rank 500")
 	flags.StringVar(&f.size, "size", "", "run one size, `MxN`, at the paper's shares of M as ranks")
-	flags.IntVar(&f.trials, "trials", 1, "average over `N` random matrices; the paper has 10")
+	flags.IntVar(&f.runs, "runs", 1, "average over `N` random matrices; the paper has 10")
 	flags.StringVar(&f.ratings, "ratings", "", "fit the ratings in `FILE`")
 	flags.IntVar(&f.rank, "rank", 0, "the rank `R` for --ratings or --size")
 	flags.Float64Var(&f.holdout, "holdout", 0, "hide the share `F` of the ratings, and report the error on them")
@@ -41,7 +41,7 @@ LMaFit reached, as in the paper. The figure shows the largest noisy size, or the
 	flags.Float64Var(&f.tolerance, "tolerance", 0, "stop each method at the residual `T` (default: the paper's rules)")
 	flags.Float64Var(&f.curvature, "curvature", 0, "the `L` of our methods; the paper has 1 (default: the observed share)")
 	command.MarkFlagsMutuallyExclusive("full", "size", "ratings")
-	command.MarkFlagsMutuallyExclusive("trials", "ratings")
+	command.MarkFlagsMutuallyExclusive("runs", "ratings")
 	return experiment[completionRow]{
 		measure: func(ctx context.Context, s scope) ([]completionRow, error) {
 			if err := f.check(); err != nil {
@@ -74,5 +74,5 @@ func (f completionFlags) check() error {
 	case f.curvature != 0 && !(f.curvature >= 1e-6 && f.curvature <= 1e6):
 		return refuse("--curvature is %g, but must be 1e-6 to 1e6", f.curvature)
 	}
-	return cmp.Or(checkRange("trials", 1, 1000, f.trials), checkRange("max-iterations", 1, 1_000_000, f.iterations))
+	return cmp.Or(checkRange("runs", 1, 1000, f.runs), checkRange("max-iterations", 1, 1_000_000, f.iterations))
 }

@@ -35,7 +35,7 @@ type completionShape struct {
 	Noise   float64 `json:"noise,omitempty"`
 }
 
-// completionOutcome is what the paper reports of a run. Counts are means over the trials.
+// completionOutcome is what the paper reports of a run. Counts are means over the runs.
 type completionOutcome struct {
 	Iterations float64 `json:"iterations"`
 	Seconds    float64 `json:"seconds"`

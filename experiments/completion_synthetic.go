@@ -87,10 +87,10 @@ func (f completionFlags) measureSynthetic(ctx context.Context, s scope) (rows []
 	return rows, nil
 }
 
-// measureShape averages the trials. The history and the stop are those of the first.
+// measureShape averages the runs. The history and the stop are those of the first.
 func (f completionFlags) measureShape(ctx context.Context, s scope, shape completionShape) (means []completionRow, err error) {
 	rng := rand.New(rand.NewPCG(s.seed, 5))
-	for trial := range f.trials {
+	for run := range f.runs {
 		seen, unseen := shape.draw(rng)
 		problem, err := newCompletionProblem(ctx, s, shape, seen, unseen)
 		if err != nil {
@@ -101,13 +101,13 @@ func (f completionFlags) measureShape(ctx context.Context, s scope, shape comple
 			if err != nil {
 				return nil, err
 			}
-			if trial == 0 {
+			if run == 0 {
 				row.Paper = paperCompletionOf(shape, i)
 				means = append(means, row)
 			}
 			sample := row.averaged()
 			for k, mean := range means[i].averaged() {
-				*mean += (*sample[k] - *mean) / float64(trial+1)
+				*mean += (*sample[k] - *mean) / float64(run+1)
 			}
 		}
 	}

@@ -46,7 +46,7 @@ func writeRatings(t *testing.T, users, items, count int) string {
 }
 
 func TestCompletionRecoversUnseenEntries(t *testing.T) {
-	rows := rowsOf[completionRow](t, "completion", "--size", "200x300", "--rank", "4", "--trials", "2", "--figure", filepath.Join(t.TempDir(), "f.svg"))
+	rows := rowsOf[completionRow](t, "completion", "--size", "200x300", "--rank", "4", "--runs", "2", "--figure", filepath.Join(t.TempDir(), "f.svg"))
 	if len(rows) != 8 {
 		t.Fatalf("%d rows", len(rows))
 	}
@@ -90,7 +90,7 @@ func TestCompletionHoldoutShowsOverfitting(t *testing.T) {
 func TestCompletionRefusals(t *testing.T) {
 	path := writeRatings(t, 10, 12, 20)
 	for _, line := range []string{
-		"--rank 3", "--size 5", "--holdout 0.1", "--trials 0", "--ratings FILE", "--ratings FILE --rank 11", "--ratings FILE --rank -1",
+		"--rank 3", "--size 5", "--holdout 0.1", "--runs 0", "--ratings FILE", "--ratings FILE --rank 11", "--ratings FILE --rank -1",
 		"--ratings FILE --rank 1 --holdout 1", "--ratings FILE --rank 1 --holdout 0.001", "--ratings absent --rank 1", "--ratings main.go --rank 1",
 	} {
 		args := strings.Fields("completion " + line)

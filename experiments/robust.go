@@ -46,7 +46,7 @@ frame of the last video, with each method's background and foreground.`,
 	flags.IntVar(&o.shape.Width, "width", 96, "width of the generated video")
 	flags.IntVar(&o.shape.Frames, "length", 100, "frames of the generated video")
 	flags.IntVar(&o.rank, "rank", 1, "rank of the background")
-	flags.IntVar(&o.iterations, "iterations", 100, "the most iterations of each method")
+	flags.IntVar(&o.iterations, "max-iterations", 100, "stop each method after `N` iterations")
 	flags.BoolVar(&o.paperStart, "paper-start", false, "start the ℓ1 methods from columns of the identity, not from the truncated SVD")
 	flags.BoolVar(&o.full, "full", false, "generate noisy videos of the paper's eight sizes")
 	for _, size := range []string{"height", "width", "length"} {
@@ -153,7 +153,7 @@ func (o robustOptions) check(scene robustScene) error {
 	if err := checkRange("rank", 1, int(min(pixels, frames)), o.rank); err != nil {
 		return err
 	}
-	if err := checkRange("iterations", 1, 100_000, o.iterations); err != nil {
+	if err := checkRange("max-iterations", 1, 100_000, o.iterations); err != nil {
 		return err
 	}
 	need := 8 * copies * (pixels*frames + (pixels+frames)*float64(o.rank+spare))
