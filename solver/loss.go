@@ -2,7 +2,8 @@ package solver
 
 import "math"
 
-// Loss is a convex function φ of the residual A(X) − B.
+// Loss is a convex function φ of the residual A(X) − B. Solvers take the
+// losses of this package by value, and refuse a pointer to one with ErrProblem.
 type Loss interface {
 	// Evaluate returns φ(residual), and sets gradient to its derivative.
 	Evaluate(gradient, residual []float64) float64
@@ -10,7 +11,9 @@ type Loss interface {
 
 // Squared is the loss ½·Σ wₖ·rₖ².
 type Squared struct {
-	// Weights holds the wₖ. If it is nil they are all 1.
+	// Weights holds the wₖ. If it is nil they are all 1. They must be finite, at
+	// least 0 and not all 0. A value of weight 0 has no influence on the start, the
+	// relative residual or the result, and may be NaN.
 	Weights []float64
 }
 

@@ -1,9 +1,12 @@
-// Package course keeps the books that every solver keeps: the history of its
-// iterations, and the reason that it ended.
+// Package course holds what every solver does around its steps: it checks the
+// loss, leaves out the values without weight, and keeps the history of the
+// iterations and the reason that they ended.
 package course
 
 import (
+	"context"
 	"errors"
+	"fmt"
 	"math"
 	"time"
 
@@ -27,12 +30,22 @@ func Below(reason solver.Reason, value, threshold float64) (solver.Stop, bool) {
 
 // Stalled explains a linesearch that found no step: the decrease that the slope
 // promised may be within a tolerance, or simply lost in the rounding of the loss.
+// A slope that rises promises nothing.
 func Stalled(loss, slope, tolerance float64) solver.Stop {
 	const rounding = 1e-9
-	if stop, done := Below(solver.SmallDecrease, -slope, max(tolerance, rounding*math.Abs(loss))); done {
+	if stop, done := Below(solver.SmallDecrease, -slope, max(tolerance, rounding*math.Abs(loss))); done && slope <= 0 {
 		return stop
 	}
 	return solver.Stop{Reason: solver.NoDescent}
+}
+
+// SearchError classifies the error of an eigenvalue search, which fails only if
+// the context ends or the operator returns what is not finite.
+func SearchError(ctx context.Context, err error) error {
+	if errors.Is(err, ctx.Err()) {
+		return err
+	}
+	return fmt.Errorf("%w: %w", solver.ErrNotFinite, err)
 }
 
 // Run calls a solver's loop. It completes the stop with the index of the last
