@@ -11,12 +11,12 @@ package frankwolfe
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/qtomo/qtomo/internal/course"
 	"github.com/qtomo/qtomo/solver"
 )
 
@@ -24,7 +24,7 @@ import (
 type Problem struct {
 	Operator solver.Operator
 	Data     []float64
-	// Loss defaults to solver.Squared.
+	// Loss defaults to solver.Squared. It must be smooth.
 	Loss solver.Loss
 	// Center is A(I/n), since the solver starts from I/n. If it is nil the
 	// solver computes it, which takes a forward pass for each of the n columns.
@@ -67,26 +67,32 @@ type Result struct {
 	History []solver.Iteration
 }
 
-func (p Problem) validate() error {
+// prepared checks the problem, and returns it with a loss and without the values of weight 0.
+func (p Problem) prepared() (_ Problem, err error) {
 	if p.Operator == nil {
-		return fmt.Errorf("%w: Operator is nil", solver.ErrProblem)
+		return p, course.BadProblem("Operator is nil")
 	}
 	values, _ := p.Operator.Dims()
 	if len(p.Data) != values || p.Center != nil && len(p.Center) != values {
-		return fmt.Errorf("%w: Data has %d values and Center %d, but Operator gives %d", solver.ErrProblem, len(p.Data), len(p.Center), values)
+		return p, course.BadProblem("Data has %d values and Center %d, but Operator gives %d", len(p.Data), len(p.Center), values)
 	}
-	if squared, ok := p.Loss.(solver.Squared); ok && squared.Weights != nil && len(squared.Weights) != values {
-		return fmt.Errorf("%w: Loss has %d weights for %d values", solver.ErrProblem, len(squared.Weights), values)
+	if p.Loss, err = course.CheckLoss(p.Loss, values); err != nil {
+		return p, err
 	}
-	if size := floats.Norm(p.Data, 2); math.IsNaN(size) || math.IsInf(size, 0) {
-		return fmt.Errorf("%w: Data holds a value that is not finite", solver.ErrProblem)
+	if _, kinked := p.Loss.(solver.L1); kinked {
+		return p, course.BadProblem("the loss L1 is not smooth; use Huber, or symgn's ADMM")
 	}
-	return nil
+	mask := course.MaskOf(p.Loss)
+	p.Operator, p.Data, p.Center = mask.Over(p.Operator), mask.Cleared(p.Data), mask.Cleared(p.Center)
+	if size := floats.Norm(p.Data, 2) + floats.Norm(p.Center, 2); math.IsNaN(size) || math.IsInf(size, 0) {
+		return p, course.BadProblem("Data or Center holds a value that is not finite")
+	}
+	return p, nil
 }
 
 func (s Settings) withDefaults() (Settings, error) {
 	if s.MaxIterations < 0 || s.MaxRank < 0 || !(min(s.ResidualTolerance, s.GapTolerance) >= 0) {
-		return s, fmt.Errorf("%w: MaxIterations, MaxRank and the tolerances must be at least 0", solver.ErrProblem)
+		return s, course.BadProblem("MaxIterations, MaxRank and the tolerances must be at least 0")
 	}
 	s.MaxIterations = cmp.Or(s.MaxIterations, 100_000)
 	s.ResidualTolerance = cmp.Or(s.ResidualTolerance, math.Sqrt2*1e-3)

@@ -37,10 +37,10 @@ type run struct {
 // Solve runs the method from I/n. If the context ends or the observer fails, it
 // returns the error with the last iterate.
 func Solve(ctx context.Context, problem Problem, settings Settings) (*Result, error) {
-	if err := problem.validate(); err != nil {
-		return nil, err
+	problem, err := problem.prepared()
+	if err == nil {
+		settings, err = settings.withDefaults()
 	}
-	settings, err := settings.withDefaults()
 	if err != nil {
 		return nil, err
 	}
@@ -57,9 +57,6 @@ func newRun(problem Problem, settings Settings) *run {
 		Problem: problem, Settings: settings, dim: dim, began: time.Now(), rng: rand.New(rand.NewPCG(settings.Seed, 0)),
 		x: newAtoms(dim, settings.MaxRank), vertex: make([]complex128, dim), dataNorm: floats.Norm(problem.Data, 2),
 		residual: make([]float64, values), slope: make([]float64, values), change: make([]float64, values), trial: make([]float64, values),
-	}
-	if r.Loss == nil {
-		r.Loss = solver.Squared{}
 	}
 	if r.Center == nil {
 		r.Center = make([]float64, values)
@@ -92,8 +89,15 @@ func (r *run) iterate(ctx context.Context) (stop solver.Stop, err error) {
 		}
 		// Lanczos can only understate the gap, so a small one gets a second look.
 		if enough := r.enoughGap(); r.result.Gap <= enough {
-			if err := r.findVertex(ctx, thoroughSearch); err != nil || r.result.Gap <= enough {
-				return solver.Stop{Reason: solver.SmallGap, Value: r.result.Gap, Threshold: enough}, err
+			if err := r.findVertex(ctx, thoroughSearch); err != nil {
+				return stop, err
+			}
+			if r.result.Gap == 0 && enough == 0 {
+				// The loss is flat although the data are not fitted, which certifies nothing.
+				return solver.Stop{Reason: solver.NoDescent}, nil
+			}
+			if stop, done := course.Below(solver.SmallGap, r.result.Gap, enough); done {
+				return stop, nil
 			}
 		}
 		if r.result.Index >= r.MaxIterations {
@@ -105,12 +109,25 @@ func (r *run) iterate(ctx context.Context) (stop solver.Stop, err error) {
 	}
 }
 
-func (r *run) fitted() bool { return r.dataNorm > 0 && r.result.Residual <= r.ResidualTolerance }
+// fitted needs an exact fit of data that are all zero, which give no scale.
+func (r *run) fitted() bool {
+	if r.dataNorm == 0 {
+		return floats.Norm(r.residual, 1) == 0
+	}
+	return r.result.Residual <= r.ResidualTolerance
+}
 
 // enoughGap is never more than half the loss. A gap that small proves that the
-// data cannot be fitted, so exact data always run on to the residual rule.
+// data cannot be fitted, so exact data always run on to the residual rule. A loss
+// of 0 leaves only the rounding of the gap itself.
 func (r *run) enoughGap() float64 {
-	return min(max(r.GapTolerance*r.firstLoss, r.result.Loss/100), r.result.Loss/2)
+	const rounding = 1e-14
+	return max(min(max(r.GapTolerance*r.firstLoss, r.result.Loss/100), r.result.Loss/2), rounding*math.Abs(r.meanSlope()))
+}
+
+// meanSlope returns ⟨G, X⟩.
+func (r *run) meanSlope() float64 {
+	return floats.Dot(r.slope, r.residual) + floats.Dot(r.slope, r.Data)
 }
 
 func (r *run) evaluate() {
@@ -156,14 +173,14 @@ func (r *run) findVertex(ctx context.Context, search cmat.Lanczos) error {
 	cmat.Scale(0.1/cmat.Norm(start), start)
 	cmat.AddScaled(start, 1, r.vertex)
 	// The shift makes the largest eigenvalue the gap itself.
-	mean := floats.Dot(r.slope, r.residual) + floats.Dot(r.slope, r.Data)
+	mean := r.meanSlope()
 	ritz, err := search.Largest(ctx, func(dst, src []complex128) {
 		r.Operator.Adjoint(mat.NewCDense(r.dim, 1, dst), r.slope, mat.NewCDense(r.dim, 1, src))
 		cmat.Scale(-1, dst)
 		cmat.AddScaled(dst, mean, src)
 	}, start)
 	if err != nil {
-		return err
+		return course.SearchError(ctx, err)
 	}
 	r.result.Evaluations += ritz.Steps
 	r.vertex, r.result.Gap = slices.Clone(cmat.Data(ritz.Vectors)), max(ritz.Values[0], 0)

@@ -4,9 +4,12 @@ import (
 	"context"
 	"errors"
 	"math"
+	"math/cmplx"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/pauli"
@@ -91,5 +94,52 @@ func TestSolveStopsAndRefuses(t *testing.T) {
 		if _, err := Solve(t.Context(), bad, Settings{}); !errors.Is(err, solver.ErrProblem) {
 			t.Errorf("%v", err)
 		}
+	}
+}
+
+func TestValuesWithoutWeightHaveNoInfluence(t *testing.T) {
+	problem, state := planted(3, 60)
+	weights := slices.Repeat([]float64{1}, len(problem.Data))
+	weights[3], weights[7], problem.Data[3], problem.Data[7] = 0, 0, 1e9, math.NaN()
+	problem.Loss = solver.Squared{Weights: weights}
+	result := must(Solve(t.Context(), problem, Settings{Linesearch: true}))
+	if fidelity := must(density.Fidelity(must(density.New(result.Factor, result.Floor)), state)); fidelity < 0.995 || result.Stop.Reason != solver.SmallResidual {
+		t.Errorf("fidelity %g, %s", fidelity, result.Stop)
+	}
+}
+
+type flatLoss struct{}
+
+func (flatLoss) Evaluate(gradient, _ []float64) float64 {
+	clear(gradient)
+	return 0
+}
+
+func TestALossOfZeroConvergesOnlyAtAFit(t *testing.T) {
+	problem, _ := planted(2, 15)
+	problem.Loss = flatLoss{}
+	if result := must(Solve(t.Context(), problem, Settings{})); result.Stop.Converged() {
+		t.Errorf("a flat loss: %s", result.Stop)
+	}
+	problem.Loss, problem.Data = nil, make([]float64, 15)
+	if result := must(Solve(t.Context(), problem, Settings{})); result.Stop.Reason != solver.SmallResidual || result.Floor != 1 {
+		t.Errorf("white noise: floor %g, %s", result.Floor, result.Stop)
+	}
+}
+
+type brokenAdjoint struct{ solver.Operator }
+
+func (brokenAdjoint) Adjoint(dst *mat.CDense, _ []float64, _ *mat.CDense) { dst.Set(0, 0, cmplx.NaN()) }
+
+func TestFaultyLossesAndOperatorsAreNamed(t *testing.T) {
+	problem, _ := planted(2, 15)
+	for _, loss := range []solver.Loss{solver.Huber{}, solver.L1{}, &solver.L1{}} {
+		if _, err := Solve(t.Context(), Problem{Operator: problem.Operator, Data: problem.Data, Loss: loss}, Settings{}); !errors.Is(err, solver.ErrProblem) {
+			t.Errorf("%#v: %v", loss, err)
+		}
+	}
+	problem.Operator = brokenAdjoint{problem.Operator}
+	if _, err := Solve(t.Context(), problem, Settings{}); !errors.Is(err, solver.ErrNotFinite) {
+		t.Error(err)
 	}
 }
