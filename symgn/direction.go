@@ -1,7 +1,9 @@
 package symgn
 
 import (
+	"cmp"
 	"gonum.org/v1/gonum/mat"
+	"math"
 
 	"github.com/qtomo/qtomo/internal/cmat"
 	"github.com/qtomo/qtomo/solver"
@@ -14,6 +16,8 @@ type gaussNewton struct {
 	small, other, column *mat.CDense
 	// factorScale and weightScale are the inverse curvatures.
 	factorScale, weightScale float64
+	// size is tr(Uᴴ·U) + λ, which bounds the eigenvalues that M inverts.
+	size float64
 }
 
 func newGaussNewton(x Point) *gaussNewton {
@@ -27,8 +31,10 @@ func (g *gaussNewton) moveTo(u *mat.CDense, curvature, damping float64) error {
 	cmat.AdjointMul(g.small, u, u)
 	_, rank := u.Dims()
 	const smallest, tries = 1e-14, 8
-	damping = max(damping, smallest*cmat.RealDot(cmat.Data(u), cmat.Data(u)), smallest*smallest)
+	g.size = cmat.RealDot(cmat.Data(u), cmat.Data(u))
+	damping = max(damping, smallest*cmp.Or(g.size, smallest))
 	for range tries {
+		g.size += damping
 		for i := range rank {
 			g.small.Set(i, i, g.small.At(i, i)+complex(damping, 0))
 		}
@@ -39,6 +45,30 @@ func (g *gaussNewton) moveTo(u *mat.CDense, curvature, damping float64) error {
 		damping *= 100
 	}
 	return solver.ErrNotFinite
+}
+
+// misfitDamping is a quarter of √(2Φ/L), which estimates the distance of U·Uᴴ from a perfect fit.
+func misfitDamping(loss, curvature float64) float64 { return math.Sqrt(2*math.Abs(loss)/curvature) / 4 }
+
+// fading reports whether Uᴴ·U is close to singular. Without damping, a column of
+// length σ takes a step of order 1/σ. The linesearch cuts the whole step to suit
+// it, so the other columns stand still while it shrinks to the level of rounding.
+func (g *gaussNewton) fading() bool {
+	const condition = 1e5
+	rank, _ := g.inverse.Dims()
+	for i := range rank {
+		if g.size*real(g.inverse.At(i, i)) > condition {
+			return true
+		}
+	}
+	return false
+}
+
+// descends reports whether a slope is at least half as steep as the map
+// guarantees in exact arithmetic, where it is at most −‖gradient‖²/(4·L·size).
+func (g *gaussNewton) descends(gradient Point, slope float64) bool {
+	data := cmat.Data(gradient.Factor)
+	return -slope >= cmat.RealDot(data, data)/g.size*g.factorScale/4
 }
 
 // apply replaces v with its image.

@@ -1,6 +1,7 @@
 package symgn
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"time"
@@ -27,6 +28,7 @@ const memoryPairs = 6
 type run struct {
 	Settings
 	objective Objective
+	excess    excess
 	began     time.Time
 	result    Result
 
@@ -37,23 +39,35 @@ type run struct {
 	inverse                           *gaussNewton
 	memory                            memory
 	rule                              linesearch.Rule
+	// singular says that Uᴴ·U has been too close to singular for the method's own damping.
+	singular bool
 }
 
-// Minimize runs the method from start, which it does not change. If the context
-// ends or the observer fails, it returns the error with the last iterate.
+// Minimize runs the method from start, which it does not change. A factor of
+// zeros is refused unless its loss is 0. If the context ends or the observer
+// fails, it returns the error with the last iterate.
 func Minimize(ctx context.Context, objective Objective, start Point, settings Settings) (*Result, error) {
 	settings, err := settings.withDefaults()
 	if err != nil {
 		return nil, err
 	}
 	if objective == nil || start.Factor == nil || start.Factor.IsEmpty() || !(start.Weight >= 0 && start.Weight <= 1) {
-		return nil, badProblem("Minimize needs an objective, and a start with a factor and a weight in [0, 1]")
+		return nil, course.BadProblem("Minimize needs an objective, and a start with a factor and a weight in [0, 1]")
 	}
 	if settings.Method == ADMM {
-		return nil, badProblem("ADMM needs the operator and the loss apart; use Solve")
+		return nil, course.BadProblem("ADMM needs the operator and the loss apart; use Solve")
 	}
+	if isZero(start.Factor) {
+		if at, err := objective.Value(ctx, &Point{Factor: cmat.Clone(start.Factor), Weight: start.Weight}); err != nil || at.Loss != 0 {
+			return nil, cmp.Or(err, course.ErrZeroStart)
+		}
+	}
+	return minimize(ctx, objective, start, settings, noExcess)
+}
+
+func minimize(ctx context.Context, objective Objective, start Point, settings Settings, excess excess) (_ *Result, err error) {
 	r := &run{
-		Settings: settings, objective: objective, began: time.Now(),
+		Settings: settings, objective: objective, excess: excess, began: time.Now(),
 		result:   Result{Point: Point{Factor: cmat.Clone(start.Factor), Weight: start.Weight}},
 		gradient: newPointLike(start), direction: newPointLike(start), trial: newPointLike(start), spare: newPointLike(start),
 		inverse: newGaussNewton(start), rule: linesearch.Paper,
@@ -79,21 +93,37 @@ func (r *run) iterate(ctx context.Context) (stop solver.Stop, err error) {
 		if err := r.differentiate(); err != nil {
 			return stop, err
 		}
-		for moved := false; !moved; {
-			slope := r.findDirection()
-			if stop, done := r.settled(slope); done {
-				return stop, nil
-			}
-			if moved, err = r.step(ctx, slope); err != nil {
-				return stop, err
-			}
-			if !moved && len(r.memory.pairs) == 0 {
-				return course.Stalled(r.here.Loss, slope, 10*r.LossTolerance), nil
-			}
-			if !moved {
-				r.memory.forget()
-			}
+		if stop, done, err := r.advance(ctx); done || err != nil {
+			return stop, err
 		}
+	}
+}
+
+// advance takes one step, unless the run is done. A direction that fails is tried
+// again without the memory, and one that rounding has spoilt with more damping.
+func (r *run) advance(ctx context.Context) (stop solver.Stop, done bool, err error) {
+	for {
+		slope := r.findDirection()
+		if len(r.memory.pairs) == 0 && !r.inverse.descends(r.gradient, slope) {
+			if r.singular {
+				return solver.Stop{Reason: solver.NoDescent}, true, nil
+			}
+			r.singular = true
+			if err := r.precondition(); err != nil {
+				return stop, false, err
+			}
+			continue
+		}
+		if stop, done := r.settled(slope); done {
+			return stop, true, nil
+		}
+		if moved, err := r.step(ctx, slope); moved || err != nil {
+			return stop, false, err
+		}
+		if len(r.memory.pairs) == 0 {
+			return course.Stalled(r.here.Loss, slope*r.excess(), 10*r.LossTolerance), true, nil
+		}
+		r.memory.forget()
 	}
 }
 
@@ -132,9 +162,20 @@ func (r *run) differentiate() error {
 		}
 		r.memory.remember(r.trial, r.result.Point, r.spare, r.gradient)
 	}
+	if err := r.precondition(); err != nil || r.Method == GN || r.singular || !r.inverse.fading() {
+		return err
+	}
+	r.singular = true
+	return r.precondition()
+}
+
+func (r *run) precondition() error {
 	damping := 0.0
-	if r.Method == GN {
+	if r.Method == GN || r.singular {
 		damping = r.here.Damping
+	}
+	if r.singular && damping == 0 {
+		damping = misfitDamping(r.here.Loss, r.here.Curvature)
 	}
 	return r.inverse.moveTo(r.result.Factor, r.here.Curvature, damping)
 }

@@ -35,7 +35,8 @@ type Evaluation struct {
 	// Curvature is the paper's L: the typical second derivative along a low-rank
 	// change of U·Uᴴ of unit norm. It must be positive.
 	Curvature float64
-	// Damping is what GN adds to the eigenvalues of Uᴴ·U before it inverts them.
+	// Damping is what GN adds to the eigenvalues of Uᴴ·U before it inverts them,
+	// and SLsGN too once a column fades.
 	// A typical eigenvalue of G, divided by Curvature, is the natural choice.
 	Damping float64
 	// WeightSlope and WeightCurvature are the derivatives with respect to Weight.

@@ -2,8 +2,8 @@ package symgn
 
 import (
 	"cmp"
-	"fmt"
 
+	"github.com/qtomo/qtomo/internal/course"
 	"github.com/qtomo/qtomo/solver"
 )
 
@@ -13,7 +13,8 @@ type Method int
 const (
 	// GN is Gauss-Newton with memory, damping and a spectral start.
 	GN Method = iota
-	// SLsGN is the paper's Algorithm 3, which starts from U = [I; 0].
+	// SLsGN is the paper's Algorithm 3, which starts from U = [I; 0]. It departs
+	// from the paper only if a column fades, and then takes the damping of GN.
 	SLsGN
 	// ADMM is the paper's Algorithm 2 with the steps of Algorithm 3. It needs a
 	// solver.Proximal loss, which need not be smooth. Only Solve runs it.
@@ -43,13 +44,13 @@ type Settings struct {
 
 func (s Settings) withDefaults() (Settings, error) {
 	if s.Method < GN || s.Method > ADMM {
-		return s, badProblem("Method %d is unknown", s.Method)
+		return s, course.BadProblem("Method %d is unknown", s.Method)
 	}
 	if s.MaxIterations < 0 {
-		return s, badProblem("MaxIterations is %d, but must be at least 0", s.MaxIterations)
+		return s, course.BadProblem("MaxIterations is %d, but must be at least 0", s.MaxIterations)
 	}
 	if smallest := min(s.ResidualTolerance, s.StepTolerance, s.LossTolerance, s.RelativeLossTolerance); !(smallest >= 0) {
-		return s, badProblem("a Tolerance is %g, but must be at least 0", smallest)
+		return s, course.BadProblem("a Tolerance is %g, but must be at least 0", smallest)
 	}
 	s.MaxIterations = cmp.Or(s.MaxIterations, 1000)
 	s.ResidualTolerance = cmp.Or(s.ResidualTolerance, 1e-6)
@@ -59,8 +60,4 @@ func (s Settings) withDefaults() (Settings, error) {
 	s.StepTolerance = cmp.Or(s.StepTolerance, 1e-9)
 	s.RelativeLossTolerance = cmp.Or(s.RelativeLossTolerance, 1e-12)
 	return s, nil
-}
-
-func badProblem(format string, args ...any) error {
-	return fmt.Errorf("%w: %w", solver.ErrProblem, fmt.Errorf(format, args...))
 }

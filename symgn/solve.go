@@ -4,74 +4,30 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/internal/admm"
 	"github.com/qtomo/qtomo/internal/cmat"
+	"github.com/qtomo/qtomo/internal/course"
 	"github.com/qtomo/qtomo/solver"
 )
-
-// Problem is the minimization of Loss(Operator(U·Uᴴ) − Data) over U with Rank columns.
-type Problem struct {
-	Operator solver.Operator
-	Data     []float64
-	// Loss defaults to solver.Squared.
-	Loss solver.Loss
-	Rank int
-	// Curvature is the L of the method. If it is 0 it is measured on a random
-	// matrix of rank 1. The paper's ‖A‖² is safe but can be far too large: for m
-	// Pauli strings of order n it is n, where low-rank matrices see only m/n.
-	Curvature float64
-	// Start replaces the method's own start.
-	Start *mat.CDense
-}
-
-func (p Problem) validate() error {
-	if p.Operator == nil {
-		return badProblem("Operator is nil")
-	}
-	values, dim := p.Operator.Dims()
-	if len(p.Data) != values {
-		return badProblem("Data has %d values, but Operator gives %d", len(p.Data), values)
-	}
-	if size := floats.Norm(p.Data, 2); math.IsNaN(size) || math.IsInf(size, 0) {
-		return badProblem("Data holds a value that is not finite")
-	}
-	if squared, ok := p.Loss.(solver.Squared); ok && squared.Weights != nil && len(squared.Weights) != values {
-		return badProblem("Loss has %d weights for %d values", len(squared.Weights), values)
-	}
-	if p.Rank < 1 || p.Rank > dim {
-		return badProblem("Rank is %d, but must be from 1 to %d", p.Rank, dim)
-	}
-	if !(p.Curvature >= 0) {
-		return badProblem("Curvature is %g, but must be at least 0", p.Curvature)
-	}
-	if p.Start != nil {
-		if rows, columns := p.Start.Dims(); rows != dim || columns != p.Rank {
-			return badProblem("Start is %d × %d, but must be %d × %d", rows, columns, dim, p.Rank)
-		}
-	}
-	return nil
-}
 
 // Solve returns a stationary point of the problem. If the context ends or the
 // observer fails, it returns the error with the last iterate, if there is one.
 func Solve(ctx context.Context, problem Problem, settings Settings) (*Result, error) {
-	if err := problem.validate(); err != nil {
-		return nil, err
+	problem, err := problem.prepared()
+	if err == nil {
+		settings, err = settings.withDefaults()
 	}
-	settings, err := settings.withDefaults()
 	if err != nil {
 		return nil, err
 	}
-	if problem.Loss == nil {
-		problem.Loss = solver.Squared{}
-	}
 	loss, proximal := problem.Loss.(solver.Proximal)
 	if _, kinked := loss.(solver.L1); settings.Method == ADMM && !proximal || settings.Method != ADMM && kinked {
-		return nil, badProblem("ADMM needs a loss with a Prox method, and the loss L1 needs ADMM")
+		return nil, course.BadProblem("ADMM needs a loss with a Prox method, and the loss L1 needs ADMM")
 	}
 	if settings.Method == ADMM {
 		// Its factor descends a plain square, whatever the loss.
@@ -79,11 +35,14 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (*Result, er
 	}
 	rng := rand.New(rand.NewPCG(settings.Seed, 0))
 	objective := newComposite(problem, rng)
-	start := problem.Start
-	if start == nil && settings.Method == SLsGN {
+	var start *mat.CDense
+	switch {
+	case problem.Start != nil:
+		start = objective.visible(problem.Start)
+	case settings.Method == SLsGN:
 		_, dim := problem.Operator.Dims()
 		start = cmat.Identity(dim, problem.Rank)
-	} else if start == nil {
+	default:
 		_, squared := loss.(solver.Squared)
 		if start, err = objective.spectralStart(ctx, rng, settings.Method == ADMM && !squared); err != nil {
 			return nil, err
@@ -92,7 +51,7 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (*Result, er
 	if settings.Method == ADMM {
 		return alternate(ctx, objective, loss, Point{Factor: start}, settings)
 	}
-	return Minimize(ctx, objective, Point{Factor: start}, settings)
+	return minimize(ctx, objective, Point{Factor: start}, settings, objective.excess)
 }
 
 // composite is the Objective of a Problem.
@@ -101,21 +60,29 @@ type composite struct {
 	dataNorm        float64
 	residual, slope []float64
 	factor          *mat.CDense
+	excess          excess
 }
 
 func newComposite(problem Problem, rng *rand.Rand) *composite {
-	values, dim := problem.Operator.Dims()
-	c := &composite{Problem: problem, dataNorm: floats.Norm(problem.Data, 2), residual: make([]float64, values), slope: make([]float64, values)}
+	values, _ := problem.Operator.Dims()
+	c := &composite{Problem: problem, dataNorm: floats.Norm(problem.Data, 2), residual: make([]float64, values), slope: make([]float64, values), excess: noExcess}
 	if c.Curvature == 0 {
-		// Near a zero residual, ⟨∇φ(t·a), a⟩/t is the second derivative along a.
-		const t = 1e-6
-		probe := cmat.Random(dim, 1, rng)
-		cmat.Scale(math.Sqrt(t)/cmat.Norm(cmat.Data(probe)), cmat.Data(probe))
-		c.Operator.Forward(c.residual, probe)
-		c.Loss.Evaluate(c.slope, c.residual)
-		c.Curvature = floats.Dot(c.slope, c.residual) / (t * t)
+		c.Curvature = problem.measureCurvature(rng)
+	} else {
+		c.excess = sync.OnceValue(func() float64 { return max(1, problem.Curvature/problem.measureCurvature(rng)) })
 	}
 	return c
+}
+
+func (p Problem) measureCurvature(rng *rand.Rand) float64 {
+	// Near a zero residual, ⟨∇φ(t·a), a⟩/t is the second derivative along a.
+	const t = 1e-6
+	values, dim := p.Operator.Dims()
+	probe, image, slope := cmat.Random(dim, 1, rng), make([]float64, values), make([]float64, values)
+	cmat.Scale(math.Sqrt(t)/cmat.Norm(cmat.Data(probe)), cmat.Data(probe))
+	p.Operator.Forward(image, probe)
+	p.Loss.Evaluate(slope, image)
+	return floats.Dot(slope, image) / (t * t)
 }
 
 func (c *composite) Value(_ context.Context, x *Point) (Evaluation, error) {
@@ -125,12 +92,23 @@ func (c *composite) Value(_ context.Context, x *Point) (Evaluation, error) {
 	loss := c.Loss.Evaluate(c.slope, c.residual)
 	return Evaluation{
 		Loss: loss, ResidualNorm: math.Sqrt(floats.Dot(c.residual, c.residual)), DataNorm: c.dataNorm, Curvature: c.Curvature,
-		// √(2Φ/L) estimates the distance of U·Uᴴ from a perfect fit.
-		Damping: math.Sqrt(2*math.Abs(loss)/c.Curvature) / 4,
+		Damping: misfitDamping(loss, c.Curvature),
 	}, nil
 }
 
 func (c *composite) Gradient(dst *mat.CDense) { c.Operator.Adjoint(dst, c.slope, c.factor) }
+
+// visible returns a copy of a start, scaled up if its image is all but 0 beside the
+// data. So close to the stationary point 0, the loss would seem to have nothing to lose.
+func (c *composite) visible(start *mat.CDense) *mat.CDense {
+	const least = 1e-4
+	start = cmat.Clone(start)
+	c.Operator.Forward(c.residual, start)
+	if share := floats.Norm(c.residual, 2) / c.dataNorm; share > 0 && share < least {
+		cmat.Scale(math.Sqrt(least/share), cmat.Data(start))
+	}
+	return start
+}
 
 // spectralStart returns the best approximation of rank r to the first gradient
 // step from 0, which for least squares is A*(B)/L. With clip, outliers cannot steer it.
@@ -146,7 +124,7 @@ func (c *composite) spectralStart(ctx context.Context, rng *rand.Rand, clip bool
 		c.Operator.Adjoint(mat.NewCDense(dim, 1, dst), c.slope, mat.NewCDense(dim, 1, src))
 	}, cmat.Data(cmat.Random(dim, 1, rng)))
 	if err != nil {
-		return nil, err
+		return nil, course.SearchError(ctx, err)
 	}
 	// A column of zeros could never grow, so each gets a little weight.
 	least := 1e-3 * math.Abs(ritz.Values[0])

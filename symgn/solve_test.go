@@ -11,6 +11,7 @@ import (
 
 	"github.com/qtomo/qtomo/internal/cmat"
 	"github.com/qtomo/qtomo/internal/truth"
+	"github.com/qtomo/qtomo/pauli"
 	"github.com/qtomo/qtomo/solver"
 )
 
@@ -156,6 +157,7 @@ func TestSolveRefusesBadProblems(t *testing.T) {
 		"rank":        func(p *Problem, _ *Settings) { p.Rank = 13 },
 		"start":       func(p *Problem, _ *Settings) { p.Start = cmat.New(3, 1) },
 		"weights":     func(p *Problem, _ *Settings) { p.Loss = solver.Squared{Weights: []float64{1}} },
+		"pointer":     func(p *Problem, _ *Settings) { p.Loss = &solver.L1{} },
 		"method":      func(_ *Problem, s *Settings) { s.Method = 9 },
 		"tolerance":   func(_ *Problem, s *Settings) { s.StepTolerance = -1 },
 	} {
@@ -182,5 +184,29 @@ func TestADMMIgnoresGrossErrors(t *testing.T) {
 		if _, err := Solve(t.Context(), problem, Settings{}); !errors.Is(err, solver.ErrProblem) {
 			t.Errorf("Gauss-Newton took the loss L1: %v", err)
 		}
+	}
+}
+
+// A stabilizer state has a few Pauli values of ±1 among many of 0, so clipping hides it from the start.
+func TestADMMKeepsASignalOfFewLargeValues(t *testing.T) {
+	const qubits, count = 4, 256
+	observables, err := pauli.Random(qubits, count, 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	operator, err := pauli.NewOperator(observables, pauli.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	ghz, data, rng := cmat.New(1<<qubits, 1), make([]float64, count), rand.New(rand.NewPCG(1, 1))
+	ghz.Set(0, 0, 1/math.Sqrt2)
+	ghz.Set(1<<qubits-1, 0, 1i/math.Sqrt2)
+	operator.Forward(data, ghz)
+	for k := range data {
+		data[k] += 0.03 * rng.NormFloat64()
+	}
+	result, err := Solve(t.Context(), Problem{Operator: operator, Data: data, Loss: solver.L1{}, Rank: 1}, Settings{Method: ADMM})
+	if err != nil || truth.Distance(outer(result.Factor), outer(ghz)) > 0.15 {
+		t.Errorf("distance %g, %v", truth.Distance(outer(result.Factor), outer(ghz)), err)
 	}
 }
