@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/qtomo/qtomo/internal/course"
 	"github.com/qtomo/qtomo/internal/gemm"
 	"github.com/qtomo/qtomo/internal/parallel"
 )
@@ -34,12 +35,12 @@ const bandRows = 192
 // may repeat. threads limits its parallel work; 0 uses every core.
 func NewEntries(rows, columns int, entries []Entry, threads int) (*Entries, error) {
 	if rows < 1 || columns < 1 || len(entries) == 0 || max(rows, columns, len(entries)) >= math.MaxInt32 {
-		return nil, badProblem("%d entries of a %d × %d matrix: each must be from 1 to 2^31 − 2", len(entries), rows, columns)
+		return nil, course.BadProblem("%d entries of a %d × %d matrix: each must be from 1 to 2^31 − 2", len(entries), rows, columns)
 	}
 	o := &Entries{rows: rows, columns: columns, threads: threads, starts: make([]int32, rows+2), cells: make([]cell, len(entries))}
 	for k, e := range entries {
 		if e.Row < 0 || int(e.Row) >= rows || e.Column < 0 || int(e.Column) >= columns {
-			return nil, badProblem("entry %d is (%d, %d), outside the %d × %d matrix", k, e.Row, e.Column, rows, columns)
+			return nil, course.BadProblem("entry %d is (%d, %d), outside the %d × %d matrix", k, e.Row, e.Column, rows, columns)
 		}
 		o.starts[int(e.Row)+2]++
 	}
@@ -152,18 +153,27 @@ func (o *Entries) addInBands(dst Factors, y []float64, x Factors) {
 }
 
 // subtractMeans takes from each value its row's mean plus its column's, less that
-// of all, and returns the matrix of those.
-func (o *Entries) subtractMeans(values []float64) Factors {
-	means := Factors{mat.NewDense(o.rows, 2, nil), mat.NewDense(o.columns, 2, nil)}
-	mean, sums, counts := floats.Sum(values)/float64(len(values)), make([]float64, o.columns), make([]float64, o.columns)
-	for i := range o.rows {
-		sum := 0.0
-		for _, c := range o.row(i) {
-			sum += values[c.index] - mean
-			sums[c.column] += values[c.index] - mean
-			counts[c.column]++
+// of all, and returns the matrix of those. Hidden values are 0, and stay so.
+func (o *Entries) subtractMeans(values []float64, mask course.Mask) Factors {
+	seen := 0.0
+	for k := range values {
+		if !mask.Hides(k) {
+			seen++
 		}
-		means.U.SetRow(i, []float64{mean + sum/max(1, float64(len(o.row(i)))), 1})
+	}
+	means := Factors{mat.NewDense(o.rows, 2, nil), mat.NewDense(o.columns, 2, nil)}
+	mean, sums, counts := floats.Sum(values)/seen, make([]float64, o.columns), make([]float64, o.columns)
+	for i := range o.rows {
+		var sum, count float64
+		for _, c := range o.row(i) {
+			if !mask.Hides(int(c.index)) {
+				sum += values[c.index] - mean
+				sums[c.column] += values[c.index] - mean
+				count++
+				counts[c.column]++
+			}
+		}
+		means.U.SetRow(i, []float64{mean + sum/max(1, count), 1})
 	}
 	for j, sum := range sums {
 		means.V.SetRow(j, []float64{1, sum / max(1, counts[j])})
@@ -173,5 +183,6 @@ func (o *Entries) subtractMeans(values []float64) Factors {
 			values[c.index] -= means.At(i, int(c.column))
 		}
 	}
+	mask.Clear(values)
 	return means
 }

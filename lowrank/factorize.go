@@ -24,7 +24,7 @@ import (
 // told from 0 below about 10⁻⁷. [RayleighRitz] turns the result into a truncated SVD.
 func Factorize(ctx context.Context, problem Problem, settings Settings) (*Result, error) {
 	began := time.Now()
-	problem, err := problem.withDefaults()
+	problem, err := problem.prepared()
 	if err == nil {
 		settings, err = settings.withDefaults(problem.Loss)
 	}
@@ -33,7 +33,7 @@ func Factorize(ctx context.Context, problem Problem, settings Settings) (*Result
 	}
 	_, identity := problem.Operator.(Identity)
 	if loss, squared := problem.Loss.(solver.Squared); !identity || !squared || loss.Weights != nil || settings.Method != LsGN {
-		return nil, badProblem("Factorize needs the operator Identity, the squared loss without weights and the method LsGN; use Solve")
+		return nil, course.BadProblem("Factorize needs the operator Identity, the squared loss without weights and the method LsGN; use Solve")
 	}
 	if problem.Start == (Factors{}) {
 		if problem.Start, err = Start(ctx, problem, settings); err != nil {
@@ -117,5 +117,5 @@ func (f *factorization) next() (Factors, bool) {
 }
 
 func relativeChange(from, to *mat.Dense) float64 {
-	return floats.Distance(dense.Data(from), dense.Data(to), 2) / cmp.Or(math.Sqrt(dense.Dot(from, from)), 1)
+	return relative(floats.Distance(dense.Data(from), dense.Data(to), 2), norm(dense.Data(from)))
 }

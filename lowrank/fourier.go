@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"github.com/mjibson/go-dsp/fft"
+
+	"github.com/qtomo/qtomo/internal/course"
 )
 
 // fourier samples the Hartley transform, which is its own transpose.
@@ -33,7 +35,7 @@ func NewFourier(s Sampling) (Operator, error) {
 	}
 	n := s.elements()
 	if s.Values > n {
-		return nil, badProblem("Values is %d, but a %d × %d matrix has only %d frequencies", s.Values, s.Rows, s.Columns, n)
+		return nil, course.BadProblem("Values is %d, but a %d × %d matrix has only %d frequencies", s.Values, s.Rows, s.Columns, n)
 	}
 	length := n
 	if n%2 == 0 {

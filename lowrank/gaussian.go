@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/qtomo/qtomo/internal/course"
 	"github.com/qtomo/qtomo/internal/parallel"
 )
 
@@ -53,7 +54,7 @@ func NewSparseGaussian(s Sampling, density float64) (Operator, error) {
 		return nil, err
 	}
 	if !(density > 0 && density <= 1) {
-		return nil, badProblem("the density is %g, but must be above 0 and at most 1", density)
+		return nil, course.BadProblem("the density is %g, but must be above 0 and at most 1", density)
 	}
 	perStrip := 6*roomFor(density*float64(s.Values)*float64(min(stripWidth, s.elements()))) + 8*float64(s.Values)
 	if err := s.checkMemory(perStrip*float64(s.stripCount()), "sparse Gaussian", "lower the density, or use NewFourier"); err != nil {

@@ -18,12 +18,12 @@ package lowrank
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/qtomo/qtomo/internal/course"
 	"github.com/qtomo/qtomo/solver"
 )
 
@@ -56,9 +56,12 @@ type Problem struct {
 	Rank int
 	// Curvature is the L of the operator. If it is 0 it is measured on a random
 	// matrix of low rank, which for Entries gives the share that is observed. The
-	// paper's ‖A‖² is safe but slower.
+	// paper's ‖A‖² is slower: too large an L shortens every step, and the solver
+	// may end at its iteration limit.
 	Curvature float64
-	// Start, if set, replaces the one that the function Start gives.
+	// Start, if set, replaces the one that the function Start gives. A column that is
+	// zero in both factors can never grow, and a start of nothing else is refused
+	// unless the data are zero too.
 	Start Factors
 }
 
@@ -89,6 +92,7 @@ type Settings struct {
 	// ADMM's infeasibility, each relative to its own scale. It defaults to 10⁻⁶.
 	StepTolerance float64
 	// Penalty is ADMM's first ρ. If it is 0 it follows from the loss and the first residual.
+	// ρ never falls below it, and too large a one shortens every step.
 	Penalty float64
 	// FixedPenalty keeps ρ from adapting.
 	FixedPenalty bool
@@ -110,40 +114,35 @@ type Result struct {
 	History []solver.Iteration
 }
 
-func badProblem(format string, args ...any) error {
-	return fmt.Errorf("%w: %w", solver.ErrProblem, fmt.Errorf(format, args...))
-}
-
 func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 
-func (p Problem) withDefaults() (Problem, error) {
+// prepared checks the problem, and returns it with a loss and with 0 for the data of weight 0.
+func (p Problem) prepared() (_ Problem, err error) {
 	if p.Operator == nil {
-		return p, badProblem("Operator is nil")
+		return p, course.BadProblem("Operator is nil")
 	}
 	values, rows, columns := p.Operator.Dims()
-	switch {
-	case len(p.Data) != values || values == 0:
-		return p, badProblem("Data has %d values, but Operator gives %d, and there must be at least one", len(p.Data), values)
-	case !finite(floats.Dot(p.Data, p.Data)):
-		return p, badProblem("Data holds a value that is not finite, or too large to square; leave missing entries out")
-	case p.Rank < 1 || p.Rank > min(rows, columns):
-		return p, badProblem("Rank is %d, but must be from 1 to %d", p.Rank, min(rows, columns))
-	case !(p.Curvature >= 0):
-		return p, badProblem("Curvature is %g, but must be at least 0", p.Curvature)
-	case p.Start != Factors{} && (!hasShape(p.Start.U, rows, p.Rank) || !hasShape(p.Start.V, columns, p.Rank)):
-		return p, badProblem("Start must have factors of %d × %d and %d × %d", rows, p.Rank, columns, p.Rank)
+	if len(p.Data) != values || values == 0 {
+		return p, course.BadProblem("Data has %d values, but Operator gives %d, and there must be at least one", len(p.Data), values)
 	}
-	switch loss := p.Loss.(type) {
-	case nil:
-		p.Loss = solver.Squared{}
-	case solver.Squared:
-		if loss.Weights != nil && len(loss.Weights) != values {
-			return p, badProblem("Loss has %d weights for %d values", len(loss.Weights), values)
-		}
-	case solver.Huber:
-		if !(loss.Width > 0) {
-			return p, badProblem("the Width of the Huber loss is %g, but must be positive", loss.Width)
-		}
+	if p.Loss, err = course.CheckLoss(p.Loss, values); err != nil {
+		return p, err
+	}
+	p.Data = course.MaskOf(p.Loss).Cleared(p.Data)
+	switch size := norm(p.Data); {
+	case !finite(size):
+		return p, course.BadProblem("Data holds a value that is not finite, or too large to square; leave missing entries out")
+	case size == 0 && floats.Norm(p.Data, 1) > 0:
+		return p, course.BadProblem("Data is too small to square; change its unit")
+	case p.Rank < 1 || p.Rank > min(rows, columns):
+		return p, course.BadProblem("Rank is %d, but must be from 1 to %d", p.Rank, min(rows, columns))
+	case p.Curvature < 0 || !finite(p.Curvature):
+		return p, course.BadProblem("Curvature is %g, but must be finite and at least 0", p.Curvature)
+	case p.Start == Factors{}:
+	case !hasShape(p.Start.U, rows, p.Rank) || !hasShape(p.Start.V, columns, p.Rank):
+		return p, course.BadProblem("Start must have factors of %d × %d and %d × %d", rows, p.Rank, columns, p.Rank)
+	case size > 0 && mat.Norm(p.Start.U, 1)+mat.Norm(p.Start.V, 1) == 0:
+		return p, course.ErrZeroStart
 	}
 	return p, nil
 }
@@ -157,13 +156,15 @@ func (s Settings) withDefaults(loss solver.Loss) (Settings, error) {
 	_, kinked := loss.(solver.L1)
 	switch {
 	case s.Method < LsGN || s.Method > ADMMLinearized:
-		return s, badProblem("Method %d is unknown", s.Method)
+		return s, course.BadProblem("Method %d is unknown", s.Method)
 	case s.Method == ADMM && !proximal:
-		return s, badProblem("ADMM needs a loss with a Prox method; use ADMMLinearized")
+		return s, course.BadProblem("ADMM needs a loss with a Prox method; use ADMMLinearized")
 	case s.Method != ADMM && kinked:
-		return s, badProblem("the loss L1 is not smooth; use the method ADMM")
+		return s, course.BadProblem("the loss L1 is not smooth; use the method ADMM")
 	case s.MaxIterations < 0 || s.Threads < 0 || !(min(s.ResidualTolerance, s.StepTolerance, s.Penalty) >= 0):
-		return s, badProblem("MaxIterations, Threads, Penalty and the tolerances must be at least 0")
+		return s, course.BadProblem("MaxIterations, Threads, Penalty and the tolerances must be at least 0")
+	case !finite(s.Penalty):
+		return s, course.BadProblem("Penalty is %g, but must be finite", s.Penalty)
 	}
 	s.MaxIterations = cmp.Or(s.MaxIterations, 1000)
 	s.ResidualTolerance, s.StepTolerance = cmp.Or(s.ResidualTolerance, 1e-4), cmp.Or(s.StepTolerance, 1e-6)

@@ -22,13 +22,17 @@ type run struct {
 	Settings
 	began  time.Time
 	result Result
+	mask   course.Mask
+	// excess is how many times the curvature in use exceeds the measured one, and at
+	// least 1. Steps are that much too short, which must not pass for convergence.
+	excess float64
 
 	// residual is A(U·Vᵀ) − B. slope is the derivative there of inner, the loss that
 	// the factors descend: the problem's own, or ADMM's quadratic.
 	residual, slope []float64
 	inner           solver.Loss
 	split           *admm.Split
-	// lipschitz is that of the gradient of the problem's loss.
+	// lipschitz is that of the gradient of the problem's loss, for LsGN.
 	lipschitz, dataNorm        float64
 	gradient, direction, trial Factors
 }
@@ -38,42 +42,45 @@ type run struct {
 // last iterate, if there is one.
 func Solve(ctx context.Context, problem Problem, settings Settings) (*Result, error) {
 	began := time.Now()
-	problem, err := problem.withDefaults()
+	problem, err := problem.prepared()
 	if err == nil {
 		settings, err = settings.withDefaults(problem.Loss)
 	}
 	if err != nil {
 		return nil, err
 	}
-	if problem.Curvature == 0 {
-		problem.Curvature = curvatureOf(problem.Operator, settings.Seed)
-	}
+	mask := course.MaskOf(problem.Loss)
+	measured := curvatureOf(problem.Operator, mask, settings.Seed)
+	problem.Curvature = cmp.Or(problem.Curvature, measured)
 	if problem.Start == (Factors{}) {
 		if problem.Start, err = Start(ctx, problem, settings); err != nil {
 			return nil, err
 		}
 	}
-	r := newRun(problem, settings)
-	r.began = began
+	r := newRun(problem, settings, mask)
+	r.began, r.excess = began, max(1, problem.Curvature/measured)
 	r.result.Stop, err = course.Run(&r.result.Iteration, func() (solver.Stop, error) { return r.iterate(ctx) })
 	return &r.result, err
 }
 
 func (f Factors) clone() Factors { return Factors{mat.DenseCopyOf(f.U), mat.DenseCopyOf(f.V)} }
 
-func newRun(problem Problem, settings Settings) *run {
+func newRun(problem Problem, settings Settings, mask course.Mask) *run {
 	r := &run{
-		Problem: problem, Settings: settings, result: Result{Factors: problem.Start.clone()},
+		Problem: problem, Settings: settings, mask: mask, result: Result{Factors: problem.Start.clone()},
 		residual: make([]float64, len(problem.Data)), slope: make([]float64, len(problem.Data)),
 		inner: problem.Loss, dataNorm: norm(problem.Data), gradient: problem.Start.clone(), trial: problem.Start.clone(),
 	}
-	r.lipschitz = admm.Lipschitz(r.Loss, r.Data)
 	r.evaluate(r.result.Factors)
 	if r.Method == LsGN {
+		r.lipschitz = admm.Lipschitz(r.Loss, r.Data)
 		r.Curvature *= r.lipschitz
 		return r
 	}
-	r.split = admm.New(r.residual, cmp.Or(r.Penalty, admm.FirstPenalty(r.Loss, r.residual)), r.lipschitz)
+	r.split = admm.New(r.Loss, r.residual, r.Data, admm.Narrow)
+	if r.Penalty > 0 {
+		r.split.Open(r.Penalty)
+	}
 	r.inner = r.split
 	r.updateSplit()
 	return r
@@ -81,9 +88,18 @@ func newRun(problem Problem, settings Settings) *run {
 
 func norm(x []float64) float64 { return math.Sqrt(floats.Dot(x, x)) }
 
+// relative returns size/scale. On a scale of 0, only 0 is small.
+func relative(size, scale float64) float64 {
+	if size == 0 {
+		return 0
+	}
+	return size / scale
+}
+
 func (r *run) evaluate(x Factors) float64 {
 	r.result.Evaluations++
 	r.Operator.Forward(r.residual, x)
+	r.mask.Clear(r.residual)
 	floats.Sub(r.residual, r.Data)
 	return r.inner.Evaluate(r.slope, r.residual)
 }
@@ -154,13 +170,13 @@ func (f Factors) dot(other Factors) float64 { return dense.Dot(f.U, other.U) + d
 // the units of the data and the balance of the factors do not matter.
 func (r *run) settled() (solver.Stop, bool) {
 	u, v := norm(dense.Data(r.result.U)), norm(dense.Data(r.result.V))
-	ratio := func(m *mat.Dense, scale float64) float64 { return norm(dense.Data(m)) / cmp.Or(scale, 1) }
-	step := max(ratio(r.direction.U, u), ratio(r.direction.V, v))
+	ratio := func(m *mat.Dense, scale float64) float64 { return relative(norm(dense.Data(m)), scale) }
+	step := r.excess * max(ratio(r.direction.U, u), ratio(r.direction.V, v))
 	stop, done := course.Below(solver.SmallStep, step, r.StepTolerance)
 	if r.split != nil {
-		gap := max(r.split.Infeasibility, r.split.Movement) / cmp.Or(r.dataNorm, 1)
-		stop, done = course.Below(solver.SmallInfeasibility, max(step, gap), r.StepTolerance)
-	} else if scale := math.Sqrt(r.Curvature/r.lipschitz) * norm(r.slope); !done {
+		stop, done = course.Below(solver.SmallInfeasibility, r.split.Unrest(step, r.dataNorm), r.StepTolerance)
+		done = done && r.split.Confirm(r.result.Iteration, r.MaxIterations, r.StepTolerance)
+	} else if scale := math.Sqrt(r.Curvature/r.excess/r.lipschitz) * norm(r.slope); !done {
 		stop, done = course.Below(solver.SmallGradient, max(ratio(r.gradient.U, v*scale), ratio(r.gradient.V, u*scale)), r.StepTolerance)
 	}
 	if done {
@@ -182,7 +198,7 @@ func (r *run) step(here float64) (stop solver.Stop, done bool) {
 		_, _ = try(length)
 	} else if length, _ = linesearch.Paper.Search(here, slope, try); length == 0 {
 		if r.split == nil {
-			return course.Stalled(here, slope, 0), true
+			return course.Stalled(here, slope*r.excess, 0), true
 		}
 		// W may still move.
 		_, _ = try(0)

@@ -176,6 +176,9 @@ func TestSolveRefusesAndStops(t *testing.T) {
 		"half a start":    func(p *Problem, _ *Settings) { p.Start.U = mat.NewDense(2, 1, nil) },
 		"ℓ1 without ADMM": func(p *Problem, _ *Settings) { p.Loss = solver.L1{} },
 		"no width":        func(p *Problem, _ *Settings) { p.Loss = solver.Huber{} },
+		"pointer":         func(p *Problem, _ *Settings) { p.Loss = &solver.L1{} },
+		"zero start":      func(p *Problem, _ *Settings) { p.Start = Factors{mat.NewDense(2, 1, nil), mat.NewDense(2, 1, nil)} },
+		"tiny data":       func(p *Problem, _ *Settings) { p.Data = []float64{1e-170, 0, 0, 0} },
 		"penalty":         func(_ *Problem, s *Settings) { s.Penalty = -1 },
 	} {
 		problem, settings := sound, Settings{}

@@ -11,17 +11,19 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/internal/admm"
+	"github.com/qtomo/qtomo/internal/course"
 	"github.com/qtomo/qtomo/internal/dense"
 	"github.com/qtomo/qtomo/solver"
 )
 
-// curvatureOf returns ‖A(X)‖²/‖X‖² for a random X of low rank.
-func curvatureOf(operator Operator, seed uint64) float64 {
+// curvatureOf returns ‖A(X)‖²/‖X‖² for a random X of low rank, over the values that have weight.
+func curvatureOf(operator Operator, mask course.Mask, seed uint64) float64 {
 	const rank = 8
 	count, rows, columns := operator.Dims()
 	rng, values := rand.New(rand.NewPCG(seed, 1)), make([]float64, count)
 	x := Factors{dense.Random(rows, rank, rng), dense.Random(columns, rank, rng)}
 	operator.Forward(values, x)
+	mask.Clear(values)
 	return cmp.Or(floats.Dot(values, values)/dense.Dot(dense.TMul(x.U, x.U, 1), dense.TMul(x.V, x.V, 1)), 1)
 }
 
@@ -55,8 +57,9 @@ func (g guess) transposeTimes(u *mat.Dense) *mat.Dense {
 // shared evenly: the truncated SVD of A*(B)/L, by randomized subspace iteration.
 // For Entries the matrix is that of the data, with row and column means in the
 // gaps. For a robust loss the data are first clipped, so that outliers cannot steer it.
+// Values of weight 0 count as gaps.
 func Start(ctx context.Context, problem Problem, settings Settings) (Factors, error) {
-	problem, err := problem.withDefaults()
+	problem, err := problem.prepared()
 	if err != nil {
 		return Factors{}, err
 	}
@@ -64,12 +67,13 @@ func Start(ctx context.Context, problem Problem, settings Settings) (Factors, er
 	if _, squared := problem.Loss.(solver.Squared); !squared {
 		admm.Clip(g.weights)
 	}
+	mask := course.MaskOf(problem.Loss)
 	if entries, ok := problem.Operator.(*Entries); ok {
-		g.offset = entries.subtractMeans(g.weights)
+		g.offset = entries.subtractMeans(g.weights, mask)
 	} else if problem.Curvature > 0 {
 		floats.Scale(1/problem.Curvature, g.weights)
 	} else {
-		floats.Scale(1/curvatureOf(problem.Operator, settings.Seed), g.weights)
+		floats.Scale(1/curvatureOf(problem.Operator, mask, settings.Seed), g.weights)
 	}
 	const spare, passes = 10, 3
 	_, rows, columns := problem.Operator.Dims()
@@ -127,7 +131,7 @@ func (s SVD) balanced(rank int) Factors {
 // factors that fit the matrix by least squares, that is its truncated SVD.
 func RayleighRitz(matrix *mat.Dense, x Factors, threads int) (SVD, error) {
 	if matrix == nil || x.U == nil || !hasShape(x.U, matrix.RawMatrix().Rows, x.U.RawMatrix().Cols) || !hasShape(x.V, matrix.RawMatrix().Cols, x.U.RawMatrix().Cols) {
-		return SVD{}, badProblem("the factors do not have the shape of the matrix")
+		return SVD{}, course.BadProblem("the factors do not have the shape of the matrix")
 	}
 	u, okU := dense.Orthonormal(x.U, threads)
 	v, okV := dense.Orthonormal(x.V, threads)

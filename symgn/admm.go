@@ -35,7 +35,7 @@ func alternate(ctx context.Context, c *composite, loss solver.Proximal, start Po
 		inverse: newGaussNewton(start), gradient: newPointLike(start), direction: newPointLike(start), trial: newPointLike(start),
 	}
 	a.evaluate(ctx, &a.result.Point)
-	a.split = admm.New(a.residual, admm.FirstPenalty(loss, a.residual), admm.Lipschitz(loss, a.Data))
+	a.split = admm.New(loss, a.residual, a.Data, admm.Wide)
 	a.Loss = a.split
 	var err error
 	a.result.Stop, err = course.Run(&a.result.Iteration, func() (solver.Stop, error) { return a.iterate(ctx) })
@@ -64,8 +64,9 @@ func (a *alternation) iterate(ctx context.Context) (stop solver.Stop, err error)
 			return stop, err
 		}
 		step := math.Sqrt(dot(a.direction, a.direction) / dot(a.result.Point, a.result.Point))
-		gap := max(a.split.Infeasibility, a.split.Movement) / cmp.Or(a.dataNorm, 1)
-		if stop, done := course.Below(solver.SmallInfeasibility, max(step, gap), a.StepTolerance); done {
+		if stop, done := a.excess.confirm(func(excess float64) (solver.Stop, bool) {
+			return course.Below(solver.SmallInfeasibility, a.split.Unrest(step*excess, a.dataNorm), a.StepTolerance)
+		}); done && a.split.Confirm(a.result.Iteration, a.MaxIterations, a.StepTolerance) {
 			return stop, nil
 		}
 		if a.result.Index >= a.MaxIterations {

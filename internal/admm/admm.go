@@ -20,13 +20,35 @@ type Split struct {
 	Infeasibility, Movement float64
 	// earlier is the Infeasibility before that update, and lipschitz is the loss's.
 	earlier, lipschitz float64
+	// first is the first penalty. Above mild, a penalty can hold the factors still anywhere.
+	first, mild float64
+	// least is as far as widen may lower the first penalty, and size is ‖A(X)‖ when that was set.
+	least, size float64
+	updates     int
+	data        []float64
+	rest        rest
 	// scaled is Λ/ρ.
 	w, scaled []float64
 }
 
 // New starts from W = residual and Λ = 0.
-func New(residual []float64, penalty, lipschitz float64) *Split {
-	return &Split{Penalty: penalty, lipschitz: lipschitz, Infeasibility: math.Inf(1), Movement: math.Inf(1), w: slices.Clone(residual), scaled: make([]float64, len(residual))}
+func New(loss solver.Loss, residual, data []float64, opening Opening) *Split {
+	s := &Split{data: data, lipschitz: Lipschitz(loss, data), Infeasibility: math.Inf(1), Movement: math.Inf(1), w: make([]float64, len(data)), scaled: make([]float64, len(data))}
+	// A smooth loss needs no more than Adapt reaches. Under ℓ1, a greater penalty
+	// than this moves A(X) by less than 1/stiffest of itself in a step.
+	s.mild = min(growth*enough*s.lipschitz, stiffest*secantSlope(loss, floats.AddTo(s.w, residual, data), s.scaled))
+	s.size = floats.Norm(s.w, 2)
+	s.Open(min(0.1*secantSlope(loss, residual, s.scaled), s.mild))
+	// Data that Clip leaves alone give a start of least squares, which has no basin to keep.
+	if opening == Narrow && clipBound(data) > 0 {
+		copy(s.w, residual)
+		Clip(s.w)
+		s.first = min(0.1*s.lipschitz, secantSlope(loss, s.w, s.scaled), s.mild)
+		s.Penalty = s.first
+	}
+	copy(s.w, residual)
+	clear(s.scaled)
+	return s
 }
 
 // Evaluate makes the split the solver.Loss of the factors' step, ½·‖residual − W + Λ/ρ‖².
@@ -66,16 +88,19 @@ func (s *Split) accept(residual, w []float64) {
 	s.earlier, s.Infeasibility, s.Movement = s.Infeasibility, math.Sqrt(gaps), math.Sqrt(moves)
 }
 
-// Adapt raises the penalty while the infeasibility falls too slowly, as Shen, Wen
-// and Zhang (2014) do, but only if W has settled more than the constraint has: a
-// penalty that outran the factors would freeze them. For a smooth loss, a few
-// times its Lipschitz constant is enough to converge.
-func (s *Split) Adapt() {
-	const slow, growth = 0.7, 1.5
-	if s.Infeasibility > slow*s.earlier && s.Infeasibility > s.Movement && s.Penalty < 2*s.lipschitz {
-		s.Penalty *= growth
-		floats.Scale(1/growth, s.scaled)
+// fitted returns ‖W + B‖, which is ‖A(X)‖ up to the infeasibility.
+func (s *Split) fitted() float64 {
+	sum := 0.0
+	for k, w := range s.w {
+		sum += (w + s.data[k]) * (w + s.data[k])
 	}
+	return math.Sqrt(sum)
+}
+
+// scalePenalty keeps Λ as it is.
+func (s *Split) scalePenalty(factor float64) {
+	s.Penalty *= factor
+	floats.Scale(1/factor, s.scaled)
 }
 
 // Lipschitz measures the curvature of a loss near a zero residual, where a robust
@@ -87,28 +112,21 @@ func Lipschitz(loss solver.Loss, data []float64) float64 {
 	return floats.Max(slope) / tiny
 }
 
-// FirstPenalty returns a tenth of the loss's secant slope at a typical residual.
-// For least squares that is 0.1, and for ℓ1 a threshold of ten typical residuals.
-func FirstPenalty(loss solver.Loss, residual []float64) float64 {
-	slope := make([]float64, len(residual))
-	loss.Evaluate(slope, residual)
-	if size := floats.Norm(residual, 1); size > 0 {
-		return 0.1 * floats.Norm(slope, 1) / size
-	}
-	return 1
-}
-
 // Clip bounds values by a few times their median size, which outliers cannot
 // move. It leaves data alone that are mostly zero.
 func Clip(values []float64) {
+	bound := clipBound(values)
+	for k := 0; k < len(values) && bound > 0; k++ {
+		values[k] = min(max(values[k], -bound), bound)
+	}
+}
+
+func clipBound(values []float64) float64 {
 	const most, multiple = 10_000, 4
 	var sizes []float64
 	for k := 0; k < len(values); k += len(values)/most | 1 {
 		sizes = append(sizes, math.Abs(values[k]))
 	}
 	slices.Sort(sizes)
-	bound := multiple * sizes[len(sizes)/2]
-	for k := 0; k < len(values) && bound > 0; k++ {
-		values[k] = min(max(values[k], -bound), bound)
-	}
+	return multiple * sizes[len(sizes)/2]
 }

@@ -39,7 +39,7 @@ func (m L1LMaFit) Solve(ctx context.Context, data []float64, start lowrank.Facto
 		m.Operator.Forward(residual, x)
 		floats.Sub(residual, data)
 		if split == nil {
-			split = admm.New(residual, admm.FirstPenalty(loss, residual), admm.Lipschitz(loss, data))
+			split = admm.New(loss, residual, data, admm.Narrow)
 		}
 		split.Prox(loss, residual, scratch)
 		split.Adapt()
