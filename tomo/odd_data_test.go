@@ -73,3 +73,24 @@ func TestAPermutationReordersTheTargetToo(t *testing.T) {
 		t.Errorf("a result without a state: %v", err)
 	}
 }
+
+func TestNilRecordsAndEmptyTargetsAreRefused(t *testing.T) {
+	for _, record := range []measure.Record{(*measure.Counts)(nil), (*measure.Expectations)(nil), (*measure.Projections)(nil)} {
+		if _, err := Reconstruct(t.Context(), record, Options{}); !errors.Is(err, measure.ErrInvalid) {
+			t.Errorf("%T: %v", record, err)
+		}
+	}
+	record := simulatedValues(t, noisyState(2, 1, 0, 1), 16, measure.Experiment{})
+	if _, err := Reconstruct(t.Context(), record, Options{Target: &density.State{}}); !errors.Is(err, ErrOptions) {
+		t.Errorf("an empty target: %v", err)
+	}
+}
+
+func TestValuesOfWhiteNoiseUnderEveryMethod(t *testing.T) {
+	record := simulatedValues(t, noisyState(3, 1, 1, 1), 64, measure.Experiment{})
+	for _, options := range []Options{{}, {Rank: 1}, {Loss: L1}, {Method: SLsGN}, {Method: SLsGN, Rank: 1}, {Method: FWLinesearch}, {Method: Linear}} {
+		if r := reconstruct(t, record, options); math.Abs(r.Purity-1.0/8) > 1e-4 || !r.Converged {
+			t.Errorf("%+v: purity %g; %s", options, r.Purity, r.Stop)
+		}
+	}
+}
