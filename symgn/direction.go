@@ -2,8 +2,9 @@ package symgn
 
 import (
 	"cmp"
-	"gonum.org/v1/gonum/mat"
 	"math"
+
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/internal/cmat"
 	"github.com/qtomo/qtomo/solver"

@@ -117,25 +117,6 @@ func coveredPaulis(bases []pauli.String) (count float64) {
 	return min(count, math.Ldexp(1, 2*qubits))
 }
 
-// haveNoSymmetry reports whether the observables generate all Pauli strings. If
-// they do not, some string commutes with them all, and they cannot see it act.
-func haveNoSymmetry(observables []pauli.String) bool {
-	var pivots [64]uint64
-	missing := 2 * observables[0].Qubits()
-	for _, observable := range observables {
-		x, z := observable.Masks()
-		for v := uint64(x)<<32 | uint64(z); v != 0; v ^= pivots[bits.Len64(v)-1] {
-			if top := bits.Len64(v) - 1; pivots[top] == 0 {
-				pivots[top], missing = v, missing-1
-			}
-		}
-		if missing == 0 {
-			return true
-		}
-	}
-	return false
-}
-
 // lookRandom reports whether the axes of each qubit, and of each pair, are as
 // even as independent draws from X, Y and Z or from the sphere would be.
 func lookRandom(bases []pauli.Basis) bool {

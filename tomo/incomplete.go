@@ -33,7 +33,10 @@ func (f *fitter) doubt(ctx context.Context, best *fit, shares []float64, d desig
 	if d.span < needed {
 		return fmt.Sprintf("%s, and a state of rank %d needs about %.0f. %s", seen, rank, min(needed, whole), remedy), nil
 	}
-	distance, err := f.rival(ctx, best, d.random && scrambled && ample)
+	if _, ok := f.model.(*valuesModel); ok && best.rank() == 0 {
+		return fmt.Sprintf("%s, and show nothing but noise. A state may lie in the others. %s", seen, remedy), nil
+	}
+	distance, err := f.rival(ctx, best, scrambled, d.random && scrambled && ample)
 	if distance == 0 {
 		return "", err
 	}
@@ -49,11 +52,17 @@ func mainRank(shares []float64) (rank int) {
 }
 
 // rival returns the distance of another state that fits as well, or 0 if it finds
-// none. It tries the complex conjugate, which only Y can tell from the state, and
-// fits from other starts. Generic data of a generic state need none of those.
-func (f *fitter) rival(ctx context.Context, best *fit, generic bool) (float64, error) {
+// none. It tries the complex conjugate, which only Y can tell from the state, its
+// images under symmetries of the data, and fits from other starts. Generic data of
+// a generic state need none of those fits.
+func (f *fitter) rival(ctx context.Context, best *fit, scrambled, generic bool) (float64, error) {
 	if best.rank() == 0 || !best.stop.Converged() || !f.options.Method.fitsRank() {
 		return 0, nil
+	}
+	if values, ok := f.model.(*valuesModel); ok && !scrambled {
+		if distance, err := f.symmetricRival(ctx, values, best); distance > 0 || err != nil {
+			return distance, err
+		}
 	}
 	mirror := mixture{columns: cmat.Clone(best.columns), floor: best.floor}
 	for i, v := range cmat.Data(mirror.columns) {
@@ -74,6 +83,42 @@ func (f *fitter) rival(ctx context.Context, best *fit, generic bool) (float64, e
 		other, err = f.refitElsewhere(ctx, best.rank())
 	}
 	return 0, err
+}
+
+func (f *fitter) symmetricRival(ctx context.Context, values *valuesModel, best *fit) (float64, error) {
+	symmetries, err := values.symmetries(best)
+	if err != nil {
+		return 0, err
+	}
+	for _, symmetry := range symmetries {
+		images, err := best.images(symmetry)
+		if err != nil {
+			return 0, err
+		}
+		for _, image := range images {
+			if distance, err := f.tiedNear(ctx, best, image); distance > 0 || err != nil {
+				return distance, err
+			}
+		}
+	}
+	return 0, nil
+}
+
+// tiedNear is distanceIfTied for a fit near an image of best. The image has lost
+// what best took from the noise, so one that is not far behind is fitted again.
+func (f *fitter) tiedNear(ctx context.Context, best *fit, image mixture) (float64, error) {
+	const same = 0.99
+	if cmplx.Abs(cmat.Dot(cmat.Data(image.columns), cmat.Data(best.columns))) > same {
+		return 0, nil
+	}
+	other, err := f.at(ctx, image)
+	if err == nil && !best.exact && f.gain(other, best) < 4*parameters(f.dim, best.rank()) {
+		other, err = f.refine(ctx, image, goal{share: trialShare})
+	}
+	if err != nil {
+		return 0, err
+	}
+	return f.distanceIfTied(best, other)
 }
 
 // refitElsewhere starts halfway between the spectral start and a random state.

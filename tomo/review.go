@@ -110,16 +110,18 @@ func (r *review) checkScreening(context.Context) error {
 	if len(aside) == 0 {
 		return nil
 	}
-	const most = 0.2
-	lost, kept := 0.0, r.model.(*valuesModel).dataNorm
+	const mostValues, mostWeight = 0.2, 1.0 / 3
+	var predicted, measured float64
 	for _, value := range aside {
-		lost += value.Predicted * value.Predicted
+		predicted, measured = predicted+value.Predicted*value.Predicted, measured+value.Measured*value.Measured
 	}
-	switch share := lost / (lost + kept*kept); {
-	case float64(len(aside)) > most*float64(r.result.Settings):
+	norm := r.model.(*valuesModel).dataNorm
+	kept := norm * norm
+	switch {
+	case float64(len(aside)) > mostValues*float64(r.result.Settings):
 		r.result.warn(WarnPoorFit, "%d of the %d values were set aside, which is too many to be accidents. Look for wrong labels or signs.", len(aside), r.result.Settings)
-	case share > most:
-		r.result.warn(WarnPoorFit, "the %d values that were set aside are among the largest that the fit predicts, and make up %.0f%% of its weight. They may be sound, and the state more mixed; compare with a fit without --loss l1.", len(aside), 100*share)
+	case predicted > mostWeight*(predicted+kept), r.best.floor > 0.5 && measured > kept:
+		r.result.warn(WarnPoorFit, "the %d values that were set aside may be sound, since they hold much of what the data say of the state. Compare with a fit without --loss l1.", len(aside))
 	}
 	return nil
 }

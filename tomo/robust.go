@@ -84,8 +84,8 @@ func screen(ctx context.Context, record measure.Record, options Options) (measur
 	if err != nil {
 		return nil, nil, err
 	}
-	if sound, err := f.explainsAll(ctx, problem, best); sound || err != nil {
-		return all, nil, err
+	if best, err = f.secondOpinion(ctx, problem, best); err != nil {
+		return nil, nil, err
 	}
 	kept, aside, k := &measure.Expectations{Origin: all.Origin}, []SetAside{}, -1
 	for i, observable := range all.Observables {
@@ -105,21 +105,37 @@ func screen(ctx context.Context, record measure.Record, options Options) (measur
 	return kept, aside, nil
 }
 
-// explainsAll reports whether least squares finds a state of low rank under which no
-// value is wrong. A state such as GHZ has so few values that are not 0 that ℓ1 can
-// take some of those for the errors.
-func (f *fitter) explainsAll(ctx context.Context, problem symgn.Problem, s screening) (bool, error) {
+// secondOpinion returns the screening that blames the fewest values. A state such as
+// GHZ has so few values that are not 0 that a clipped start takes those for the
+// errors, so least squares gets a say: as a start, and as a fit of its own.
+func (f *fitter) secondOpinion(ctx context.Context, problem symgn.Problem, s screening) (screening, error) {
 	if s.wrong(s.residual) == 0 {
-		return true, nil
+		return s, nil
+	}
+	start, err := f.fixedRank(ctx, s.rank, goal{share: roughShare})
+	if err != nil {
+		return s, err
+	}
+	problem.Rank, problem.Start = s.rank, start.factor()
+	other, err := f.fitAbsolute(ctx, problem)
+	if err != nil {
+		return s, err
+	}
+	if s.wrong(other.residual) < s.wrong(s.residual) {
+		s.residual = other.residual
 	}
 	if err := f.chooseRank(ctx); err != nil {
-		return false, err
+		return s, err
 	}
 	// One wrong value can be passed off as n/2 more columns.
 	if rank := f.best.rank(); 2*rank > f.dim || !f.complete() && 2*parameters(f.dim, rank) > f.observations {
-		return false, nil
+		return s, nil
 	}
-	return s.wrong(residualsOf(problem, f.best.factor())) == 0, nil
+	// Least squares shrinks every residual, so a narrow lead means nothing.
+	if residual := residualsOf(problem, f.best.factor()); 2*s.wrong(residual) < s.wrong(s.residual) {
+		s.residual = residual
+	}
+	return s, nil
 }
 
 func residualsOf(problem symgn.Problem, factor *mat.CDense) []float64 {

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/qtomo/qtomo/density"
+	"github.com/qtomo/qtomo/internal/cmat"
 	"github.com/qtomo/qtomo/measure"
 )
 
@@ -90,13 +91,28 @@ func TestL1TellsErrorsFromDephasing(t *testing.T) {
 }
 
 func TestL1WarnsWhenItSetsAsideMuchOfTheState(t *testing.T) {
-	record, left := simulatedValues(t, dephasedGHZ(5, 0, 1), 1024, measure.Experiment{}), 8
+	record, left := simulatedValues(t, dephasedGHZ(5, 0, 1), 1024, measure.Experiment{}), 11
 	for k, observable := range record.Observables {
 		if x, _ := observable.Masks(); x == 0 && observable.Weight() > 0 && record.Values[k] > 0.5 && left > 0 {
 			record.Values[k], left = -0.5, left-1
 		}
 	}
-	if r := reconstruct(t, record, Options{Loss: L1}); len(r.SetAside) != 8 || !r.Warns(WarnPoorFit) {
+	if r := reconstruct(t, record, Options{Loss: L1}); len(r.SetAside) != 11 || !r.Warns(WarnPoorFit) {
 		t.Errorf("%d set aside: %v", len(r.SetAside), r.Warnings)
+	}
+}
+
+func TestL1OfFewValuesOfASparseStateIsRightOrWarns(t *testing.T) {
+	ghz, w := must(density.Named("ghz", 5)), must(density.Named("w", 5))
+	heavy, light := cmat.Clone(ghz.Factor()), cmat.Clone(w.Factor())
+	cmat.Scale(math.Sqrt(0.7), cmat.Data(heavy))
+	cmat.Scale(math.Sqrt(0.3), cmat.Data(light))
+	state := must(density.New(cmat.Concat(heavy, light), 0))
+	for seed := range uint64(10) {
+		record := simulatedValues(t, state, 400, measure.Experiment{Shots: 10000, Seed: seed})
+		spoil(record, 0.01, seed)
+		if r := reconstruct(t, record, Options{Loss: L1, Target: state}); *r.Fidelity < 0.95 && len(r.Warnings) == 0 {
+			t.Errorf("seed %d: fidelity %g with %d set aside", seed, *r.Fidelity, len(r.SetAside))
+		}
 	}
 }

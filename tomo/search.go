@@ -65,7 +65,8 @@ func (f *fitter) chooseRank(ctx context.Context) error {
 	switch {
 	case err != nil:
 		return err
-	case !structured:
+	// A few values without errors cannot show that they are nothing but noise.
+	case !structured && (f.knownErrors || f.complete()):
 		best, f.limit = white, ""
 	case best.rank() > 1 && best.stop.Reason == solver.SmallDecrease:
 		if best, err = f.resume(ctx, best, goal{share: finalShare}); err != nil {

@@ -25,7 +25,7 @@ var (
 		advice: "if it holds the counts, give --columns count=NAME",
 	}
 	timeTopic = topic{
-		stems: []string{"time", "duration", "exposure", "integration", "dwell"}, except: []string{"stamp", "date"},
+		stems: []string{"time", "duration", "exposure", "integration", "dwell"}, words: []string{"gate", "shots", "pulses"}, except: []string{"stamp", "date"},
 		advice: "if it is the duration of each count, give --columns time=NAME",
 	}
 	errorTopic = topic{
