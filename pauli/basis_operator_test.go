@@ -83,7 +83,7 @@ func TestBasisOperatorMatchesKroneckerProducts(t *testing.T) {
 }
 
 func TestLargeColumnsGoInBlocks(t *testing.T) {
-	const qubits, n = 17, 1 << 17
+	const qubits, n = 18, 1 << 18
 	rng := rand.New(rand.NewPCG(6, 6))
 	bases, u, want := mixedBases(qubits, 1, rng), unitFactor(qubits, 2, rng), cmat.New(n, 2)
 	weigh := func(_, setting, first int, p []float64) {

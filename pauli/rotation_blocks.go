@@ -7,10 +7,10 @@ import "github.com/qtomo/qtomo/internal/simd"
 // the butterflies between blocks, on strips that cross all blocks. In between,
 // each block takes its own butterflies, is weighed, and is turned back.
 const (
-	blockBits = 13
+	blockBits = 14
 	// wholeBits is the largest column that is one block.
 	wholeBits = 15
-	stripSize = 1 << 11
+	stripSize = 1 << 12
 )
 
 // blockSize returns the amplitudes in a block of a column of dim.
