@@ -38,6 +38,7 @@ func LanczosSVD(ctx context.Context, matrix *mat.Dense, rank int, settings Lancz
 	a, rng := vectorList{dense.Data(matrix), columns, settings.Threads}, rand.New(rand.NewPCG(settings.Seed, 4))
 	b := bidiagonalization{left: vectorList{nil, rows, settings.Threads}, right: vectorList{nil, columns, settings.Threads}}
 	b.right.extend(make([]float64, columns), rng)
+	var earlier []float64
 	for nextTest := rank; ctx.Err() == nil; {
 		u := a.dots(b.right.at(steps))
 		if steps > 0 {
@@ -56,10 +57,15 @@ func LanczosSVD(ctx context.Context, matrix *mat.Dense, rank int, settings Lancz
 		if steps++; steps < min(nextTest, columns) {
 			continue
 		}
-		if steps == columns || b.converged(rank, settings.Tolerance) {
+		// Two values closer than the tolerance pass for one, until further steps part
+		// them. So the values must also stand from one test to the next.
+		values := b.convergedValues(rank, settings.Tolerance)
+		confirmed := values != nil && earlier != nil && floats.Distance(values, earlier, math.Inf(1)) <= settings.Tolerance*values[0]
+		if steps == columns || confirmed {
 			svd, err = b.triplets(rank)
 			return svd, steps, err
 		}
+		earlier = values
 		// A test costs O(steps²), so they thin out, at the price of 2% more steps.
 		nextTest = steps + 1 + steps/50
 	}
@@ -81,13 +87,17 @@ func (b *bidiagonalization) decompose(p, qt []float64) (values []float64, ok boo
 		values, slices.Clone(b.above), qt, order, p, order, nil, 1, make([]float64, 4*order))
 }
 
-// converged uses that the residual of a triplet is β times its element in the last row of P.
-func (b *bidiagonalization) converged(rank int, tolerance float64) bool {
+// convergedValues returns the leading values, or nil if one is not yet within the
+// tolerance. The residual of a triplet is β times its element in the last row of P.
+func (b *bidiagonalization) convergedValues(rank int, tolerance float64) []float64 {
 	last := len(b.diagonal) - 1
 	row := make([]float64, last+1)
 	row[last] = 1
 	values, ok := b.decompose(row, nil)
-	return ok && b.above[last]*floats.Norm(row[:rank], math.Inf(1)) <= tolerance*values[0]
+	if !ok || b.above[last]*floats.Norm(row[:rank], math.Inf(1)) > tolerance*values[0] {
+		return nil
+	}
+	return values[:rank]
 }
 
 // triplets gets P from B·Q, which is cheaper than rotating it along. A value at

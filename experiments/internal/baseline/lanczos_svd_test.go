@@ -34,3 +34,21 @@ func TestLanczosSVDMatchesTheFullSVD(t *testing.T) {
 		}
 	}
 }
+
+func TestLanczosSVDFindsBothOfAClosePair(t *testing.T) {
+	const size = 40
+	matrix := mat.NewDense(size, size, nil)
+	leading := []float64{1, 1 - 1e-9, 0.1}
+	for i := range size {
+		matrix.Set(i, i, 0.01)
+	}
+	for i, value := range leading {
+		matrix.Set(i, i, value)
+	}
+	for seed := range uint64(10) {
+		got, _, err := LanczosSVD(t.Context(), matrix, 2, LanczosSettings{Tolerance: 1e-4, Seed: seed})
+		if err != nil || !floats.EqualApprox(got.Values, leading[:2], 1e-4) {
+			t.Errorf("seed %d: values %v, error %v", seed, got.Values, err)
+		}
+	}
+}
