@@ -84,10 +84,16 @@ type Tile struct {
 }
 
 // Scratch is one thread's working memory for the Pauli kernels.
-type Scratch struct{ slices, twin, spill []float64 }
+type Scratch struct {
+	slices, twin, spill []float64
+	signed              []signedTerm
+}
 
 // NewScratch returns the working memory for one thread.
 func (t Tier) NewScratch() *Scratch {
+	if t == Portable {
+		return &Scratch{slices: Aligned(2 * t.Radix() * t.sliceFloats()), signed: make([]signedTerm, MaxTerms)}
+	}
 	return &Scratch{
 		slices: Aligned(2 * t.Radix() * t.sliceFloats()),
 		twin:   Aligned(2 * t.Radix() * t.sliceFloats()),
@@ -115,11 +121,12 @@ func (t Tier) Expect(sums []float64, group *Group, tile *Tile, scratch *Scratch)
 // imaginary terms, it adds c[j]·B[j xor Flip] to outA[j], and conj(c[j])·A[j] to
 // outB[j xor Flip]. The two outputs may be the same buffer.
 func (t Tier) Apply(outA, outB, weights []float64, group *Group, tile *Tile, scratch *Scratch) {
-	t.scatter(scratch.slices, weights, group, tile)
 	if t == Portable {
+		scatter(scratch.slices, weights, scratch.signed, group, tile)
 		multiply(outA, outB, scratch.slices, tile)
 		return
 	}
+	t.scatter(scratch.slices, weights, group, tile)
 	kernels[t].multiply(&outA[0], &outB[0], &scratch.slices[0], &tile.A[0], &tile.B[0], tile.Columns, len(tile.A)/tile.Columns*floatBytes,
 		tile.Start*amplitudeBytes, tile.Pivot*amplitudeBytes, tile.Flip*amplitudeBytes, tile.Blocks)
 }
@@ -134,10 +141,6 @@ func (t Tier) ApplyTwins(outA, outB, weights []float64, group, twin *Group, tile
 }
 
 func (t Tier) scatter(slices, weights []float64, group *Group, tile *Tile) {
-	if t == Portable {
-		scatter(slices, weights, group, tile)
-		return
-	}
 	// A step covers as many blocks as half the registers hold, which is twice the lanes.
 	steps := max(1, tile.Blocks/(2*t.Lanes()))
 	kernels[t].scatter(&slices[0], &weights[0], (*uint64)(&group.Terms[0]), &group.Counts[0], steps, tile.Index, &signs[0])

@@ -1,6 +1,9 @@
 package simd
 
-import "unsafe"
+import (
+	"math/bits"
+	"unsafe"
+)
 
 // With one lane a split column is interleaved, and a block is four amplitudes.
 const (
@@ -57,31 +60,45 @@ func gather(sums, scratch []float64, terms []Term, tile *Tile) {
 	}
 }
 
-func scatter(scratch, weights []float64, group *Group, tile *Tile) {
-	// signed holds each term's weight within a run, and its signs between runs.
-	type signed struct {
-		run   [innerRun]float64
-		outer *[signRow]float64
+// negativeSteps has, for each outer row, a bit for each step of two runs that starts with −1.
+var negativeSteps = func() (masks [signRow]uint32) {
+	for row := range masks {
+		for step := range signRow / 2 {
+			masks[row] |= uint32(bits.OnesCount(uint(row&(2*step)))&1) << step
+		}
 	}
-	// No group of this tier has more terms.
-	var buffer [64]signed
+	return masks
+}()
+
+// signedTerm holds a term's weights within a step under both signs, which saves multiplying.
+type signedTerm struct {
+	step     [2][MinBlocks]float64
+	negative uint32
+}
+
+func scatter(scratch, weights []float64, buffer []signedTerm, group *Group, tile *Tile) {
 	terms := group.Terms
 	for slice, count := range group.Counts[:2*portableBlock] {
-		current := buffer[:0]
-		for k, term := range terms[:count] {
-			inner, w := (*[innerRun]float64)(term.inner()), weights[k]*term.tileSign(tile.Index)
-			current = append(current, signed{[innerRun]float64{w, w * inner[1], w * inner[2], w * inner[3]}, (*[signRow]float64)(term.outer())})
+		current := buffer[:count]
+		for k := range current {
+			term, to := terms[k], &current[k]
+			inner, w0 := (*[innerRun]float64)(term.inner()), weights[k]*term.tileSign(tile.Index)
+			w1, w2, w3, odd := w0*inner[1], w0*inner[2], w0*inner[3], term.outer()[1]
+			w4, w5, w6, w7 := odd*w0, odd*w1, odd*w2, odd*w3
+			p, m := &to.step[0], &to.step[1]
+			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = w0, w1, w2, w3, w4, w5, w6, w7
+			m[0], m[1], m[2], m[3], m[4], m[5], m[6], m[7] = -w0, -w1, -w2, -w3, -w4, -w5, -w6, -w7
+			to.negative = negativeSteps[uint8(term>>16)%signRow]
 		}
 		terms, weights = terms[count:], weights[count:]
 		out := scratch[slice*portableSlice:]
-		for run := 0; run < min(tile.Blocks/innerRun, signRow-1); run += 2 {
+		for step := range uint(tile.Blocks / MinBlocks) {
 			var s0, s1, s2, s3, s4, s5, s6, s7 float64
 			for k := range current {
-				w, even, odd := &current[k].run, current[k].outer[run], current[k].outer[run+1]
-				s0, s1, s2, s3 = s0+even*w[0], s1+even*w[1], s2+even*w[2], s3+even*w[3]
-				s4, s5, s6, s7 = s4+odd*w[0], s5+odd*w[1], s6+odd*w[2], s7+odd*w[3]
+				w := &current[k].step[current[k].negative>>(step&31)&1]
+				s0, s1, s2, s3, s4, s5, s6, s7 = s0+w[0], s1+w[1], s2+w[2], s3+w[3], s4+w[4], s5+w[5], s6+w[6], s7+w[7]
 			}
-			to := (*[2 * innerRun]float64)(out[run*innerRun:])
+			to := (*[MinBlocks]float64)(out[step*MinBlocks : (step+1)*MinBlocks])
 			to[0], to[1], to[2], to[3], to[4], to[5], to[6], to[7] = s0, s1, s2, s3, s4, s5, s6, s7
 		}
 	}
@@ -91,21 +108,28 @@ func multiply(outA, outB, scratch []float64, tile *Tile) {
 	in := (*[2 * portableBlock * portableSlice]float64)(scratch)
 	f := tile.Flip % portableBlock
 	for column := 0; column < len(tile.A); column += len(tile.A) / tile.Columns {
-		as, bs, toAs, toBs := amplitudes(tile.A[column:]), amplitudes(tile.B[column:]), amplitudes(outA[column:]), amplitudes(outB[column:])
-		j := tile.Start
+		// Equal lengths and capacities let one bounds check serve two slices.
+		n := (len(tile.A) - column) / 2
+		as, bs := amplitudes(tile.A[column:])[:n:n], amplitudes(tile.B[column:])[:n:n]
+		toAs, toBs := amplitudes(outA[column:])[:n:n], amplitudes(outB[column:])[:n:n]
+		j, flip, pivot := tile.Start, tile.Flip&^(portableBlock-1), tile.Pivot
 		for k := range min(tile.Blocks, portableSlice) {
 			r0, r1, r2, r3 := hadamard4(in[k], in[k+portableSlice], in[k+2*portableSlice], in[k+3*portableSlice])
 			i0, i1, i2, i3 := hadamard4(in[k+4*portableSlice], in[k+5*portableSlice], in[k+6*portableSlice], in[k+7*portableSlice])
-			partner := (j ^ tile.Flip) &^ (portableBlock - 1)
-			a, toA := (*[portableBlock]complex128)(as[j:]), (*[portableBlock]complex128)(toAs[j:])
-			b, toB := (*[portableBlock]complex128)(bs[partner:]), (*[portableBlock]complex128)(toBs[partner:])
+			partner := j ^ flip
+			a, toA := blockAt(as, j), blockAt(toAs, j)
+			b, toB := blockAt(bs, partner), blockAt(toBs, partner)
 			exchange(&toA[0], &toB[f&3], a[0], b[f&3], r0, i0)
 			exchange(&toA[1], &toB[(f^1)&3], a[1], b[(f^1)&3], r1, i1)
 			exchange(&toA[2], &toB[(f^2)&3], a[2], b[(f^2)&3], r2, i2)
 			exchange(&toA[3], &toB[(f^3)&3], a[3], b[(f^3)&3], r3, i3)
-			j = nextBlock(j, tile.Pivot)
+			j = nextBlock(j, pivot)
 		}
 	}
+}
+
+func blockAt(column []complex128, j int) *[portableBlock]complex128 {
+	return (*[portableBlock]complex128)(column[j : j+portableBlock])
 }
 
 func exchange(toA, toB *complex128, a, b complex128, re, im float64) {
