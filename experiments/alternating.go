@@ -126,6 +126,7 @@ func (o *alternatingOptions) measure(ctx context.Context, s scope) (rows []alter
 			return rows, err
 		}
 		for _, method := range alternatingMethods {
+			settings.Observe = withoutFactors(s.heartbeat(method.name))
 			began := time.Now()
 			result, err := method.solve(ctx, problem, settings)
 			if err != nil {

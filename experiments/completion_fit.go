@@ -128,14 +128,7 @@ func (p *completionProblem) solve(ctx context.Context, s scope, f completionFlag
 	case completeADMM:
 		settings.Method = lowrank.ADMM
 	}
-	lastWord := time.Now()
-	settings.Observe = func(record solver.Iteration, _ lowrank.Factors) error {
-		if time.Since(lastWord) > 10*time.Second {
-			lastWord = time.Now()
-			s.progress("  %s at iteration %d: residual %.2e", method, record.Index, record.Residual)
-		}
-		return nil
-	}
+	settings.Observe = withoutFactors(s.heartbeat(string(method)))
 	problem := p.Problem
 	problem.Curvature = f.curvature
 	return lowrank.Solve(ctx, problem, settings)

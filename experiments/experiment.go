@@ -6,12 +6,15 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/qtomo/qtomo/internal/atomicfile"
 	"github.com/qtomo/qtomo/internal/chart"
 	"github.com/qtomo/qtomo/internal/memory"
+	"github.com/qtomo/qtomo/lowrank"
+	"github.com/qtomo/qtomo/solver"
 )
 
 // experiment makes rows of type R, and shows them.
@@ -31,6 +34,25 @@ type scope struct {
 }
 
 func (s scope) progress(format string, args ...any) { fmt.Fprintf(s.log, format+"\n", args...) }
+
+// heartbeat returns an observer that tells of a long solve every ten seconds.
+func (s scope) heartbeat(method string) func(solver.Iteration) {
+	lastWord := time.Now()
+	return func(record solver.Iteration) {
+		if time.Since(lastWord) > 10*time.Second {
+			lastWord = time.Now()
+			s.progress("  %s at iteration %d: loss %.6e", method, record.Index, record.Loss)
+		}
+	}
+}
+
+// withoutFactors fits an observer to lowrank.Settings.
+func withoutFactors(observe func(solver.Iteration)) func(solver.Iteration, lowrank.Factors) error {
+	return func(record solver.Iteration, _ lowrank.Factors) error {
+		observe(record)
+		return nil
+	}
+}
 
 // refusal is a mistake in the flags or in an input file.
 type refusal struct{ error }

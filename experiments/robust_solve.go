@@ -65,19 +65,10 @@ func (row *robustRow) solve(ctx context.Context, s scope, o robustOptions, v vid
 func (o robustOptions) fit(ctx context.Context, s scope, method robustMethod, v video.Video) (_ lowrank.Factors, _ solver.Stop, err error) {
 	// The paper runs to the iteration limit, so only rounding ends an ℓ1 fit sooner.
 	const tolerance = 1e-12
-	lastWord := time.Now()
-	observe := func(record solver.Iteration) {
-		if time.Since(lastWord) > 10*time.Second {
-			lastWord = time.Now()
-			s.progress("  %s at iteration %d: loss %.6e", method, record.Index, record.Loss)
-		}
-	}
+	observe := s.heartbeat(string(method))
 	operator := lowrank.Identity{Rows: v.Pixels(), Columns: v.Frames, Threads: s.threads}
 	problem := lowrank.Problem{Operator: operator, Data: v.Data, Rank: o.rank, Curvature: 1}
-	settings := lowrank.Settings{MaxIterations: o.iterations, Seed: s.seed, Threads: s.threads, Observe: func(record solver.Iteration, _ lowrank.Factors) error {
-		observe(record)
-		return nil
-	}}
+	settings := lowrank.Settings{MaxIterations: o.iterations, Seed: s.seed, Threads: s.threads, Observe: withoutFactors(observe)}
 	if method != robustSquares {
 		problem.Loss = solver.L1{}
 		settings.Method, settings.FullStep, settings.ResidualTolerance, settings.StepTolerance = lowrank.ADMM, true, tolerance, tolerance

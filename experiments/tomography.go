@@ -112,13 +112,10 @@ func (row *tomographyRow) solve(ctx context.Context, s scope, problem pauliProbl
 	if row.Method == tomo.FW || row.Method == tomo.FWLinesearch {
 		run = frankWolfe
 	}
-	lastWord := began
+	heartbeat := s.heartbeat(row.Method.String())
 	state, stop, err := run(ctx, operator, problem.record.Values, row.Method, func(record solver.Iteration) {
 		row.history = append(row.history, record)
-		if time.Since(lastWord) > 10*time.Second {
-			lastWord = time.Now()
-			s.progress("  %s at iteration %d: residual %.2e", row.Method, record.Index, record.Residual)
-		}
+		heartbeat(record)
 	})
 	if err != nil {
 		return err

@@ -22,7 +22,7 @@ import (
 //	U₊ = argmin ‖U·Vᵀ − T‖,   V₊ = argmin ‖U₊·Vᵀ − T‖.
 //
 // It needs the problem's Start and Curvature. Of the settings it reads Threads,
-// MaxIterations and the two tolerances, which have no defaults here.
+// Observe, MaxIterations and the two tolerances, which have no defaults here.
 func AMA(ctx context.Context, problem lowrank.Problem, settings lowrank.Settings) (*lowrank.Result, error) {
 	if problem.Start.U == nil || problem.Start.V == nil || !(problem.Curvature > 0) {
 		return nil, fmt.Errorf("%w: AMA needs a Start and a positive Curvature", solver.ErrProblem)
@@ -37,6 +37,11 @@ func AMA(ctx context.Context, problem lowrank.Problem, settings lowrank.Settings
 		result.Evaluations++
 		if err := course.Record(&result.Iteration, &result.History, began); err != nil {
 			return result, err
+		}
+		if settings.Observe != nil {
+			if err := settings.Observe(result.Iteration, result.Factors); err != nil {
+				return result, err
+			}
 		}
 
 		stop, done := course.Below(solver.SmallResidual, result.Residual, settings.ResidualTolerance)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/qtomo/qtomo/internal/dense"
 	"github.com/qtomo/qtomo/lowrank"
+	"github.com/qtomo/qtomo/solver"
 )
 
 func TestAMASolvesItsTwoLeastSquaresProblems(t *testing.T) {
@@ -26,5 +27,20 @@ func TestAMASolvesItsTwoLeastSquaresProblems(t *testing.T) {
 	}
 	if !mat.EqualApprox(got.U, ut.T(), 1e-10) || !mat.EqualApprox(got.V, vt.T(), 1e-10) {
 		t.Error("the sweep differs from gonum's least squares")
+	}
+}
+
+func TestAMATellsItsObserverAndStopsOnItsError(t *testing.T) {
+	rng, enough := rand.New(rand.NewPCG(1, 1)), errors.New("enough")
+	start := lowrank.Factors{U: dense.Random(9, 3, rng), V: dense.Random(7, 3, rng)}
+	problem := lowrank.Problem{Operator: lowrank.Identity{Rows: 9, Columns: 7}, Data: dense.Data(dense.Random(9, 7, rng)), Rank: 3, Curvature: 2, Start: start}
+	got, err := AMA(t.Context(), problem, lowrank.Settings{MaxIterations: 10, Observe: func(record solver.Iteration, _ lowrank.Factors) error {
+		if record.Index == 2 {
+			return enough
+		}
+		return nil
+	}})
+	if !errors.Is(err, enough) || got.Index != 2 {
+		t.Errorf("ended at iteration %d with %v", got.Index, err)
 	}
 }
