@@ -25,7 +25,7 @@ type Question struct {
 // longer apply; those of the fit itself and its warnings stay. A question that
 // does not suit the state is refused with density.ErrInvalid.
 func (r *Result) Inspect(q Question) (*Result, error) {
-	if r == nil || r.State == nil || r.State.Qubits() == 0 {
+	if r == nil || r.State.Qubits() == 0 {
 		return nil, fmt.Errorf("%w: the result holds no state", density.ErrInvalid)
 	}
 	answer := *r

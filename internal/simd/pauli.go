@@ -62,7 +62,9 @@ func (t Tier) NewTerm(z uint32, imaginary bool, blocks int) Term {
 func (term Term) Slice() int { return int(uint8(term)) }
 
 func (term Term) inner() []float64 { return signs[int(uint8(term>>8))*signRow:] }
-func (term Term) outer() []float64 { return signs[int(uint8(term>>16))*signRow:] }
+func (term Term) outer() []float64 { return signs[term.outerRow()*signRow:] }
+
+func (term Term) outerRow() int { return int(uint8(term >> 16)) }
 
 func (term Term) tileSign(tile int) float64 { return paritySign(uint32(term>>32) & uint32(tile)) }
 

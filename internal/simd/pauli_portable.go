@@ -88,7 +88,7 @@ func scatter(scratch, weights []float64, buffer []signedTerm, group *Group, tile
 			p, m := &to.step[0], &to.step[1]
 			p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7] = w0, w1, w2, w3, w4, w5, w6, w7
 			m[0], m[1], m[2], m[3], m[4], m[5], m[6], m[7] = -w0, -w1, -w2, -w3, -w4, -w5, -w6, -w7
-			to.negative = negativeSteps[uint8(term>>16)%signRow]
+			to.negative = negativeSteps[term.outerRow()%signRow]
 		}
 		terms, weights = terms[count:], weights[count:]
 		out := scratch[slice*portableSlice:]

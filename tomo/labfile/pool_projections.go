@@ -1,7 +1,6 @@
 package labfile
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
@@ -119,20 +118,15 @@ func fillTimes(files []reading, times [][]float64, origin *measure.Origin) {
 	if len(known) > 0 && slices.Min(known) == slices.Max(known) {
 		duration, guess = known[0], "as long as those"
 	}
-	timed := ""
-	for i, file := range files {
-		if times[i] != nil {
-			timed = cmp.Or(timed, file.name())
-		}
-	}
+	timed := slices.IndexFunc(times, func(own []float64) bool { return own != nil })
 	for i, file := range files {
 		if times[i] != nil {
 			continue
 		}
 		times[i] = slices.Repeat([]float64{duration}, len(file.record.(*measure.Projections).Rows))
-		if timed != "" {
+		if timed >= 0 {
 			origin.Assumptions = append(origin.Assumptions, fmt.Sprintf(
-				"%s gives the times of its counts, but %s does not, so its counts were taken to last %s; give the times in every file", timed, file.name(), guess))
+				"%s gives the times of its counts, but %s does not, so its counts were taken to last %s; give the times in every file", files[timed].name(), file.name(), guess))
 		}
 	}
 }

@@ -73,7 +73,7 @@ var errNoState = errors.New("there is no state")
 // result that could not be read back is refused with an *Error. If it fails, an
 // older file at path is unharmed.
 func WriteResult(path string, saved *Saved) error {
-	if saved == nil || saved.State == nil || saved.State.Qubits() == 0 {
+	if saved == nil || saved.State.Qubits() == 0 {
 		return cannotWrite(path, errNoState)
 	}
 	n, stderr := 1<<saved.State.Qubits(), saved.MatrixStderr
@@ -100,7 +100,7 @@ func WriteResult(path string, saved *Saved) error {
 // WriteState writes a result file for a state that no fit produced. Its summary
 // holds only the qubits, the rank and the floor, and it has no provenance.
 func WriteState(path string, state *density.State) error {
-	if state == nil || state.Qubits() == 0 {
+	if state.Qubits() == 0 {
 		return cannotWrite(path, errNoState)
 	}
 	summaryJSON, err := json.Marshal(stateSummary{

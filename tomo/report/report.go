@@ -63,7 +63,7 @@ func SaveHTML(path string, saved *labfile.Saved) error {
 // completed returns a copy whose summary is whole and agrees with the state,
 // which that of a bare state or of an edited file need not.
 func completed(r *tomo.Result) (*tomo.Result, error) {
-	if r.State == nil || r.State.Qubits() == 0 {
+	if r.State.Qubits() == 0 {
 		return nil, errNoState
 	}
 	whole := *r

@@ -3,7 +3,6 @@ package baseline
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"time"
 
@@ -25,7 +24,7 @@ import (
 // Observe, MaxIterations and the two tolerances, which have no defaults here.
 func AMA(ctx context.Context, problem lowrank.Problem, settings lowrank.Settings) (*lowrank.Result, error) {
 	if problem.Start.U == nil || problem.Start.V == nil || !(problem.Curvature > 0) {
-		return nil, fmt.Errorf("%w: AMA needs a Start and a positive Curvature", solver.ErrProblem)
+		return nil, course.BadProblem("AMA needs a Start and a positive Curvature")
 	}
 	began, result := time.Now(), &lowrank.Result{Factors: problem.Start}
 	residual, dataNorm, change := make([]float64, len(problem.Data)), floats.Norm(problem.Data, 2), math.Inf(1)

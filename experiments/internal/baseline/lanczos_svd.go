@@ -2,7 +2,6 @@ package baseline
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -12,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/lapack/gonum"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/qtomo/qtomo/internal/course"
 	"github.com/qtomo/qtomo/internal/dense"
 	"github.com/qtomo/qtomo/internal/parallel"
 	"github.com/qtomo/qtomo/lowrank"
@@ -33,7 +33,7 @@ type LanczosSettings struct {
 func LanczosSVD(ctx context.Context, matrix *mat.Dense, rank int, settings LanczosSettings) (svd lowrank.SVD, steps int, err error) {
 	rows, columns := matrix.Dims()
 	if rank < 1 || rank > columns || columns > rows {
-		return svd, 0, fmt.Errorf("%w: rank %d of a %d × %d matrix: need 1 ≤ rank ≤ columns ≤ rows", solver.ErrProblem, rank, rows, columns)
+		return svd, 0, course.BadProblem("rank %d of a %d × %d matrix: need 1 ≤ rank ≤ columns ≤ rows", rank, rows, columns)
 	}
 	a, rng := vectorList{dense.Data(matrix), columns, settings.Threads}, rand.New(rand.NewPCG(settings.Seed, 4))
 	b := bidiagonalization{left: vectorList{nil, rows, settings.Threads}, right: vectorList{nil, columns, settings.Threads}}
@@ -66,7 +66,7 @@ func LanczosSVD(ctx context.Context, matrix *mat.Dense, rank int, settings Lancz
 			return svd, steps, err
 		}
 		earlier = values
-		// A test costs O(steps²), so they thin out, at the price of 2% more steps.
+		// A test costs O(steps²), so they thin out, at the price of up to 4% more steps.
 		nextTest = steps + 1 + steps/50
 	}
 	return svd, steps, ctx.Err()
