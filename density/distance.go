@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/qtomo/qtomo/internal/cmat"
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
 )
 
 // Fidelity returns the squared fidelity (tr √(√a·b·√a))², which is ⟨ψ|a|ψ⟩

@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/density"
-	"github.com/qtomo/qtomo/internal/cmat"
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
 )
 
 // embed returns [[Re ρ, −Im ρ], [Im ρ, Re ρ]]. It has each eigenvalue of ρ twice

@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/qtomo/qtomo/internal/cmat"
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
 )
 
 // Concurrence returns Wootters' concurrence of a state of two qubits.

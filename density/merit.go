@@ -5,7 +5,7 @@ import (
 	"math/bits"
 	"math/cmplx"
 
-	"github.com/qtomo/qtomo/internal/cmat"
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
 	"github.com/qtomo/qtomo/pauli"
 )
 

@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/qtomo/qtomo/internal/cmat"
-	"github.com/qtomo/qtomo/internal/memory"
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
+	"github.com/qtomo/qtomo/internal/machine/memory"
 )
 
 // Names returns the names that Named knows, other than bit strings.

@@ -3,7 +3,7 @@ package density
 import (
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/qtomo/qtomo/internal/cmat"
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
 )
 
 // Eigenvalues returns the count largest eigenvalues of ρ, largest first, with

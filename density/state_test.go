@@ -11,8 +11,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/density"
-	"github.com/qtomo/qtomo/internal/cmat"
-	"github.com/qtomo/qtomo/internal/memory"
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
+	"github.com/qtomo/qtomo/internal/machine/memory"
 )
 
 // must unwraps a call whose arguments the test knows to be valid.

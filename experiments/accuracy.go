@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/qtomo/qtomo/density"
-	"github.com/qtomo/qtomo/internal/truth"
+	"github.com/qtomo/qtomo/internal/testing/truth"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
 	"github.com/qtomo/qtomo/tomo"

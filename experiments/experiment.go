@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/qtomo/qtomo/internal/atomicfile"
 	"github.com/qtomo/qtomo/internal/chart"
-	"github.com/qtomo/qtomo/internal/memory"
+	"github.com/qtomo/qtomo/internal/file/atomicfile"
+	"github.com/qtomo/qtomo/internal/machine/memory"
 	"github.com/qtomo/qtomo/lowrank"
 	"github.com/qtomo/qtomo/solver"
 )

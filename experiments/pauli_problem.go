@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/density"
-	"github.com/qtomo/qtomo/internal/memory"
+	"github.com/qtomo/qtomo/internal/machine/memory"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
 	"github.com/qtomo/qtomo/solver"

@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/qtomo/qtomo/experiments/internal/video"
-	"github.com/qtomo/qtomo/internal/memory"
+	"github.com/qtomo/qtomo/internal/machine/memory"
 )
 
 type robustOptions struct {

@@ -11,7 +11,7 @@ import (
 	"slices"
 
 	"github.com/qtomo/qtomo/experiments/internal/video"
-	"github.com/qtomo/qtomo/internal/atomicfile"
+	"github.com/qtomo/qtomo/internal/file/atomicfile"
 	"github.com/qtomo/qtomo/lowrank"
 )
 

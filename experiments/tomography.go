@@ -9,7 +9,7 @@ import (
 
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/frankwolfe"
-	"github.com/qtomo/qtomo/internal/cmat"
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
 	"github.com/qtomo/qtomo/pauli"
 	"github.com/qtomo/qtomo/solver"
 	"github.com/qtomo/qtomo/symgn"

@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/qtomo/qtomo/internal/cmat"
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
 )
 
 // atoms is X = Σ weightₖ·vₖ·vₖᴴ + floor·I/n. When it is full it keeps the

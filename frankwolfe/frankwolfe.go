@@ -16,7 +16,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/qtomo/qtomo/internal/course"
+	"github.com/qtomo/qtomo/internal/solve/iterate"
 	"github.com/qtomo/qtomo/solver"
 )
 
@@ -70,29 +70,29 @@ type Result struct {
 // prepared checks the problem, and returns it with a loss and without the values of weight 0.
 func (p Problem) prepared() (_ Problem, err error) {
 	if p.Operator == nil {
-		return p, course.BadProblem("Operator is nil")
+		return p, iterate.BadProblem("Operator is nil")
 	}
 	values, _ := p.Operator.Dims()
 	if len(p.Data) != values || p.Center != nil && len(p.Center) != values {
-		return p, course.BadProblem("Data has %d values and Center %d, but Operator gives %d", len(p.Data), len(p.Center), values)
+		return p, iterate.BadProblem("Data has %d values and Center %d, but Operator gives %d", len(p.Data), len(p.Center), values)
 	}
-	if p.Loss, err = course.CheckLoss(p.Loss, values); err != nil {
+	if p.Loss, err = iterate.CheckLoss(p.Loss, values); err != nil {
 		return p, err
 	}
 	if _, kinked := p.Loss.(solver.L1); kinked {
-		return p, course.BadProblem("the loss L1 is not smooth; use Huber, or symgn's ADMM")
+		return p, iterate.BadProblem("the loss L1 is not smooth; use Huber, or symgn's ADMM")
 	}
-	mask := course.MaskOf(p.Loss)
+	mask := iterate.MaskOf(p.Loss)
 	p.Operator, p.Data, p.Center = mask.Over(p.Operator), mask.Cleared(p.Data), mask.Cleared(p.Center)
 	if size := floats.Norm(p.Data, 2) + floats.Norm(p.Center, 2); math.IsNaN(size) || math.IsInf(size, 0) {
-		return p, course.BadProblem("Data or Center holds a value that is not finite")
+		return p, iterate.BadProblem("Data or Center holds a value that is not finite")
 	}
 	return p, nil
 }
 
 func (s Settings) withDefaults() (Settings, error) {
 	if s.MaxIterations < 0 || s.MaxRank < 0 || !(min(s.ResidualTolerance, s.GapTolerance) >= 0) {
-		return s, course.BadProblem("MaxIterations, MaxRank and the tolerances must be at least 0")
+		return s, iterate.BadProblem("MaxIterations, MaxRank and the tolerances must be at least 0")
 	}
 	s.MaxIterations = cmp.Or(s.MaxIterations, 100_000)
 	s.ResidualTolerance = cmp.Or(s.ResidualTolerance, math.Sqrt2*1e-3)

@@ -11,8 +11,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/qtomo/qtomo/internal/cmat"
-	"github.com/qtomo/qtomo/internal/course"
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
+	"github.com/qtomo/qtomo/internal/solve/iterate"
 	"github.com/qtomo/qtomo/solver"
 )
 
@@ -45,7 +45,7 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (*Result, er
 		return nil, err
 	}
 	r := newRun(problem, settings)
-	r.result.Stop, err = course.Run(&r.result.Iteration, func() (solver.Stop, error) { return r.iterate(ctx) })
+	r.result.Stop, err = iterate.Run(&r.result.Iteration, func() (solver.Stop, error) { return r.iterate(ctx) })
 	err = errors.Join(err, r.settle())
 	r.result.Factor, r.result.Floor = r.x.factor(), r.x.floor
 	return &r.result, err
@@ -96,7 +96,7 @@ func (r *run) iterate(ctx context.Context) (stop solver.Stop, err error) {
 				// The loss is flat although the data are not fitted, which certifies nothing.
 				return solver.Stop{Reason: solver.NoDescent}, nil
 			}
-			if stop, done := course.Below(solver.SmallGap, r.result.Gap, enough); done {
+			if stop, done := iterate.Below(solver.SmallGap, r.result.Gap, enough); done {
 				return stop, nil
 			}
 		}
@@ -138,7 +138,7 @@ func (r *run) evaluate() {
 }
 
 func (r *run) record() error {
-	if err := course.Record(&r.result.Iteration, &r.result.History, r.began); err != nil || r.Observe == nil {
+	if err := iterate.Record(&r.result.Iteration, &r.result.History, r.began); err != nil || r.Observe == nil {
 		return err
 	}
 	return r.Observe(r.result.Iteration)
@@ -180,7 +180,7 @@ func (r *run) findVertex(ctx context.Context, search cmat.Lanczos) error {
 		cmat.AddScaled(dst, mean, src)
 	}, start)
 	if err != nil {
-		return course.SearchError(ctx, err)
+		return iterate.SearchError(ctx, err)
 	}
 	r.result.Evaluations += ritz.Steps
 	r.vertex, r.result.Gap = slices.Clone(cmat.Data(ritz.Vectors)), max(ritz.Values[0], 0)

@@ -6,9 +6,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/qtomo/qtomo/internal/course"
-	"github.com/qtomo/qtomo/internal/gemm"
-	"github.com/qtomo/qtomo/internal/parallel"
+	"github.com/qtomo/qtomo/internal/linalg/gemm"
+	"github.com/qtomo/qtomo/internal/machine/parallel"
+	"github.com/qtomo/qtomo/internal/solve/iterate"
 )
 
 // Entry is a place in a matrix, counted from 0.
@@ -35,12 +35,12 @@ const bandRows = 192
 // may repeat. threads limits its parallel work; 0 uses every core.
 func NewEntries(rows, columns int, entries []Entry, threads int) (*Entries, error) {
 	if rows < 1 || columns < 1 || len(entries) == 0 || max(rows, columns, len(entries)) >= math.MaxInt32 {
-		return nil, course.BadProblem("%d entries of a %d × %d matrix: each must be from 1 to 2^31 − 2", len(entries), rows, columns)
+		return nil, iterate.BadProblem("%d entries of a %d × %d matrix: each must be from 1 to 2^31 − 2", len(entries), rows, columns)
 	}
 	o := &Entries{rows: rows, columns: columns, threads: threads, starts: make([]int32, rows+2), cells: make([]cell, len(entries))}
 	for k, e := range entries {
 		if e.Row < 0 || int(e.Row) >= rows || e.Column < 0 || int(e.Column) >= columns {
-			return nil, course.BadProblem("entry %d is (%d, %d), outside the %d × %d matrix", k, e.Row, e.Column, rows, columns)
+			return nil, iterate.BadProblem("entry %d is (%d, %d), outside the %d × %d matrix", k, e.Row, e.Column, rows, columns)
 		}
 		o.starts[int(e.Row)+2]++
 	}
@@ -154,7 +154,7 @@ func (o *Entries) addInBands(dst Factors, y []float64, x Factors) {
 
 // subtractMeans takes from each value its row's mean plus its column's, less that
 // of all, and returns the matrix of those. Hidden values are 0, and stay so.
-func (o *Entries) subtractMeans(values []float64, mask course.Mask) Factors {
+func (o *Entries) subtractMeans(values []float64, mask iterate.Mask) Factors {
 	seen := 0.0
 	for k := range values {
 		if !mask.Hides(k) {

@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/qtomo/qtomo/internal/course"
-	"github.com/qtomo/qtomo/internal/dense"
+	"github.com/qtomo/qtomo/internal/linalg/dense"
+	"github.com/qtomo/qtomo/internal/solve/iterate"
 	"github.com/qtomo/qtomo/solver"
 )
 
@@ -33,7 +33,7 @@ func Factorize(ctx context.Context, problem Problem, settings Settings) (*Result
 	}
 	_, identity := problem.Operator.(Identity)
 	if loss, squared := problem.Loss.(solver.Squared); !identity || !squared || loss.Weights != nil || settings.Method != LsGN {
-		return nil, course.BadProblem("Factorize needs the operator Identity, the squared loss without weights and the method LsGN; use Solve")
+		return nil, iterate.BadProblem("Factorize needs the operator Identity, the squared loss without weights and the method LsGN; use Solve")
 	}
 	if problem.Start == (Factors{}) {
 		if problem.Start, err = Start(ctx, problem, settings); err != nil {
@@ -44,7 +44,7 @@ func Factorize(ctx context.Context, problem Problem, settings Settings) (*Result
 		problem: problem, settings: settings, began: began, dataSquare: floats.Dot(problem.Data, problem.Data),
 		result: Result{Factors: problem.Start.clone()}, products: problem.Start.clone(),
 	}
-	f.result.Stop, err = course.Run(&f.result.Iteration, func() (solver.Stop, error) { return f.iterate(ctx) })
+	f.result.Stop, err = iterate.Run(&f.result.Iteration, func() (solver.Stop, error) { return f.iterate(ctx) })
 	return &f.result, err
 }
 
@@ -66,14 +66,14 @@ func (f *factorization) iterate(ctx context.Context) (stop solver.Stop, err erro
 		if err := cmp.Or(f.record(), ctx.Err()); err != nil {
 			return stop, err
 		}
-		if stop, done := course.Below(solver.SmallResidual, f.result.Residual, f.settings.ResidualTolerance); done {
+		if stop, done := iterate.Below(solver.SmallResidual, f.result.Residual, f.settings.ResidualTolerance); done {
 			return stop, nil
 		}
 		next, ok := f.next()
 		if !ok {
 			return stop, solver.ErrNotFinite
 		}
-		if stop, done := course.Below(solver.SmallStep, max(relativeChange(x.U, next.U), relativeChange(x.V, next.V)), f.settings.StepTolerance); done {
+		if stop, done := iterate.Below(solver.SmallStep, max(relativeChange(x.U, next.U), relativeChange(x.V, next.V)), f.settings.StepTolerance); done {
 			return stop, nil
 		}
 		if f.result.Index >= f.settings.MaxIterations {
@@ -94,7 +94,7 @@ func (f *factorization) record() error {
 	square = max(square, 0)
 	r.Loss, r.Residual = square/2, math.Sqrt(square/cmp.Or(f.dataSquare, 1))
 	r.Evaluations++
-	if err := course.Record(&r.Iteration, &r.History, f.began); err != nil || f.settings.Observe == nil {
+	if err := iterate.Record(&r.Iteration, &r.History, f.began); err != nil || f.settings.Observe == nil {
 		return err
 	}
 	return f.settings.Observe(r.Iteration, r.Factors)

@@ -8,7 +8,7 @@ import (
 
 	"github.com/mjibson/go-dsp/fft"
 
-	"github.com/qtomo/qtomo/internal/course"
+	"github.com/qtomo/qtomo/internal/solve/iterate"
 )
 
 // fourier samples the Hartley transform, which is its own transpose.
@@ -35,7 +35,7 @@ func NewFourier(s Sampling) (Operator, error) {
 	}
 	n := s.elements()
 	if s.Values > n {
-		return nil, course.BadProblem("Values is %d, but a %d × %d matrix has only %d frequencies", s.Values, s.Rows, s.Columns, n)
+		return nil, iterate.BadProblem("Values is %d, but a %d × %d matrix has only %d frequencies", s.Values, s.Rows, s.Columns, n)
 	}
 	length := n
 	if n%2 == 0 {

@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/qtomo/qtomo/internal/course"
-	"github.com/qtomo/qtomo/internal/parallel"
+	"github.com/qtomo/qtomo/internal/machine/parallel"
+	"github.com/qtomo/qtomo/internal/solve/iterate"
 )
 
 // stripWidth is the number of elements that one strip of a Gaussian operator
@@ -54,7 +54,7 @@ func NewSparseGaussian(s Sampling, density float64) (Operator, error) {
 		return nil, err
 	}
 	if !(density > 0 && density <= 1) {
-		return nil, course.BadProblem("the density is %g, but must be above 0 and at most 1", density)
+		return nil, iterate.BadProblem("the density is %g, but must be above 0 and at most 1", density)
 	}
 	perStrip := 6*roomFor(density*float64(s.Values)*float64(min(stripWidth, s.elements()))) + 8*float64(s.Values)
 	if err := s.checkMemory(perStrip*float64(s.stripCount()), "sparse Gaussian", "lower the density, or use NewFourier"); err != nil {

@@ -1,6 +1,6 @@
 package lowrank
 
-import "github.com/qtomo/qtomo/internal/gemm"
+import "github.com/qtomo/qtomo/internal/linalg/gemm"
 
 // Identity is the operator that lists a whole matrix, row by row.
 type Identity struct {

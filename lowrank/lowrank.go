@@ -23,7 +23,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/qtomo/qtomo/internal/course"
+	"github.com/qtomo/qtomo/internal/solve/iterate"
 	"github.com/qtomo/qtomo/solver"
 )
 
@@ -119,30 +119,30 @@ func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }
 // prepared checks the problem, and returns it with a loss and with 0 for the data of weight 0.
 func (p Problem) prepared() (_ Problem, err error) {
 	if p.Operator == nil {
-		return p, course.BadProblem("Operator is nil")
+		return p, iterate.BadProblem("Operator is nil")
 	}
 	values, rows, columns := p.Operator.Dims()
 	if len(p.Data) != values || values == 0 {
-		return p, course.BadProblem("Data has %d values, but Operator gives %d, and there must be at least one", len(p.Data), values)
+		return p, iterate.BadProblem("Data has %d values, but Operator gives %d, and there must be at least one", len(p.Data), values)
 	}
-	if p.Loss, err = course.CheckLoss(p.Loss, values); err != nil {
+	if p.Loss, err = iterate.CheckLoss(p.Loss, values); err != nil {
 		return p, err
 	}
-	p.Data = course.MaskOf(p.Loss).Cleared(p.Data)
+	p.Data = iterate.MaskOf(p.Loss).Cleared(p.Data)
 	switch size := norm(p.Data); {
 	case !finite(size):
-		return p, course.BadProblem("Data holds a value that is not finite, or too large to square; leave missing entries out")
+		return p, iterate.BadProblem("Data holds a value that is not finite, or too large to square; leave missing entries out")
 	case size == 0 && floats.Norm(p.Data, 1) > 0:
-		return p, course.BadProblem("Data is too small to square; change its unit")
+		return p, iterate.BadProblem("Data is too small to square; change its unit")
 	case p.Rank < 1 || p.Rank > min(rows, columns):
-		return p, course.BadProblem("Rank is %d, but must be from 1 to %d", p.Rank, min(rows, columns))
+		return p, iterate.BadProblem("Rank is %d, but must be from 1 to %d", p.Rank, min(rows, columns))
 	case p.Curvature < 0 || !finite(p.Curvature):
-		return p, course.BadProblem("Curvature is %g, but must be finite and at least 0", p.Curvature)
+		return p, iterate.BadProblem("Curvature is %g, but must be finite and at least 0", p.Curvature)
 	case p.Start == Factors{}:
 	case !hasShape(p.Start.U, rows, p.Rank) || !hasShape(p.Start.V, columns, p.Rank):
-		return p, course.BadProblem("Start must have factors of %d × %d and %d × %d", rows, p.Rank, columns, p.Rank)
+		return p, iterate.BadProblem("Start must have factors of %d × %d and %d × %d", rows, p.Rank, columns, p.Rank)
 	case size > 0 && mat.Norm(p.Start.U, 1)+mat.Norm(p.Start.V, 1) == 0:
-		return p, course.ErrZeroStart
+		return p, iterate.ErrZeroStart
 	}
 	return p, nil
 }
@@ -156,15 +156,15 @@ func (s Settings) withDefaults(loss solver.Loss) (Settings, error) {
 	_, kinked := loss.(solver.L1)
 	switch {
 	case s.Method < LsGN || s.Method > ADMMLinearized:
-		return s, course.BadProblem("Method %d is unknown", s.Method)
+		return s, iterate.BadProblem("Method %d is unknown", s.Method)
 	case s.Method == ADMM && !proximal:
-		return s, course.BadProblem("ADMM needs a loss with a Prox method; use ADMMLinearized")
+		return s, iterate.BadProblem("ADMM needs a loss with a Prox method; use ADMMLinearized")
 	case s.Method != ADMM && kinked:
-		return s, course.BadProblem("the loss L1 is not smooth; use the method ADMM")
+		return s, iterate.BadProblem("the loss L1 is not smooth; use the method ADMM")
 	case s.MaxIterations < 0 || s.Threads < 0 || !(min(s.ResidualTolerance, s.StepTolerance, s.Penalty) >= 0):
-		return s, course.BadProblem("MaxIterations, Threads, Penalty and the tolerances must be at least 0")
+		return s, iterate.BadProblem("MaxIterations, Threads, Penalty and the tolerances must be at least 0")
 	case !finite(s.Penalty):
-		return s, course.BadProblem("Penalty is %g, but must be finite", s.Penalty)
+		return s, iterate.BadProblem("Penalty is %g, but must be finite", s.Penalty)
 	}
 	s.MaxIterations = cmp.Or(s.MaxIterations, 1000)
 	s.ResidualTolerance, s.StepTolerance = cmp.Or(s.ResidualTolerance, 1e-4), cmp.Or(s.StepTolerance, 1e-6)

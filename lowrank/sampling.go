@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/qtomo/qtomo/internal/course"
-	"github.com/qtomo/qtomo/internal/memory"
+	"github.com/qtomo/qtomo/internal/machine/memory"
+	"github.com/qtomo/qtomo/internal/solve/iterate"
 )
 
 // Sampling describes a random operator. Such operators form the whole matrix, in
@@ -25,9 +25,9 @@ func (s Sampling) elements() int { return s.Rows * s.Columns }
 func (s Sampling) check() error {
 	switch {
 	case min(s.Rows, s.Columns, s.Values) < 1 || max(float64(s.Rows)*float64(s.Columns), float64(s.Values)) >= math.MaxInt32:
-		return course.BadProblem("%d Values of %d Rows × %d Columns: the values and the elements must number from 1 to 2^31 − 2", s.Values, s.Rows, s.Columns)
+		return iterate.BadProblem("%d Values of %d Rows × %d Columns: the values and the elements must number from 1 to 2^31 − 2", s.Values, s.Rows, s.Columns)
 	case s.Threads < 0:
-		return course.BadProblem("Threads is %d, but must be at least 0", s.Threads)
+		return iterate.BadProblem("Threads is %d, but must be at least 0", s.Threads)
 	}
 	return nil
 }

@@ -9,10 +9,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/qtomo/qtomo/internal/admm"
-	"github.com/qtomo/qtomo/internal/course"
-	"github.com/qtomo/qtomo/internal/dense"
-	"github.com/qtomo/qtomo/internal/linesearch"
+	"github.com/qtomo/qtomo/internal/linalg/dense"
+	"github.com/qtomo/qtomo/internal/solve/admm"
+	"github.com/qtomo/qtomo/internal/solve/iterate"
+	"github.com/qtomo/qtomo/internal/solve/linesearch"
 	"github.com/qtomo/qtomo/solver"
 )
 
@@ -22,7 +22,7 @@ type run struct {
 	Settings
 	began  time.Time
 	result Result
-	mask   course.Mask
+	mask   iterate.Mask
 	// excess is how many times the curvature in use exceeds the measured one, and at
 	// least 1. Steps are that much too short, which must not pass for convergence.
 	excess float64
@@ -49,7 +49,7 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (*Result, er
 	if err != nil {
 		return nil, err
 	}
-	mask := course.MaskOf(problem.Loss)
+	mask := iterate.MaskOf(problem.Loss)
 	measured := curvatureOf(problem.Operator, mask, settings.Seed)
 	problem.Curvature = cmp.Or(problem.Curvature, measured)
 	if problem.Start == (Factors{}) {
@@ -59,13 +59,13 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (*Result, er
 	}
 	r := newRun(problem, settings, mask)
 	r.began, r.excess = began, max(1, problem.Curvature/measured)
-	r.result.Stop, err = course.Run(&r.result.Iteration, func() (solver.Stop, error) { return r.iterate(ctx) })
+	r.result.Stop, err = iterate.Run(&r.result.Iteration, func() (solver.Stop, error) { return r.iterate(ctx) })
 	return &r.result, err
 }
 
 func (f Factors) clone() Factors { return Factors{mat.DenseCopyOf(f.U), mat.DenseCopyOf(f.V)} }
 
-func newRun(problem Problem, settings Settings, mask course.Mask) *run {
+func newRun(problem Problem, settings Settings, mask iterate.Mask) *run {
 	r := &run{
 		Problem: problem, Settings: settings, mask: mask, result: Result{Factors: problem.Start.clone()},
 		residual: make([]float64, len(problem.Data)), slope: make([]float64, len(problem.Data)),
@@ -109,7 +109,7 @@ func (r *run) iterate(ctx context.Context) (stop solver.Stop, err error) {
 		if err := cmp.Or(r.record(), ctx.Err()); err != nil {
 			return stop, err
 		}
-		if stop, done := course.Below(solver.SmallResidual, r.result.Residual, r.ResidualTolerance); done {
+		if stop, done := iterate.Below(solver.SmallResidual, r.result.Residual, r.ResidualTolerance); done {
 			return stop, nil
 		}
 		here := r.inner.Evaluate(r.slope, r.residual)
@@ -131,7 +131,7 @@ func (r *run) iterate(ctx context.Context) (stop solver.Stop, err error) {
 
 func (r *run) record() error {
 	r.result.Loss, r.result.Residual = r.Loss.Evaluate(r.slope, r.residual), norm(r.residual)/cmp.Or(r.dataNorm, 1)
-	if err := course.Record(&r.result.Iteration, &r.result.History, r.began); err != nil || r.Observe == nil {
+	if err := iterate.Record(&r.result.Iteration, &r.result.History, r.began); err != nil || r.Observe == nil {
 		return err
 	}
 	return r.Observe(r.result.Iteration, r.result.Factors)
@@ -172,12 +172,12 @@ func (r *run) settled() (solver.Stop, bool) {
 	u, v := norm(dense.Data(r.result.U)), norm(dense.Data(r.result.V))
 	ratio := func(m *mat.Dense, scale float64) float64 { return relative(norm(dense.Data(m)), scale) }
 	step := r.excess * max(ratio(r.direction.U, u), ratio(r.direction.V, v))
-	stop, done := course.Below(solver.SmallStep, step, r.StepTolerance)
+	stop, done := iterate.Below(solver.SmallStep, step, r.StepTolerance)
 	if r.split != nil {
-		stop, done = course.Below(solver.SmallInfeasibility, r.split.Unrest(step, r.dataNorm), r.StepTolerance)
+		stop, done = iterate.Below(solver.SmallInfeasibility, r.split.Unrest(step, r.dataNorm), r.StepTolerance)
 		done = done && r.split.Confirm(r.result.Iteration, r.MaxIterations, r.StepTolerance)
 	} else if scale := math.Sqrt(r.Curvature/r.excess/r.lipschitz) * norm(r.slope); !done {
-		stop, done = course.Below(solver.SmallGradient, max(ratio(r.gradient.U, v*scale), ratio(r.gradient.V, u*scale)), r.StepTolerance)
+		stop, done = iterate.Below(solver.SmallGradient, max(ratio(r.gradient.U, v*scale), ratio(r.gradient.V, u*scale)), r.StepTolerance)
 	}
 	if done {
 		return stop, true
@@ -198,7 +198,7 @@ func (r *run) step(here float64) (stop solver.Stop, done bool) {
 		_, _ = try(length)
 	} else if length, _ = linesearch.Paper.Search(here, slope, try); length == 0 {
 		if r.split == nil {
-			return course.Stalled(here, slope*r.excess, 0), true
+			return iterate.Stalled(here, slope*r.excess, 0), true
 		}
 		// W may still move.
 		_, _ = try(0)

@@ -10,14 +10,14 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/qtomo/qtomo/internal/admm"
-	"github.com/qtomo/qtomo/internal/course"
-	"github.com/qtomo/qtomo/internal/dense"
+	"github.com/qtomo/qtomo/internal/linalg/dense"
+	"github.com/qtomo/qtomo/internal/solve/admm"
+	"github.com/qtomo/qtomo/internal/solve/iterate"
 	"github.com/qtomo/qtomo/solver"
 )
 
 // curvatureOf returns ‖A(X)‖²/‖X‖² for a random X of low rank, over the values that have weight.
-func curvatureOf(operator Operator, mask course.Mask, seed uint64) float64 {
+func curvatureOf(operator Operator, mask iterate.Mask, seed uint64) float64 {
 	const rank = 8
 	count, rows, columns := operator.Dims()
 	rng, values := rand.New(rand.NewPCG(seed, 1)), make([]float64, count)
@@ -67,7 +67,7 @@ func Start(ctx context.Context, problem Problem, settings Settings) (Factors, er
 	if _, squared := problem.Loss.(solver.Squared); !squared {
 		admm.Clip(g.weights)
 	}
-	mask := course.MaskOf(problem.Loss)
+	mask := iterate.MaskOf(problem.Loss)
 	if entries, ok := problem.Operator.(*Entries); ok {
 		g.offset = entries.subtractMeans(g.weights, mask)
 	} else if problem.Curvature > 0 {
@@ -131,7 +131,7 @@ func (s SVD) balanced(rank int) Factors {
 // factors that fit the matrix by least squares, that is its truncated SVD.
 func RayleighRitz(matrix *mat.Dense, x Factors, threads int) (SVD, error) {
 	if matrix == nil || x.U == nil || !hasShape(x.U, matrix.RawMatrix().Rows, x.U.RawMatrix().Cols) || !hasShape(x.V, matrix.RawMatrix().Cols, x.U.RawMatrix().Cols) {
-		return SVD{}, course.BadProblem("the factors do not have the shape of the matrix")
+		return SVD{}, iterate.BadProblem("the factors do not have the shape of the matrix")
 	}
 	u, okU := dense.Orthonormal(x.U, threads)
 	v, okV := dense.Orthonormal(x.V, threads)

@@ -18,7 +18,17 @@ import (
 // where the rate is unknown and the same for all.
 type Projections struct {
 	Rows []Projection
+	// Circular is the convention by which the source wrote R and L. It changes only what Label returns.
+	Circular Circular
 	Origin
+}
+
+// Label returns the letters of a row, with R and L as the source wrote them.
+func (p *Projections) Label(row int) string {
+	if p.Circular == MinusI {
+		return strings.NewReplacer("R", "L", "L", "R").Replace(p.Rows[row].String())
+	}
+	return p.Rows[row].String()
 }
 
 // Projection is the count of one outcome of one basis.

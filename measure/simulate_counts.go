@@ -7,10 +7,10 @@ import (
 	"slices"
 
 	"github.com/qtomo/qtomo/density"
-	"github.com/qtomo/qtomo/internal/kron"
-	"github.com/qtomo/qtomo/internal/memory"
-	"github.com/qtomo/qtomo/internal/parallel"
-	"github.com/qtomo/qtomo/internal/sample"
+	"github.com/qtomo/qtomo/internal/linalg/kron"
+	"github.com/qtomo/qtomo/internal/machine/memory"
+	"github.com/qtomo/qtomo/internal/machine/parallel"
+	"github.com/qtomo/qtomo/internal/stats/sample"
 	"github.com/qtomo/qtomo/pauli"
 )
 

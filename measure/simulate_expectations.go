@@ -9,9 +9,9 @@ import (
 	"slices"
 
 	"github.com/qtomo/qtomo/density"
-	"github.com/qtomo/qtomo/internal/memory"
-	"github.com/qtomo/qtomo/internal/parallel"
-	"github.com/qtomo/qtomo/internal/sample"
+	"github.com/qtomo/qtomo/internal/machine/memory"
+	"github.com/qtomo/qtomo/internal/machine/parallel"
+	"github.com/qtomo/qtomo/internal/stats/sample"
 	"github.com/qtomo/qtomo/pauli"
 )
 

@@ -5,9 +5,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/qtomo/qtomo/internal/kron"
-	"github.com/qtomo/qtomo/internal/parallel"
-	"github.com/qtomo/qtomo/internal/simd"
+	"github.com/qtomo/qtomo/internal/linalg/kron"
+	"github.com/qtomo/qtomo/internal/linalg/simd"
+	"github.com/qtomo/qtomo/internal/machine/parallel"
 )
 
 // BasisOperator is the linear map from a state to the probabilities of all

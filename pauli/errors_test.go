@@ -5,7 +5,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/qtomo/qtomo/internal/memory"
+	"github.com/qtomo/qtomo/internal/machine/memory"
 )
 
 func errorOf[T any](_ T, err error) error { return err }

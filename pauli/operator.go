@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/blas/cblas128"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/qtomo/qtomo/internal/parallel"
-	"github.com/qtomo/qtomo/internal/simd"
+	"github.com/qtomo/qtomo/internal/linalg/simd"
+	"github.com/qtomo/qtomo/internal/machine/parallel"
 )
 
 // Operator is the linear map A(X)ₖ = tr(Pₖ·X) for a list of Pauli strings Pₖ.

@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/blas/cblas128"
 
-	"github.com/qtomo/qtomo/internal/parallel"
-	"github.com/qtomo/qtomo/internal/simd"
+	"github.com/qtomo/qtomo/internal/linalg/simd"
+	"github.com/qtomo/qtomo/internal/machine/parallel"
 )
 
 // partialTransform serves groups of few observables. It runs only the butterflies

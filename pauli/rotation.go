@@ -4,8 +4,8 @@ import (
 	"math/bits"
 	"math/cmplx"
 
-	"github.com/qtomo/qtomo/internal/kron"
-	"github.com/qtomo/qtomo/internal/simd"
+	"github.com/qtomo/qtomo/internal/linalg/kron"
+	"github.com/qtomo/qtomo/internal/linalg/simd"
 )
 
 // rotation carries a column into one basis and back.

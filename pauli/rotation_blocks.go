@@ -1,6 +1,6 @@
 package pauli
 
-import "github.com/qtomo/qtomo/internal/simd"
+import "github.com/qtomo/qtomo/internal/linalg/simd"
 
 // A column too large for the second cache goes through memory three times on
 // its way into a basis and back. The first and the last pass take the phases and

@@ -3,7 +3,7 @@ package pauli
 import (
 	"gonum.org/v1/gonum/blas/cblas128"
 
-	"github.com/qtomo/qtomo/internal/simd"
+	"github.com/qtomo/qtomo/internal/linalg/simd"
 )
 
 // split writes the columns of u one after another in the kernels' layout, with

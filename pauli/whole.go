@@ -5,9 +5,9 @@ import (
 
 	"gonum.org/v1/gonum/blas/cblas128"
 
-	"github.com/qtomo/qtomo/internal/kron"
-	"github.com/qtomo/qtomo/internal/parallel"
-	"github.com/qtomo/qtomo/internal/simd"
+	"github.com/qtomo/qtomo/internal/linalg/kron"
+	"github.com/qtomo/qtomo/internal/linalg/simd"
+	"github.com/qtomo/qtomo/internal/machine/parallel"
 )
 
 // wholeTransform serves groups of many observables, and all groups of a few

@@ -8,10 +8,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/qtomo/qtomo/internal/admm"
-	"github.com/qtomo/qtomo/internal/cmat"
-	"github.com/qtomo/qtomo/internal/course"
-	"github.com/qtomo/qtomo/internal/linesearch"
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
+	"github.com/qtomo/qtomo/internal/solve/admm"
+	"github.com/qtomo/qtomo/internal/solve/iterate"
+	"github.com/qtomo/qtomo/internal/solve/linesearch"
 	"github.com/qtomo/qtomo/solver"
 )
 
@@ -38,7 +38,7 @@ func alternate(ctx context.Context, c *composite, loss solver.Proximal, start Po
 	a.split = admm.New(loss, a.residual, a.Data, admm.Wide)
 	a.Loss = a.split
 	var err error
-	a.result.Stop, err = course.Run(&a.result.Iteration, func() (solver.Stop, error) { return a.iterate(ctx) })
+	a.result.Stop, err = iterate.Run(&a.result.Iteration, func() (solver.Stop, error) { return a.iterate(ctx) })
 	return &a.result, err
 }
 
@@ -54,7 +54,7 @@ func (a *alternation) iterate(ctx context.Context) (stop solver.Stop, err error)
 		if err := cmp.Or(a.record(), ctx.Err()); err != nil {
 			return stop, err
 		}
-		if stop, done := course.Below(solver.SmallResidual, a.result.Residual, a.ResidualTolerance); done {
+		if stop, done := iterate.Below(solver.SmallResidual, a.result.Residual, a.ResidualTolerance); done {
 			return stop, nil
 		}
 		a.split.Prox(a.loss, a.residual, a.slope)
@@ -65,7 +65,7 @@ func (a *alternation) iterate(ctx context.Context) (stop solver.Stop, err error)
 		}
 		step := math.Sqrt(dot(a.direction, a.direction) / dot(a.result.Point, a.result.Point))
 		if stop, done := a.excess.confirm(func(excess float64) (solver.Stop, bool) {
-			return course.Below(solver.SmallInfeasibility, a.split.Unrest(step*excess, a.dataNorm), a.StepTolerance)
+			return iterate.Below(solver.SmallInfeasibility, a.split.Unrest(step*excess, a.dataNorm), a.StepTolerance)
 		}); done && a.split.Confirm(a.result.Iteration, a.MaxIterations, a.StepTolerance) {
 			return stop, nil
 		}
@@ -78,7 +78,7 @@ func (a *alternation) iterate(ctx context.Context) (stop solver.Stop, err error)
 
 func (a *alternation) record() error {
 	a.result.Loss, a.result.Residual = a.loss.Evaluate(a.slope, a.residual), floats.Norm(a.residual, 2)/cmp.Or(a.dataNorm, 1)
-	if err := course.Record(&a.result.Iteration, &a.result.History, a.began); err != nil || a.Observe == nil {
+	if err := iterate.Record(&a.result.Iteration, &a.result.History, a.began); err != nil || a.Observe == nil {
 		return err
 	}
 	return a.Observe(a.result.Iteration, a.result.Point)

@@ -6,9 +6,9 @@ import (
 	"math"
 	"time"
 
-	"github.com/qtomo/qtomo/internal/cmat"
-	"github.com/qtomo/qtomo/internal/course"
-	"github.com/qtomo/qtomo/internal/linesearch"
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
+	"github.com/qtomo/qtomo/internal/solve/iterate"
+	"github.com/qtomo/qtomo/internal/solve/linesearch"
 	"github.com/qtomo/qtomo/solver"
 )
 
@@ -52,14 +52,14 @@ func Minimize(ctx context.Context, objective Objective, start Point, settings Se
 		return nil, err
 	}
 	if objective == nil || start.Factor == nil || start.Factor.IsEmpty() || !(start.Weight >= 0 && start.Weight <= 1) {
-		return nil, course.BadProblem("Minimize needs an objective, and a start with a factor and a weight in [0, 1]")
+		return nil, iterate.BadProblem("Minimize needs an objective, and a start with a factor and a weight in [0, 1]")
 	}
 	if settings.Method == ADMM {
-		return nil, course.BadProblem("ADMM needs the operator and the loss apart; use Solve")
+		return nil, iterate.BadProblem("ADMM needs the operator and the loss apart; use Solve")
 	}
 	if isZero(start.Factor) {
 		if at, err := objective.Value(ctx, &Point{Factor: cmat.Clone(start.Factor), Weight: start.Weight}); err != nil || at.Loss != 0 {
-			return nil, cmp.Or(err, course.ErrZeroStart)
+			return nil, cmp.Or(err, iterate.ErrZeroStart)
 		}
 	}
 	return minimize(ctx, objective, start, settings, noExcess)
@@ -75,7 +75,7 @@ func minimize(ctx context.Context, objective Objective, start Point, settings Se
 	if settings.Method == GN {
 		r.memory.limit, r.rule = memoryPairs, linesearch.Lenient
 	}
-	r.result.Stop, err = course.Run(&r.result.Iteration, func() (solver.Stop, error) { return r.iterate(ctx) })
+	r.result.Stop, err = iterate.Run(&r.result.Iteration, func() (solver.Stop, error) { return r.iterate(ctx) })
 	return &r.result, err
 }
 
@@ -121,7 +121,7 @@ func (r *run) advance(ctx context.Context) (stop solver.Stop, done bool, err err
 			return stop, false, err
 		}
 		if len(r.memory.pairs) == 0 {
-			return course.Stalled(r.here.Loss, slope*r.excess(), 10*r.LossTolerance), true, nil
+			return iterate.Stalled(r.here.Loss, slope*r.excess(), 10*r.LossTolerance), true, nil
 		}
 		r.memory.forget()
 	}
@@ -137,7 +137,7 @@ func (r *run) evaluate(ctx context.Context, x *Point) (Evaluation, error) {
 
 func (r *run) record() error {
 	r.result.Loss, r.result.Residual = r.here.Loss, r.here.relativeResidual()
-	if err := course.Record(&r.result.Iteration, &r.result.History, r.began); err != nil || r.Observe == nil {
+	if err := iterate.Record(&r.result.Iteration, &r.result.History, r.began); err != nil || r.Observe == nil {
 		return err
 	}
 	return r.Observe(r.result.Iteration, r.result.Point)

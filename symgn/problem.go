@@ -6,8 +6,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/qtomo/qtomo/internal/cmat"
-	"github.com/qtomo/qtomo/internal/course"
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
+	"github.com/qtomo/qtomo/internal/solve/iterate"
 	"github.com/qtomo/qtomo/solver"
 )
 
@@ -32,32 +32,32 @@ type Problem struct {
 // prepared checks the problem, and returns it with a loss and without the values of weight 0.
 func (p Problem) prepared() (_ Problem, err error) {
 	if p.Operator == nil {
-		return p, course.BadProblem("Operator is nil")
+		return p, iterate.BadProblem("Operator is nil")
 	}
 	values, dim := p.Operator.Dims()
 	if len(p.Data) != values {
-		return p, course.BadProblem("Data has %d values, but Operator gives %d", len(p.Data), values)
+		return p, iterate.BadProblem("Data has %d values, but Operator gives %d", len(p.Data), values)
 	}
-	if p.Loss, err = course.CheckLoss(p.Loss, values); err != nil {
+	if p.Loss, err = iterate.CheckLoss(p.Loss, values); err != nil {
 		return p, err
 	}
-	mask := course.MaskOf(p.Loss)
+	mask := iterate.MaskOf(p.Loss)
 	p.Operator, p.Data = mask.Over(p.Operator), mask.Cleared(p.Data)
 	if size := floats.Norm(p.Data, 2); math.IsNaN(size) || math.IsInf(size, 0) {
-		return p, course.BadProblem("Data holds a value that is not finite")
+		return p, iterate.BadProblem("Data holds a value that is not finite")
 	}
 	if p.Rank < 1 || p.Rank > dim {
-		return p, course.BadProblem("Rank is %d, but must be from 1 to %d", p.Rank, dim)
+		return p, iterate.BadProblem("Rank is %d, but must be from 1 to %d", p.Rank, dim)
 	}
 	if !(p.Curvature >= 0) || math.IsInf(p.Curvature, 0) {
-		return p, course.BadProblem("Curvature is %g, but must be finite and at least 0", p.Curvature)
+		return p, iterate.BadProblem("Curvature is %g, but must be finite and at least 0", p.Curvature)
 	}
 	if p.Start != nil {
 		if rows, columns := p.Start.Dims(); rows != dim || columns != p.Rank {
-			return p, course.BadProblem("Start is %d × %d, but must be %d × %d", rows, columns, dim, p.Rank)
+			return p, iterate.BadProblem("Start is %d × %d, but must be %d × %d", rows, columns, dim, p.Rank)
 		}
 		if isZero(p.Start) && floats.Norm(p.Data, 1) > 0 {
-			return p, course.ErrZeroStart
+			return p, iterate.ErrZeroStart
 		}
 	}
 	return p, nil

@@ -3,7 +3,7 @@ package symgn
 import (
 	"cmp"
 
-	"github.com/qtomo/qtomo/internal/course"
+	"github.com/qtomo/qtomo/internal/solve/iterate"
 	"github.com/qtomo/qtomo/solver"
 )
 
@@ -44,13 +44,13 @@ type Settings struct {
 
 func (s Settings) withDefaults() (Settings, error) {
 	if s.Method < GN || s.Method > ADMM {
-		return s, course.BadProblem("Method %d is unknown", s.Method)
+		return s, iterate.BadProblem("Method %d is unknown", s.Method)
 	}
 	if s.MaxIterations < 0 {
-		return s, course.BadProblem("MaxIterations is %d, but must be at least 0", s.MaxIterations)
+		return s, iterate.BadProblem("MaxIterations is %d, but must be at least 0", s.MaxIterations)
 	}
 	if smallest := min(s.ResidualTolerance, s.StepTolerance, s.LossTolerance, s.RelativeLossTolerance); !(smallest >= 0) {
-		return s, course.BadProblem("a Tolerance is %g, but must be at least 0", smallest)
+		return s, iterate.BadProblem("a Tolerance is %g, but must be at least 0", smallest)
 	}
 	s.MaxIterations = cmp.Or(s.MaxIterations, 1000)
 	s.ResidualTolerance = cmp.Or(s.ResidualTolerance, 1e-6)

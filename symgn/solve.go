@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/qtomo/qtomo/internal/admm"
-	"github.com/qtomo/qtomo/internal/cmat"
-	"github.com/qtomo/qtomo/internal/course"
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
+	"github.com/qtomo/qtomo/internal/solve/admm"
+	"github.com/qtomo/qtomo/internal/solve/iterate"
 	"github.com/qtomo/qtomo/solver"
 )
 
@@ -27,7 +27,7 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (*Result, er
 	}
 	loss, proximal := problem.Loss.(solver.Proximal)
 	if _, kinked := loss.(solver.L1); settings.Method == ADMM && !proximal || settings.Method != ADMM && kinked {
-		return nil, course.BadProblem("ADMM needs a loss with a Prox method, and the loss L1 needs ADMM")
+		return nil, iterate.BadProblem("ADMM needs a loss with a Prox method, and the loss L1 needs ADMM")
 	}
 	if settings.Method == ADMM {
 		// Its factor descends a plain square, whatever the loss.
@@ -124,7 +124,7 @@ func (c *composite) spectralStart(ctx context.Context, rng *rand.Rand, clip bool
 		c.Operator.Adjoint(mat.NewCDense(dim, 1, dst), c.slope, mat.NewCDense(dim, 1, src))
 	}, cmat.Data(cmat.Random(dim, 1, rng)))
 	if err != nil {
-		return nil, course.SearchError(ctx, err)
+		return nil, iterate.SearchError(ctx, err)
 	}
 	// A column of zeros could never grow, so each gets a little weight.
 	least := 1e-3 * math.Abs(ritz.Values[0])

@@ -3,8 +3,8 @@ package symgn
 import (
 	"math"
 
-	"github.com/qtomo/qtomo/internal/cmat"
-	"github.com/qtomo/qtomo/internal/course"
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
+	"github.com/qtomo/qtomo/internal/solve/iterate"
 	"github.com/qtomo/qtomo/solver"
 )
 
@@ -29,7 +29,7 @@ func (r *run) fitted() (solver.Stop, bool) {
 	if r.here.ResidualNorm == 0 && r.here.DataNorm == 0 {
 		return solver.Stop{}, false
 	}
-	return course.Below(solver.SmallResidual, r.here.relativeResidual(), r.ResidualTolerance)
+	return iterate.Below(solver.SmallResidual, r.here.relativeResidual(), r.ResidualTolerance)
 }
 
 // settled holds the tests on the gradient, the direction and the iterations.
@@ -50,11 +50,11 @@ func (r *run) stationary(slope, excess float64) (solver.Stop, bool) {
 	if r.Method == SLsGN {
 		// The paper's scale knows no units, so it is capped by that of G·U, which is L·‖U‖³.
 		scale := min(max(1, r.here.DataNorm), r.here.Curvature/excess*length*length*length)
-		if stop, done := course.Below(solver.SmallGradient, math.Sqrt(dot(r.gradient, r.gradient))/2, r.StepTolerance*scale); done {
+		if stop, done := iterate.Below(solver.SmallGradient, math.Sqrt(dot(r.gradient, r.gradient))/2, r.StepTolerance*scale); done {
 			return stop, true
 		}
 	}
-	if stop, done := course.Below(solver.SmallStep, excess*math.Sqrt(dot(r.direction, r.direction)), r.StepTolerance*length); done {
+	if stop, done := iterate.Below(solver.SmallStep, excess*math.Sqrt(dot(r.direction, r.direction)), r.StepTolerance*length); done {
 		return stop, true
 	}
 	// One small prediction can be a poor direction; a small last step confirms it.
@@ -62,5 +62,5 @@ func (r *run) stationary(slope, excess float64) (solver.Stop, bool) {
 	if history := r.result.History; len(history) > 1 {
 		remaining = max(remaining, (history[len(history)-2].Loss-r.here.Loss)/4)
 	}
-	return course.Below(solver.SmallDecrease, remaining, max(r.LossTolerance, r.RelativeLossTolerance*math.Abs(r.here.Loss)))
+	return iterate.Below(solver.SmallDecrease, remaining, max(r.LossTolerance, r.RelativeLossTolerance*math.Abs(r.here.Loss)))
 }

@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/qtomo/qtomo/internal/cmat"
-	"github.com/qtomo/qtomo/internal/plain"
-	"github.com/qtomo/qtomo/internal/simd"
-	"github.com/qtomo/qtomo/internal/truth"
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
+	"github.com/qtomo/qtomo/internal/linalg/simd"
+	"github.com/qtomo/qtomo/internal/testing/plain"
+	"github.com/qtomo/qtomo/internal/testing/truth"
 	"github.com/qtomo/qtomo/measure"
 )
 

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/qtomo/qtomo/internal/cmat"
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
 	"github.com/qtomo/qtomo/solver"
 )
 

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/qtomo/qtomo/internal/cluster"
+	"github.com/qtomo/qtomo/internal/machine/cluster"
 )
 
 // ErrCheckpoint is wrapped by the error that refuses a checkpoint which is
@@ -63,7 +63,7 @@ func openKeeper(path, digest string, dim int, s *standing, c *cluster.Cluster) (
 	if !c.Same(mark) {
 		return nil, false, fmt.Errorf("%w: %s is not the same on every rank; keep it on a file system that they share", ErrCheckpoint, path)
 	}
-	return &keeper{path: path, digest: digest, writes: c.Rank() == 0, standing: s, resumed: s.current}, found, nil
+	return &keeper{path: path, digest: digest, writes: c.Process() == 0, standing: s, resumed: s.current}, found, nil
 }
 
 // holds reports whether the file's iterate has this many columns, and is still to be taken.

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/qtomo/qtomo/internal/npz"
+	"github.com/qtomo/qtomo/internal/file/npz"
 	"github.com/qtomo/qtomo/measure"
 )
 

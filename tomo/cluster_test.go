@@ -7,8 +7,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/qtomo/qtomo/internal/cluster"
-	"github.com/qtomo/qtomo/internal/testenv"
+	"github.com/qtomo/qtomo/internal/machine/cluster"
+	"github.com/qtomo/qtomo/internal/testing/testenv"
 	"github.com/qtomo/qtomo/measure"
 )
 
@@ -34,7 +34,7 @@ func TestRanksAgreeWithOneProcess(t *testing.T) {
 		c.options.Target = noisyState(c.record.Qubits(), 1, 0, 1)
 		want := reconstruct(t, c.record, c.options)
 		for _, size := range []int{2, 4} {
-			for _, outcome := range testenv.Ranks(t.Context(), size, func(ctx context.Context) cluster.Outcome {
+			for _, outcome := range testenv.Processes(t.Context(), size, func(ctx context.Context) cluster.Outcome {
 				got, err := Reconstruct(ctx, c.record, c.options)
 				if err != nil {
 					return cluster.Outcome{Status: 1, Message: err.Error()}
@@ -63,7 +63,7 @@ func TestRanksAgreeWithOneProcess(t *testing.T) {
 func TestARankKeepsOnlyItsShare(t *testing.T) {
 	state := noisyState(8, 1, 0, 1)
 	counts, values := simulatedCounts(t, state, 40, measure.Experiment{Shots: 10}), simulatedValues(t, state, 4000, measure.Experiment{})
-	testenv.Ranks(t.Context(), 4, func(ctx context.Context) cluster.Outcome {
+	testenv.Processes(t.Context(), 4, func(ctx context.Context) cluster.Outcome {
 		s, shots := setup{threads: 1, cluster: cluster.Of(ctx)}, 0.0
 		for _, setting := range must(newCountsModel(counts, s)).settings {
 			shots += setting.Shots()

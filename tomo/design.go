@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/qtomo/qtomo/internal/bloch"
+	"github.com/qtomo/qtomo/internal/linalg/bloch"
 	"github.com/qtomo/qtomo/pauli"
 )
 

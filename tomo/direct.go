@@ -8,9 +8,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/density"
-	"github.com/qtomo/qtomo/internal/bloch"
-	"github.com/qtomo/qtomo/internal/cluster"
-	"github.com/qtomo/qtomo/internal/cmat"
+	"github.com/qtomo/qtomo/internal/linalg/bloch"
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
+	"github.com/qtomo/qtomo/internal/machine/cluster"
 )
 
 // estimate is a number from the data alone. Its stderr is NaN if the data have no errors.

@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/qtomo/qtomo/internal/bloch"
-	"github.com/qtomo/qtomo/internal/kron"
+	"github.com/qtomo/qtomo/internal/linalg/bloch"
+	"github.com/qtomo/qtomo/internal/linalg/kron"
 	"github.com/qtomo/qtomo/pauli"
 )
 

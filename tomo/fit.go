@@ -5,7 +5,7 @@ import (
 	"context"
 	"math/rand/v2"
 
-	"github.com/qtomo/qtomo/internal/cluster"
+	"github.com/qtomo/qtomo/internal/machine/cluster"
 	"github.com/qtomo/qtomo/solver"
 	"github.com/qtomo/qtomo/symgn"
 )

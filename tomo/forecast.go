@@ -2,12 +2,11 @@ package tomo
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 	"strconv"
 
-	"github.com/qtomo/qtomo/internal/deviance"
+	"github.com/qtomo/qtomo/internal/stats/deviance"
 	"github.com/qtomo/qtomo/pauli"
 )
 
@@ -57,9 +56,9 @@ func (f *forecast) nominate(sigmas float64, c Comparison, name func() string) {
 // sampleStride is odd, so that a sample reaches every outcome of the settings.
 func sampleStride(count int) int { return (count+maxSample-1)/maxSample | 1 }
 
-func settingName(basis pauli.Basis, letters fmt.Stringer, index int) string {
+func settingName(basis pauli.Basis, letters string, index int) string {
 	if _, ok := basis.Letters(); ok {
-		return letters.String()
+		return letters
 	}
 	return "#" + strconv.Itoa(index)
 }

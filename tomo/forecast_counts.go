@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/qtomo/qtomo/internal/deviance"
+	"github.com/qtomo/qtomo/internal/stats/deviance"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
 )
@@ -49,7 +49,7 @@ func (m *countsModel) forecast(ctx context.Context, at *fit) (f forecast, err er
 		f.Add(part.Moments)
 		f.scrambled = f.scrambled && part.collision*float64(n) < 3
 		basis := m.settings[k].Basis
-		f.nominate(part.sigmas(), part.worst, func() string { return settingName(basis, basis, k) })
+		f.nominate(part.sigmas(), part.worst, func() string { return settingName(basis, basis.String(), k) })
 	}
 	// The tail of a sparse setting is heavier than that of its gamma law.
 	const margin = 1
@@ -99,7 +99,7 @@ func (m *projectionsModel) forecast(ctx context.Context, at *fit) (f forecast, e
 		if c.Measured > 0 {
 			half += c.Measured * math.Log(c.Measured/c.Predicted)
 		}
-		f.nominate(math.Sqrt(2*max(half, 0)), c, func() string { return settingName(row.Basis, row, k) })
+		f.nominate(math.Sqrt(2*max(half, 0)), c, func() string { return settingName(row.Basis, m.record.Label(k), k) })
 	}
 	if m.wholeCounts() {
 		f.Moments = deviance.Poisson(m.mean)

@@ -6,8 +6,8 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/qtomo/qtomo/internal/cluster"
-	"github.com/qtomo/qtomo/internal/deviance"
+	"github.com/qtomo/qtomo/internal/machine/cluster"
+	"github.com/qtomo/qtomo/internal/stats/deviance"
 	"github.com/qtomo/qtomo/pauli"
 )
 

@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/qtomo/qtomo/internal/bloch"
-	"github.com/qtomo/qtomo/internal/gemm"
+	"github.com/qtomo/qtomo/internal/linalg/bloch"
+	"github.com/qtomo/qtomo/internal/linalg/gemm"
 	"github.com/qtomo/qtomo/measure"
 )
 

@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/qtomo/qtomo/frankwolfe"
-	"github.com/qtomo/qtomo/internal/memory"
+	"github.com/qtomo/qtomo/internal/machine/memory"
 	"github.com/qtomo/qtomo/solver"
 )
 

@@ -7,7 +7,7 @@ import (
 	"math/cmplx"
 
 	"github.com/qtomo/qtomo/density"
-	"github.com/qtomo/qtomo/internal/cmat"
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
 )
 
 // doubt says why the data do not determine the state, or returns "". Fewer

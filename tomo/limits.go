@@ -3,7 +3,7 @@ package tomo
 import (
 	"fmt"
 
-	"github.com/qtomo/qtomo/internal/memory"
+	"github.com/qtomo/qtomo/internal/machine/memory"
 	"github.com/qtomo/qtomo/measure"
 )
 

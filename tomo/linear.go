@@ -9,11 +9,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/qtomo/qtomo/internal/bloch"
-	"github.com/qtomo/qtomo/internal/cluster"
-	"github.com/qtomo/qtomo/internal/cmat"
-	"github.com/qtomo/qtomo/internal/kron"
-	"github.com/qtomo/qtomo/internal/memory"
+	"github.com/qtomo/qtomo/internal/linalg/bloch"
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
+	"github.com/qtomo/qtomo/internal/linalg/kron"
+	"github.com/qtomo/qtomo/internal/machine/cluster"
+	"github.com/qtomo/qtomo/internal/machine/memory"
 )
 
 // maxLinear keeps the dense eigenvectors within minutes.

@@ -8,8 +8,8 @@ import (
 
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/frankwolfe"
-	"github.com/qtomo/qtomo/internal/cluster"
-	"github.com/qtomo/qtomo/internal/cmat"
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
+	"github.com/qtomo/qtomo/internal/machine/cluster"
 )
 
 // mixture is the state (1 − floor)·V·Vᴴ + floor·I/n, where V has norm 1.

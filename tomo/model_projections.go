@@ -15,9 +15,10 @@ import (
 // projectionsModel is the Poisson likelihood at its best rate, as half the
 // deviance: Σ λ − count + count·ln(count/λ), with λ = rate·exposure·tr(Π·ρ) + accidentals.
 type projectionsModel struct {
-	facts traits
-	rows  []measure.Projection
-	total float64
+	facts  traits
+	record *measure.Projections
+	rows   []measure.Projection
+	total  float64
 	// members lists the rows of each basis of the operator.
 	members  [][]int
 	operator *basisMap
@@ -30,7 +31,7 @@ type projectionsModel struct {
 func newProjectionsModel(record *measure.Projections, threads int) (*projectionsModel, error) {
 	count := len(record.Rows)
 	m := &projectionsModel{
-		rows: record.Rows, total: record.Shots(),
+		record: record, rows: record.Rows, total: record.Shots(),
 		signal: make([]float64, count), mean: make([]float64, count), slope: make([]float64, count),
 	}
 	var bases []pauli.Basis

@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/qtomo/qtomo/internal/cmat"
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/symgn"
 )

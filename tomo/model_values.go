@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/frankwolfe"
-	"github.com/qtomo/qtomo/internal/cluster"
-	"github.com/qtomo/qtomo/internal/cmat"
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
+	"github.com/qtomo/qtomo/internal/machine/cluster"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
 	"github.com/qtomo/qtomo/solver"
@@ -86,7 +86,7 @@ func valuesModelOf(all values, s setup) (m *valuesModel, err error) {
 	qubits := all.observables[0].Qubits()
 	m.values = all.filtered(func(p pauli.String) bool {
 		x, _ := p.Masks()
-		return int(x>>max(0, qubits-10, min(qubits-4, 6)))%s.cluster.Size() == s.cluster.Rank()
+		return int(x>>max(0, qubits-10, min(qubits-4, 6)))%s.cluster.Size() == s.cluster.Process()
 	})
 	m.residual, m.slope = make([]float64, len(m.data)), make([]float64, len(m.data))
 	if len(m.data) > 0 {

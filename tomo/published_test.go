@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/qtomo/qtomo/density"
-	"github.com/qtomo/qtomo/internal/testenv"
+	"github.com/qtomo/qtomo/internal/testing/testenv"
 	"github.com/qtomo/qtomo/tomo"
 	"github.com/qtomo/qtomo/tomo/labfile"
 )

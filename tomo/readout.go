@@ -3,7 +3,7 @@ package tomo
 import (
 	"slices"
 
-	"github.com/qtomo/qtomo/internal/kron"
+	"github.com/qtomo/qtomo/internal/linalg/kron"
 	"github.com/qtomo/qtomo/measure"
 )
 

@@ -18,8 +18,8 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/qtomo/qtomo/internal/cluster"
-	"github.com/qtomo/qtomo/internal/parallel"
+	"github.com/qtomo/qtomo/internal/machine/cluster"
+	"github.com/qtomo/qtomo/internal/machine/parallel"
 	"github.com/qtomo/qtomo/measure"
 )
 

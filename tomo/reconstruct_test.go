@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/qtomo/qtomo/density"
-	"github.com/qtomo/qtomo/internal/cmat"
-	"github.com/qtomo/qtomo/internal/truth"
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
+	"github.com/qtomo/qtomo/internal/testing/truth"
 	"github.com/qtomo/qtomo/measure"
 )
 

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/qtomo/qtomo/internal/sample"
+	"github.com/qtomo/qtomo/internal/stats/sample"
 	"github.com/qtomo/qtomo/measure"
 )
 

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/qtomo/qtomo/density"
-	"github.com/qtomo/qtomo/internal/cmat"
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
 	"github.com/qtomo/qtomo/measure"
 )
 

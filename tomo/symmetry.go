@@ -4,8 +4,8 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/qtomo/qtomo/internal/cluster"
-	"github.com/qtomo/qtomo/internal/cmat"
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
+	"github.com/qtomo/qtomo/internal/machine/cluster"
 	"github.com/qtomo/qtomo/pauli"
 )
 

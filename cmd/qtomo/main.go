@@ -5,7 +5,7 @@ package main
 import (
 	"os"
 
-	"github.com/qtomo/qtomo/internal/cli"
+	"github.com/qtomo/qtomo/cmd/qtomo/internal/cli"
 )
 
 func main() { os.Exit(cli.Main()) }

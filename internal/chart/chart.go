@@ -17,7 +17,7 @@ import (
 	"gonum.org/v1/plot/vg/vgpdf"
 	"gonum.org/v1/plot/vg/vgsvg"
 
-	"github.com/qtomo/qtomo/internal/atomicfile"
+	"github.com/qtomo/qtomo/internal/file/atomicfile"
 )
 
 // Colors is the palette of Okabe and Ito, which colour-blind readers can tell apart.

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/text/transform"
 
 	"github.com/qtomo/qtomo/internal/describe"
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 )
 
 // maxCircuitBytes keeps a data file that was named by mistake from filling the memory.
@@ -36,11 +37,11 @@ func Blank(qubits int) *Circuit {
 	}
 }
 
-// ReadCircuit reads an OpenQASM 2 file of that many qubits. Its errors are *labfile.Error.
+// ReadCircuit reads an OpenQASM 2 file of that many qubits. Its errors are *fileerr.Error.
 func ReadCircuit(path string, qubits int) (*Circuit, error) {
 	source, err := readSource(path)
 	if err != nil {
-		return nil, refusef(path, 0, "cannot read the circuit: %w; give an OpenQASM 2 file", cause(err))
+		return nil, fileerr.Newf(path, 0, "cannot read the circuit: %w; give an OpenQASM 2 file", fileerr.WithoutPath(err))
 	}
 	tokens, source := tokenize(source)
 	p := parser{file: path}
@@ -84,14 +85,14 @@ func readSource(path string) (string, error) {
 
 func (p *parser) checkWidth(qubits int) error {
 	if len(p.registers) == 0 {
-		return refusef(p.file, 0, "the circuit declares no qubits; add qreg q[%d];", qubits)
+		return fileerr.Newf(p.file, 0, "the circuit declares no qubits; add qreg q[%d];", qubits)
 	}
 	width, sizes := 0, make([]string, len(p.registers))
 	for i, r := range p.registers {
 		width, sizes[i] = width+r.size, fmt.Sprintf("%s[%d]", r.name, r.size)
 	}
 	if width != qubits {
-		return refusef(p.file, p.registers[0].line, "the circuit has %s (%s), but --qubits is %d; make the two agree, and export the circuit before it is mapped to a device",
+		return fileerr.Newf(p.file, p.registers[0].line, "the circuit has %s (%s), but --qubits is %d; make the two agree, and export the circuit before it is mapped to a device",
 			describe.Quantity(float64(width), "qubit"), strings.Join(sizes, ", "), qubits)
 	}
 	return nil

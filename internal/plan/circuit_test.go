@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/qtomo/qtomo/tomo/labfile"
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 )
 
 const header = "OPENQASM 2.0;\ninclude \"qelib1.inc\";\n"
@@ -60,7 +60,7 @@ func TestRefusedCircuits(t *testing.T) {
 		{"", 0, "no qubits"},
 	} {
 		_, err := ReadCircuit(saved(t, c.source), 2)
-		if refusal, ok := errors.AsType[*labfile.Error](err); !ok || refusal.Line != c.line || !strings.Contains(refusal.Err.Error(), c.cause) {
+		if refusal, ok := errors.AsType[*fileerr.Error](err); !ok || refusal.Line != c.line || !strings.Contains(refusal.Err.Error(), c.cause) {
 			t.Errorf("%q: got %v, want line %d and %q", c.source, err, c.line, c.cause)
 		}
 	}

@@ -10,6 +10,8 @@ import (
 	"os"
 	"path/filepath"
 	"strconv"
+
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 )
 
 // TableName is the file that lists a plan's settings.
@@ -29,7 +31,7 @@ func (p Plan) FileName(k int) string {
 }
 
 // Write puts the plan into dir, which must be new or empty, and leaves no file
-// behind if it fails. A directory that cannot be used is a *labfile.Error.
+// behind if it fails. A directory that cannot be used is a *fileerr.Error.
 func (p Plan) Write(ctx context.Context, dir string) error {
 	entries, err := os.ReadDir(dir)
 	switch {
@@ -45,11 +47,11 @@ func (p Plan) Write(ctx context.Context, dir string) error {
 }
 
 func refuseDirectory(dir string, err error) error {
-	return refusef(dir, 0, "cannot write a plan there: %w; give --out a new directory in a place that you can write to", cause(err))
+	return fileerr.Newf(dir, 0, "cannot write a plan there: %w; give --out a new directory in a place that you can write to", fileerr.WithoutPath(err))
 }
 
 func refuseOccupied(dir string) error {
-	return refusef(dir, 0, "the directory is not empty, and a plan is never overwritten or mixed with other files; give --out a new directory, or move this one away")
+	return fileerr.Newf(dir, 0, "the directory is not empty, and a plan is never overwritten or mixed with other files; give --out a new directory, or move this one away")
 }
 
 // writeNew renames a finished directory into place, so that even a killed process leaves no half of a plan.
@@ -97,7 +99,7 @@ func (p Plan) fill(ctx context.Context, dir, shown string) (err error) {
 			err = errors.Join(err, file.Close())
 		}
 		if err != nil {
-			return fmt.Errorf("cannot write %s: %w", filepath.Join(shown, name), cause(err))
+			return fmt.Errorf("cannot write %s: %w", filepath.Join(shown, name), fileerr.WithoutPath(err))
 		}
 		return ctx.Err()
 	}

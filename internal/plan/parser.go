@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 )
 
 // The gates of qelib1.inc as the OpenQASM 2 paper has it, and those that Qiskit's copy adds.
@@ -55,7 +57,7 @@ func (p *parser) parse(tokens []token) error {
 }
 
 func (p *parser) refusef(at token, format string, args ...any) error {
-	return refusef(p.file, at.line, format, args...)
+	return fileerr.Newf(p.file, at.line, format, args...)
 }
 
 func (p *parser) read(s statement) error {

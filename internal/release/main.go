@@ -94,7 +94,7 @@ func (t target) compile(version string) (file, error) {
 	}
 	defer func() { _ = os.RemoveAll(dir) }()
 	path := filepath.Join(dir, program.name)
-	if _, err := t.goTool("build", "-trimpath", "-ldflags", "-s -w -X github.com/qtomo/qtomo/internal/cli.release="+version, "-o", path, "./cmd/qtomo"); err != nil {
+	if _, err := t.goTool("build", "-trimpath", "-ldflags", "-s -w -X github.com/qtomo/qtomo/cmd/qtomo/internal/cli.release="+version, "-o", path, "./cmd/qtomo"); err != nil {
 		return program, err
 	}
 	program.content, err = os.ReadFile(path)

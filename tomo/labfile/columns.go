@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/qtomo/qtomo/internal/table"
+	"github.com/qtomo/qtomo/internal/file/table"
 )
 
 // Columns gives, for each role, the name of its column in a table with a header

@@ -10,8 +10,9 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/qtomo/qtomo/internal/npz"
-	"github.com/qtomo/qtomo/internal/table"
+	"github.com/qtomo/qtomo/internal/file/fileerr"
+	"github.com/qtomo/qtomo/internal/file/npz"
+	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
 )
 
@@ -53,7 +54,7 @@ func readFile(path string, parse func(content) (format string, err error)) (meas
 		_, err = io.Copy(io.Discard, stream)
 	}
 	if err != nil {
-		return input, inFile(input.Name, withoutPath(err))
+		return input, inFile(input.Name, fileerr.WithoutPath(err))
 	}
 	input.Format, input.SHA256 = input.Format+wrapper, hex.EncodeToString(digest.Sum(nil))
 	return input, nil

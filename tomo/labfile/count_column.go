@@ -3,7 +3,7 @@ package labfile
 import (
 	"slices"
 
-	"github.com/qtomo/qtomo/internal/table"
+	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
 )
 

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"io"
 	"os"
+
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 )
 
 // magicBytes is enough of a file's start to tell its container.
@@ -20,7 +22,7 @@ func openInput(path string) (io.ReadCloser, error) {
 	}
 	file, err := os.Open(path)
 	if err != nil {
-		return nil, fmt.Errorf("%w; check the path and its permissions", withoutPath(err))
+		return nil, fmt.Errorf("%w; check the path and its permissions", fileerr.WithoutPath(err))
 	}
 	if info, err := file.Stat(); err == nil && info.IsDir() {
 		_ = file.Close()
@@ -65,7 +67,7 @@ func regularContent(input io.Reader) *io.SectionReader {
 func buffered(pipe io.Reader) (*io.SectionReader, error) {
 	content, err := io.ReadAll(io.LimitReader(pipe, maxPiped+1))
 	if err != nil {
-		return nil, withoutPath(err)
+		return nil, fileerr.WithoutPath(err)
 	}
 	if len(content) > maxPiped {
 		return nil, fmt.Errorf("more than %d MiB of an archive came through a pipe or gzip; save it as a plain file", maxPiped>>20)

@@ -1,7 +1,7 @@
 package labfile
 
 import (
-	"github.com/qtomo/qtomo/internal/table"
+	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
 )

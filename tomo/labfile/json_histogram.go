@@ -5,7 +5,7 @@ import (
 	"math/bits"
 	"strings"
 
-	"github.com/qtomo/qtomo/internal/table"
+	"github.com/qtomo/qtomo/internal/file/table"
 )
 
 // jsonCount is one member of a histogram. Its outcome stays in digits, since

@@ -3,7 +3,7 @@ package labfile
 import (
 	"io"
 
-	"github.com/qtomo/qtomo/internal/kwiat"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/kwiat"
 )
 
 // kwiatConf holds the settings of a --conf file.

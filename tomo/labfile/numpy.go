@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/qtomo/qtomo/internal/memory"
-	"github.com/qtomo/qtomo/internal/npz"
+	"github.com/qtomo/qtomo/internal/file/npz"
+	"github.com/qtomo/qtomo/internal/machine/memory"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
 )

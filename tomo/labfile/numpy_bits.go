@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/qtomo/qtomo/internal/npz"
+	"github.com/qtomo/qtomo/internal/file/npz"
 )
 
 // bitCode has the numbers that stand for the outcomes 0 and 1 of a qubit.

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/qtomo/qtomo/internal/memory"
-	"github.com/qtomo/qtomo/internal/npz"
+	"github.com/qtomo/qtomo/internal/file/npz"
+	"github.com/qtomo/qtomo/internal/machine/memory"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
 )

@@ -8,7 +8,8 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/qtomo/qtomo/internal/atomicfile"
+	"github.com/qtomo/qtomo/internal/file/atomicfile"
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 )
 
 // CheckOutput returns an *Error if path cannot be written, is a directory, or
@@ -25,9 +26,9 @@ func CheckOutput(path string, inputs ...string) error {
 	case path == "":
 		return &Error{File: `""`, Err: errors.New("the output has no name; give one")}
 	case errors.Is(err, fs.ErrNotExist):
-		return &Error{File: path, Err: fmt.Errorf("cannot write it: %w; create its directory first", withoutPath(err))}
+		return &Error{File: path, Err: fmt.Errorf("cannot write it: %w; create its directory first", fileerr.WithoutPath(err))}
 	default:
-		return &Error{File: path, Err: fmt.Errorf("cannot write it: %w; choose another path", withoutPath(err))}
+		return &Error{File: path, Err: fmt.Errorf("cannot write it: %w; choose another path", fileerr.WithoutPath(err))}
 	}
 }
 
@@ -54,7 +55,7 @@ func writeFile(path string, fill func(io.Writer) error) error {
 	if refusal, ok := errors.AsType[unsuitable](err); ok {
 		return cannotWrite(path, refusal.error)
 	} else if err != nil {
-		return fmt.Errorf("cannot write %s: %w", path, withoutPath(err))
+		return fmt.Errorf("cannot write %s: %w", path, fileerr.WithoutPath(err))
 	}
 	return nil
 }

@@ -6,9 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/qtomo/qtomo/internal/kwiat"
-	"github.com/qtomo/qtomo/internal/table"
+	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/kwiat"
 )
 
 // timing is what a file of projections says of the duration of its counts. A

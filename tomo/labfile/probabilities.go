@@ -5,7 +5,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/qtomo/qtomo/internal/table"
+	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
 )
 

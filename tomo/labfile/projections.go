@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/qtomo/qtomo/internal/table"
+	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
 )
@@ -157,6 +157,7 @@ func looksLikeClock(rows []measure.Projection) bool {
 
 // applyCircular turns rows that were read with R = (H + iV)/√2 to a convention.
 func applyCircular(record *measure.Projections, circular Circular) {
+	record.Circular = circular
 	occurs := false
 	for k := range record.Rows {
 		row := &record.Rows[k]

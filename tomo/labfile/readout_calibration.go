@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"errors"
 
-	"github.com/qtomo/qtomo/internal/table"
+	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
 )
 

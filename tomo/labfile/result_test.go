@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/density"
-	"github.com/qtomo/qtomo/internal/npz"
+	"github.com/qtomo/qtomo/internal/file/npz"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/tomo"
 )

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/qtomo/qtomo/internal/testenv"
+	"github.com/qtomo/qtomo/internal/testing/testenv"
 	"github.com/qtomo/qtomo/measure"
 )
 

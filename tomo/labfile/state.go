@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/density"
-	"github.com/qtomo/qtomo/internal/npz"
+	"github.com/qtomo/qtomo/internal/file/npz"
 	"github.com/qtomo/qtomo/pauli"
 )
 

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/density"
-	"github.com/qtomo/qtomo/internal/testenv"
+	"github.com/qtomo/qtomo/internal/testing/testenv"
 )
 
 func npyFile(t *testing.T, descr, fortran, shape string, values any) string {

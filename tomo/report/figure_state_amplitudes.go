@@ -11,7 +11,7 @@ import (
 
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/chart"
-	"github.com/qtomo/qtomo/internal/cmat"
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
 	"github.com/qtomo/qtomo/tomo"
 )
 

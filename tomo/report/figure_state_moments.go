@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/qtomo/qtomo/density"
-	"github.com/qtomo/qtomo/internal/kron"
+	"github.com/qtomo/qtomo/internal/linalg/kron"
 	"github.com/qtomo/qtomo/pauli"
 )
 

@@ -13,8 +13,8 @@ import (
 
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/chart"
-	"github.com/qtomo/qtomo/internal/cmat"
-	"github.com/qtomo/qtomo/internal/truth"
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
+	"github.com/qtomo/qtomo/internal/testing/truth"
 	"github.com/qtomo/qtomo/tomo"
 )
 

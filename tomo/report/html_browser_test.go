@@ -19,7 +19,7 @@ import (
 	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
 
-	"github.com/qtomo/qtomo/internal/testenv"
+	"github.com/qtomo/qtomo/internal/testing/testenv"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/tomo"
 )

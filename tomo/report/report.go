@@ -15,8 +15,8 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/qtomo/qtomo/internal/atomicfile"
 	"github.com/qtomo/qtomo/internal/chart"
+	"github.com/qtomo/qtomo/internal/file/atomicfile"
 	"github.com/qtomo/qtomo/tomo"
 	"github.com/qtomo/qtomo/tomo/labfile"
 )

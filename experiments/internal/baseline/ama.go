@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/qtomo/qtomo/internal/course"
-	"github.com/qtomo/qtomo/internal/dense"
+	"github.com/qtomo/qtomo/internal/linalg/dense"
+	"github.com/qtomo/qtomo/internal/solve/iterate"
 	"github.com/qtomo/qtomo/lowrank"
 	"github.com/qtomo/qtomo/solver"
 )
@@ -24,7 +24,7 @@ import (
 // Observe, MaxIterations and the two tolerances, which have no defaults here.
 func AMA(ctx context.Context, problem lowrank.Problem, settings lowrank.Settings) (*lowrank.Result, error) {
 	if problem.Start.U == nil || problem.Start.V == nil || !(problem.Curvature > 0) {
-		return nil, course.BadProblem("AMA needs a Start and a positive Curvature")
+		return nil, iterate.BadProblem("AMA needs a Start and a positive Curvature")
 	}
 	began, result := time.Now(), &lowrank.Result{Factors: problem.Start}
 	residual, dataNorm, change := make([]float64, len(problem.Data)), floats.Norm(problem.Data, 2), math.Inf(1)
@@ -34,7 +34,7 @@ func AMA(ctx context.Context, problem lowrank.Problem, settings lowrank.Settings
 		square := floats.Dot(residual, residual)
 		result.Loss, result.Residual = square/2, math.Sqrt(square)/cmp.Or(dataNorm, 1)
 		result.Evaluations++
-		if err := course.Record(&result.Iteration, &result.History, began); err != nil {
+		if err := iterate.Record(&result.Iteration, &result.History, began); err != nil {
 			return result, err
 		}
 		if settings.Observe != nil {
@@ -43,9 +43,9 @@ func AMA(ctx context.Context, problem lowrank.Problem, settings lowrank.Settings
 			}
 		}
 
-		stop, done := course.Below(solver.SmallResidual, result.Residual, settings.ResidualTolerance)
+		stop, done := iterate.Below(solver.SmallResidual, result.Residual, settings.ResidualTolerance)
 		if !done {
-			stop, done = course.Below(solver.SmallStep, change, settings.StepTolerance)
+			stop, done = iterate.Below(solver.SmallStep, change, settings.StepTolerance)
 		}
 		if !done {
 			stop, done = solver.Stop{Reason: solver.IterationLimit}, result.Index >= settings.MaxIterations

@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/qtomo/qtomo/internal/course"
-	"github.com/qtomo/qtomo/internal/dense"
+	"github.com/qtomo/qtomo/internal/linalg/dense"
+	"github.com/qtomo/qtomo/internal/solve/iterate"
 	"github.com/qtomo/qtomo/lowrank"
 	"github.com/qtomo/qtomo/solver"
 )
@@ -60,7 +60,7 @@ func (r *completionRun) accept(ctx context.Context, x lowrank.Factors, residual,
 
 // below reports whether a rule holds, and if so makes it the reason to stop.
 func (r *completionRun) below(reason solver.Reason, value, threshold float64) bool {
-	stop, done := course.Below(reason, value, threshold)
+	stop, done := iterate.Below(reason, value, threshold)
 	if done {
 		r.Stop, r.Stop.Iterations = stop, r.Index
 	}

@@ -8,9 +8,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/qtomo/qtomo/internal/admm"
-	"github.com/qtomo/qtomo/internal/course"
-	"github.com/qtomo/qtomo/internal/dense"
+	"github.com/qtomo/qtomo/internal/linalg/dense"
+	"github.com/qtomo/qtomo/internal/solve/admm"
+	"github.com/qtomo/qtomo/internal/solve/iterate"
 	"github.com/qtomo/qtomo/lowrank"
 	"github.com/qtomo/qtomo/solver"
 )
@@ -46,7 +46,7 @@ func (m L1LMaFit) Solve(ctx context.Context, data []float64, start lowrank.Facto
 		if m.Observe != nil {
 			m.Observe(solver.Iteration{Index: index, Loss: loss.Evaluate(scratch, residual)})
 		}
-		stop, done := course.Below(solver.SmallInfeasibility, max(split.Infeasibility, split.Movement)/scale, m.Tolerance)
+		stop, done := iterate.Below(solver.SmallInfeasibility, max(split.Infeasibility, split.Movement)/scale, m.Tolerance)
 		if !done {
 			stop = solver.Stop{Reason: solver.IterationLimit}
 		}

@@ -11,9 +11,9 @@ import (
 	"gonum.org/v1/gonum/lapack/gonum"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/qtomo/qtomo/internal/course"
-	"github.com/qtomo/qtomo/internal/dense"
-	"github.com/qtomo/qtomo/internal/parallel"
+	"github.com/qtomo/qtomo/internal/linalg/dense"
+	"github.com/qtomo/qtomo/internal/machine/parallel"
+	"github.com/qtomo/qtomo/internal/solve/iterate"
 	"github.com/qtomo/qtomo/lowrank"
 	"github.com/qtomo/qtomo/solver"
 )
@@ -33,7 +33,7 @@ type LanczosSettings struct {
 func LanczosSVD(ctx context.Context, matrix *mat.Dense, rank int, settings LanczosSettings) (svd lowrank.SVD, steps int, err error) {
 	rows, columns := matrix.Dims()
 	if rank < 1 || rank > columns || columns > rows {
-		return svd, 0, course.BadProblem("rank %d of a %d × %d matrix: need 1 ≤ rank ≤ columns ≤ rows", rank, rows, columns)
+		return svd, 0, iterate.BadProblem("rank %d of a %d × %d matrix: need 1 ≤ rank ≤ columns ≤ rows", rank, rows, columns)
 	}
 	a, rng := vectorList{dense.Data(matrix), columns, settings.Threads}, rand.New(rand.NewPCG(settings.Seed, 4))
 	b := bidiagonalization{left: vectorList{nil, rows, settings.Threads}, right: vectorList{nil, columns, settings.Threads}}

@@ -3,7 +3,7 @@ package baseline
 import (
 	"context"
 
-	"github.com/qtomo/qtomo/internal/dense"
+	"github.com/qtomo/qtomo/internal/linalg/dense"
 	"github.com/qtomo/qtomo/lowrank"
 	"github.com/qtomo/qtomo/solver"
 )

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/qtomo/qtomo/internal/memory"
-	"github.com/qtomo/qtomo/internal/table"
+	"github.com/qtomo/qtomo/internal/file/table"
+	"github.com/qtomo/qtomo/internal/machine/memory"
 	"github.com/qtomo/qtomo/lowrank"
 )
 

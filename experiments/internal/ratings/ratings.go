@@ -9,7 +9,7 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/qtomo/qtomo/internal/table"
+	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/lowrank"
 )
 

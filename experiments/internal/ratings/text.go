@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/qtomo/qtomo/internal/table"
+	"github.com/qtomo/qtomo/internal/file/table"
 )
 
 const maxLineBytes = 1 << 20

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/qtomo/qtomo/internal/table"
+	"github.com/qtomo/qtomo/internal/file/table"
 )
 
 func readWorkbook(content *io.SectionReader) (*Set, error) {

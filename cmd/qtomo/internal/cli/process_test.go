@@ -1,0 +1,136 @@
+//go:build unix
+
+package cli
+
+import (
+	"context"
+	"encoding/json"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/qtomo/qtomo/internal/testing/testenv"
+	"github.com/qtomo/qtomo/tomo"
+)
+
+// process is a command line that runs in a directory. TestMain has put qtomo on PATH.
+type process struct {
+	*exec.Cmd
+	stdout, stderr strings.Builder
+}
+
+func start(t *testing.T, dir, line string, env ...string) *process {
+	t.Helper()
+	// The limit only keeps a hang from taking the whole test run with it.
+	ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute)
+	t.Cleanup(cancel)
+	words := strings.Fields(line)
+	p := &process{Cmd: exec.CommandContext(ctx, words[0], words[1:]...)}
+	p.Dir, p.Stdout, p.Stderr, p.Env, p.WaitDelay = dir, &p.stdout, &p.stderr, append(os.Environ(), env...), time.Second
+	if err := p.Start(); err != nil {
+		t.Fatal(err)
+	}
+	return p
+}
+
+func (p *process) expect(t *testing.T, status int) *process {
+	t.Helper()
+	if _ = p.Wait(); p.ProcessState.ExitCode() != status {
+		t.Fatalf("%v: %v, want exit status %d: %s", p.Args, p.ProcessState, status, &p.stderr)
+	}
+	return p
+}
+
+// summary fails unless the output is one JSON object.
+func (p *process) summary(t *testing.T) (s tomo.Summary) {
+	t.Helper()
+	if err := json.Unmarshal([]byte(p.expect(t, exitDone).stdout.String()), &s); err != nil {
+		t.Fatal(err)
+	}
+	return s
+}
+
+// signalOnceThere signals a process as soon as a file matches, which must come before its end.
+func (p *process) signalOnceThere(t *testing.T, pattern string, signal os.Signal) {
+	t.Helper()
+	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); {
+		if matches, _ := filepath.Glob(filepath.Join(p.Dir, pattern)); len(matches) > 0 {
+			if err := p.Process.Signal(signal); err != nil {
+				t.Fatal(err)
+			}
+			return
+		}
+	}
+	t.Fatalf("%s never appeared", pattern)
+}
+
+func TestAKilledFitResumes(t *testing.T) {
+	dir := t.TempDir()
+	const fit = "qtomo reconstruct data.npz --target random --json --threads 1 --bootstrap 3 --checkpoint fit.ckpt"
+	start(t, dir, "qtomo simulate --qubits 15 --model bases --settings 40 --depolarize 0.05 --out data.npz").expect(t, exitDone)
+	want := start(t, dir, fit).summary(t)
+	for _, c := range []struct {
+		when   string
+		signal syscall.Signal
+	}{{"fit.ckpt", syscall.SIGKILL}, {"*fit.ckpt*", syscall.SIGKILL}, {"fit.ckpt", syscall.SIGTERM}} {
+		if err := os.Remove(filepath.Join(dir, "fit.ckpt")); err != nil {
+			t.Fatal(err)
+		}
+		// The second pattern is the temporary file of a write in progress, or the
+		// checkpoint if that write was too quick to see.
+		p := start(t, dir, fit)
+		p.signalOnceThere(t, c.when, c.signal)
+		if c.signal == syscall.SIGKILL {
+			p.expect(t, -1)
+		} else if message := p.expect(t, exitFailed).stderr.String(); !strings.Contains(message, "run the same command again") {
+			t.Errorf("SIGTERM: %s", message)
+		}
+		if got := start(t, dir, fit).summary(t); math.Abs(*got.Fidelity-*want.Fidelity) > 1e-4 {
+			t.Errorf("%+v: fidelity %g, want %g", c, *got.Fidelity, *want.Fidelity)
+		}
+	}
+	start(t, dir, fit+" --rank 1").expect(t, exitRefused)
+}
+
+func TestTheDefaultBuildRefusesToBeARank(t *testing.T) {
+	if message := start(t, t.TempDir(), "qtomo demo", "OMPI_COMM_WORLD_SIZE=4").expect(t, exitRefused).stderr.String(); !strings.Contains(message, "-tags mpi") {
+		t.Error(message)
+	}
+}
+
+func TestMPI(t *testing.T) {
+	testenv.Program(t, "mpirun")
+	testenv.Program(t, "mpicc")
+	testenv.Program(t, "pkg-config")
+	dir := t.TempDir()
+	start(t, ".", "go build -tags mpi -o "+filepath.Join(dir, "ranked")+" ../../cmd/qtomo", "CGO_ENABLED=1").expect(t, exitDone)
+	// These keep Open MPI on this machine: shared memory and loopback.
+	local := []string{
+		"OMPI_ALLOW_RUN_AS_ROOT=1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1", "OMPI_MCA_rmaps_base_oversubscribe=1", "PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe",
+		"OMPI_MCA_pml=ob1", "OMPI_MCA_btl=self,vader", "OMPI_MCA_btl_vader_single_copy_mechanism=none", "OMPI_MCA_oob_tcp_if_include=lo", "OMPI_MCA_plm=isolated", "OMPI_MCA_mpi_yield_when_idle=1",
+	}
+	for data, flags := range map[string]string{
+		"counts.npz": "--qubits 7 --model bases --settings 50", "values.csv": "--qubits 8 --shots 10000", "few.csv": "--qubits 1 --model bases --settings 2 --state 0",
+	} {
+		start(t, dir, "qtomo simulate --depolarize 0.1 --out "+data+" "+flags).expect(t, exitDone)
+		fit := "./ranked reconstruct " + data + " --target 0 --json"
+		if data != "few.csv" {
+			fit = "./ranked reconstruct " + data + " --target random --json --bootstrap 4 --out result.npz"
+		}
+		want := start(t, dir, fit).summary(t)
+		for _, launcher := range []string{"mpirun -n 2 ", "mpirun -n 3 "} {
+			if got := start(t, dir, launcher+fit, local...).summary(t); math.Abs(*got.Fidelity-*want.Fidelity) > 1e-6 {
+				t.Errorf("%s%s: fidelity %.9f, want %.9f", launcher, data, *got.Fidelity, *want.Fidelity)
+			}
+		}
+	}
+	p := start(t, dir, "mpirun -n 2 ./ranked reconstruct counts.npz : -n 1 ./ranked reconstruct absent.npz", local...).expect(t, exitRefused)
+	if message := p.stderr.String(); strings.Count(message, "qtomo: ") != 1 || !strings.Contains(message, "on rank 2: absent.npz") || p.stdout.Len() > 0 {
+		t.Errorf("a rank without its input: %s", message)
+	}
+}

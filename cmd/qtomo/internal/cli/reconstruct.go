@@ -1,0 +1,152 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/qtomo/qtomo/density"
+	"github.com/qtomo/qtomo/internal/machine/cluster"
+	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo"
+	"github.com/qtomo/qtomo/tomo/labfile"
+)
+
+type reconstructOptions struct {
+	runFlags
+	outputFlags
+	// command is the whole command line.
+	command       []string
+	data          []string
+	target        stateArgument
+	rank          tomo.Rank
+	loss          tomo.Loss
+	method        tomo.Method
+	maxIterations int
+	checkpoint    string
+	bootstrap     int
+	reading       labfile.Options
+}
+
+func newReconstructCommand(s streams, line []string) *cobra.Command {
+	o := reconstructOptions{command: append([]string{"qtomo"}, line...)}
+	command := &cobra.Command{
+		Use:   "reconstruct DATA...",
+		Short: "Estimate a density matrix from measurements",
+		Long: `Estimate a density matrix from measurements.
+
+DATA is recognized by its content, and may be packed with gzip:
+  tables   CSV, TSV or .xlsx of counts (basis,outcome,count), expectation values
+           (pauli,value and stderr or shots), photon projections
+           (projection,count and time or accidentals), or from Rigetti
+  JSON     basis to counts, Pauli string to value, Qiskit Experiments
+  NumPy    .npz of bases or unitaries with outcomes or counts; PennyLane shadows
+  Kwiat    every syntax of that group's photon software
+Several files are pooled as one experiment, and - is standard input.
+
+The readout FILE has rates (qubit,p1_given_0,p0_given_1) or raw calibration
+counts (prepared,outcome,count).
+
+` + stateHelp + ` The target never steers the fit.
+"random" is the pure state that simulate draws with the same --seed.
+
+The exit status is 0 when done, 1 if the run failed, 2 for bad usage or input,
+and 3 if there is a result but the solver did not converge.`,
+		Example: `  qtomo reconstruct counts.csv
+  qtomo reconstruct counts.csv --target ghz --out result.npz
+  qtomo reconstruct counts.csv --rank full --target ideal.npy --json
+  qtomo reconstruct counts.csv --readout calibration.csv --bootstrap 100 --report report.html
+  qtomo reconstruct photons.csv --circular -i --target phi+
+  qtomo reconstruct paulis.csv --rank 1 --method sls-gn`,
+		Args: func(_ *cobra.Command, args []string) error {
+			if len(args) == 0 {
+				return usagef("give a DATA file, or - for standard input")
+			}
+			return nil
+		},
+		RunE: func(command *cobra.Command, args []string) error {
+			if err := refuseEmpty(command, "target", "out", "report", "figure", "readout", "conf", "checkpoint"); err != nil {
+				return err
+			}
+			o.data = args
+			return runReconstruct(command.Context(), o, s)
+		},
+	}
+	flags := command.Flags()
+	flags.SortFlags = false
+	flags.StringVar((*string)(&o.target), "target", "", "report the fidelity with this `STATE`")
+	flags.TextVar(&o.rank, "rank", tomo.RankAuto, "columns to fit beside the white noise: `auto|full|R`")
+	flags.TextVar(&o.method, "method", tomo.GN, "the solver: `gn|sls-gn|fw|fw-ls|linear`")
+	flags.TextVar(&o.loss, "loss", tomo.Likelihood, "l1 sets aside expectation values that are simply wrong: `likelihood|l1`")
+	flags.IntVar(&o.bootstrap, "bootstrap", 0, "find error bars from `N` simulated repetitions; 100 is enough to quote")
+	flags.StringVar(&o.reading.Readout, "readout", "", "allow for the readout errors in `FILE`")
+	flags.BoolVar(&o.reading.ReverseOutcomes, "reverse-outcomes", false, "read outcomes, and raw calibration counts, from right to left")
+	flags.TextVar(&o.reading.Circular, "circular", labfile.PlusI, "the sign in R = (H ± iV)/√2: `+i|-i`")
+	flags.TextVar(&o.reading.Columns, "columns", labfile.Columns(nil), "name the columns of any other table: `ROLE=NAME,...`")
+	flags.StringVar(&o.reading.Conf, "conf", "", "the settings `FILE` of the Kwiat group's software")
+	flags.StringVar(&o.checkpoint, "checkpoint", "", "keep the progress in `FILE`, and resume from it if it exists")
+	flags.IntVar(&o.maxIterations, "max-iterations", 0, "stop each fit after `N` iterations (default: the method's own limit)")
+	o.outputFlags.register(command)
+	o.runFlags.register(command)
+	return command
+}
+
+func runReconstruct(ctx context.Context, o reconstructOptions, s streams) error {
+	world := cluster.Of(ctx)
+	if err := o.check(world); err != nil {
+		return err
+	}
+	record, err := interruptible(ctx, func() (measure.Record, error) { return labfile.ReadAll(o.data, o.reading) })
+	if err != nil {
+		return err
+	}
+	options := tomo.Options{Rank: o.rank, Method: o.method, Loss: o.loss, Bootstrap: o.bootstrap, MaxIterations: o.maxIterations, Checkpoint: o.checkpoint, Seed: o.seed, Threads: o.threads}
+	if qubits := record.Qubits(); o.target != "" {
+		options.Target, err = interruptible(ctx, func() (*density.State, error) {
+			return o.target.load("--target", qubits, 1, o.seed)
+		})
+		if err != nil {
+			return err
+		}
+	}
+	saved, err := fit(ctx, record, options, s)
+	if err != nil || world.Process() > 0 {
+		return err
+	}
+	saved.Reading, saved.Target, saved.Command = o.reading, string(o.target), o.command
+	if err := o.deliver(saved, s); err != nil || saved.Converged {
+		return err
+	}
+	return errNotConverged
+}
+
+// check refuses what it can before anything slow has run.
+func (o reconstructOptions) check(world *cluster.Cluster) error {
+	if err := o.validate(); err != nil {
+		return err
+	}
+	if o.maxIterations < 0 {
+		return usagef("--max-iterations is %d, but must be at least 1, or 0 for the method's own limit", o.maxIterations)
+	}
+	if o.bootstrap < 0 || o.bootstrap == 1 {
+		return usagef("--bootstrap is %d, but must be at least 2; use 100 or more for errors to quote", o.bootstrap)
+	}
+	if err := o.target.check("--target"); err != nil {
+		return err
+	}
+	inputs := slices.Concat(o.data, o.target.files(), given(o.reading.Readout, o.reading.Conf))
+	if first := slices.Index(inputs, labfile.Stdin); first >= 0 && slices.Contains(inputs[first+1:], labfile.Stdin) {
+		return usagef("- is given twice, but standard input can be read only once")
+	}
+	switch {
+	case world != nil && slices.Contains(inputs, labfile.Stdin):
+		return usagef("every rank reads the input, so it cannot be standard input; name a file")
+	case world.Process() > 0:
+		return nil
+	case o.checkpoint == "":
+		return o.outputFlags.check(inputs)
+	}
+	return cmp.Or(labfile.CheckOutput(o.checkpoint, inputs...), o.outputFlags.check(append(inputs, o.checkpoint)))
+}

@@ -1,0 +1,157 @@
+package kwiat
+
+import (
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/qtomo/qtomo/internal/file/table"
+	"github.com/qtomo/qtomo/measure"
+)
+
+const (
+	// leastWidth is that of one qubit with one detector.
+	leastWidth = 5
+	// maxTitleLines limits the search for the first row of numbers.
+	maxTitleLines = 100
+	maxLineBytes  = 4 << 20
+)
+
+// splitRow returns no cells for a blank row or a comment.
+func splitRow(line string, delimiter rune) []string {
+	line, _, _ = strings.Cut(line, "#")
+	if start := strings.TrimLeft(line, " \t\""); start == "" || start[0] == '%' || strings.HasPrefix(start, "//") {
+		return nil
+	}
+	var cells []string
+	switch {
+	case delimiter == ' ':
+		cells = strings.Fields(line)
+	case strings.Contains(line, `"`):
+		reader := csv.NewReader(strings.NewReader(line))
+		reader.Comma, reader.LazyQuotes, reader.TrimLeadingSpace = delimiter, true, delimiter != '\t'
+		// With lazy quotes a single line cannot fail.
+		cells, _ = reader.Read()
+	default:
+		cells = strings.Split(line, string(delimiter))
+	}
+	for i, cell := range cells {
+		cells[i] = strings.Trim(cell, " \t\"'=")
+	}
+	for len(cells) > 0 && cells[len(cells)-1] == "" {
+		cells = cells[:len(cells)-1]
+	}
+	return cells
+}
+
+func countNumerals(cells []string) (count int) {
+	for _, cell := range cells {
+		if _, ok := parseComplex(withoutMarks.Replace(cell)); ok {
+			count++
+		}
+	}
+	return count
+}
+
+// findDelimiter returns 0 unless the line is mostly numbers, so that a row with
+// one bad cell is reported and not taken for a title.
+func findDelimiter(line string) rune {
+	for _, delimiter := range "\t;|, " {
+		if cells := splitRow(line, delimiter); len(cells) >= leastWidth && 4*countNumerals(cells) >= 3*len(cells) {
+			return delimiter
+		}
+	}
+	return 0
+}
+
+// looksLikeRows asks for rows of numbers alone: every other table has letters in each row.
+func looksLikeRows(head string) bool {
+	var delimiter rune
+	titles, numeric, other := 0, 0, 0
+	for line := range strings.SplitSeq(head, "\n") {
+		if delimiter == 0 {
+			if delimiter = findDelimiter(line); delimiter == 0 {
+				if splitRow(line, ',') != nil {
+					titles++
+				}
+				continue
+			}
+		}
+		if cells := splitRow(line, delimiter); len(cells) >= leastWidth && countNumerals(cells) == len(cells) {
+			numeric++
+		} else if len(cells) > 0 {
+			other++
+		}
+	}
+	return numeric > other && (titles == 0 || numeric > 1) && titles <= maxTitleLines
+}
+
+// numbersColumns reports whether cells are the header 0, 1, 2, … that pandas writes.
+func numbersColumns(cells []string) bool {
+	for i, cell := range cells {
+		if cell != strconv.Itoa(i) {
+			return false
+		}
+	}
+	return true
+}
+
+// parseRows reads a table of bare numbers as a tomo_input.
+func parseRows(text string, remarks *measure.Origin) (value, error) {
+	rows := value{kind: list, line: 1}
+	var (
+		delimiter      rune
+		number         int32
+		title          string
+		titles, values int
+		indexed        bool
+	)
+	for line := range strings.SplitSeq(text, "\n") {
+		if number++; len(line) > maxLineBytes {
+			return rows, table.Errorf(int(number), "the line is longer than %d MiB; give each row its own line", maxLineBytes>>20)
+		}
+		if delimiter == 0 {
+			if delimiter = findDelimiter(line); delimiter == 0 {
+				if strings.Trim(line, " \t,;") != "" && splitRow(line, ',') != nil {
+					title, titles = line, titles+1
+				}
+				if titles > maxTitleLines {
+					break
+				}
+				continue
+			}
+		}
+		cells := splitRow(line, delimiter)
+		if len(cells) == 0 {
+			continue
+		}
+		if len(rows.items) == 0 && (numbersColumns(cells) || cells[0] == "" && numbersColumns(cells[1:])) {
+			indexed = cells[0] == ""
+			continue
+		}
+		if indexed {
+			cells = cells[1:]
+		}
+		if values += len(cells) + 1; values > maxValues {
+			return rows, tooManyValues(number)
+		}
+		row := value{kind: list, line: number, items: make([]value, len(cells))}
+		for i, cell := range cells {
+			row.items[i] = value{kind: scalar, line: number, text: cell}
+		}
+		rows.items = append(rows.items, row)
+	}
+	if len(rows.items) == 0 {
+		return rows, errors.New("it has no row of time, singles, coincidences and kets; the smallest is 1,0,500,1,0")
+	}
+	if header := splitRow(title, delimiter); len(header) >= leastWidth || slices.ContainsFunc(header, func(cell string) bool { return countNumerals([]string{cell}) > 0 }) {
+		remarks.Assumptions = append(remarks.Assumptions, fmt.Sprintf(
+			"left out %s above the rows, and read the columns by position: time, singles, coincidences, kets", table.Quote(title)))
+	} else if titles > 0 {
+		remarks.Notes = append(remarks.Notes, "left out the text above the first row of numbers")
+	}
+	return rows, settleMarks(rows.items, delimiter, remarks)
+}
