@@ -9,6 +9,7 @@ import (
 	"github.com/qtomo/qtomo/internal/testing/plain"
 	"github.com/qtomo/qtomo/internal/testing/truth"
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/internal/model"
 )
 
 func BenchmarkCompleteEightQubits(b *testing.B) {
@@ -38,9 +39,9 @@ func TestTheLikelihoodMatchesThePlainLoop(t *testing.T) {
 	for _, qubits := range []int{4, 16} {
 		state, n := noisyState(qubits, 1, 0, 1), 1<<qubits
 		record := simulatedCounts(t, state, 3, measure.Experiment{Shots: int64(n)})
-		m, got, want := must(newModel(record, setup{threads: 2})), cmat.New(n, 1), cmat.New(n, 1)
-		loss := must(m.evaluate(t.Context(), normalized(state.Factor(), 0), false)).loss
-		m.gradient(got)
+		m, got, want := modelOf(record, 2), cmat.New(n, 1), cmat.New(n, 1)
+		loss := must(m.Evaluate(t.Context(), model.Normalized(state.Factor(), 0), false)).Loss
+		m.Gradient(got)
 		wantLoss := plain.Likelihood(cmat.Data(want), make([]complex128, n), cmat.Data(state.Factor()), plainSettings(record))
 		if !agree(loss, wantLoss, 1e-11) || truth.Distance(got, want) > 1e-10*record.Shots() {
 			t.Errorf("%d qubits: loss %g, want %g; the gradient is off by %g", qubits, loss, wantLoss, truth.Distance(got, want))
@@ -54,7 +55,7 @@ func BenchmarkLikelihood(b *testing.B) {
 	const settings = 16
 	for _, qubits := range []int{16, 18, 20} {
 		state, n := noisyState(qubits, 1, 0, 1), 1<<qubits
-		record, at := simulatedCounts(b, state, settings, measure.Experiment{Shots: int64(n)}), normalized(state.Factor(), 0)
+		record, at := simulatedCounts(b, state, settings, measure.Experiment{Shots: int64(n)}), model.Normalized(state.Factor(), 0)
 		run := func(name string, once func()) {
 			b.Run(fmt.Sprintf("qubits=%d/%s", qubits, name), func(b *testing.B) {
 				once()
@@ -65,11 +66,11 @@ func BenchmarkLikelihood(b *testing.B) {
 			})
 		}
 		gradient, work, list := make([]complex128, n), make([]complex128, n), plainSettings(record)
-		run("plain", func() { plain.Likelihood(gradient, work, cmat.Data(at.columns), list) })
+		run("plain", func() { plain.Likelihood(gradient, work, cmat.Data(at.Columns), list) })
 		for _, tier := range simd.Supported() {
 			previous := simd.Use(tier)
-			m := must(newModel(record, setup{threads: 1}))
-			run(tier.String(), func() { must(m.evaluate(b.Context(), at, false)) })
+			m := modelOf(record, 1)
+			run(tier.String(), func() { must(m.Evaluate(b.Context(), at, false)) })
 			simd.Use(previous)
 		}
 	}

@@ -88,7 +88,7 @@ func TestUnusableCheckpointsAreRefusedAndKept(t *testing.T) {
 	flipped[bytes.Index(sound, []byte("best.npy"))+300] ^= 1
 	var newer bytes.Buffer
 	archive := npz.NewWriter(&newer)
-	archive.Int(versionMember, checkpointVersion+1)
+	archive.Int("checkpoint_version", 1000)
 	must(0, archive.Close())
 	for _, c := range []struct {
 		content []byte

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/qtomo/qtomo/tomo/internal/fit"
 )
 
 // Rank is the number of columns to fit beside the floor, or one of two rules.
@@ -54,21 +56,21 @@ type Method int
 
 const (
 	// GN is Gauss-Newton with memory and a spectral start.
-	GN Method = iota
+	GN = Method(fit.GN)
 	// SLsGN is the paper's Algorithm 3, with its start and stopping rules.
-	SLsGN
+	SLsGN = Method(fit.SLsGN)
 	// FW is Frank-Wolfe with steps of 2/(k+2), the paper's baseline.
-	FW
+	FW = Method(fit.FW)
 	// FWLinesearch is Frank-Wolfe with the best step.
-	FWLinesearch
+	FWLinesearch = Method(fit.FWLinesearch)
 	// Linear is linear inversion, projected to the nearest state.
-	Linear
+	Linear = Method(fit.Linear)
 )
 
 var methodNames = []string{GN: "gn", SLsGN: "sls-gn", FW: "fw", FWLinesearch: "fw-ls", Linear: "linear"}
 
 // fitsRank reports whether the method takes a number of columns.
-func (m Method) fitsRank() bool { return m == GN || m == SLsGN }
+func (m Method) fitsRank() bool { return fit.Method(m).FitsRank() }
 
 // String returns the method's name on the command line.
 func (m Method) String() string {

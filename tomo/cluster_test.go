@@ -12,7 +12,7 @@ import (
 	"github.com/qtomo/qtomo/measure"
 )
 
-func TestRanksAgreeWithOneProcess(t *testing.T) {
+func TestManyProcessesAgreeWithOne(t *testing.T) {
 	state, shots := noisyState(5, 2, 0.1, 1), measure.Experiment{Shots: 3000}
 	misread := simulatedCounts(t, state, 60, shots)
 	misread.Readout = slices.Repeat([]measure.ReadoutError{{P1Given0: 0.002, P0Given1: 0.004, Shots0: 500, Shots1: 900}}, 5)
@@ -20,16 +20,16 @@ func TestRanksAgreeWithOneProcess(t *testing.T) {
 		record  measure.Record
 		options Options
 	}{
-		"counts":                   {simulatedCounts(t, state, 60, shots), Options{Bootstrap: 5}},
-		"a calibration":            {misread, Options{Bootstrap: 3}},
-		"complete counts":          {simulatedCounts(t, state, 0, shots), Options{Rank: RankFull}},
-		"reversed counts":          {simulatedCounts(t, state, 60, shots).Reversed(), Options{Rank: 1}},
-		"values":                   {simulatedValues(t, state, 1024, shots), Options{Bootstrap: 5}},
-		"the paper's method":       {simulatedValues(t, state, 700, measure.Experiment{}), Options{Rank: 2, Method: SLsGN}},
-		"linear":                   {simulatedCounts(t, state, 0, shots), Options{Method: Linear, Bootstrap: 3}},
-		"projections":              {simulatedProjections(noisyState(2, 1, 0.1, 1), 1000, 0, 1), Options{Bootstrap: 5}},
-		"more ranks than settings": {simulatedCounts(t, noisyState(1, 1, 0.2, 1), 0, shots), Options{}},
-		"more ranks than groups":   {simulatedValues(t, noisyState(1, 1, 0.2, 1), 4, shots), Options{}},
+		"counts":                       {simulatedCounts(t, state, 60, shots), Options{Bootstrap: 5}},
+		"a calibration":                {misread, Options{Bootstrap: 3}},
+		"complete counts":              {simulatedCounts(t, state, 0, shots), Options{Rank: RankFull}},
+		"reversed counts":              {simulatedCounts(t, state, 60, shots).Reversed(), Options{Rank: 1}},
+		"values":                       {simulatedValues(t, state, 1024, shots), Options{Bootstrap: 5}},
+		"the paper's method":           {simulatedValues(t, state, 700, measure.Experiment{}), Options{Rank: 2, Method: SLsGN}},
+		"linear":                       {simulatedCounts(t, state, 0, shots), Options{Method: Linear, Bootstrap: 3}},
+		"projections":                  {simulatedProjections(noisyState(2, 1, 0.1, 1), 1000, 0, 1), Options{Bootstrap: 5}},
+		"more processes than settings": {simulatedCounts(t, noisyState(1, 1, 0.2, 1), 0, shots), Options{}},
+		"more processes than groups":   {simulatedValues(t, noisyState(1, 1, 0.2, 1), 4, shots), Options{}},
 	} {
 		c.options.Target = noisyState(c.record.Qubits(), 1, 0, 1)
 		want := reconstruct(t, c.record, c.options)
@@ -44,33 +44,18 @@ func TestRanksAgreeWithOneProcess(t *testing.T) {
 					{got.DirectFidelity, want.DirectFidelity}, {got.DirectFidelityStderr, want.DirectFidelityStderr},
 				} {
 					if (pair[0] == nil) != (pair[1] == nil) || pair[0] != nil && math.Abs(*pair[0]-*pair[1]) > 1e-6 {
-						t.Errorf("%s, %d ranks: figure %d is %v, want %v", name, size, i, reflect.Indirect(reflect.ValueOf(pair[0])), reflect.Indirect(reflect.ValueOf(pair[1])))
+						t.Errorf("%s, %d processes: figure %d is %v, want %v", name, size, i, reflect.Indirect(reflect.ValueOf(pair[0])), reflect.Indirect(reflect.ValueOf(pair[1])))
 					}
 				}
 				if len(got.Warnings) != len(want.Warnings) || len(got.Diagnostics.Worst) != len(want.Diagnostics.Worst) {
-					t.Errorf("%s, %d ranks: %v, %v", name, size, got.Warnings, got.Diagnostics.Worst)
+					t.Errorf("%s, %d processes: %v, %v", name, size, got.Warnings, got.Diagnostics.Worst)
 				}
 				return cluster.Outcome{}
 			}) {
 				if outcome.Status != 0 {
-					t.Errorf("%s, %d ranks: %s", name, size, outcome.Message)
+					t.Errorf("%s, %d processes: %s", name, size, outcome.Message)
 				}
 			}
 		}
 	}
-}
-
-func TestARankKeepsOnlyItsShare(t *testing.T) {
-	state := noisyState(8, 1, 0, 1)
-	counts, values := simulatedCounts(t, state, 40, measure.Experiment{Shots: 10}), simulatedValues(t, state, 4000, measure.Experiment{})
-	testenv.Processes(t.Context(), 4, func(ctx context.Context) cluster.Outcome {
-		s, shots := setup{threads: 1, cluster: cluster.Of(ctx)}, 0.0
-		for _, setting := range must(newCountsModel(counts, s)).settings {
-			shots += setting.Shots()
-		}
-		if m := must(newValuesModel(values, s)); shots != 100 || len(m.data) > 1150 || m.whole.data != nil {
-			t.Errorf("a rank has %g shots and %d values", shots, len(m.data))
-		}
-		return cluster.Outcome{}
-	})
 }

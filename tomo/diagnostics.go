@@ -1,6 +1,11 @@
 package tomo
 
-import "github.com/qtomo/qtomo/solver"
+import (
+	"strings"
+
+	"github.com/qtomo/qtomo/internal/describe"
+	"github.com/qtomo/qtomo/solver"
+)
 
 // Diagnostics hold what figures and reports need of a fit once its data are
 // gone. Their size is bounded, whatever that of the data.
@@ -18,6 +23,22 @@ type Diagnostics struct {
 	Sample []Comparison `json:"sample,omitempty"`
 	// Worst holds the five settings that fit worst, the worst first.
 	Worst []SettingMisfit `json:"worst,omitempty"`
+	// Skipped lists the checks that did not run in full, each under the warning that it could have raised.
+	Skipped []Warning `json:"skipped,omitempty"`
+}
+
+// Size returns how much was measured, as "3 qubits, 27 settings, 5,400 shots".
+func (r *Result) Size() string {
+	parts, settings := []string{describe.Quantity(float64(r.Qubits), "qubit")}, float64(r.Settings)
+	switch r.Diagnostics.Data {
+	case CountsData:
+		parts = append(parts, describe.Quantity(settings, "setting"), describe.Quantity(r.Shots, "shot"))
+	case ValuesData, WeightedValuesData:
+		parts = append(parts, describe.Quantity(settings, "expectation value"))
+	case ProjectionsData:
+		parts = append(parts, describe.Quantity(settings, "projection"), describe.Quantity(r.Shots, "count"))
+	}
+	return strings.Join(parts, ", ")
 }
 
 // DataKind says what was fitted.
@@ -59,13 +80,4 @@ type SettingMisfit struct {
 	// without errors those are estimated from the residual.
 	Sigmas float64 `json:"sigmas"`
 	Comparison
-}
-
-// thinned keeps the start of a history whole, its end, and a geometric sample between.
-func thinned(history []solver.Iteration) (kept []solver.Iteration) {
-	const ratio = 50
-	for i := 0; i < len(history)-1; i += 1 + i/ratio {
-		kept = append(kept, history[i])
-	}
-	return append(kept, history[max(0, len(history)-1):]...)
 }

@@ -1,6 +1,7 @@
 package tomo
 
 import (
+	"math"
 	"math/rand/v2"
 	"testing"
 
@@ -8,9 +9,12 @@ import (
 
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
+	"github.com/qtomo/qtomo/internal/machine/memory"
 	"github.com/qtomo/qtomo/internal/testing/truth"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/tomo/internal/fit"
+	"github.com/qtomo/qtomo/tomo/internal/model"
 )
 
 func must[T any](value T, err error) T {
@@ -44,6 +48,15 @@ func reconstruct(t testing.TB, record measure.Record, options Options) *Result {
 		t.Fatal(err)
 	}
 	return result
+}
+
+func modelOf(record measure.Record, threads int) model.Loss {
+	return must(newModel(record, model.Setup{Threads: threads}, &Result{}))
+}
+
+func fitterOf(loss model.Loss, options Options) *fit.Fitter {
+	options.Threads = 1
+	return fit.New(loss, options.forFitter(memory.Budget(math.Inf(1))))
 }
 
 // simulatedProjections counts all 6^d projections, with times that differ.

@@ -15,6 +15,8 @@ import (
 	"github.com/qtomo/qtomo/internal/testing/truth"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/tomo/internal/choose"
+	"github.com/qtomo/qtomo/tomo/internal/model"
 )
 
 // dephasedGHZ has the given fidelity with the GHZ state of its phase. The rest of its weight has the opposite sign.
@@ -81,10 +83,10 @@ func TestAFlatteringFitOfFewSettingsWarns(t *testing.T) {
 // Over all settings the mean score is the fidelity, so the excess is a difference of two.
 func TestShadowExcessIsADifferenceOfFidelities(t *testing.T) {
 	state, other, target := noisyState(3, 2, 0.1, 1), noisyState(3, 2, 0.3, 2), noisyState(3, 1, 0, 3)
-	m := must(newCountsModel(simulatedCounts(t, state, 0, measure.Experiment{Shots: 1e12}), setup{threads: 2}))
-	got := must(m.shadowExcess(t.Context(), mat.NewCDense(8, 1, cmat.Data(target.Factor())), normalized(other.Factor(), other.Floor())))
-	if want := must(density.Fidelity(other, target)) - must(density.Fidelity(state, target)); math.Abs(got.value-want) > 1e-5 {
-		t.Errorf("got %g, want %g", got.value, want)
+	m := modelOf(simulatedCounts(t, state, 0, measure.Experiment{Shots: 1e12}), 2).(model.SettingComparer)
+	got := must(m.FidelityExcess(t.Context(), mat.NewCDense(8, 1, cmat.Data(target.Factor())), model.Normalized(other.Factor(), other.Floor())))
+	if want := must(density.Fidelity(other, target)) - must(density.Fidelity(state, target)); math.Abs(got.Value-want) > 1e-5 {
+		t.Errorf("got %g, want %g", got.Value, want)
 	}
 }
 
@@ -94,5 +96,20 @@ func TestAShadowMeanThatHingesOnOneSettingIsLeftOut(t *testing.T) {
 	record.Settings = append(record.Settings, must(measure.SimulateCounts(t.Context(), ghz, []pauli.Basis{must(pauli.ParseBasis("ZZZZZZZZZZ"))}, measure.Experiment{Shots: 3000})).Settings...)
 	if r := reconstruct(t, record, Options{Target: ghz, Rank: 1}); r.DirectFidelity != nil {
 		t.Errorf("the direct fidelity is %g ± %g", *r.DirectFidelity, *r.DirectFidelityStderr)
+	}
+}
+
+// The spectral start of these experiments ends at a wrong phase, and no added column leads out of it.
+func TestOtherStartsLeadOutOfAWrongPhase(t *testing.T) {
+	for _, seed := range []uint64{4, 5, 6, 11} {
+		state := dephasedGHZ(9, 0.5+float64(seed), 1)
+		fitter := fitterOf(modelOf(countsOfGHZ(t, state, seed), 1), Options{})
+		var choice choose.State
+		must(0, choose.Find(t.Context(), fitter, 1, &choice))
+		// With Auto the certificate adds no column.
+		must(0, choose.Certify(t.Context(), fitter, choose.Auto, &choice))
+		if fidelity := must(density.Fidelity(must(choice.Best.State()), state)); fidelity < 0.99 {
+			t.Errorf("seed %d: fidelity %g", seed, fidelity)
+		}
 	}
 }

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"testing"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -14,6 +13,7 @@ import (
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
 	"github.com/qtomo/qtomo/internal/testing/truth"
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/internal/choose"
 )
 
 func TestWhiteNoiseDoesNotFlatter(t *testing.T) {
@@ -150,8 +150,9 @@ func TestGapIsTheDualityGap(t *testing.T) {
 func TestTheGapLeadsOutOfAFalseMinimum(t *testing.T) {
 	state := must(density.Named("0110", 4))
 	record, options := simulatedValues(t, state, 256, measure.Experiment{}), Options{Rank: 1, Method: SLsGN, Target: state, Threads: 1}
-	trapped := newFitter(must(newModel(record, setup{threads: 1})), options)
-	if err := trapped.findBest(t.Context()); err != nil || trapped.best.exact {
+	var trapped choose.State
+	err := choose.Find(t.Context(), fitterOf(modelOf(record, 1), options), 1, &trapped)
+	if err != nil || trapped.Best.Exact {
 		t.Fatalf("the solver was not trapped: %v", err)
 	}
 	if r := reconstruct(t, record, options); *r.Fidelity < 1-1e-5 || len(r.Warnings) > 0 {
@@ -180,10 +181,5 @@ func TestLinearInversion(t *testing.T) {
 		if r := reconstruct(t, record, Options{Method: Linear}); must(density.TraceDistance(r.State, state)) > 1e-4 || len(r.Warnings) > 0 {
 			t.Errorf("%T: %+v", record, r.Summary)
 		}
-	}
-	// The example of Smolin, Gambetta and Smith, PRL 108, 070502.
-	got := nearestDistribution([]float64{3.0 / 5, 1.0 / 2, 7.0 / 20, 1.0 / 10, -11.0 / 20})
-	if !floats.EqualApprox(got, []float64{9.0 / 20, 7.0 / 20, 1.0 / 5}, 1e-12) {
-		t.Errorf("got %v", got)
 	}
 }

@@ -33,7 +33,8 @@ func (r *Result) Inspect(q Question) (*Result, error) {
 		answer.QubitLabels = positions(r.State.Qubits())
 	}
 	if q.Keep != nil || q.Target != nil {
-		answer.Fidelity, answer.FidelityStderr, answer.DirectFidelity, answer.DirectFidelityStderr = nil, nil, nil, nil
+		answer.Fidelity, answer.FidelityStderr = nil, nil
+		answer.DirectFidelity, answer.DirectFidelityStderr = nil, nil
 	}
 	if q.Keep != nil {
 		if err := answer.reduce(&q); err != nil {
@@ -43,6 +44,7 @@ func (r *Result) Inspect(q Question) (*Result, error) {
 	if err := answer.describe(answer.State, q.Target); err != nil {
 		return nil, err
 	}
+	answer.Quote, _ = answer.Advice()
 	answer.Observables = nil
 	for _, observable := range q.Observables {
 		value, err := answer.State.Expectation(observable)

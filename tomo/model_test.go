@@ -1,13 +1,17 @@
 package tomo
 
 import (
+	"context"
+	"errors"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
+	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
 	"github.com/qtomo/qtomo/measure"
-	"github.com/qtomo/qtomo/symgn"
+	"github.com/qtomo/qtomo/tomo/internal/model"
 )
 
 // everyKindOfRecord has one record of three qubits for each loss.
@@ -40,22 +44,25 @@ func TestGradientsMatchFiniteDifferences(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	for name, record := range everyKindOfRecord(t) {
 		for _, rank := range []int{1, 3, 8} {
-			o := &objective{model: must(newModel(record, setup{threads: 2})), freeFloor: rank < 8}
-			at, along, gradient := cmat.Random(8, rank, rng), cmat.Random(8, rank, rng), cmat.New(8, rank)
-			value := func(step, floor float64) symgn.Evaluation {
-				x := symgn.Point{Factor: cmat.Clone(at), Weight: floor}
-				cmat.AddScaled(cmat.Data(x.Factor), step, cmat.Data(along))
-				return must(o.Value(t.Context(), &x))
+			m, gradient := modelOf(record, 2), cmat.New(8, rank)
+			at, along := model.Normalized(cmat.Random(8, rank, rng), 0).Columns, cmat.Random(8, rank, rng)
+			// The gradient is defined up to a multiple of the columns.
+			cmat.AddScaled(cmat.Data(along), -cmat.RealDot(cmat.Data(at), cmat.Data(along)), cmat.Data(at))
+			value := func(step, floor float64) model.Misfit {
+				moved := cmat.Clone(at)
+				cmat.AddScaled(cmat.Data(moved), step, cmat.Data(along))
+				return must(m.Evaluate(t.Context(), model.Normalized(moved, floor), true))
 			}
 			want := (value(h, 0.3).Loss - value(-h, 0.3).Loss) / (2 * h)
 			wantFloor := (value(0, 0.3+h).Loss - value(0, 0.3-h).Loss) / (2 * h)
 			here := value(0, 0.3)
-			o.Gradient(gradient)
-			if got := 2 * cmat.RealDot(cmat.Data(gradient), cmat.Data(along)); math.Abs(got-want) > 1e-5*math.Abs(want)+1e-7 {
+			m.Gradient(gradient)
+			got := 2 * (1 - here.Floor) * cmat.RealDot(cmat.Data(gradient), cmat.Data(along))
+			if math.Abs(got-want) > 1e-5*math.Abs(want)+1e-7 {
 				t.Errorf("%s, rank %d: slope %g, but finite differences give %g", name, rank, got, want)
 			}
-			if o.freeFloor && !agree(here.WeightSlope, wantFloor, 1e-5) {
-				t.Errorf("%s, rank %d: slope in the floor %g, but finite differences give %g", name, rank, here.WeightSlope, wantFloor)
+			if !agree(here.FloorSlope, wantFloor, 1e-5) {
+				t.Errorf("%s, rank %d: slope in the floor %g, want %g", name, rank, here.FloorSlope, wantFloor)
 			}
 		}
 	}
@@ -65,16 +72,46 @@ func TestAscentIsTheRateOfMixingInAState(t *testing.T) {
 	const h = 1e-7
 	rng := rand.New(rand.NewPCG(3, 4))
 	for name, record := range everyKindOfRecord(t) {
-		m, at := must(newModel(record, setup{threads: 2})), normalized(cmat.Random(8, 2, rng), 0.3)
-		v, product := normalized(cmat.Random(8, 1, rng), 0).columns, cmat.New(8, 1)
-		old, added := at.factor(), cmat.Clone(v)
+		m, at := modelOf(record, 2), model.Normalized(cmat.Random(8, 2, rng), 0.3)
+		v, product := model.Normalized(cmat.Random(8, 1, rng), 0).Columns, cmat.New(8, 1)
+		old, added := at.Factor(), cmat.Clone(v)
 		cmat.Scale(math.Sqrt(1-h), cmat.Data(old))
 		cmat.Scale(math.Sqrt(h), cmat.Data(added))
-		mixed := normalized(cmat.Concat(old, added), at.floor*(1-h))
-		want := (must(m.evaluate(t.Context(), at, false)).loss - must(m.evaluate(t.Context(), mixed, false)).loss) / h
-		must(m.ascent(t.Context(), at))(product, v)
+		mixed := model.Normalized(cmat.Concat(old, added), at.Floor*(1-h))
+		want := (must(m.Evaluate(t.Context(), at, false)).Loss - must(m.Evaluate(t.Context(), mixed, false)).Loss) / h
+		must(m.Ascent(t.Context(), at))(product, v)
 		if got := cmat.RealDot(cmat.Data(v), cmat.Data(product)); !agree(got, want, 1e-4) {
 			t.Errorf("%s: rate %g, but finite differences give %g", name, got, want)
+		}
+	}
+}
+
+// bareLoss hides all that is optional in a model.
+type bareLoss struct{ model.Loss }
+
+func TestABareLossIsFittedAndItsSkippedChecksAreNamed(t *testing.T) {
+	state := noisyState(3, 1, 0.1, 1)
+	record := simulatedCounts(t, state, 0, measure.Experiment{Shots: 1000})
+	j := must(newJob(t.Context(), record, Options{Target: noisyState(3, 1, 0, 1), Bootstrap: 2}))
+	j.fitter.Loss = bareLoss{j.fitter.Loss}
+	for _, stage := range []func(context.Context) error{j.find, j.certify, j.describe, j.diagnose} {
+		must(0, stage(t.Context()))
+	}
+	skipped := appendEach(nil, j.result.Diagnostics.Skipped, func(w Warning) WarningCode { return w.Code })
+	distance := must(density.TraceDistance(j.result.State, state))
+	if distance > 0.03 || !slices.Equal(skipped, []WarningCode{WarnPoorFit, WarnIncomplete, WarnFidelityMismatch}) {
+		t.Errorf("distance %g, skipped %v", distance, skipped)
+	}
+	if err := j.resample(t.Context()); !errors.Is(err, ErrOptions) {
+		t.Errorf("a bootstrap: %v", err)
+	}
+}
+
+func TestALargeJobNamesTheChecksThatItSkips(t *testing.T) {
+	for qubits, want := range map[int]int{6: 0, 11: 2} {
+		record := simulatedValues(t, noisyState(qubits, 1, 0.1, 1), 0, measure.Experiment{Shots: 100000})
+		if skipped := reconstruct(t, record, Options{Rank: 1}).Diagnostics.Skipped; len(skipped) != want {
+			t.Errorf("%d qubits: skipped %v", qubits, skipped)
 		}
 	}
 }

@@ -1,10 +1,12 @@
 package tomo
 
 import (
-	"errors"
-	"fmt"
-
 	"github.com/qtomo/qtomo/density"
+	"github.com/qtomo/qtomo/internal/machine/memory"
+	"github.com/qtomo/qtomo/tomo/internal/checkpoint"
+	"github.com/qtomo/qtomo/tomo/internal/choose"
+	"github.com/qtomo/qtomo/tomo/internal/fit"
+	"github.com/qtomo/qtomo/tomo/internal/model"
 )
 
 // Options steer Reconstruct. The zero value holds the recommended defaults.
@@ -29,34 +31,56 @@ type Options struct {
 	Progress func(Progress) `json:"-"`
 }
 
-// ErrOptions is wrapped by every error that reports options which are invalid,
-// or which do not suit the data.
-var ErrOptions = errors.New("invalid options")
-
-func badOptions(format string, args ...any) error {
-	return fmt.Errorf("%w: %w", ErrOptions, fmt.Errorf(format, args...))
-}
+var (
+	// ErrOptions is wrapped by every error that reports options which are invalid,
+	// or which do not suit the data.
+	ErrOptions = model.ErrOptions
+	// ErrMemory is wrapped by the error that refuses a job too large for the machine.
+	ErrMemory = memory.ErrInsufficient
+	// ErrCheckpoint is wrapped by the error that refuses a checkpoint which is
+	// damaged, or which belongs to another job. The file is left as it is.
+	ErrCheckpoint = checkpoint.ErrUnusable
+)
 
 func (o Options) validate(qubits int) error {
 	switch {
 	case o.Rank < RankFull || int(o.Rank) > 1<<qubits:
-		return badOptions("rank %d is outside 1 to %d, the range for %d qubits", o.Rank, 1<<qubits, qubits)
+		return model.BadOptions("rank %d is outside 1 to %d, the range for %d qubits", o.Rank, 1<<qubits, qubits)
 	case o.Method < 0 || int(o.Method) >= len(methodNames):
-		return badOptions("method %d is unknown", o.Method)
+		return model.BadOptions("method %d is unknown", o.Method)
 	case o.Rank > 0 && !o.Method.fitsRank():
-		return badOptions("method %s admits states of every rank; leave the rank out, or use method gn", o.Method)
+		return model.BadOptions("method %s admits states of every rank; leave the rank out, or use method gn", o.Method)
 	case o.Loss != Likelihood && o.Loss != L1:
-		return badOptions("loss %d is unknown", o.Loss)
+		return model.BadOptions("loss %d is unknown", o.Loss)
 	case o.Checkpoint != "" && !o.Method.fitsRank():
-		return badOptions("method %s keeps no checkpoint; leave that out, or use method gn", o.Method)
+		return model.BadOptions("method %s keeps no checkpoint; leave that out, or use method gn", o.Method)
 	case o.Bootstrap < 0 || o.Bootstrap == 1:
-		return badOptions("a bootstrap of %d has no spread; give at least 2 replicas, and 100 or more for errors to quote", o.Bootstrap)
+		return model.BadOptions("a bootstrap of %d has no spread; give at least 2 replicas, "+
+			"and 100 or more for errors to quote", o.Bootstrap)
 	case o.Threads < 0:
-		return badOptions("threads is %d, but must be at least 0", o.Threads)
+		return model.BadOptions("threads is %d, but must be at least 0", o.Threads)
 	case o.MaxIterations < 0:
-		return badOptions("max iterations is %d, but must be at least 0", o.MaxIterations)
+		return model.BadOptions("max iterations is %d, but must be at least 0", o.MaxIterations)
 	case o.Target != nil && o.Target.Qubits() != qubits:
-		return badOptions("the target has %d qubits, but the data have %d", o.Target.Qubits(), qubits)
+		return model.BadOptions("the target has %d qubits, but the data have %d", o.Target.Qubits(), qubits)
 	}
 	return nil
+}
+
+// columns returns the number of columns to fit, or choose.Auto.
+func (o Options) columns(qubits int) int {
+	if o.Rank == RankFull && o.Method.fitsRank() {
+		return 1 << qubits
+	}
+	return max(int(o.Rank), choose.Auto)
+}
+
+func (o Options) forFitter(budget memory.Budget) fit.Options {
+	options := fit.Options{
+		Method: fit.Method(o.Method), MaxIterations: o.MaxIterations, Seed: o.Seed, Threads: o.Threads, Memory: budget,
+	}
+	if o.Progress != nil {
+		options.Progress = func(p fit.Progress) { o.Progress(Progress{Stage(p.Stage), p.Rank, p.Done, p.Total, p.Loss}) }
+	}
+	return options
 }

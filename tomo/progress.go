@@ -1,5 +1,9 @@
 package tomo
 
+import (
+	"github.com/qtomo/qtomo/tomo/internal/fit"
+)
+
 // Progress describes the work in hand.
 type Progress struct {
 	Stage Stage
@@ -16,13 +20,13 @@ type Stage int
 
 const (
 	// Fitting counts the iterations of one fit.
-	Fitting Stage = iota
+	Fitting = Stage(fit.Fitting)
 	// Checking covers the diagnostics that follow the fit.
-	Checking
+	Checking = Stage(fit.Checking)
 	// Resampling counts the replicas of the bootstrap.
-	Resampling
+	Resampling = Stage(fit.Resampling)
 	// Starting is the search for the start of a fit.
-	Starting
+	Starting = Stage(fit.Starting)
 	// Resuming is reported once, when a checkpoint has been read.
-	Resuming
+	Resuming = Stage(fit.Resuming)
 )

@@ -59,6 +59,8 @@ type Summary struct {
 	// the settings allow it for. It is unbiased, so noise may take it past 0 or 1.
 	DirectFidelity       *float64 `json:"direct_fidelity,omitempty"`
 	DirectFidelityStderr *float64 `json:"direct_fidelity_stderr,omitempty"`
+	// Quote names the fidelity that belongs in a paper. It is empty without a target.
+	Quote Quote `json:"quote,omitempty"`
 	// Observables holds the expectation values that Inspect was asked for.
 	Observables map[string]float64 `json:"observables,omitempty"`
 
@@ -86,6 +88,12 @@ type Summary struct {
 	SetAside []SetAside `json:"set_aside,omitzero"`
 
 	Warnings []Warning `json:"warnings"`
+}
+
+// SetAside is an expectation value that the ℓ1 fit took for a gross error.
+type SetAside struct {
+	Observable string `json:"observable"`
+	Comparison
 }
 
 const leadingEigenvalues = 16
@@ -123,6 +131,7 @@ type merit struct {
 func (s *Summary) merits() []merit {
 	return slices.DeleteFunc([]merit{
 		{&s.Floor, &s.FloorStderr}, {&s.Purity, &s.PurityStderr}, {&s.Entropy, &s.EntropyStderr},
-		{s.Concurrence, &s.ConcurrenceStderr}, {s.Negativity, &s.NegativityStderr}, {s.Fidelity, &s.FidelityStderr},
+		{s.Concurrence, &s.ConcurrenceStderr}, {s.Negativity, &s.NegativityStderr},
+		{s.Fidelity, &s.FidelityStderr},
 	}, func(m merit) bool { return m.value == nil })
 }

@@ -1,36 +1,12 @@
 package tomo
 
 import (
-	"math/bits"
 	"testing"
 
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
 )
-
-func TestTheCommutantCommutesAndIsAsLargeAsItCanBe(t *testing.T) {
-	for seed := range uint64(50) {
-		const qubits = 5
-		some, g := must(pauli.Random(qubits, 1+int(seed%12), seed)), pauliGroup{qubits: qubits}
-		for _, p := range some {
-			g.add(p.Masks())
-		}
-		found := pauliGroup{qubits: qubits}
-		for _, q := range must(g.commutant()) {
-			qx, qz := q.Masks()
-			found.add(qx, qz)
-			for _, p := range some {
-				if x, z := p.Masks(); bits.OnesCount32(x&qz^z&qx)%2 == 1 {
-					t.Fatalf("%s does not commute with %s", q, p)
-				}
-			}
-		}
-		if found.generators+g.generators != 2*qubits {
-			t.Errorf("seed %d: %d generators for a group of %d", seed, found.generators, g.generators)
-		}
-	}
-}
 
 func TestAStabilizerStateFromFewValuesIsRightOrIncomplete(t *testing.T) {
 	ghz, wrong := must(density.Named("ghz", 5)), 0

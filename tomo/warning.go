@@ -1,8 +1,9 @@
 package tomo
 
 import (
-	"fmt"
 	"slices"
+
+	"github.com/qtomo/qtomo/tomo/internal/diagnose"
 )
 
 // Warning says what was seen and what to do about it.
@@ -16,28 +17,24 @@ type WarningCode string
 
 const (
 	// WarnNotConverged means that the solver stopped short of its tolerance.
-	WarnNotConverged WarningCode = "not-converged"
+	WarnNotConverged = WarningCode(diagnose.NotConverged) // "not-converged"
 	// WarnPoorFit means that the state does not explain the data.
-	WarnPoorFit WarningCode = "poor-fit"
+	WarnPoorFit = WarningCode(diagnose.PoorFit) // "poor-fit"
 	// WarnIncomplete means that the data do not determine the state.
-	WarnIncomplete WarningCode = "incomplete"
+	WarnIncomplete = WarningCode(diagnose.Incomplete) // "incomplete"
 	// WarnReversedOutcomes means that the outcomes fit far better read from right to left.
-	WarnReversedOutcomes WarningCode = "reversed-outcomes"
+	WarnReversedOutcomes = WarningCode(diagnose.ReversedOutcomes) // "reversed-outcomes"
 	// WarnRankLimit means that the rank search ended at a limit while the fit still improved.
-	WarnRankLimit WarningCode = "rank-limit"
+	WarnRankLimit = WarningCode(diagnose.RankLimit) // "rank-limit"
 	// WarnFidelityMismatch means that the fitted fidelity disagrees with what the data alone say.
-	WarnFidelityMismatch WarningCode = "fidelity-mismatch"
+	WarnFidelityMismatch = WarningCode(diagnose.FidelityMismatch) // "fidelity-mismatch"
 	// WarnNoStatistics means that the data have no errors to judge the fit by.
-	WarnNoStatistics WarningCode = "no-statistics"
+	WarnNoStatistics = WarningCode(diagnose.NoStatistics) // "no-statistics"
 	// WarnAssumed means that a reader had to assume something.
-	WarnAssumed WarningCode = "assumed"
+	WarnAssumed = WarningCode(diagnose.Assumed) // "assumed"
 )
 
 // Warns reports whether there is a warning of that kind.
 func (s *Summary) Warns(code WarningCode) bool {
 	return slices.ContainsFunc(s.Warnings, func(w Warning) bool { return w.Code == code })
-}
-
-func (s *Summary) warn(code WarningCode, format string, args ...any) {
-	s.Warnings = append(s.Warnings, Warning{Code: code, Message: fmt.Sprintf(format, args...)})
 }

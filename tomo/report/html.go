@@ -5,7 +5,6 @@ import (
 	"html/template"
 	"strings"
 
-	"github.com/qtomo/qtomo/internal/describe"
 	"github.com/qtomo/qtomo/tomo"
 	"github.com/qtomo/qtomo/tomo/labfile"
 )
@@ -20,7 +19,7 @@ var pageTemplate = template.Must(template.New("report").Funcs(template.FuncMap{
 // page is what the template shows. Only the drawings bypass its escaping.
 type page struct {
 	labfile.Saved
-	Size, Advice, Methods, CommandLine string
+	Advice, Methods, CommandLine       string
 	Answers, StateRows, ObservableRows []entry
 	FitRows, DataRows                  []entry
 	Plates                             []plate
@@ -47,8 +46,9 @@ func newPage(saved labfile.Saved) (*page, error) {
 	if err != nil {
 		return nil, err
 	}
+	_, advice := r.Advice()
 	return &page{
-		Saved: saved, Size: describe.Size(r), Advice: describe.FidelityToQuote(r),
+		Saved: saved, Advice: advice,
 		Methods: methods(&saved), CommandLine: shellLine(saved.Command), Plates: plates,
 		Answers: answers(r), StateRows: stateEntries(r), ObservableRows: observableEntries(r),
 		FitRows: fitEntries(r), DataRows: dataEntries(r),

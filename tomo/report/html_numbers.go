@@ -64,7 +64,7 @@ func answers(r *tomo.Result) []entry {
 		estimated("Fitted fidelity", "fidelity", r.Fidelity, r.FidelityStderr, remark),
 		estimated("Direct fidelity", "direct_fidelity", r.DirectFidelity, r.DirectFidelityStderr, "from the data alone"),
 	)
-	if strings.HasPrefix(describe.FidelityToQuote(r), "the direct") {
+	if quote, _ := r.Advice(); quote == tomo.QuoteDirect {
 		slices.Reverse(fidelities)
 	}
 	return append(fidelities, estimated("Purity", "purity", &r.Purity, r.PurityStderr, "tr ρ²")...)

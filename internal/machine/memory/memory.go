@@ -5,7 +5,6 @@ package memory
 import (
 	"errors"
 	"fmt"
-	"runtime/debug"
 )
 
 // ErrInsufficient is wrapped by the error of Check.
@@ -18,12 +17,7 @@ func Available() float64 { return available() }
 // Check returns an error if need is more than Available. what is the subject
 // of its message ("a fit of rank 8") and remedy its end ("lower --rank").
 func Check(need float64, what, remedy string) error {
-	if need <= Available() {
-		return nil
-	}
-	// The system counts this process's garbage as used.
-	debug.FreeOSMemory()
-	return compare(need, Available(), what, remedy)
+	return Measure(need).Check(need, what, remedy)
 }
 
 func compare(need, have float64, what, remedy string) error {

@@ -159,7 +159,7 @@ func (o simulateOptions) size() string {
 	if made.Diagnostics.Data = tomo.ValuesData; o.model == basesModel {
 		made.Diagnostics.Data = tomo.CountsData
 	}
-	return describe.Size(made)
+	return made.Size()
 }
 
 func (o simulateOptions) checkFiles() error {

@@ -66,7 +66,7 @@ func (s *summary) source() {
 	s.list("Read", inputs)
 	s.list("Note", s.Notes)
 	if s.Settings > 0 {
-		s.line("Data", describe.Size(&s.Result))
+		s.line("Data", s.Size())
 	}
 	s.line("Qubits", strings.Join(s.QubitLabels, " ")+", from the left")
 }
@@ -90,6 +90,9 @@ func (s *summary) fit() {
 	if s.Gap != nil {
 		s.line("Gap", fmt.Sprintf("%.2g (the most that any state could lower the loss)", *s.Gap))
 	}
+	for _, check := range s.Diagnostics.Skipped {
+		s.line("Skipped", check.Message)
+	}
 	if s.Bootstrap > 0 {
 		s.line("Errors", "one standard deviation, from "+describe.Quantity(float64(s.Bootstrap), "bootstrap replica"))
 	}
@@ -98,7 +101,7 @@ func (s *summary) fit() {
 func (s *summary) state() {
 	s.line("Rank", strconv.Itoa(s.Rank))
 	s.figure("Floor", &s.Floor, s.FloorStderr, " (the weight of white noise)")
-	s.line("Eigenvalues", describe.Eigenvalues(s.Summary))
+	s.line("Eigenvalues", describe.Eigenvalues(s.Eigenvalues, s.EigenvaluesStderr, s.Qubits))
 	s.figure("Purity", &s.Purity, s.PurityStderr, "")
 	s.figure("Entropy", &s.Entropy, s.EntropyStderr, " bits")
 	s.figure("Concurrence", s.Concurrence, s.ConcurrenceStderr, "")
@@ -108,7 +111,7 @@ func (s *summary) state() {
 	}
 	s.figure("Fidelity", s.Fidelity, s.FidelityStderr, " with "+cmp.Or(s.Target, "the target"))
 	s.figure("Direct", s.DirectFidelity, s.DirectFidelityStderr, " (the fidelity from the data alone)")
-	if advice := describe.FidelityToQuote(&s.Result); advice != "" && s.Settings > 0 {
+	if _, advice := s.Advice(); advice != "" && s.Settings > 0 {
 		s.line("Quote", advice)
 	}
 }

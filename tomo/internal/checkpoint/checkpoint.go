@@ -1,0 +1,83 @@
+// Package checkpoint keeps the progress of a reconstruction in a file.
+package checkpoint
+
+import (
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/qtomo/qtomo/internal/file/atomicfile"
+	"github.com/qtomo/qtomo/internal/machine/cluster"
+	"github.com/qtomo/qtomo/tomo/internal/choose"
+	"github.com/qtomo/qtomo/tomo/internal/fit"
+	"github.com/qtomo/qtomo/tomo/internal/interval"
+)
+
+// ErrUnusable is wrapped by the error that refuses a file which is damaged, or belongs to another job.
+var ErrUnusable = errors.New("unusable checkpoint")
+
+// State points at all that a reconstruction needs to go on.
+type State struct {
+	Journal  *fit.Journal
+	Choice   *choose.State
+	Replicas *interval.Replicas
+}
+
+// File saves a state now and then. A nil File saves nothing.
+type File struct {
+	path, digest string
+	state        State
+	// Only one process writes.
+	writes  bool
+	due     time.Time
+	unsaved bool
+}
+
+// Saving takes at most 1/workPerSave of the time, and is never more frequent than leastInterval.
+const (
+	workPerSave   = 30
+	leastInterval = time.Second
+)
+
+// Open loads the state from a file, if there is one, and saves it there whenever its journal changes.
+func Open(path string, job Digest, dim int, s State, c *cluster.Cluster) (f *File, found bool, err error) {
+	f = &File{path: path, digest: hex.EncodeToString(job[:]), state: s, writes: c.Process() == 0}
+	if found, err = f.read(dim); err != nil {
+		return nil, false, fmt.Errorf("%w: %s: %w", ErrUnusable, path, err)
+	}
+	mark := float64(s.Journal.Evaluations + s.Replicas.Done)
+	if s.Journal.Current != nil {
+		mark += s.Journal.Current.Loss
+	}
+	if !c.Same(mark) {
+		return nil, false, fmt.Errorf(
+			"%w: %s is not the same in every process; keep it on a file system that they share", ErrUnusable, path)
+	}
+	s.Journal.Resumed, s.Journal.OnChange = s.Journal.Current, f.changed
+	s.Journal.Closed = s.Choice.Phase == choose.Certified
+	return f, found, nil
+}
+
+// changed notes that the state has moved on, and saves it if that is due.
+func (f *File) changed() error {
+	f.unsaved = true
+	if time.Now().Before(f.due) {
+		return nil
+	}
+	return f.Flush()
+}
+
+// Flush saves whatever has not been saved.
+func (f *File) Flush() error {
+	if f == nil || !f.writes || !f.unsaved {
+		return nil
+	}
+	began := time.Now()
+	f.unsaved = false
+	if err := atomicfile.Write(f.path, f.write); err != nil {
+		return fmt.Errorf("cannot write the checkpoint %s: %w", f.path, err)
+	}
+	f.due = time.Now().Add(max(leastInterval, workPerSave*time.Since(began)))
+	return nil
+}

@@ -1,0 +1,98 @@
+package checkpoint
+
+import (
+	"bufio"
+	"crypto/sha256"
+	"encoding/binary"
+	"fmt"
+	"math"
+
+	"github.com/qtomo/qtomo/density"
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
+	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/pauli"
+)
+
+// digester hashes numbers. Checkpoints store its result, so what it is fed must
+// never change for a job that an earlier release could run.
+type digester struct{ *bufio.Writer }
+
+func (d digester) floats(values ...float64) {
+	for _, value := range values {
+		// A hash accepts every write.
+		_, _ = d.Write(binary.LittleEndian.AppendUint64(d.AvailableBuffer(), math.Float64bits(value)))
+	}
+}
+
+// rounded is for numbers that were computed, and so may differ in their last bits between processors.
+func (d digester) rounded(values ...float64) {
+	for _, value := range values {
+		d.floats(float64(int64(math.Round(value * 1e9))))
+	}
+}
+
+func (d digester) basis(b pauli.Basis) {
+	for position := range b.Qubits() {
+		axis := b.Unitary(position).Axis()
+		d.rounded(axis[:]...)
+	}
+}
+
+// Digest identifies a job.
+type Digest [sha256.Size]byte
+
+// DigestOf hashes the numbers of a record, the options that shape its result as one line
+// of text, and the target of its bootstrap, which may be nil.
+func DigestOf(record measure.Record, options string, target *density.State) Digest {
+	hash := sha256.New()
+	d := digester{bufio.NewWriter(hash)}
+	fmt.Fprintln(d, record.Qubits(), options)
+	switch record := record.(type) {
+	case *measure.Counts:
+		fmt.Fprintln(d, "counts", len(record.Settings))
+		for _, e := range record.Readout {
+			d.rounded(e.P1Given0, e.P0Given1)
+			if e.Shots0 > 0 || e.Shots1 > 0 {
+				d.floats(math.Round(e.Shots0), math.Round(e.Shots1))
+			}
+		}
+		var packed []byte
+		for _, setting := range record.Settings {
+			d.basis(setting.Basis)
+			d.floats(float64(len(setting.Counts)))
+			packed = packed[:0]
+			for i, count := range setting.Counts {
+				packed = binary.LittleEndian.AppendUint32(packed, setting.Outcomes[i])
+				packed = binary.AppendUvarint(packed, uint64(count))
+			}
+			_, _ = d.Write(packed)
+		}
+	case *measure.Expectations:
+		fmt.Fprintln(d, "values", len(record.Values))
+		for k, observable := range record.Observables {
+			x, z := observable.Masks()
+			d.floats(float64(x), float64(z), record.Values[k])
+		}
+		d.rounded(record.Stderr...)
+	case *measure.Projections:
+		fmt.Fprintln(d, "projections", len(record.Rows))
+		for _, row := range record.Rows {
+			d.basis(row.Basis)
+			d.floats(float64(row.Outcome), row.Count)
+			d.rounded(append([]float64{math.Log(row.Exposure), math.Log1p(row.Accidentals)}, row.Crosstalk...)...)
+		}
+	}
+	// The target enters nothing that is stored but the sums of a bootstrap. Its
+	// elements are too many to round alike on every processor, so a few sums stand for them.
+	if target != nil {
+		var sums [7]complex128
+		for i, element := range cmat.Data(target.Factor()) {
+			sums[i%len(sums)] += element * complex(math.Cos(float64(i)), 0)
+		}
+		for _, sum := range sums {
+			d.rounded(real(sum)/1e3, imag(sum)/1e3)
+		}
+	}
+	_ = d.Flush()
+	return Digest(hash.Sum(nil))
+}

@@ -1,0 +1,191 @@
+package checkpoint
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"maps"
+	"math"
+	"os"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/qtomo/qtomo/internal/file/npz"
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
+	"github.com/qtomo/qtomo/solver"
+	"github.com/qtomo/qtomo/tomo/internal/choose"
+	"github.com/qtomo/qtomo/tomo/internal/fit"
+	"github.com/qtomo/qtomo/tomo/internal/interval"
+	"github.com/qtomo/qtomo/tomo/internal/model"
+)
+
+// A checkpoint is a NumPy archive: its version, a JSON document, a matrix of
+// columns for each fit that the document names, and the sums of the bootstrap.
+// The archive's checksums cover every byte that is read.
+const (
+	version = 1
+
+	versionMember  = "checkpoint_version"
+	documentMember = "standing"
+	meanMember     = "bootstrap_mean"
+	squaresMember  = "bootstrap_squares"
+)
+
+type document struct {
+	Digest string `json:"digest"`
+	choose.State
+	Fits        map[string]storedFit `json:"fits"`
+	Replicas    interval.Replicas    `json:"replicas"`
+	Evaluations int                  `json:"evaluations"`
+}
+
+type storedFit struct {
+	Floor   float64            `json:"floor"`
+	Loss    float64            `json:"loss"`
+	Exact   bool               `json:"exact"`
+	Stop    solver.Stop        `json:"stop"`
+	History []solver.Iteration `json:"history"`
+}
+
+// fits names the places of a state's fits. A last fit is stored only where it is not the best.
+func (s State) fits() map[string]**fit.Fit {
+	return map[string]**fit.Fit{"best": &s.Choice.Best, "last": &s.Choice.Last, "current": &s.Journal.Current}
+}
+
+func (f *File) write(w io.Writer) error {
+	s, archive := f.state, npz.NewWriter(w)
+	stored := document{
+		Digest: f.digest, State: *s.Choice, Fits: make(map[string]storedFit),
+		Replicas: *s.Replicas, Evaluations: s.Journal.Evaluations,
+	}
+	archive.Int(versionMember, version)
+	for _, name := range slices.Sorted(maps.Keys(s.fits())) {
+		if one := *s.fits()[name]; one != nil && (name != "last" || one != s.Choice.Best) {
+			stored.Fits[name] = storedFit{one.Floor, one.Loss, one.Exact, one.Stop, one.History}
+			archive.Matrix(name, one.Columns)
+		}
+	}
+	archive.Floats(meanMember, npz.Shape{len(s.Replicas.Mean)}, s.Replicas.Mean)
+	archive.Floats(squaresMember, npz.Shape{len(s.Replicas.Squares)}, s.Replicas.Squares)
+	text, err := json.Marshal(stored)
+	archive.Bytes(documentMember, text)
+	return errors.Join(err, archive.Close())
+}
+
+const startAfresh = "delete it or choose another name to start afresh"
+
+func (f *File) read(dim int) (found bool, err error) {
+	if info, err := os.Stat(f.path); errors.Is(err, fs.ErrNotExist) {
+		return false, nil
+	} else if err == nil && !info.Mode().IsRegular() {
+		return false, errors.New("it is not a regular file; choose another name")
+	}
+	content, err := os.ReadFile(f.path)
+	if err != nil {
+		return false, err
+	}
+	archive, err := npz.OpenArchive(bytes.NewReader(content), int64(len(content)))
+	if err != nil || !archive.Has(versionMember) {
+		return false, errors.New("it is cut short, damaged or no checkpoint at all; " + startAfresh)
+	}
+	r := reader{archive: archive}
+	if its := r.floats(versionMember); r.err == nil && !slices.Equal(its, []float64{version}) {
+		return false, fmt.Errorf("its version is %v, but this qtomo reads only %d; update qtomo", its, version)
+	}
+	stored := r.document()
+	if r.err == nil && stored.Digest != f.digest {
+		return false, errors.New("it belongs to another job, with other data or options; " +
+			"give the same files and flags again, or " + startAfresh)
+	}
+	r.restore(stored, dim, f.state)
+	if r.err != nil {
+		return false, fmt.Errorf("it is damaged (%w); %s", r.err, startAfresh)
+	}
+	return true, nil
+}
+
+// reader keeps its first failure.
+type reader struct {
+	archive *npz.Archive
+	err     error
+}
+
+func (r *reader) read(name string, use func(*npz.Array) error) {
+	if r.err != nil {
+		return
+	}
+	array, err := r.archive.Open(name)
+	if err == nil {
+		err = use(array)
+	}
+	if err != nil {
+		// The advice that comes with an archive's error is meant for data.
+		cause, _, _ := strings.Cut(err.Error(), ";")
+		r.err = fmt.Errorf("%s: %s", name, cause)
+	}
+}
+
+func (r *reader) floats(name string) (all []float64) {
+	r.read(name, func(a *npz.Array) error {
+		return a.Reals(func(values []float64) error {
+			all = append(all, values...)
+			return nil
+		})
+	})
+	return all
+}
+
+func (r *reader) document() (stored document) {
+	r.read(documentMember, func(a *npz.Array) error {
+		text, err := a.Bytes()
+		if err != nil {
+			return err
+		}
+		return json.Unmarshal(text, &stored)
+	})
+	return stored
+}
+
+func (r *reader) restore(stored document, dim int, s State) {
+	*s.Choice, *s.Replicas, s.Journal.Evaluations = stored.State, stored.Replicas, stored.Evaluations
+	s.Replicas.Mean, s.Replicas.Squares = r.floats(meanMember), r.floats(squaresMember)
+	for name, place := range s.fits() {
+		if one, ok := stored.Fits[name]; ok {
+			r.read(name, func(a *npz.Array) (err error) {
+				*place, err = one.restored(a, dim)
+				return err
+			})
+		}
+	}
+	s.Choice.Last = cmp.Or(s.Choice.Last, s.Choice.Best)
+	hasBest := slices.Contains([]choose.Phase{choose.Pruning, choose.Certifying, choose.Certified}, stored.Phase)
+	sound := stored.Phase == choose.Growing || hasBest && s.Choice.Best != nil
+	if r.err == nil && (!sound || len(s.Replicas.Mean) != len(s.Replicas.Squares) || s.Replicas.Done < 0) {
+		r.err = errors.New("its parts do not agree")
+	}
+}
+
+func (f storedFit) restored(columns *npz.Array, dim int) (*fit.Fit, error) {
+	shape := columns.Shape()
+	if len(shape) != 2 || shape[0] != dim || shape[1] < 1 || shape[1] > dim {
+		return nil, fmt.Errorf("shape %s does not suit the data", shape)
+	}
+	elements, err := columns.Complex()
+	if err != nil {
+		return nil, err
+	}
+	isState := math.Abs(cmat.Norm(elements)-1) < 1e-6 && f.Floor >= 0 && f.Floor <= 1
+	if !isState || len(f.History) == 0 && f.Floor < 1 {
+		return nil, errors.New("it holds no state")
+	}
+	mixture := model.Mixture{Columns: mat.NewCDense(dim, shape[1], elements), Floor: f.Floor}
+	return &fit.Fit{
+		Fitted: model.Fitted{Mixture: mixture, Loss: f.Loss, Exact: f.Exact}, Stop: f.Stop, History: f.History,
+	}, nil
+}

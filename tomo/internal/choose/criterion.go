@@ -1,0 +1,48 @@
+package choose
+
+import (
+	"math"
+
+	"github.com/qtomo/qtomo/tomo/internal/fit"
+	"github.com/qtomo/qtomo/tomo/internal/model"
+)
+
+// Criterion compares fits of one model.
+type Criterion struct{ Traits model.Traits }
+
+// Score is Akaike's criterion, lower for the fit that will predict better.
+func (c Criterion) Score(f *fit.Fit) float64 {
+	return 2 * (c.negativeLogLikelihood(f.Loss) + c.penalty(f.Parameters()))
+}
+
+// Gain returns how much more likely, as a logarithm, the data are under to than under from.
+func (c Criterion) Gain(from, to *fit.Fit) float64 {
+	return c.negativeLogLikelihood(from.Loss) - c.negativeLogLikelihood(to.Loss)
+}
+
+// negativeLogLikelihood estimates the variance of values without errors from the residual.
+func (c Criterion) negativeLogLikelihood(loss float64) float64 {
+	if c.Traits.KnownErrors {
+		return loss
+	}
+	return c.Traits.Observations / 2 * math.Log(max(loss, math.SmallestNonzeroFloat64))
+}
+
+// penalty is the number of parameters. Where they also lower the estimate of the
+// variance, it has the correction of Hurvich and Tsai (1989): without that, every
+// rank fits the noise of compressed values a little better.
+func (c Criterion) penalty(parameters float64) float64 {
+	if c.Traits.KnownErrors || c.Traits.Complete() {
+		return parameters
+	}
+	return parameters * c.Traits.Observations / max(c.Traits.Observations-parameters-1, 1)
+}
+
+// lossToBeat returns the loss at which a fit of so many parameters ties with best.
+func (c Criterion) lossToBeat(best *fit.Fit, parameters float64) float64 {
+	extra := c.penalty(parameters) - c.penalty(best.Parameters())
+	if c.Traits.KnownErrors {
+		return best.Loss - extra
+	}
+	return best.Loss * math.Exp(-2*extra/c.Traits.Observations)
+}

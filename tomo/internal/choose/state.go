@@ -1,0 +1,66 @@
+package choose
+
+import (
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/qtomo/qtomo/tomo/internal/fit"
+)
+
+// Phase is how far the choice has come. Its values are stored in checkpoints.
+type Phase string
+
+const (
+	// Growing covers a fit of fixed rank, and the upward part of the rank search.
+	Growing Phase = ""
+	// Pruning is the downward part.
+	Pruning Phase = "pruning"
+	// Certifying has a best fit, which only a better minimum may still replace.
+	Certifying Phase = "certifying"
+	// Certified is the end.
+	Certified Phase = "certified"
+)
+
+// State is all that the choice needs to go on, and all that it found. A checkpoint stores it.
+type State struct {
+	Phase Phase    `json:"phase"`
+	Best  *fit.Fit `json:"-"`
+	// Last is the fit that the next rank grows from. Misses counts the ranks since Best.
+	Last   *fit.Fit `json:"-"`
+	Misses int      `json:"misses"`
+	// FirstLoss is that of rank 1, if it was fitted.
+	FirstLoss *float64 `json:"first_loss"`
+	// Trials holds the best fit of each rank that was tried.
+	Trials map[int]Trial `json:"trials"`
+	// Limit says what ended the search while the score still improved, if anything did.
+	Limit string `json:"limit"`
+	Certificate
+}
+
+// Trial is one step of the search, as tomo.RankTrial describes it.
+type Trial struct {
+	Rank      int     `json:"rank"`
+	Score     float64 `json:"score"`
+	Abandoned bool    `json:"abandoned,omitempty"`
+}
+
+// enter moves on to a phase, in which no earlier iterate is of use.
+func (s *State) enter(next Phase, journal *fit.Journal) error {
+	s.Phase, s.Last = next, s.Best
+	journal.Current, journal.Resumed, journal.Closed = nil, nil, next == Certified
+	return journal.Changed()
+}
+
+// Trail lists the trials by rank, with scores that count from the lowest.
+func (s *State) Trail() []Trial {
+	trail := slices.SortedFunc(maps.Values(s.Trials), func(a, b Trial) int { return a.Rank - b.Rank })
+	least := math.Inf(1)
+	for _, trial := range trail {
+		least = min(least, trial.Score)
+	}
+	for i := range trail {
+		trail[i].Score -= least
+	}
+	return trail
+}

@@ -1,0 +1,113 @@
+// Package diagnose examines a finished fit. Each kind of warning has a file of its own.
+package diagnose
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/qtomo/qtomo/density"
+	"github.com/qtomo/qtomo/tomo/internal/choose"
+	"github.com/qtomo/qtomo/tomo/internal/fit"
+	"github.com/qtomo/qtomo/tomo/internal/model"
+	"github.com/qtomo/qtomo/tomo/internal/robust"
+)
+
+// Code names a kind of warning.
+type Code string
+
+// The codes are those of package tomo, which describes them.
+const (
+	NotConverged     Code = "not-converged"
+	PoorFit          Code = "poor-fit"
+	Incomplete       Code = "incomplete"
+	ReversedOutcomes Code = "reversed-outcomes"
+	RankLimit        Code = "rank-limit"
+	FidelityMismatch Code = "fidelity-mismatch"
+	NoStatistics     Code = "no-statistics"
+	Assumed          Code = "assumed"
+)
+
+// Warning says what was seen and what to do about it.
+type Warning struct {
+	Code    Code
+	Message string
+}
+
+// Subject is what the checks examine.
+type Subject struct {
+	Fitter *fit.Fitter
+	// Rank is the one that was asked for, or choose.Auto.
+	Rank   int
+	Choice *choose.State
+	// State is that of the best fit. Target may be nil.
+	State, Target *density.State
+	// Assumptions are those of the readers, and Screening is nil unless the loss is ℓ1.
+	Assumptions []string
+	Screening   *robust.Screening
+}
+
+// Findings are what the checks found. A figure that does not apply is nil.
+type Findings struct {
+	Goodness model.GoodnessOfFit
+	PValue   *float64
+	Direct   *model.Estimate
+	Warnings []Warning
+	// Skipped lists the checks that did not run in full, by the warning that they could have raised.
+	Skipped []Warning
+}
+
+// examination is the state of one run of the checks.
+type examination struct {
+	subject  Subject
+	findings Findings
+
+	fitter    *fit.Fitter
+	traits    model.Traits
+	criterion choose.Criterion
+	best      *fit.Fit
+	// shares are the weights of the best fit's orthogonal columns.
+	shares []float64
+	// design is nil if the model does not know it.
+	design *model.Design
+}
+
+// Run runs every check.
+func Run(ctx context.Context, s Subject) (_ Findings, err error) {
+	e := &examination{
+		subject: s, fitter: s.Fitter, traits: s.Fitter.Traits, best: s.Choice.Best,
+		criterion: choose.Criterion{Traits: s.Fitter.Traits},
+	}
+	e.fitter.Report(fit.Progress{Stage: fit.Checking, Rank: e.best.Rank()})
+	for _, step := range []func(context.Context) error{
+		e.measure, e.checkSolver, e.checkStatistics, e.checkScreening, e.checkFit,
+		e.checkOrder, e.checkCompleteness, e.checkFidelity,
+	} {
+		if err := step(ctx); err != nil {
+			return Findings{}, err
+		}
+	}
+	return e.findings, nil
+}
+
+// measure computes what several checks need.
+func (e *examination) measure(ctx context.Context) (err error) {
+	if _, e.shares, err = e.best.Diagonalized(); err != nil {
+		return err
+	}
+	if designer, ok := e.fitter.Loss.(model.Designer); ok {
+		e.design = new(model.Design)
+		if *e.design, err = designer.Design(); err != nil {
+			return err
+		}
+	}
+	e.findings.Goodness, err = e.best.Goodness(ctx, e.fitter.Loss)
+	return err
+}
+
+func (e *examination) warn(code Code, format string, args ...any) {
+	e.findings.Warnings = append(e.findings.Warnings, Warning{code, fmt.Sprintf(format, args...)})
+}
+
+func (e *examination) skip(code Code, message string) {
+	e.findings.Skipped = append(e.findings.Skipped, Warning{code, message})
+}

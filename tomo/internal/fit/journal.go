@@ -1,0 +1,36 @@
+package fit
+
+// Journal is what a checkpoint keeps of a fitter.
+type Journal struct {
+	// Evaluations counts those of the loss, in all fits.
+	Evaluations int
+	// Current is the latest iterate of the fit in hand, if there is one.
+	Current *Fit
+	// Resumed is the iterate from a checkpoint, until a fit of its rank takes it.
+	Resumed *Fit
+	// OnChange is called after each step worth saving. It is nil if there is no checkpoint.
+	OnChange func() error
+	// Closed says that the best fit is final, so that later iterates are not worth saving.
+	Closed bool
+}
+
+// Changed tells the checkpoint, if there is one, that the job has moved on.
+func (j *Journal) Changed() error {
+	if j.OnChange == nil {
+		return nil
+	}
+	return j.OnChange()
+}
+
+// holds reports whether the resumed iterate has this many columns.
+func (j *Journal) holds(rank int) bool {
+	return j.Resumed != nil && j.Resumed.Columns.RawCMatrix().Cols == rank
+}
+
+// take returns the resumed iterate, once, to the fit that it belongs to.
+func (j *Journal) take(rank int) (resumed *Fit) {
+	if j.holds(rank) {
+		resumed, j.Resumed = j.Resumed, nil
+	}
+	return resumed
+}

@@ -1,0 +1,72 @@
+package fit
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
+	"github.com/qtomo/qtomo/symgn"
+	"github.com/qtomo/qtomo/tomo/internal/model"
+)
+
+// parametrization presents a loss to the solver as a function of free variables,
+// and owns the normalization that makes them a state.
+type parametrization interface {
+	symgn.Objective
+	point(model.Mixture) symgn.Point
+	// mixture returns a copy.
+	mixture(symgn.Point) model.Mixture
+}
+
+// unitTrace takes any U, through V = U/‖U‖, with the floor as the solver's weight.
+// Every iterate is then a physical state, and no constraint is left but 0 ≤ floor ≤ 1.
+type unitTrace struct {
+	loss      model.Loss
+	freeFloor bool
+	at        model.Mixture
+	norm      float64
+}
+
+func (p *unitTrace) Value(ctx context.Context, x *symgn.Point) (symgn.Evaluation, error) {
+	if p.at.Columns == nil {
+		p.at.Columns = cmat.New(x.Factor.Dims())
+	}
+	p.norm = cmat.Norm(cmat.Data(x.Factor))
+	copy(cmat.Data(p.at.Columns), cmat.Data(x.Factor))
+	cmat.Scale(1/p.norm, cmat.Data(p.at.Columns))
+	p.at.Floor = min(x.Weight, model.MaxFloor)
+	m, err := p.loss.Evaluate(ctx, p.at, p.freeFloor)
+	if err != nil || math.IsNaN(m.Loss) || math.IsInf(m.Loss, 0) {
+		return symgn.Evaluation{Loss: math.Inf(1)}, err
+	}
+	if m.Floor != p.at.Floor {
+		x.Weight, p.at.Floor = m.Floor, m.Floor
+	}
+	// A change of U·Uᴴ moves ρ by gain times as much.
+	gain, curvature := (1-p.at.Floor)/(p.norm*p.norm), p.loss.Traits().Curvature
+	evaluation := symgn.Evaluation{
+		Loss: m.Loss, ResidualNorm: m.ResidualNorm, DataNorm: m.DataNorm,
+		Curvature: curvature * gain * gain, Damping: m.Noise / (curvature * gain),
+	}
+	if p.freeFloor {
+		evaluation.WeightSlope, evaluation.WeightCurvature = m.FloorSlope, m.FloorCurvature
+	}
+	return evaluation, nil
+}
+
+func (p *unitTrace) Gradient(dst *mat.CDense) {
+	p.loss.Gradient(dst)
+	g, v := cmat.Data(dst), cmat.Data(p.at.Columns)
+	cmat.AddScaled(g, -cmat.RealDot(v, g), v)
+	cmat.Scale((1-p.at.Floor)/p.norm, g)
+}
+
+func (*unitTrace) point(m model.Mixture) symgn.Point {
+	return symgn.Point{Factor: m.Columns, Weight: m.Floor}
+}
+
+func (*unitTrace) mixture(x symgn.Point) model.Mixture {
+	return model.Normalized(x.Factor, min(x.Weight, model.MaxFloor))
+}

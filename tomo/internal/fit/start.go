@@ -1,0 +1,108 @@
+package fit
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
+	"github.com/qtomo/qtomo/tomo/internal/model"
+)
+
+// Directions returns the leading eigenpairs of the ascent operator at a mixture.
+func (f *Fitter) Directions(ctx context.Context, at model.Mixture, search cmat.Lanczos) (cmat.Ritz, error) {
+	ascent, err := f.Loss.Ascent(ctx, at)
+	if err != nil {
+		return cmat.Ritz{}, err
+	}
+	f.Journal.Evaluations++
+	const smallDim = 32
+	dim := f.Traits.Dim
+	if dim <= max(smallDim, 4*search.Count, 4*at.Rank()) {
+		// Lanczos would span much of the space anyway, and miss repeated eigenvalues.
+		matrix := cmat.New(dim, dim)
+		ascent(matrix, cmat.Identity(dim, dim))
+		values, vectors, err := cmat.Eigen(matrix)
+		if err := cmp.Or(ctx.Err(), err); err != nil {
+			return cmat.Ritz{}, err
+		}
+		return cmat.Ritz{Values: values[:search.Count], Vectors: cmat.Columns(vectors, 0, search.Count)}, nil
+	}
+	ritz, err := search.Largest(ctx, func(dst, src []complex128) {
+		ascent(mat.NewCDense(dim, 1, dst), mat.NewCDense(dim, 1, src))
+	}, cmat.Data(cmat.Random(dim, 1, f.rng)))
+	f.Journal.Evaluations += ritz.Steps
+	return ritz, cmp.Or(ctx.Err(), err)
+}
+
+// grown returns a start of higher rank: from, with new columns along the
+// directions in which the loss falls fastest. From white noise that is the
+// spectral start.
+func (f *Fitter) grown(ctx context.Context, from model.Mixture, rank int) (model.Mixture, error) {
+	if rank == f.Traits.Dim && from.Rank() == 0 {
+		return model.Normalized(cmat.Identity(rank, rank), 0), nil
+	}
+	if f.Journal.holds(rank) {
+		return f.Journal.Resumed.Mixture, nil
+	}
+	f.Report(Progress{Stage: Starting, Rank: rank})
+	added := rank - from.Rank()
+	search := cmat.Lanczos{Count: added, MaxSteps: 5 + 3*added, Tolerance: 0.1 / float64(added*added)}
+	ritz, err := f.Directions(ctx, from, search)
+	if err != nil {
+		return model.Mixture{}, err
+	}
+	return f.Widened(from, ritz, added), nil
+}
+
+// Widened returns from with added columns, along eigenvectors of its ascent operator.
+func (f *Fitter) Widened(from model.Mixture, ritz cmat.Ritz, added int) model.Mixture {
+	// Each column gets the weight that a parabola predicts. None may be 0, or it could never grow.
+	const least = 1e-8
+	dim, weights, total := f.Traits.Dim, make([]float64, added), 0.0
+	for i := range weights {
+		weights[i] = max(least, ritz.Values[0]/f.Traits.Curvature/100)
+		if i < len(ritz.Values) {
+			weights[i] = max(weights[i], ritz.Values[i]/f.Traits.Curvature)
+		}
+		total += weights[i]
+	}
+	// Some floor must stay: where p is 0 at a seen outcome, the likelihood has a wall.
+	share := min(total, max(0.9*from.Floor, 0.2))
+	columns := cmat.Random(dim, added, f.rng)
+	for i, weight := range weights {
+		scale := complex(math.Sqrt(weight*share/total), 0)
+		for j := range dim {
+			// The trace of noise breaks any symmetry that would hold the fit on a saddle.
+			direction := columns.At(j, i) / complex(math.Sqrt(float64(dim)), 0)
+			if i < len(ritz.Values) {
+				direction = ritz.Vectors.At(j, i) + direction/1000
+			}
+			columns.Set(j, i, scale*direction)
+		}
+	}
+	if from.Rank() > 0 {
+		old := from.Factor()
+		cmat.Scale(math.Sqrt(1-share), cmat.Data(old))
+		columns = cmat.Concat(old, columns)
+	}
+	return model.Normalized(columns, from.Floor*(1-share))
+}
+
+// RandomColumns returns columns of norm 1 in a random direction.
+func (f *Fitter) RandomColumns(rank int) *mat.CDense {
+	return model.Normalized(cmat.Random(f.Traits.Dim, rank, f.rng), 0).Columns
+}
+
+// Elsewhere fits a rank from halfway between the spectral start and a random state.
+func (f *Fitter) Elsewhere(ctx context.Context, rank int) (*Fit, error) {
+	start, err := f.grown(ctx, model.WhiteNoise(f.Traits.Dim), rank)
+	if err != nil {
+		return nil, err
+	}
+	columns := f.RandomColumns(rank)
+	cmat.AddScaled(cmat.Data(columns), 1, cmat.Data(start.Columns))
+	return f.Refine(ctx, model.Normalized(columns, start.Floor), Goal{Share: FinalShare})
+}

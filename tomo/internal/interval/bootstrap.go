@@ -1,0 +1,127 @@
+// Package interval finds the errors of a fit's figures.
+package interval
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
+	"github.com/qtomo/qtomo/internal/machine/cluster"
+	"github.com/qtomo/qtomo/internal/machine/parallel"
+	"github.com/qtomo/qtomo/internal/stats/sample"
+	"github.com/qtomo/qtomo/tomo/internal/fit"
+	"github.com/qtomo/qtomo/tomo/internal/model"
+)
+
+// Bootstrap repeats the experiment on the fitted state, and fits each replica at the same
+// rank. Unlike a resampling of the counts, that stays valid where a setting has few shots.
+type Bootstrap struct {
+	Fitter *fit.Fitter
+	Best   *fit.Fit
+	// Cluster holds the processes that share the replicas.
+	Cluster *cluster.Cluster
+	// Figures lists the numbers whose errors are wanted. Calls run side by side.
+	Figures func(model.Mixture) ([]float64, error)
+}
+
+// Run adds replicas until there are count of them. They are added in order, whoever fitted them.
+func (b Bootstrap) Run(ctx context.Context, count int, replicas *Replicas) error {
+	own, err := b.Figures(b.Best.Mixture)
+	if err != nil {
+		return err
+	}
+	if len(replicas.Mean) != len(own) {
+		*replicas = Replicas{}
+	}
+	workers, batch := b.Fitter.Effort.Replicas(b.Best.Rank(), b.Fitter.Options.Threads)
+	batch = int(cluster.Total(b.Cluster, float64(batch)))
+	for replicas.Done < count {
+		if err := b.addBatch(ctx, replicas, min(batch, count-replicas.Done), workers, len(own)); err != nil {
+			return err
+		}
+		if err := b.Fitter.Journal.Changed(); err != nil {
+			return err
+		}
+		b.Fitter.Report(fit.Progress{Stage: fit.Resampling, Rank: b.Best.Rank(), Done: replicas.Done, Total: count})
+	}
+	return nil
+}
+
+// cost is what a replica took. Its fields are floats, so that processes can add them.
+type cost struct{ evaluations, unsettled float64 }
+
+// addBatch deals the next count replicas, of width figures each, among the processes and their workers.
+func (b Bootstrap) addBatch(ctx context.Context, replicas *Replicas, count, workers, width int) error {
+	figures, costs, failures := make([]float64, count*width), make([]cost, count), make([]error, count)
+	from, to := b.Cluster.Share(count)
+	parallel.For(workers, to-from, func(_, own int) {
+		i := from + own
+		costs[i], failures[i] = b.replicate(ctx, figures[i*width:], replicas.Done+i, b.Fitter.Options.Threads/workers)
+	})
+	if err := cmp.Or(failures...); err != nil {
+		return err
+	}
+	cluster.Sum(b.Cluster, figures)
+	cluster.Sum(b.Cluster, costs)
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	for i, cost := range costs {
+		replicas.add(figures[i*width:][:width])
+		replicas.Unsettled += int(cost.unsettled)
+		b.Fitter.Journal.Evaluations += int(cost.evaluations)
+	}
+	return nil
+}
+
+const replicaStream = 0x626f6f74
+
+// replicate fits one replica, and writes its figures.
+func (b Bootstrap) replicate(ctx context.Context, figures []float64, index, threads int) (c cost, err error) {
+	repeater, ok := b.Fitter.Loss.(model.Repeater)
+	if !ok {
+		return c, model.BadOptions("these data cannot be resampled; leave the bootstrap out")
+	}
+	options := b.Fitter.Options
+	options.Seed = sample.Stream(options.Seed^replicaStream, index).Uint64()
+	options.Threads, options.Progress = threads, nil
+	loss, err := repeater.Repeat(ctx, b.Best.Fitted, options.Seed, threads)
+	if err != nil {
+		return c, err
+	}
+	fitter := fit.New(loss, options)
+	replica, err := refit(ctx, fitter, b.Best.Mixture)
+	if err != nil {
+		return c, err
+	}
+	c.evaluations = float64(fitter.Journal.Evaluations)
+	if !replica.Stop.Converged() {
+		c.unsettled = 1
+	}
+	list, err := b.Figures(replica.Mixture)
+	copy(figures, list)
+	return c, err
+}
+
+// refit fits by the method and the rank of a state that is already near.
+func refit(ctx context.Context, fitter *fit.Fitter, near model.Mixture) (*fit.Fit, error) {
+	goal := fit.Goal{Share: fit.TrialShare}
+	switch {
+	case !fitter.Options.Method.FitsRank():
+		return fitter.AllStates(ctx)
+	case near.Rank() == 0:
+		// White noise has no parameters, but the data cannot rule out a little more.
+		return fitter.FixedRank(ctx, 1, goal)
+	}
+	start, _, err := near.Diagonalized()
+	if err != nil {
+		return nil, err
+	}
+	if fitter.Traits.KnownErrors && near.Rank() > 1 {
+		// A faded column could not grow again, so all get noise within the statistical error.
+		size := min(0.1, 0.3*math.Sqrt(near.Parameters()/fitter.Traits.Curvature))
+		cmat.AddScaled(cmat.Data(start.Columns), size, cmat.Data(fitter.RandomColumns(near.Rank())))
+	}
+	return fitter.Refine(ctx, model.Normalized(start.Columns, start.Floor), goal)
+}

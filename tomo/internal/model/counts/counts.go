@@ -1,0 +1,118 @@
+// Package counts is the model of counts in local bases: their likelihood, and all else that they can tell.
+package counts
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/qtomo/qtomo/internal/linalg/simd"
+	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/tomo/internal/model"
+	"github.com/qtomo/qtomo/tomo/internal/model/bases"
+	"github.com/qtomo/qtomo/tomo/internal/model/frame"
+)
+
+// Model is the multinomial likelihood, as half the deviance:
+// Σ count·ln(count/(shots·p)), with G = −Σ (count/p)·Π.
+type Model struct {
+	setup  model.Setup
+	traits model.Traits
+	// Every process has all bases and shots, but the counts of its own settings only.
+	// No count is zero.
+	settings []measure.Setting
+	shots    []float64
+	total    float64
+	operator *bases.Map
+	// readout is nil if there are no readout errors.
+	readout *readout
+
+	// terms are kept by setting and summed in order, whichever thread made them.
+	terms   []simd.Terms
+	batches []batch
+	product *mat.CDense
+}
+
+// New returns the model of a valid record.
+func New(record *measure.Counts, s model.Setup) (*Model, error) {
+	var (
+		settings []measure.Setting
+		shots    []float64
+	)
+	for _, setting := range record.Settings {
+		if sum := setting.Shots(); sum > 0 {
+			settings, shots = append(settings, withoutZeros(setting)), append(shots, sum)
+		}
+	}
+	return modelOf(settings, shots, newReadout(record.Readout), s)
+}
+
+func withoutZeros(s measure.Setting) measure.Setting {
+	if !slices.Contains(s.Counts, 0) {
+		return s
+	}
+	seen := measure.Setting{Basis: s.Basis}
+	for i, count := range s.Counts {
+		if count > 0 {
+			seen.Outcomes, seen.Counts = append(seen.Outcomes, s.Outcomes[i]), append(seen.Counts, count)
+		}
+	}
+	return seen
+}
+
+// modelOf keeps settings, and drops from them what belongs to other processes.
+func modelOf(settings []measure.Setting, shots []float64, r *readout, s model.Setup) (m *Model, err error) {
+	m = &Model{
+		setup: s, settings: settings, shots: shots, readout: r,
+		terms: make([]simd.Terms, len(settings)), batches: make([]batch, s.Threads),
+	}
+	all := make([]pauli.Basis, len(settings))
+	from, to := s.Cluster.Share(len(settings))
+	for k := range settings {
+		all[k] = settings[k].Basis
+		m.total += shots[k]
+		if k < from || k >= to {
+			settings[k] = measure.Setting{Basis: all[k]}
+		}
+	}
+	if m.operator, err = bases.NewMap(all, s); err != nil {
+		return nil, err
+	}
+	m.traits = model.Traits{
+		Observations: float64(len(all)) * float64(m.operator.Dim-1), KnownErrors: true, TestsSettings: true,
+		// The Fisher information is shots·Σ δp²/p, and a random setting has
+		// p ≈ 1/n and Σ δp² ≈ ‖δρ‖²/n.
+		Curvature: m.total,
+		Rounding:  model.ShotRounding * m.total,
+	}
+	m.operator.Describe(&m.traits)
+	return m, nil
+}
+
+// Traits implements model.Loss.
+func (m *Model) Traits() model.Traits { return m.traits }
+
+// Design implements model.Designer.
+func (m *Model) Design() (d model.Design, err error) {
+	all := m.operator.Bases
+	d = model.Design{Shots: m.total, Random: bases.LookRandom(all)}
+	if letters, ok := bases.Letters(all); ok {
+		d.Span = bases.CoveredPaulis(letters)
+	} else if m.traits.Dim <= frame.MaxQuickDim {
+		d.Span, err = frame.Span(m.traits.Dim, m.readings)
+	} else {
+		distinct := make(map[bases.Key]bool)
+		for _, basis := range all {
+			distinct[bases.KeyOf(basis)] = true
+		}
+		n := float64(m.traits.Dim)
+		d.Span = min(float64(len(distinct))*(n-1)+1, n*n)
+	}
+	return d, err
+}
+
+// Reversed returns the model of the same counts, with each outcome read from right to left.
+func (m *Model) Reversed() (model.Loss, error) {
+	return modelOf((&measure.Counts{Settings: m.settings}).Reversed().Settings, m.shots, m.readout, m.setup)
+}

@@ -1,0 +1,103 @@
+package model
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/qtomo/qtomo/density"
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
+)
+
+// Mixture is the parametrization of states: (1 − floor)·V·Vᴴ + floor·I/n, where the columns V have norm 1.
+type Mixture struct {
+	Columns *mat.CDense
+	Floor   float64
+}
+
+// MaxFloor leaves the columns enough weight to have a gradient.
+const MaxFloor = 1 - 1e-9
+
+// WhiteNoise returns I/n.
+func WhiteNoise(dim int) Mixture { return Mixture{Columns: cmat.Identity(dim, 1), Floor: 1} }
+
+// Normalized returns the mixture whose columns are parallel to those of u.
+func Normalized(u *mat.CDense, floor float64) Mixture {
+	columns := cmat.Clone(u)
+	cmat.Scale(1/cmat.Norm(cmat.Data(columns)), cmat.Data(columns))
+	return Mixture{Columns: columns, Floor: floor}
+}
+
+// Rank counts the columns. White noise has none.
+func (m Mixture) Rank() int {
+	if m.Floor == 1 {
+		return 0
+	}
+	return m.Columns.RawCMatrix().Cols
+}
+
+// Parameters returns the dimension of the set of mixtures like m.
+func (m Mixture) Parameters() float64 { return parameters(m.Columns.RawCMatrix().Rows, m.Rank()) }
+
+// parameters is 2nr − r² − 1 for the columns and 1 for the floor.
+func parameters(dim, rank int) float64 {
+	n, r := float64(dim), float64(rank)
+	return min(2*n*r-r*r, n*n-1)
+}
+
+// Factor returns √(1 − floor)·V.
+func (m Mixture) Factor() *mat.CDense {
+	factor := cmat.Clone(m.Columns)
+	cmat.Scale(math.Sqrt(1-m.Floor), cmat.Data(factor))
+	return factor
+}
+
+// Diagonalized returns the same state with orthogonal columns, and their shares of V·Vᴴ, largest first.
+func (m Mixture) Diagonalized() (_ Mixture, shares []float64, err error) {
+	m.Columns, shares, err = cmat.Principal(m.Columns, math.MaxInt)
+	return m, shares, err
+}
+
+// Truncated returns the leading columns, with the weight of the others in the floor.
+func (m Mixture) Truncated(rank int) (Mixture, error) {
+	m, _, err := m.Diagonalized()
+	if err != nil {
+		return m, err
+	}
+	kept := cmat.Columns(m.Factor(), 0, rank)
+	if dim, _ := kept.Dims(); rank == dim {
+		return Normalized(kept, 0), nil
+	}
+	return FromFactor(kept), nil
+}
+
+// FromFactor returns U·Uᴴ, with the trace that it lacks in the floor.
+func FromFactor(u *mat.CDense) Mixture {
+	trace := cmat.RealDot(cmat.Data(u), cmat.Data(u))
+	if trace == 0 {
+		return WhiteNoise(u.RawCMatrix().Rows)
+	}
+	return Normalized(u, min(max(1-trace, 0), MaxFloor))
+}
+
+// State returns the mixture with orthogonal columns, as the public type.
+func (m Mixture) State() (*density.State, error) {
+	m, _, err := m.Diagonalized()
+	if err != nil {
+		return nil, err
+	}
+	return density.New(m.Factor(), m.Floor)
+}
+
+// Fitted is a mixture with its loss.
+type Fitted struct {
+	Mixture
+	Loss float64
+	// Exact says that values without errors are reproduced.
+	Exact bool
+}
+
+// ResidualVariance estimates the variance of values that came without errors.
+func (f Fitted) ResidualVariance(t Traits) float64 {
+	return 2 * f.Loss / max(1, t.Observations-f.Parameters())
+}

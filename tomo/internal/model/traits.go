@@ -1,0 +1,45 @@
+package model
+
+// Traits are the facts about a model that steer a fit.
+type Traits struct {
+	Dim int
+	// Observations is the number of independent numbers in the record.
+	Observations float64
+	// Predictions is the number of values that the model computes from a state.
+	Predictions float64
+	// Nuisances counts the parameters that are fitted beside the state.
+	Nuisances float64
+	// Curvature is the typical second derivative of the loss along a low-rank change of ρ of unit norm.
+	Curvature float64
+	// Rounding is a change of the loss that its rounding errors can hide.
+	Rounding float64
+
+	// KnownErrors is false for values that came without errors.
+	KnownErrors bool
+	// Rates says that counts are not whole numbers, so that their noise is not that of events.
+	Rates bool
+	// LeastSquares says that the loss is the paper's, and takes a U·Uᴴ of any trace.
+	LeastSquares bool
+	// TestsSettings says that the test of fit can single out a setting.
+	TestsSettings bool
+
+	// The operator needs FixedBytes of working memory, and ColumnBytes for each column.
+	FixedBytes, ColumnBytes float64
+	// PassWork is the rough time of a pass with one column, in nanoseconds.
+	PassWork float64
+}
+
+// These are the sizes of a float64 and a complex128.
+const (
+	FloatBytes   = 8
+	ComplexBytes = 16
+)
+
+// Parameters counts those of the mixtures of a rank.
+func (t Traits) Parameters(rank int) float64 { return parameters(t.Dim, rank) }
+
+// Complete reports whether the data have as many numbers as a density matrix.
+func (t Traits) Complete() bool { return t.Observations >= t.Parameters(t.Dim) }
+
+// Determines reports whether the data have more numbers than a rank has parameters, or are complete.
+func (t Traits) Determines(rank int) bool { return t.Complete() || t.Observations > t.Parameters(rank) }

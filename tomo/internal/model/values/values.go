@@ -1,0 +1,200 @@
+// Package values is the model of expectation values of Pauli strings.
+package values
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/qtomo/qtomo/internal/linalg/bloch"
+	"github.com/qtomo/qtomo/internal/machine/cluster"
+	"github.com/qtomo/qtomo/internal/stats/sample"
+	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/solver"
+	"github.com/qtomo/qtomo/tomo/internal/model"
+	"github.com/qtomo/qtomo/tomo/internal/threshold"
+)
+
+// Model is the least-squares fit of expectation values. It leaves out
+// the identity, whose value is 1 in every state. All other observables are
+// blind to the floor, which only scales them by 1 − floor.
+type Model struct {
+	setup  model.Setup
+	traits model.Traits
+	// values is this process's share. whole is what a bootstrap repeats, if there is one.
+	values
+	whole values
+	// operator is nil if the share is empty.
+	operator   *pauli.Operator
+	dataNorm   float64
+	noSymmetry bool
+
+	columns *mat.CDense
+	// residual is A(ρ) − B, and slope is the loss's derivative there.
+	residual, slope []float64
+}
+
+type values struct {
+	observables []pauli.String
+	data        []float64
+	loss        solver.Squared
+}
+
+func (v values) filtered(keep func(pauli.String) bool) (kept values) {
+	count := 0
+	for _, observable := range v.observables {
+		if keep(observable) {
+			count++
+		}
+	}
+	if count == len(v.data) {
+		return v
+	}
+	kept = values{observables: make([]pauli.String, 0, count), data: make([]float64, 0, count)}
+	for k, observable := range v.observables {
+		if !keep(observable) {
+			continue
+		}
+		kept.observables, kept.data = append(kept.observables, observable), append(kept.data, v.data[k])
+		if v.loss.Weights != nil {
+			kept.loss.Weights = append(kept.loss.Weights, v.loss.Weights[k])
+		}
+	}
+	return kept
+}
+
+// New returns the model of a valid record.
+func New(record *measure.Expectations, s model.Setup) (*Model, error) {
+	all := values{observables: record.Observables, data: record.Values}
+	if least := smallestError(record); least > 0 {
+		all.loss.Weights = make([]float64, len(record.Stderr))
+		for k, stderr := range record.Stderr {
+			// The cap keeps a placeholder's weight from underflowing.
+			stderr = min(max(stderr, least), 1e9)
+			all.loss.Weights[k] = 1 / (stderr * stderr)
+		}
+	}
+	return modelOf(all.filtered(func(p pauli.String) bool { return p.Weight() > 0 }), s)
+}
+
+func modelOf(all values, s model.Setup) (m *Model, err error) {
+	m = &Model{
+		setup: s, dataNorm: math.Sqrt(floats.Dot(all.data, all.data)), noSymmetry: haveNoSymmetry(all.observables),
+	}
+	if s.Repeats {
+		m.whole = all
+	}
+	// Neighbouring groups share the operator's tiles, so they are dealt in runs.
+	qubits := all.observables[0].Qubits()
+	m.values = all.filtered(func(p pauli.String) bool {
+		x, _ := p.Masks()
+		return int(x>>max(0, qubits-10, min(qubits-4, 6)))%s.Cluster.Size() == s.Cluster.Process()
+	})
+	m.residual, m.slope = make([]float64, len(m.data)), make([]float64, len(m.data))
+	if len(m.data) > 0 {
+		m.operator, err = pauli.NewOperator(m.observables, pauli.Options{Threads: s.Threads})
+	}
+	count, dim := float64(len(all.data)), float64(int(1)<<qubits)
+	totalWeight := count
+	if all.loss.Weights != nil {
+		totalWeight = floats.Sum(all.loss.Weights)
+	}
+	m.traits = model.Traits{
+		LeastSquares: true, Dim: 1 << qubits, Observations: count, Predictions: count,
+		KnownErrors: all.loss.Weights != nil,
+		// A random Pauli string sees 1/n of the squared norm of a low-rank matrix.
+		Curvature:   totalWeight / dim,
+		PassWork:    dim*min(dim, count) + 10*count,
+		ColumnBytes: model.ComplexBytes * dim * float64(16+3*s.Threads),
+	}
+	return m, err
+}
+
+// smallestError returns the least error that a value is granted, or 0 if there is
+// none. Errors within the rounding of a value say that it is exact. One far below
+// the median, as from shots that all agree, would hide all other values from the solver.
+func smallestError(record *measure.Expectations) float64 {
+	const rounding, spread = 1e-12, 100
+	var errors []float64
+	for k, stderr := range record.Stderr {
+		if stderr > rounding && record.Observables[k].Weight() > 0 {
+			errors = append(errors, stderr)
+		}
+	}
+	slices.Sort(errors)
+	if len(errors) == 0 {
+		return 0
+	}
+	return max(errors[0], min(errors[len(errors)/2], 1)/spread)
+}
+
+// Traits implements model.Loss.
+func (m *Model) Traits() model.Traits { return m.traits }
+
+// Design implements model.Designer.
+func (m *Model) Design() (model.Design, error) {
+	return model.Design{
+		Span: m.traits.Observations + 1, Shots: math.Inf(1), Random: m.noSymmetry, SingleStrings: true,
+	}, nil
+}
+
+// Invert implements model.Inverter.
+func (m *Model) Invert() ([]float64, error) {
+	tensor := make([]float64, m.traits.Dim*m.traits.Dim)
+	for k, observable := range m.observables {
+		tensor[bloch.Index(observable)] = m.data[k]
+	}
+	cluster.Sum(m.setup.Cluster, tensor)
+	tensor[0] = 1
+	return tensor, nil
+}
+
+// DirectFidelity is Σ ⟨ψ|P|ψ⟩·value/n, if the observables hold all of that sum.
+func (m *Model) DirectFidelity(ctx context.Context, target *mat.CDense) (*model.Estimate, error) {
+	ideal, n := make([]float64, len(m.data)), float64(m.traits.Dim)
+	m.forward(ideal, target)
+	if 1+m.dot(ideal, ideal) < n*(1-threshold.Uncovered) {
+		return nil, nil
+	}
+	variance := 0.0
+	if !m.traits.KnownErrors {
+		variance = math.NaN()
+	}
+	for k, weight := range m.loss.Weights {
+		variance += ideal[k] * ideal[k] / weight
+	}
+	return &model.Estimate{
+		Value: (1 + m.dot(ideal, m.data)) / n, Stderr: math.Sqrt(cluster.Total(m.setup.Cluster, variance)) / n,
+	}, ctx.Err()
+}
+
+// Repeat implements model.Repeater.
+func (m *Model) Repeat(_ context.Context, at model.Fitted, seed uint64, threads int) (model.Loss, error) {
+	all := m.whole
+	all.data = make([]float64, len(all.data))
+	twin, err := modelOf(all, model.Setup{Threads: threads})
+	if err != nil {
+		return nil, err
+	}
+	twin.operator.Forward(twin.data, at.Factor())
+	// Without stated errors, the residual shows how large they are.
+	stderr := math.Sqrt(at.ResidualVariance(m.traits))
+	rng := sample.Stream(seed, 0)
+	for k := range twin.data {
+		if m.traits.KnownErrors {
+			stderr = 1 / math.Sqrt(all.loss.Weights[k])
+		}
+		twin.data[k] += stderr * rng.NormFloat64()
+	}
+	twin.dataNorm = floats.Norm(twin.data, 2)
+	return twin, nil
+}
+
+// Problem returns the operator, the values other than the identity's, and their weights, which may be nil.
+func (m *Model) Problem() (operator *pauli.Operator, data, weights []float64) {
+	return m.operator, m.data, m.loss.Weights
+}

@@ -1,0 +1,118 @@
+// Package threshold gathers the numbers by which tomo tells signal from noise. Each
+// comes with its derivation, or with the test whose simulated experiments it must pass.
+package threshold
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// Levels of significance.
+const (
+	// Alarm is the p-value below which a fit is poor. One sound fit in a thousand gets there.
+	Alarm = 1e-3
+	// Suspicion is the p-value below which it is worth another fit to look for a cause.
+	Suspicion = 10 * Alarm
+	// AlarmSigmas is the distance that a normal number exceeds, to either side, with the chance Alarm.
+	AlarmSigmas = 3.3
+	// OutOfRangeSigmas is how far outside [0, 1] an estimate lies before it counts as
+	// impossible. A true fidelity of 1 gets there once in forty experiments.
+	OutOfRangeSigmas = 2
+	// Sigmas is exceeded once in 370 tests, which suits a test that only withholds a figure.
+	Sigmas = 3
+	// ClearSigmas is exceeded once in 16,000 tests, which suits one that runs over many values.
+	ClearSigmas = 4
+	// WrongSigmas is exceeded by about one of a million sound values.
+	WrongSigmas = 5
+)
+
+// OutlierSigmas is the misfit that the worst of so many settings exceeds with the chance
+// Alarm, by Bonferroni's bound. It adds 1, since the tail of a sparse setting is heavier
+// than that of its gamma law.
+func OutlierSigmas(settings int) float64 {
+	return 1 - distuv.UnitNormal.Quantile(Alarm/float64(settings))
+}
+
+// The loss of a fit is half a χ². So k parameters that fit noise gain k/2 ± √(k/2),
+// and two such fits differ by about √k.
+
+// Tie is the difference of log-likelihood within which two fits of so many parameters
+// are equally good: two standard deviations, and 2 for the skew of small k.
+func Tie(parameters float64) float64 { return 2 + 2*math.Sqrt(parameters) }
+
+// BeyondChance is the difference that noise never makes: five standard deviations, and 20 for the skew.
+func BeyondChance(parameters float64) float64 { return 20 + 5*math.Sqrt(parameters) }
+
+// BestOfNoise bounds the gain of added parameters that pick the best of all directions of
+// noise. For a column that is the edge of Wigner's semicircle, 1 for each parameter. The bound
+// doubles it, and adds three standard deviations and 5 for the skew.
+func BestOfNoise(parameters float64) float64 { return 2*parameters + 3*math.Sqrt(parameters) + 5 }
+
+// Promising is the gain, before any iteration, at which an added column may end above
+// BestOfNoise. It lies halfway between that and what noise gives.
+func Promising(parameters float64) float64 { return 1.5*parameters + SameLoss }
+
+// SameLoss is a gain in log-likelihood that the solver's tolerance can explain.
+const SameLoss = 0.01
+
+// The shape of a state, and of a design.
+const (
+	// ScrambledCollision bounds n·Σ p², which is 2 for a random pure state and more for a sparse one.
+	ScrambledCollision = 3
+	// ScrambledKurtosis bounds that of the values, which is 3 for a random state and n for a stabilizer state.
+	ScrambledKurtosis = 5
+	// UnevenAxes bounds the squared length of a sum of moments of axes, over their number.
+	// Independent axes give a χ² of mean 1, which reaches this far less often than Alarm.
+	UnevenAxes = 10
+	// ShotsPerParameter is where a pure state begins to stand out of the noise. The spectral
+	// start leaves Wigner's semicircle at about 1, and is near the state at a few times that.
+	ShotsPerParameter = 5
+	// GenericOversampling is how many random measurements each parameter of a scrambled state
+	// needs. One is the least; TestCompressedValuesOfRankTwoAreNoMistake passes with this margin.
+	GenericOversampling = 1.2
+	// MainWeight is the share of a state that the data must determine. The rest moves no figure by more than 0.01.
+	MainWeight = 0.99
+	// FarState is the trace distance from which two states lead to different conclusions.
+	FarState = 0.1
+)
+
+// Fidelities.
+const (
+	// Uncovered is the share of a target's weight that may lie on unmeasured Pauli
+	// strings. It admits a target that was stored in single precision.
+	Uncovered = 1e-9
+	// UselessError is the error at which ±1σ spans all fidelities.
+	UselessError = 0.5
+	// QuotableError is the largest error at which the direct fidelity, which has no bias, is
+	// worth more than the fitted one. It is the fit's bias in `experiments accuracy`.
+	QuotableError = 0.03
+	// SharpError is the error below which the direct fidelity shows any bias above 0.02 by itself.
+	SharpError = 0.005
+	// NegligibleMismatch is a difference in the fourth digit, which misleads nobody.
+	NegligibleMismatch = 1e-3
+	// NegligibleExcess is the same for the comparison by setting, whose unit is known only roughly.
+	NegligibleExcess = 0.01
+)
+
+// The search among ranks.
+const (
+	// ExplainedOutlier is the share of its misfit that an outlying setting may keep under a
+	// column that explains it: half of its χ². See TestDephasingThatFewSettingsSeeIsFound.
+	ExplainedOutlier = 0.7
+	// LargeResidual and ModestResidual are relative residuals of values without errors, which
+	// a rank that is too low leaves where the spectrum is flat. See TestExactValuesGiveTheirRank.
+	LargeResidual, ModestResidual = 0.2, 0.02
+	// FadedShare is the weight below which a column of an exact fit may be left over from the search.
+	FadedShare = 1e-3
+)
+
+// The screening of wrong values. TestL1SetsWrongValuesAside holds the experiments.
+const (
+	// LowerNoise is the factor by which a higher rank must lower the noise of the sound values.
+	LowerNoise = 0.9
+	// MostSetAside is the share of values beyond which errors are no accidents.
+	MostSetAside = 0.2
+	// MostWeightSetAside is the same for their share of Σ value², which is the state's purity.
+	MostWeightSetAside = 1.0 / 3
+)

@@ -1,0 +1,117 @@
+package tomo
+
+import (
+	"cmp"
+	"context"
+	"encoding/binary"
+	"fmt"
+
+	"github.com/qtomo/qtomo/internal/machine/cluster"
+	"github.com/qtomo/qtomo/internal/machine/parallel"
+	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/internal/checkpoint"
+	"github.com/qtomo/qtomo/tomo/internal/choose"
+	"github.com/qtomo/qtomo/tomo/internal/fit"
+	"github.com/qtomo/qtomo/tomo/internal/interval"
+	"github.com/qtomo/qtomo/tomo/internal/model"
+	"github.com/qtomo/qtomo/tomo/internal/robust"
+)
+
+// job is one call of Reconstruct. It hands each stage what that needs, and puts
+// what the stage found into the result.
+type job struct {
+	options Options
+	// rank is the number of columns to fit, or choose.Auto.
+	rank        int
+	world       *cluster.Cluster
+	assumptions []string
+
+	screening  *robust.Screening
+	fitter     *fit.Fitter
+	choice     choose.State
+	replicas   interval.Replicas
+	checkpoint *checkpoint.File
+	result     *Result
+}
+
+// newJob screens the record if that was asked for, builds its model, and takes up a checkpoint.
+func newJob(ctx context.Context, record measure.Record, options Options) (*job, error) {
+	options.Threads = parallel.Threads(options.Threads)
+	j := &job{
+		options: options, rank: options.columns(record.Qubits()), world: cluster.Of(ctx),
+		assumptions: record.Source().Assumptions,
+		result: &Result{Summary: Summary{
+			QubitLabels: record.Source().QubitLabels, Method: options.Method, Warnings: []Warning{},
+		}},
+	}
+	if len(j.result.QubitLabels) == 0 {
+		j.result.QubitLabels = positions(record.Qubits())
+	}
+	budget, err := takeBudget(record, j.rank, j.world)
+	if err != nil {
+		return nil, cmp.Or(ctx.Err(), err)
+	}
+	if options.Loss == L1 {
+		if record, err = j.screen(ctx, record, options.forFitter(budget)); err != nil {
+			return nil, err
+		}
+	}
+	setup := model.Setup{Threads: options.Threads, Repeats: options.Bootstrap > 0}
+	if options.Method.fitsRank() {
+		setup.Cluster = j.world
+	}
+	loss, err := newModel(record, setup, j.result)
+	if err != nil {
+		return nil, err
+	}
+	j.result.Settings += len(j.result.SetAside)
+	j.fitter = fit.New(loss, options.forFitter(budget))
+	// Rates have no known noise to choose a rank by, so a small system gets every state.
+	const smallDim = 32
+	t := loss.Traits()
+	if t.Rates && j.rank == choose.Auto && options.Method.fitsRank() && t.Complete() && t.Dim <= smallDim {
+		j.rank = t.Dim
+	}
+	return j, j.resume(record)
+}
+
+func (j *job) screen(ctx context.Context, record measure.Record, options fit.Options) (_ measure.Record, err error) {
+	all, ok := record.(*measure.Expectations)
+	if !ok {
+		return nil, model.BadOptions("the loss l1 applies only to expectation values; leave it out")
+	}
+	if j.screening, err = robust.Screen(ctx, all, options); err != nil {
+		return nil, err
+	}
+	j.result.SetAside = appendEach([]SetAside{}, j.screening.Aside, func(v robust.WrongValue) SetAside {
+		return SetAside{v.Observable.String(), Comparison(v.Comparison)}
+	})
+	return j.screening.Kept, nil
+}
+
+// resume makes sure that all processes have the same job, and opens the checkpoint.
+func (j *job) resume(record measure.Record) (err error) {
+	o := j.options
+	if j.world == nil && o.Checkpoint == "" {
+		return nil
+	}
+	if o.Bootstrap == 0 {
+		o.Target = nil
+	}
+	// Checkpoints store the digest, so this line must never change for a job that an earlier release could run.
+	line := fmt.Sprintf("%s %s %d %d %d", o.Rank, o.Method, o.Seed, o.MaxIterations, o.Bootstrap)
+	digest := checkpoint.DigestOf(record, line, o.Target)
+	if !j.world.Same(float64(binary.LittleEndian.Uint32(digest[:]))) {
+		return model.BadOptions("the processes have different data or options; give them all the same files and flags")
+	}
+	if o.Checkpoint == "" {
+		return nil
+	}
+	var found bool
+	state := checkpoint.State{Journal: &j.fitter.Journal, Choice: &j.choice, Replicas: &j.replicas}
+	j.checkpoint, found, err = checkpoint.Open(o.Checkpoint, digest, j.fitter.Traits.Dim, state, j.world)
+	if found {
+		j.fitter.Report(fit.Progress{Stage: fit.Resuming})
+	}
+	return err
+}
