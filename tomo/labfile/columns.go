@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/internal/file/table"
 )
 
@@ -104,7 +105,7 @@ func (c Columns) assign(h *table.Header) bool {
 func (c Columns) explain(h *table.Header) error {
 	for _, role := range slices.Sorted(maps.Keys(c)) {
 		if !h.Assign(role, c[role]) {
-			return table.Errorf(h.Line, "there is no column %s for the role %s; give --columns one of %s", table.Quote(c[role]), role, h.List())
+			return fileerr.AtLine(h.Line, "there is no column %s for the role %s; give --columns one of %s", fileerr.Quote(c[role]), role, h.List())
 		}
 	}
 	return nil

@@ -41,7 +41,7 @@ func readFile(path string, parse func(content) (format string, err error)) (meas
 	}
 	file, err := openInput(path)
 	if err != nil {
-		return input, inFile(input.Name, err)
+		return input, fileerr.InFile(input.Name, err)
 	}
 	defer func() { _ = file.Close() }()
 	digest := sha256.New()
@@ -54,7 +54,7 @@ func readFile(path string, parse func(content) (format string, err error)) (meas
 		_, err = io.Copy(io.Discard, stream)
 	}
 	if err != nil {
-		return input, inFile(input.Name, fileerr.WithoutPath(err))
+		return input, fileerr.InFile(input.Name, fileerr.WithoutPath(err))
 	}
 	input.Format, input.SHA256 = input.Format+wrapper, hex.EncodeToString(digest.Sum(nil))
 	return input, nil

@@ -3,6 +3,7 @@ package labfile
 import (
 	"slices"
 
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
 )
@@ -108,13 +109,13 @@ func (c *countColumn[K]) finish(origin *measure.Origin) error {
 		return err
 	}
 	if h.Unit(c.column).Hertz > 0 {
-		origin.Assumptions = append(origin.Assumptions, "read the rates in column "+table.Quote(h.Cells[c.column])+" as numbers of shots, which set the errors; give the raw counts")
+		origin.Assumptions = append(origin.Assumptions, "read the rates in column "+fileerr.Quote(h.Cells[c.column])+" as numbers of shots, which set the errors; give the raw counts")
 	}
 	switch {
 	case c.held != nil && c.held.hasTotals(c.constancy):
 		return c.held.multiply(c.t, c.column, c.add, origin)
 	case c.held != nil:
-		origin.Notes = append(origin.Notes, "read column "+table.Quote(h.Cells[c.column])+" as count")
+		origin.Notes = append(origin.Notes, "read column "+fileerr.Quote(h.Cells[c.column])+" as count")
 		for _, row := range c.held.rows {
 			c.add(row.key, row.outcome, row.shots)
 		}
@@ -125,8 +126,8 @@ func (c *countColumn[K]) finish(origin *measure.Origin) error {
 }
 
 func totalError(h *table.Header, column table.Column) error {
-	return table.Errorf(h.Line, "column %s is the same for every outcome of a setting, so it looks like the total of shots and not the count; "+
-		"name the column of counts with --columns count=NAME, even if it is this one, or add one with probability × shots", table.Quote(h.Cells[column]))
+	return fileerr.AtLine(h.Line, "column %s is the same for every outcome of a setting, so it looks like the total of shots and not the count; "+
+		"name the column of counts with --columns count=NAME, even if it is this one, or add one with probability × shots", fileerr.Quote(h.Cells[column]))
 }
 
 // constancy tells whether a column has one number for each basis K.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
@@ -105,7 +106,7 @@ func (r *expectationReader) findColumns() error {
 		r.weighting = byStderr
 		r.weight, weightErr = r.t.Find(spreadRole)
 		r.record.Assumptions = append(r.record.Assumptions, fmt.Sprintf(
-			"read column %s as the standard error of the value, not the spread of single shots; if that is right, name it stderr", table.Quote(h.Cells[r.weight])))
+			"read column %s as the standard error of the value, not the spread of single shots; if that is right, name it stderr", fileerr.Quote(h.Cells[r.weight])))
 	}
 	return cmp.Or(pauliErr, valueErr, weightErr)
 }
@@ -152,7 +153,7 @@ func (r *expectationReader) readWeight(observable pauli.String) (float64, error)
 	}
 	switch {
 	case r.filled && r.blankLine != 0:
-		return 0, table.Errorf(r.blankLine, "column %s is empty here, but not in other rows; fill it in everywhere or nowhere", table.Quote(r.t.Header.Cells[r.weight]))
+		return 0, fileerr.AtLine(r.blankLine, "column %s is empty here, but not in other rows; fill it in everywhere or nowhere", fileerr.Quote(r.t.Header.Cells[r.weight]))
 	case blank:
 		return 0, nil
 	case r.weighting == byStderr:

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
 )
@@ -72,7 +73,7 @@ func doubtIgnored(t *table.Table, record measure.Record) {
 	h, origin, ignored := t.Header, record.Source(), t.Ignored()
 	for _, p := range openTopics(h, record) {
 		if i := slices.IndexFunc(ignored, func(column table.Column) bool { return p.fits(h, column) }); i >= 0 {
-			origin.Assumptions = append(origin.Assumptions, fmt.Sprintf("ignored column %s, which could change the result; %s", table.Quote(h.Cells[ignored[i]]), p.advice))
+			origin.Assumptions = append(origin.Assumptions, fmt.Sprintf("ignored column %s, which could change the result; %s", fileerr.Quote(h.Cells[ignored[i]]), p.advice))
 			ignored = slices.Delete(ignored, i, i+1)
 		}
 	}

@@ -35,18 +35,18 @@ func openInput(path string) (io.ReadCloser, error) {
 func readBinary[T any](path string, parse func(*io.SectionReader) (*T, error)) (*T, error) {
 	file, err := openInput(path)
 	if err != nil {
-		return nil, inFile(path, err)
+		return nil, fileerr.InFile(path, err)
 	}
 	defer func() { _ = file.Close() }()
 	content := regularContent(file)
 	if content == nil {
 		if content, err = buffered(file); err != nil {
-			return nil, inFile(path, err)
+			return nil, fileerr.InFile(path, err)
 		}
 	}
 	parsed, err := parse(content)
 	if err != nil {
-		return nil, inFile(path, err)
+		return nil, fileerr.InFile(path, err)
 	}
 	return parsed, nil
 }

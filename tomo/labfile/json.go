@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
@@ -76,7 +77,7 @@ func readJSONObject(s *jsonScanner) (measure.Record, string, error) {
 	}
 	switch {
 	case o.qiskit != nil && o.first.seen():
-		return nil, "", table.Errorf(o.first.line, `the setting %s stands beside Qiskit's "results"; give each a file of its own`, table.Quote(o.first.cell))
+		return nil, "", fileerr.AtLine(o.first.line, `the setting %s stands beside Qiskit's "results"; give each a file of its own`, fileerr.Quote(o.first.cell))
 	case o.qiskit != nil:
 		record, err := o.qiskit.record()
 		return record, "Qiskit result", err
@@ -97,7 +98,7 @@ func readJSONObject(s *jsonScanner) (measure.Record, string, error) {
 }
 
 func (o *jsonObject) explainStray() error {
-	return table.Errorf(o.stray.line, "the key %s is neither a basis nor a Pauli string, which have only the letters I, X, Y and Z; %s", table.Quote(o.stray.cell), jsonExamples)
+	return fileerr.AtLine(o.stray.line, "the key %s is neither a basis nor a Pauli string, which have only the letters I, X, Y and Z; %s", fileerr.Quote(o.stray.cell), jsonExamples)
 }
 
 func (o *jsonObject) readMember(key string) error {
@@ -116,22 +117,22 @@ func (o *jsonObject) readMember(key string) error {
 	}
 	setting, err := pauli.Parse(letters)
 	if err != nil {
-		return table.Errorf(line, "key %s: %w; keep only the measured qubits", table.Quote(key), err)
+		return fileerr.AtLine(line, "key %s: %w; keep only the measured qubits", fileerr.Quote(key), err)
 	}
 	o.first.see(line, key)
 	if o.qubits = cmp.Or(o.qubits, setting.Qubits()); setting.Qubits() != o.qubits {
-		return table.Errorf(line, "key %s has %d qubits, but %s in line %d has %d; give a letter for every qubit",
-			table.Quote(key), setting.Qubits(), table.Quote(o.first.cell), o.first.line, o.qubits)
+		return fileerr.AtLine(line, "key %s has %d qubits, but %s in line %d has %d; give a letter for every qubit",
+			fileerr.Quote(key), setting.Qubits(), fileerr.Quote(o.first.cell), o.first.line, o.qubits)
 	}
 	switch {
 	case next == '[':
-		return table.Errorf(line, "key %s holds a list; %s", table.Quote(key), jsonExamples)
+		return fileerr.AtLine(line, "key %s holds a list; %s", fileerr.Quote(key), jsonExamples)
 	case next == '{' && len(o.values.record.Values) == 0:
 		return o.counts.readBasis(o.s, setting)
 	case next != '{' && len(o.counts.settings) == 0:
 		return o.values.read(o.s, setting)
 	}
-	return table.Errorf(line, "of the keys %s and %s, only one holds counts; give counts for every key, or a value for every key", table.Quote(o.first.cell), table.Quote(key))
+	return fileerr.AtLine(line, "of the keys %s and %s, only one holds counts; give counts for every key, or a value for every key", fileerr.Quote(o.first.cell), fileerr.Quote(key))
 }
 
 func (o *jsonObject) skipMember(line int, key string) error {

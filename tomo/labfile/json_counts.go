@@ -1,7 +1,7 @@
 package labfile
 
 import (
-	"github.com/qtomo/qtomo/internal/file/table"
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
 )
@@ -22,7 +22,7 @@ func (c *jsonCounts) histogramOf(line int, letters pauli.String) (*histogram, er
 	}
 	basis, err := pauli.BasisOf(letters)
 	if err != nil {
-		return nil, table.Errorf(line, "%w; name the axis along which each qubit was measured", err)
+		return nil, fileerr.AtLine(line, "%w; name the axis along which each qubit was measured", err)
 	}
 	if c.byBasis == nil {
 		c.byBasis = make(map[pauli.String]*histogram)
@@ -41,8 +41,8 @@ func (c *jsonCounts) readBasis(s *jsonScanner, letters pauli.String) error {
 	qubits := letters.Qubits()
 	return readJSONHistogram(s, func(entry jsonCount) error {
 		if !entry.fits(qubits) {
-			return table.Errorf(entry.line, "outcome %s has %d bits, but basis %q has %d qubits; give one bit for each letter",
-				table.Quote(entry.key), entry.width, letters, qubits)
+			return fileerr.AtLine(entry.line, "outcome %s has %d bits, but basis %q has %d qubits; give one bit for each letter",
+				fileerr.Quote(entry.key), entry.width, letters, qubits)
 		}
 		outcome := uint32(0)
 		for i := range qubits {

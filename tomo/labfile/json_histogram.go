@@ -5,7 +5,7 @@ import (
 	"math/bits"
 	"strings"
 
-	"github.com/qtomo/qtomo/internal/file/table"
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 )
 
 // jsonCount is one member of a histogram. Its outcome stays in digits, since
@@ -62,7 +62,7 @@ func readJSONHistogram(s *jsonScanner, visit func(jsonCount) error) error {
 	return s.object(`a map of counts such as {"01": 37}`, func(key string) error {
 		entry, ok := parseCountKey(key)
 		if !ok {
-			return s.errorf(`outcome %s is not a bit string; write 0 or 1 for each qubit, as in {"01": 37}, or a number after 0x or 0b`, table.Quote(key))
+			return s.errorf(`outcome %s is not a bit string; write 0 or 1 for each qubit, as in {"01": 37}, or a number after 0x or 0b`, fileerr.Quote(key))
 		}
 		count, err := s.number("a count")
 		var fault string
@@ -81,6 +81,6 @@ func readJSONHistogram(s *jsonScanner, visit func(jsonCount) error) error {
 			entry.line, entry.count = s.line, count
 			return visit(entry)
 		}
-		return s.errorf("count %g of outcome %s %s", count, table.Quote(key), fault)
+		return s.errorf("count %g of outcome %s %s", count, fileerr.Quote(key), fault)
 	})
 }

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/qtomo/qtomo/internal/file/table"
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 )
 
 const (
@@ -32,7 +32,7 @@ func newJSONScanner(r io.Reader) *jsonScanner {
 }
 
 func (s *jsonScanner) errorf(format string, args ...any) error {
-	return table.Errorf(s.line, format, args...)
+	return fileerr.AtLine(s.line, format, args...)
 }
 
 // cutShort explains an error of the reader, met where more text must follow.
@@ -79,7 +79,7 @@ func (s *jsonScanner) take(c byte) bool {
 func (s *jsonScanner) upcoming() string {
 	ahead, _ := s.in.Peek(24)
 	text, _, _ := strings.Cut(string(ahead), "\n")
-	return table.Quote(strings.ToValidUTF8(strings.TrimSpace(text), ""))
+	return fileerr.Quote(strings.ToValidUTF8(strings.TrimSpace(text), ""))
 }
 
 func (s *jsonScanner) unexpected(wanted string) error {
@@ -192,7 +192,7 @@ func (s *jsonScanner) scanString() (hasEscapes bool, err error) {
 }
 
 func (s *jsonScanner) tooLong() error {
-	return s.errorf("%s is longer than the limit of %d bytes; export only the counts and their settings", table.Quote(string(s.token)), maxJSONToken)
+	return s.errorf("%s is longer than the limit of %d bytes; export only the counts and their settings", fileerr.Quote(string(s.token)), maxJSONToken)
 }
 
 func (s *jsonScanner) restOfString() (string, error) {
@@ -205,7 +205,7 @@ func (s *jsonScanner) restOfString() (string, error) {
 	}
 	text := string(s.token)
 	if hasEscapes && json.Unmarshal([]byte(`"`+text+`"`), &text) != nil {
-		return "", s.errorf("the string %s has a faulty escape; write a backslash as two", table.Quote(text))
+		return "", s.errorf("the string %s has a faulty escape; write a backslash as two", fileerr.Quote(text))
 	}
 	return text, nil
 }
@@ -244,7 +244,7 @@ func (s *jsonScanner) number(wanted string) (float64, error) {
 	}
 	value, err := strconv.ParseFloat(strings.ReplaceAll(strings.TrimSpace(text), "−", "-"), 64)
 	if errors.Is(err, strconv.ErrSyntax) || strings.ContainsAny(text, "xX_") {
-		return 0, s.errorf("found %s where %s belongs; write a plain real number, such as 37 or -0.25", table.Quote(text), wanted)
+		return 0, s.errorf("found %s where %s belongs; write a plain real number, such as 37 or -0.25", fileerr.Quote(text), wanted)
 	}
 	return value, nil
 }
@@ -265,7 +265,7 @@ func (s *jsonScanner) skip() error {
 		return err
 	}
 	if _, err := strconv.ParseFloat(text, 64); errors.Is(err, strconv.ErrSyntax) {
-		return s.errorf("%s is not a JSON value; put it in double quotes, or write the file with json.dump", table.Quote(text))
+		return s.errorf("%s is not a JSON value; put it in double quotes, or write the file with json.dump", fileerr.Quote(text))
 	}
 	return nil
 }

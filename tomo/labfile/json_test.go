@@ -7,7 +7,7 @@ import (
 	"testing"
 	"testing/iotest"
 
-	"github.com/qtomo/qtomo/internal/file/table"
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/measure"
 )
 
@@ -112,7 +112,7 @@ var faultyJSON = []struct {
 func TestFaultyJSON(t *testing.T) {
 	for _, c := range faultyJSON {
 		_, _, err := parseJSON(strings.NewReader(c.text))
-		fault, ok := errors.AsType[*table.Error](err)
+		fault, ok := errors.AsType[*fileerr.Error](err)
 		if !ok || fault.Line != c.line || !strings.Contains(err.Error(), c.cause) || !strings.Contains(err.Error(), "; ") {
 			t.Errorf("%.80s: got %v, want line %d and %q", c.text, err, c.line, c.cause)
 		}
@@ -142,7 +142,7 @@ func FuzzJSON(f *testing.F) {
 		recognized := isJSON([]byte(text))
 		record, format, err := parseJSON(strings.NewReader(text))
 		if err != nil {
-			if fault, ok := errors.AsType[*table.Error](err); !ok || fault.Line < 1 || fault.Line > 1+strings.Count(text, "\n") {
+			if fault, ok := errors.AsType[*fileerr.Error](err); !ok || fault.Line < 1 || fault.Line > 1+strings.Count(text, "\n") {
 				t.Fatalf("no line of the text is named in %v", err)
 			}
 			return

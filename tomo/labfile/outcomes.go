@@ -6,6 +6,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
 )
@@ -61,7 +62,7 @@ func (r *outcomeReader) read(line int, cell string) (uint32, error) {
 	}
 	width, padded := len(digits), len(digits) > 1 && digits[0] == '0'
 	if width > r.qubits || width < r.qubits && padded {
-		return 0, table.Errorf(line, "outcome %s has %d bits, but the basis has %d qubits; give one bit for each letter", table.Quote(cell), width, r.qubits)
+		return 0, fileerr.AtLine(line, "outcome %s has %d bits, but the basis has %d qubits; give one bit for each letter", fileerr.Quote(cell), width, r.qubits)
 	}
 	switch {
 	case padded:
@@ -104,11 +105,11 @@ func (r *outcomeReader) readIndex(line int, cell, digits string) (uint32, error)
 	index, err := strconv.ParseUint(digits, base, r.qubits)
 	switch {
 	case cell == "":
-		return 0, table.Errorf(line, "the outcome is missing; give it in every row, or start the row with # if it is not data")
+		return 0, fileerr.AtLine(line, "the outcome is missing; give it in every row, or start the row with # if it is not data")
 	case strings.Contains(strings.ToUpper(cell), "E+"):
-		return 0, table.Errorf(line, "outcome %s has been turned into a rounded number; export the column as text", table.Quote(cell))
+		return 0, fileerr.AtLine(line, "outcome %s has been turned into a rounded number; export the column as text", fileerr.Quote(cell))
 	case err != nil || base == 10 && digits[0] == '0':
-		return 0, table.Errorf(line, "outcome %s is neither %d bits nor an index below %d; write 0 or 1 for each qubit", table.Quote(cell), r.qubits, 1<<r.qubits)
+		return 0, fileerr.AtLine(line, "outcome %s is neither %d bits nor an index below %d; write 0 or 1 for each qubit", fileerr.Quote(cell), r.qubits, 1<<r.qubits)
 	case base == 10:
 		r.decimal.see(line, cell)
 	}
@@ -120,17 +121,17 @@ func (r *outcomeReader) finish(origin *measure.Origin) error {
 	const remedy = "write every outcome with one bit for each qubit, in a column formatted as text"
 	switch {
 	case r.decimal.seen() && r.binary.seen():
-		return table.Errorf(r.decimal.line, "outcome %q is not a bit string, as %q in line %d is; %s", r.decimal.cell, r.binary.cell, r.binary.line, remedy)
+		return fileerr.AtLine(r.decimal.line, "outcome %q is not a bit string, as %q in line %d is; %s", r.decimal.cell, r.binary.cell, r.binary.line, remedy)
 	case r.decimal.seen():
 		origin.Assumptions = append(origin.Assumptions, fmt.Sprintf(
 			"read the outcomes as decimal indices with the leftmost qubit in the highest bit, since line %d has %q; write bit strings to leave no doubt", r.decimal.line, r.decimal.cell))
 	case r.doubtful.seen() && !r.binary.seen():
-		return table.Errorf(r.doubtful.line, "outcome %q could be a decimal index or bits without their leading zeros, and no other outcome tells which; %s", r.doubtful.cell, remedy)
+		return fileerr.AtLine(r.doubtful.line, "outcome %q could be a decimal index or bits without their leading zeros, and no other outcome tells which; %s", r.doubtful.cell, remedy)
 	case !r.short.seen():
 	case r.padded.seen():
-		return table.Errorf(r.short.line, "outcome %q is too short for %d qubits, although %q in line %d kept its leading zeros; %s", r.short.cell, r.qubits, r.padded.cell, r.padded.line, remedy)
+		return fileerr.AtLine(r.short.line, "outcome %q is too short for %d qubits, although %q in line %d kept its leading zeros; %s", r.short.cell, r.qubits, r.padded.cell, r.padded.line, remedy)
 	case r.long.seen() && !r.exact.seen():
-		return table.Errorf(r.long.line, "outcome %q and all others have only zeros after the %d digits that a spreadsheet keeps, so bits seem to be lost; %s", r.long.cell, spreadsheetDigits, remedy)
+		return fileerr.AtLine(r.long.line, "outcome %q and all others have only zeros after the %d digits that a spreadsheet keeps, so bits seem to be lost; %s", r.long.cell, spreadsheetDigits, remedy)
 	case r.wide.seen() && !r.detailed.seen():
 		origin.Assumptions = append(origin.Assumptions, fmt.Sprintf(
 			"took outcome %q in line %d as exact, although all long outcomes end in zeros, as after rounding to 1.01011E+11; %s", r.wide.cell, r.wide.line, remedy))

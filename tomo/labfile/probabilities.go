@@ -5,6 +5,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
 )
@@ -96,9 +97,9 @@ func (r *probabilityRows[K]) hasTotals(shots *constancy[K]) bool {
 func (r *probabilityRows[K]) multiply(t *table.Table, total table.Column, add func(K, uint32, float64), origin *measure.Origin) error {
 	const remedy = "give the raw counts, and name their column with --columns count=NAME"
 	t.Use(int(r.column), table.Fraction)
-	name, totalName := table.Quote(t.Header.Cells[r.column]), table.Quote(t.Header.Cells[total])
+	name, totalName := fileerr.Quote(t.Header.Cells[r.column]), fileerr.Quote(t.Header.Cells[total])
 	if r.faulty.seen() {
-		return table.Errorf(r.faulty.line, "%s in column %s is not a probability from 0 to 1, and column %s looks like the total of shots; %s", table.Quote(r.faulty.cell), name, totalName, remedy)
+		return fileerr.AtLine(r.faulty.line, "%s in column %s is not a probability from 0 to 1, and column %s looks like the total of shots; %s", fileerr.Quote(r.faulty.cell), name, totalName, remedy)
 	}
 	// These are the variances of the counts that rounding and shot noise give.
 	rounding, noise := 0.0, 0.0
@@ -106,7 +107,7 @@ func (r *probabilityRows[K]) multiply(t *table.Table, total table.Column, add fu
 		product, slack := row.probability*row.shots, r.rounding(row.probability)*row.shots
 		count := math.Round(product)
 		if math.Abs(product-count) > slack {
-			return table.Errorf(row.line, "%s × %s is %.10g, not a whole number, so these are not the shares of raw shots; %s", name, totalName, product, remedy)
+			return fileerr.AtLine(row.line, "%s × %s is %.10g, not a whole number, so these are not the shares of raw shots; %s", name, totalName, product, remedy)
 		}
 		if noise += count; slack > 0.51 {
 			rounding += slack * slack / 3

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
@@ -66,7 +67,7 @@ func readProjections(t *table.Table) (measure.Record, error) {
 		record.Rows, firstLine = append(record.Rows, row), cmp.Or(firstLine, t.Line())
 		if row.Basis.Qubits() != record.Qubits() {
 			return nil, t.Errorf("projection %s has %d qubits, but the one in line %d has %d; give a letter for every qubit",
-				table.Quote(t.Text(letters)), row.Basis.Qubits(), firstLine, record.Qubits())
+				fileerr.Quote(t.Text(letters)), row.Basis.Qubits(), firstLine, record.Qubits())
 		}
 	}
 	if err := t.Err(); err != nil {
@@ -78,7 +79,7 @@ func readProjections(t *table.Table) (measure.Record, error) {
 	columns.convertRates(t.Header, record)
 	if looksLikeClock(record.Rows) {
 		record.Assumptions = append(record.Assumptions, fmt.Sprintf(
-			"read column %s as the duration of each count, although it rises in every row; if it is a clock, remove it", table.Quote(t.Header.Cells[time])))
+			"read column %s as the duration of each count, although it rises in every row; if it is a clock, remove it", fileerr.Quote(t.Header.Cells[time])))
 	}
 	return record, nil
 }
@@ -109,7 +110,7 @@ func (c projectionColumns) read(t *table.Table) (measure.Projection, error) {
 	}
 	if c.time != absent {
 		if row.Exposure, err = t.Number(c.time); err == nil && row.Exposure <= 0 {
-			err = t.Errorf("time %s is not positive; give the duration of the count, or remove the row", table.Quote(t.Text(c.time)))
+			err = t.Errorf("time %s is not positive; give the duration of the count, or remove the row", fileerr.Quote(t.Text(c.time)))
 		}
 	}
 	return row, err
@@ -124,12 +125,12 @@ func parseProjection(cell string) (measure.Projection, error) {
 		}
 		index := strings.IndexRune(polarizations, letter)
 		if index < 0 {
-			return row, fmt.Errorf("projection %s has the letter %q, which is not H, V, D, A, R or L; correct it, or start the row with # if it is not data", table.Quote(cell), letter)
+			return row, fmt.Errorf("projection %s has the letter %q, which is not H, V, D, A, R or L; correct it, or start the row with # if it is not data", fileerr.Quote(cell), letter)
 		}
 		axes, row.Outcome = append(axes, "XYZ"[index/2]), row.Outcome<<1|uint32(index%2)
 	}
 	if len(axes) == 0 || len(axes) > pauli.MaxQubits {
-		return row, fmt.Errorf("projection %s has %d letters; give one for each of 1 to %d qubits, or start the row with # if it is not data", table.Quote(cell), len(axes), pauli.MaxQubits)
+		return row, fmt.Errorf("projection %s has %d letters; give one for each of 1 to %d qubits, or start the row with # if it is not data", fileerr.Quote(cell), len(axes), pauli.MaxQubits)
 	}
 	var err error
 	row.Basis, err = pauli.ParseBasis(string(axes))
@@ -140,7 +141,7 @@ func parseProjection(cell string) (measure.Projection, error) {
 func readEvents(t *table.Table, column table.Column, noun string) (float64, error) {
 	value, err := t.Number(column)
 	if err == nil && (value < 0 || value > maxCount) {
-		err = t.Errorf("%s %s is outside 0 to 2^53; give the raw number of events, with nothing subtracted", noun, table.Quote(t.Text(column)))
+		err = t.Errorf("%s %s is outside 0 to 2^53; give the raw number of events, with nothing subtracted", noun, fileerr.Quote(t.Text(column)))
 	}
 	return value, err
 }

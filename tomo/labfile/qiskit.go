@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/qtomo/qtomo/internal/file/table"
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/measure"
 )
 
@@ -40,12 +40,12 @@ func (c *qiskitCircuit) checkWidth(width, highest int) error {
 	}
 	for _, entry := range c.counts {
 		if !entry.fits(width) {
-			return table.Errorf(entry.line, "outcome %s has %d bits, but its circuit has %d; give every key the same bits, and list the measured ones in clbits",
-				table.Quote(entry.key), entry.width, width)
+			return fileerr.AtLine(entry.line, "outcome %s has %d bits, but its circuit has %d; give every key the same bits, and list the measured ones in clbits",
+				fileerr.Quote(entry.key), entry.width, width)
 		}
 	}
 	if highest >= width {
-		return table.Errorf(c.line, "clbits names bit %d, but the outcomes have only %d bits; export the counts without marginalizing them", highest, width)
+		return fileerr.AtLine(c.line, "clbits names bit %d, but the outcomes have only %d bits; export the counts without marginalizing them", highest, width)
 	}
 	return nil
 }
@@ -70,17 +70,17 @@ func (r *qiskitRun) add(c *qiskitCircuit) error {
 	m := &c.metadata
 	switch {
 	case c.failed:
-		return table.Errorf(c.line, `this circuit has "success": false; run it again, or remove it`)
+		return fileerr.AtLine(c.line, `this circuit has "success": false; run it again, or remove it`)
 	case !c.hasCounts && m.axes == nil:
-		return table.Errorf(c.line, `this object has neither "counts" nor "m_idx"; %s`, jsonExamples)
+		return fileerr.AtLine(c.line, `this object has neither "counts" nor "m_idx"; %s`, jsonExamples)
 	case !c.hasCounts:
-		return table.Errorf(c.line, `this circuit has no "counts"; run it with meas_level=2`)
+		return fileerr.AtLine(c.line, `this circuit has no "counts"; run it with meas_level=2`)
 	case m.axes != nil:
 		return r.addSetting(c)
 	case m.prepared != "":
 		return r.calibration.add(c)
 	}
-	return table.Errorf(c.line, `this circuit has counts, but no "m_idx" in its metadata to tell the basis; %s`, jsonExamples)
+	return fileerr.AtLine(c.line, `this circuit has counts, but no "m_idx" in its metadata to tell the basis; %s`, jsonExamples)
 }
 
 func (r *qiskitRun) addSetting(c *qiskitCircuit) error {
@@ -95,9 +95,9 @@ func (r *qiskitRun) addSetting(c *qiskitCircuit) error {
 	qubits := len(m.axes)
 	switch {
 	case qubits != len(r.first.axes):
-		return table.Errorf(c.line, "m_idx has %d qubits, but the one of the circuit in line %d has %d; give each experiment a file of its own", qubits, r.firstLine, len(r.first.axes))
+		return fileerr.AtLine(c.line, "m_idx has %d qubits, but the one of the circuit in line %d has %d; give each experiment a file of its own", qubits, r.firstLine, len(r.first.axes))
 	case !slices.Equal(m.component, r.first.component) || !slices.Equal(m.measured, r.first.measured):
-		return table.Errorf(c.line, "this circuit and the one in line %d differ in composite_index or m_qubits, so they measure different states; give each experiment a file of its own", r.firstLine)
+		return fileerr.AtLine(c.line, "this circuit and the one in line %d differ in composite_index or m_qubits, so they measure different states; give each experiment a file of its own", r.firstLine)
 	}
 	clbits, width := m.clbits, 0
 	if clbits == nil {
@@ -107,7 +107,7 @@ func (r *qiskitRun) addSetting(c *qiskitCircuit) error {
 			clbits = append(clbits, i)
 		}
 		if c.slots > qubits {
-			return table.Errorf(c.line, "the circuit has %d classical bits for %d qubits; list the measured ones in clbits", c.slots, qubits)
+			return fileerr.AtLine(c.line, "the circuit has %d classical bits for %d qubits; list the measured ones in clbits", c.slots, qubits)
 		}
 	}
 	if err := c.checkWidth(width, slices.Max(clbits)); err != nil {

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/qtomo/qtomo/internal/file/table"
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/measure"
 )
 
@@ -24,7 +24,7 @@ func (q *qiskitCalibration) add(c *qiskitCircuit) error {
 		q.line, q.qubits = c.line, make([]readoutTally, len(label))
 	}
 	if len(label) != len(q.qubits) {
-		return table.Errorf(c.line, "state_label has %d qubits, but the one of the circuit in line %d has %d; keep one calibration", len(label), q.line, len(q.qubits))
+		return fileerr.AtLine(c.line, "state_label has %d qubits, but the one of the circuit in line %d has %d; keep one calibration", len(label), q.line, len(q.qubits))
 	}
 	if err := c.checkWidth(len(label), 0); err != nil {
 		return err
@@ -55,7 +55,7 @@ func (q *qiskitCalibration) apply(counts *measure.Counts, tomography *qiskitMeta
 	qubits := counts.Qubits()
 	named := tomography.measured != nil && len(tomography.calibrated) == len(q.qubits)
 	if !named && len(q.qubits) != qubits {
-		return table.Errorf(q.line, "the calibration has %d qubits and the tomography %d, and the file does not say which are which; "+
+		return fileerr.AtLine(q.line, "the calibration has %d qubits and the tomography %d, and the file does not say which are which; "+
 			`add the experiment's "physical_qubits" and "m_qubits" to each circuit's metadata, as docs/json.md shows`, len(q.qubits), qubits)
 	}
 	counts.Readout = make([]measure.ReadoutError, qubits)
@@ -63,16 +63,16 @@ func (q *qiskitCalibration) apply(counts *measure.Counts, tomography *qiskitMeta
 		index, label := qubits-1-position, counts.QubitLabels[position]
 		if named {
 			if index = slices.Index(tomography.calibrated, tomography.measured[index]); index < 0 {
-				return table.Errorf(q.line, "%s is in m_qubits but not in physical_qubits; calibrate every measured qubit", label)
+				return fileerr.AtLine(q.line, "%s is in m_qubits but not in physical_qubits; calibrate every measured qubit", label)
 			}
 		}
 		tally := q.qubits[index]
 		if bit := slices.Index(tally.shots[:], 0); bit >= 0 {
-			return table.Errorf(q.line, "the calibration never prepares %s in %d; export all of its circuits, or none", label, bit)
+			return fileerr.AtLine(q.line, "the calibration never prepares %s in %d; export all of its circuits, or none", label, bit)
 		}
 		up, down := tally.flips[0]/tally.shots[0], tally.flips[1]/tally.shots[1]
 		if up+down >= 1 {
-			return table.Errorf(q.line, "%s is misread at the rates %.3g and %.3g, which is no better than chance; check each state_label", label, up, down)
+			return fileerr.AtLine(q.line, "%s is misread at the rates %.3g and %.3g, which is no better than chance; check each state_label", label, up, down)
 		}
 		counts.Readout[position] = measure.ReadoutError{P1Given0: up, P0Given1: down, Shots0: tally.shots[0], Shots1: tally.shots[1]}
 	}

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/qtomo/qtomo/internal/file/table"
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/pauli"
 )
 
@@ -66,7 +66,7 @@ func (m *qiskitMetadata) read(s *jsonScanner) error {
 		"state_label": func() (err error) {
 			m.prepared, err = s.scalar("a bit string")
 			if err == nil && (m.prepared == "" || strings.Trim(m.prepared, "01") != "") {
-				return s.errorf("state_label %s is not a bit string; write 0 or 1 for each prepared qubit", table.Quote(m.prepared))
+				return s.errorf("state_label %s is not a bit string; write 0 or 1 for each prepared qubit", fileerr.Quote(m.prepared))
 			}
 			return err
 		},
@@ -87,13 +87,13 @@ func (m *qiskitMetadata) basis(line int) (pauli.String, error) {
 	letters := make([]byte, len(m.axes))
 	for i, axis := range m.axes {
 		if axis >= len(axes) {
-			return pauli.String{}, table.Errorf(line, "m_idx has %d, but only 0 = Z, 1 = X and 2 = Y are known; measure in the PauliMeasurementBasis", axis)
+			return pauli.String{}, fileerr.AtLine(line, "m_idx has %d, but only 0 = Z, 1 = X and 2 = Y are known; measure in the PauliMeasurementBasis", axis)
 		}
 		letters[len(letters)-1-i] = axes[axis]
 	}
 	basis, err := pauli.Parse(string(letters))
 	if err != nil {
-		return basis, table.Errorf(line, "m_idx: %w; keep only the measured qubits", err)
+		return basis, fileerr.AtLine(line, "m_idx: %w; keep only the measured qubits", err)
 	}
 	for _, list := range []struct {
 		name    string
@@ -101,7 +101,7 @@ func (m *qiskitMetadata) basis(line int) (pauli.String, error) {
 	}{{"clbits", m.clbits}, {"m_qubits", m.measured}} {
 		distinct := len(slices.Compact(slices.Sorted(slices.Values(list.entries))))
 		if list.entries != nil && (len(list.entries) != len(letters) || distinct != len(letters)) {
-			return basis, table.Errorf(line, "%s has %d entries, %d of them distinct, but m_idx has %d; give one of its own to each qubit",
+			return basis, fileerr.AtLine(line, "%s has %d entries, %d of them distinct, but m_idx has %d; give one of its own to each qubit",
 				list.name, len(list.entries), distinct, len(letters))
 		}
 	}

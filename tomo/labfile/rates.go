@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
 )
@@ -55,7 +56,7 @@ func (c projectionColumns) convertRates(h *table.Header, record *measure.Project
 	case c.accidentals != absent && perCount > 0:
 		perAccidental = perCount
 		record.Assumptions = append(record.Assumptions, fmt.Sprintf("read column %s as a rate in the unit of %s; give its unit, as in \"accidentals (1/s)\", or give both as events",
-			table.Quote(h.Cells[c.accidentals]), table.Quote(h.Cells[c.count])))
+			fileerr.Quote(h.Cells[c.accidentals]), fileerr.Quote(h.Cells[c.count])))
 	}
 	for k := range record.Rows {
 		row := &record.Rows[k]
@@ -78,13 +79,13 @@ func wholeIfNear(events float64) float64 {
 
 // eventsPerUnit takes seconds for a unit that is not given, and says so in origin.
 func (c projectionColumns) eventsPerUnit(h *table.Header, column table.Column, origin *measure.Origin) float64 {
-	name, rate := table.Quote(h.Cells[column]), h.Unit(column)
+	name, rate := fileerr.Quote(h.Cells[column]), h.Unit(column)
 	if c.time == absent {
 		origin.Assumptions = append(origin.Assumptions, fmt.Sprintf(
 			"column %s is a rate, but there is no time, so each count was taken to last 1 s; errors and background depend on it, so add a column \"time (s)\"", name))
 		return cmp.Or(rate.Hertz, 1)
 	}
-	timeName, time := table.Quote(h.Cells[c.time]), h.Unit(c.time)
+	timeName, time := fileerr.Quote(h.Cells[c.time]), h.Unit(c.time)
 	switch {
 	case time.Seconds == 0 && (rate.Label != "" || time.Label != ""):
 		origin.Assumptions = append(origin.Assumptions, fmt.Sprintf("took column %s to be in seconds, to turn the rate %s into events; give its unit, as in \"time (s)\"", timeName, name))

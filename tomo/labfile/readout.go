@@ -6,6 +6,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
 )
@@ -63,7 +64,7 @@ func readReadout(open tableOpener, columns Columns, qubits int, reversed bool, o
 		if err := required.explain(missing.Header); err != nil {
 			return nil, "", err
 		}
-		return nil, "", table.Errorf(missing.Line, "%s is not a known header; %s", table.Quote(missing.Text), remedy)
+		return nil, "", fileerr.AtLine(missing.Line, "%s is not a known header; %s", fileerr.Quote(missing.Text), remedy)
 	}
 	if err != nil {
 		return nil, "", err

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
 )
@@ -47,12 +48,12 @@ func readCalibration(t *table.Table, qubits int, origin *measure.Origin) ([]meas
 		}
 		for bit, total := range shots {
 			if total == 0 {
-				return nil, table.Errorf(t.Header.Line, "the qubit at position %d of the %d is never prepared in %d; add the counts of a preparation with every qubit in %d", position, qubits, bit, bit)
+				return nil, fileerr.AtLine(t.Header.Line, "the qubit at position %d of the %d is never prepared in %d; add the counts of a preparation with every qubit in %d", position, qubits, bit, bit)
 			}
 		}
 		up, down := flips[0]/shots[0], flips[1]/shots[1]
 		if up+down >= 1 {
-			return nil, table.Errorf(t.Header.Line, "the qubit at position %d is misread at the rates %.3g and %.3g, which is no better than chance; write prepared and outcome in the same order", position, up, down)
+			return nil, fileerr.AtLine(t.Header.Line, "the qubit at position %d is misread at the rates %.3g and %.3g, which is no better than chance; write prepared and outcome in the same order", position, up, down)
 		}
 		rates[position] = measure.ReadoutError{P1Given0: up, P0Given1: down, Shots0: shots[0], Shots1: shots[1]}
 	}
@@ -72,8 +73,8 @@ func readTransitions(t *table.Table, reader *outcomeReader, origin *measure.Orig
 	}
 	for t.Next() {
 		prepared, err := reader.read(t.Line(), t.Text(preparedColumn))
-		if inLine, ok := errors.AsType[*table.Error](err); ok {
-			return nil, t.Errorf("in column %s: %w", table.Quote(t.Header.Cells[preparedColumn]), inLine.Err)
+		if inLine, ok := errors.AsType[*fileerr.Error](err); ok {
+			return nil, t.Errorf("in column %s: %w", fileerr.Quote(t.Header.Cells[preparedColumn]), inLine.Err)
 		}
 		outcome, outcomeErr := reader.read(t.Line(), t.Text(outcomeColumn))
 		if err := cmp.Or(err, outcomeErr, column.read(prepared, outcome)); err != nil {
@@ -84,7 +85,7 @@ func readTransitions(t *table.Table, reader *outcomeReader, origin *measure.Orig
 		return nil, err
 	}
 	if total >= maxCount {
-		return nil, table.Errorf(t.Header.Line, "the counts add up to 2^53 or more; give the raw number of shots")
+		return nil, fileerr.AtLine(t.Header.Line, "the counts add up to 2^53 or more; give the raw number of shots")
 	}
 	return counts, nil
 }

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
 )
@@ -33,7 +34,7 @@ func readRates(t *table.Table, qubits int) ([]measure.ReadoutError, error) {
 		cell := t.Text(qubitColumn)
 		position, err := strconv.Atoi(strings.TrimSuffix(table.Narrow(cell), ".0"))
 		if err != nil || position < 0 || position >= qubits {
-			return nil, t.Errorf("qubit %s is not a position from 0 to %d; count the letters of a basis from 0 at the left", table.Quote(cell), qubits-1)
+			return nil, t.Errorf("qubit %s is not a position from 0 to %d; count the letters of a basis from 0 at the left", fileerr.Quote(cell), qubits-1)
 		}
 		if lines[position] != 0 {
 			return nil, t.Errorf("qubit %d already has rates in line %d; keep one row for each qubit", position, lines[position])
@@ -52,7 +53,7 @@ func readRates(t *table.Table, qubits int) ([]measure.ReadoutError, error) {
 		return nil, err
 	}
 	if position := slices.Index(lines, 0); position >= 0 {
-		return nil, table.Errorf(t.Header.Line, "the table has no row for qubit %d; give one for each position from 0 to %d, with rates of 0 for a perfect readout", position, qubits-1)
+		return nil, fileerr.AtLine(t.Header.Line, "the table has no row for qubit %d; give one for each position from 0 to %d, with rates of 0 for a perfect readout", position, qubits-1)
 	}
 	return rates, nil
 }
@@ -62,9 +63,9 @@ func readRate(t *table.Table, column table.Column) (float64, error) {
 	rate, err := t.Number(column)
 	switch {
 	case strings.HasSuffix(cell, "%") || rate >= 1:
-		return 0, t.Errorf("rate %s looks like a percentage; give a fraction, such as 0.02 for 2%%", table.Quote(cell))
+		return 0, t.Errorf("rate %s looks like a percentage; give a fraction, such as 0.02 for 2%%", fileerr.Quote(cell))
 	case rate < 0:
-		return 0, t.Errorf("rate %s is negative; give the chance of a wrong reading", table.Quote(cell))
+		return 0, t.Errorf("rate %s is negative; give the chance of a wrong reading", fileerr.Quote(cell))
 	default:
 		return rate, err
 	}

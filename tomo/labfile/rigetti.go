@@ -10,6 +10,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
@@ -44,7 +45,7 @@ func readRigetti(t *table.Table) (measure.Record, error) {
 	}
 	qubits := slices.Sorted(maps.Keys(settings.positions))
 	if !slices.ContainsFunc(record.Observables, func(s pauli.String) bool { return s.Weight() > 0 }) {
-		return nil, table.Errorf(t.Header.Line, "there is no observable but the identity; export the table again")
+		return nil, fileerr.AtLine(t.Header.Line, "there is no observable but the identity; export the table again")
 	}
 	letters := make([]byte, len(qubits))
 	for k, observable := range record.Observables {
@@ -71,18 +72,18 @@ func (s *rigettiSettings) read(t *table.Table, column table.Column) (observable 
 		term = rigettiObservable.FindStringSubmatch(sides[1])
 	}
 	if term == nil {
-		return observable, 0, t.Errorf(`setting %s is not of the form "Z0_0 * Z0_1→(1+0j)*X0Y1"; correct it, or start the row with # if it is not data`, table.Quote(cell))
+		return observable, 0, t.Errorf(`setting %s is not of the form "Z0_0 * Z0_1→(1+0j)*X0Y1"; correct it, or start the row with # if it is not data`, fileerr.Quote(cell))
 	}
 	if preparation := normalPreparation(sides[0]); s.firstLine == 0 {
 		s.preparation, s.firstLine = preparation, t.Line()
 	} else if preparation != s.preparation {
-		return observable, 0, t.Errorf("setting %s prepares another state than line %d does, so this is process tomography, which is not supported; keep the rows of one preparation", table.Quote(cell), s.firstLine)
+		return observable, 0, t.Errorf("setting %s prepares another state than line %d does, so this is process tomography, which is not supported; keep the rows of one preparation", fileerr.Quote(cell), s.firstLine)
 	}
 	if coefficient, err = parseCoefficient(term[1]); err == nil {
 		observable, err = s.place(term[2])
 	}
 	if err != nil {
-		return observable, 0, t.Errorf("setting %s: %w", table.Quote(cell), err)
+		return observable, 0, t.Errorf("setting %s: %w", fileerr.Quote(cell), err)
 	}
 	return observable, coefficient, nil
 }
@@ -113,7 +114,7 @@ func parseCoefficient(text string) (float64, error) {
 	}
 	z, err := strconv.ParseComplex(strings.Replace(text, "J", "i", 1), 128)
 	if size := math.Abs(real(z)); err != nil || !(math.Abs(imag(z)) < 1e-9*size) || math.IsInf(size, 0) {
-		return 0, fmt.Errorf("the coefficient %s is not a real number other than 0; correct it, or remove the row", table.Quote(strings.ToLower(text)))
+		return 0, fmt.Errorf("the coefficient %s is not a real number other than 0; correct it, or remove the row", fileerr.Quote(strings.ToLower(text)))
 	}
 	return real(z), nil
 }

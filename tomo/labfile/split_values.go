@@ -4,6 +4,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/internal/file/table"
 )
 
@@ -69,8 +70,8 @@ func (s *splitValues) check(t *table.Table) error {
 	case s.numbers > 2 && !s.jumps:
 	case s.nextIsShots && !s.varies && !s.minusZero && s.leadingZeros == 0:
 	default:
-		return table.Errorf(s.sample.line, "%s could be one number with a decimal comma, or a value and the cell of column %s, since every value is 0 or ±1; "+
-			"write the values with a decimal point, as 0.25 or 0.0, or separate the cells by semicolons", table.Quote(s.sample.cell), table.Quote(t.Header.Cells[s.value+1]))
+		return fileerr.AtLine(s.sample.line, "%s could be one number with a decimal comma, or a value and the cell of column %s, since every value is 0 or ±1; "+
+			"write the values with a decimal point, as 0.25 or 0.0, or separate the cells by semicolons", fileerr.Quote(s.sample.cell), fileerr.Quote(t.Header.Cells[s.value+1]))
 	}
 	return nil
 }

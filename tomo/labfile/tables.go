@@ -8,6 +8,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
@@ -74,7 +75,7 @@ func readTable(open tableOpener, columns Columns) (reading, error) {
 	switch {
 	case err != nil:
 	case record.Qubits() == 0:
-		err = table.Errorf(t.Header.Line, "no rows follow the header; export the table again")
+		err = fileerr.AtLine(t.Header.Line, "no rows follow the header; export the table again")
 	default:
 		err = checkTitles(t, isSetting(record.Qubits()))
 	}
@@ -127,7 +128,7 @@ func explainHeader(missing *table.NoHeaderError, columns Columns) error {
 	case h.Has(pauliRole):
 		cause = "has no value column, nor outcome and count columns"
 	}
-	return table.Errorf(missing.Line, "%s %s; %s", table.Quote(missing.Text), cause, remedy+"; --columns ROLE=NAME,... gives other names their roles")
+	return fileerr.AtLine(missing.Line, "%s %s; %s", fileerr.Quote(missing.Text), cause, remedy+"; --columns ROLE=NAME,... gives other names their roles")
 }
 
 // checkTitles refuses data above the header, where sorting a sheet can leave them.
@@ -135,7 +136,7 @@ func checkTitles(t *table.Table, isKey func(cell string) bool) error {
 	for _, row := range t.Titles {
 		hasDigit := func(cell string) bool { return strings.ContainsFunc(cell, unicode.IsDigit) }
 		if len(row.Cells) == len(t.Header.Cells) && slices.ContainsFunc(row.Cells, isKey) && slices.ContainsFunc(row.Cells, hasDigit) {
-			return table.Errorf(row.Line, "this row of data stands above the header in line %d; move the header to the top", t.Header.Line)
+			return fileerr.AtLine(row.Line, "this row of data stands above the header in line %d; move the header to the top", t.Header.Line)
 		}
 	}
 	return nil
@@ -191,10 +192,10 @@ func (c *letterColumn) explain(t *table.Table, cell, letters string, err error) 
 	case letters == "":
 		return t.Errorf("the %s is missing; give it in every row, or start the row with # if it is not data", c.noun)
 	case stray == "":
-		return t.Errorf("%s %s: %w; keep only the measured qubits", c.noun, table.Quote(cell), err)
+		return t.Errorf("%s %s: %w; keep only the measured qubits", c.noun, fileerr.Quote(cell), err)
 	default:
 		return t.Errorf("%s %s has the letter %q, which is not %s; correct it, or start the row with # if it is not data",
-			c.noun, table.Quote(cell), []rune(stray)[0], c.alphabet)
+			c.noun, fileerr.Quote(cell), []rune(stray)[0], c.alphabet)
 	}
 }
 
@@ -225,5 +226,5 @@ func readWhole(t *table.Table, column table.Column, noun string) (float64, error
 	default:
 		return value, nil
 	}
-	return 0, t.Errorf("%s %s %s", noun, table.Quote(t.Text(column)), fault)
+	return 0, t.Errorf("%s %s %s", noun, fileerr.Quote(t.Text(column)), fault)
 }

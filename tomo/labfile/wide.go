@@ -3,6 +3,7 @@ package labfile
 import (
 	"strings"
 
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
 )
@@ -91,7 +92,7 @@ func readOutcomeNames(line int, columns []wideColumn, outcomes *outcomeReader) e
 			return err
 		}
 		if earlier, ok := taken[c.outcome]; ok {
-			return table.Errorf(line, "columns %d and %d both hold outcome %s; correct or remove one", earlier+1, c.column+1, table.Quote(c.name))
+			return fileerr.AtLine(line, "columns %d and %d both hold outcome %s; correct or remove one", earlier+1, c.column+1, fileerr.Quote(c.name))
 		}
 		taken[c.outcome] = c.column
 	}

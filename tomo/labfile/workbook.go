@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io"
 
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
 )
@@ -36,8 +37,8 @@ func workbookOpener(content *io.SectionReader) tableOpener {
 
 // inSheet names the sheet that the line of an error is a row of.
 func inSheet(t *table.Table, err error) error {
-	if inLine, ok := errors.AsType[*table.Error](err); ok && t.Sheet != "" {
-		return table.Errorf(inLine.Line, "in sheet %s: %w", table.Quote(t.Sheet), inLine.Err)
+	if inLine, ok := errors.AsType[*fileerr.Error](err); ok && t.Sheet != "" {
+		return fileerr.AtLine(inLine.Line, "in sheet %s: %w", fileerr.Quote(t.Sheet), inLine.Err)
 	}
 	return err
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/internal/machine/memory"
 	"github.com/qtomo/qtomo/lowrank"
@@ -51,7 +52,7 @@ func (b *builder) add(line int, cells []string) error {
 		add = b.addUser
 	}
 	if err := add(cells); err != nil {
-		return &table.Error{Line: line, Err: err}
+		return &fileerr.Error{Line: line, Err: err}
 	}
 	return nil
 }
@@ -79,7 +80,7 @@ func (b *builder) begin(line int, cells []string) (isData bool, err error) {
 }
 
 func unrecognized(row table.Row) error {
-	return table.Errorf(row.Line, "%s is neither ratings nor a known header; %s", table.Quote(strings.Join(row.Cells, " ")), formats)
+	return fileerr.AtLine(row.Line, "%s is neither ratings nor a known header; %s", fileerr.Quote(strings.Join(row.Cells, " ")), formats)
 }
 
 func (b *builder) addRating(cells []string) error {
@@ -122,7 +123,7 @@ func (b *builder) addUser(cells []string) error {
 	}
 	rated := len(b.set.Values) - before
 	if count, ok := parseNumber(cells[0]); !ok || count != float64(rated) {
-		return fmt.Errorf("read as a row of Jester, the first cell should count the %d ratings other than 99, but is %s; correct it, or for another format add a header such as userId,movieId,rating", rated, table.Quote(cells[0]))
+		return fmt.Errorf("read as a row of Jester, the first cell should count the %d ratings other than 99, but is %s; correct it, or for another format add a header such as userId,movieId,rating", rated, fileerr.Quote(cells[0]))
 	}
 	b.set.Users, b.set.Items = b.set.Users+1, b.width-1
 	return nil
@@ -131,7 +132,7 @@ func (b *builder) addUser(cells []string) error {
 func parseRating(cell string) (float64, error) {
 	value, ok := parseNumber(cell)
 	if !ok || math.Abs(value) > maxRating {
-		return 0, fmt.Errorf("rating %s is not a number from -1e6 to 1e6, written like 3.5", table.Quote(cell))
+		return 0, fmt.Errorf("rating %s is not a number from -1e6 to 1e6, written like 3.5", fileerr.Quote(cell))
 	}
 	return value, nil
 }

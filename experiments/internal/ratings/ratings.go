@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"os"
 
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/lowrank"
 )
@@ -26,7 +27,7 @@ type Set struct {
 // Read reads a text or an .xlsx workbook. Its errors begin with the path and the line.
 func Read(path string) (*Set, error) {
 	set, err := readFile(path)
-	if fault, ok := errors.AsType[*table.Error](err); ok {
+	if fault, ok := errors.AsType[*fileerr.Error](err); ok {
 		return nil, fmt.Errorf("%s:%d: %w", path, fault.Line, fault.Err)
 	}
 	if fault, ok := errors.AsType[*fs.PathError](err); ok {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/internal/file/table"
 )
 
@@ -48,7 +49,7 @@ func readText(r io.Reader) (*Set, error) {
 		}
 	}
 	if err := lines.Err(); errors.Is(err, bufio.ErrTooLong) {
-		return nil, table.Errorf(number+1, "the line is longer than 1 MiB; give each rating a line of its own")
+		return nil, fileerr.AtLine(number+1, "the line is longer than 1 MiB; give each rating a line of its own")
 	} else if err != nil {
 		return nil, err
 	}

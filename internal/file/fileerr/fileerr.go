@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"strconv"
+	"unicode/utf8"
 )
 
 // Error reports a file that cannot be used as it is. It prints as
@@ -18,10 +20,13 @@ type Error struct {
 
 // Error returns the file, the line if there is one, and the cause.
 func (e *Error) Error() string {
-	if e.Line > 0 {
-		return fmt.Sprintf("%s:%d: %v", e.File, e.Line, e.Err)
+	switch {
+	case e.Line <= 0:
+		return fmt.Sprintf("%s: %v", e.File, e.Err)
+	case e.File == "":
+		return fmt.Sprintf("line %d: %v", e.Line, e.Err)
 	}
-	return fmt.Sprintf("%s: %v", e.File, e.Err)
+	return fmt.Sprintf("%s:%d: %v", e.File, e.Line, e.Err)
 }
 
 // Unwrap returns the cause.
@@ -30,6 +35,27 @@ func (e *Error) Unwrap() error { return e.Err }
 // Newf returns the error of a file. A line of 0 means the whole file.
 func Newf(file string, line int, format string, args ...any) error {
 	return &Error{File: file, Line: line, Err: fmt.Errorf(format, args...)}
+}
+
+// AtLine returns the error of a line, for a parser that does not know the name
+// of its file. [InFile] adds the name.
+func AtLine(line int, format string, args ...any) error { return Newf("", line, format, args...) }
+
+// InFile attaches the name of a file to a parser's error, and keeps its line if it has one.
+func InFile(file string, err error) error {
+	if inLine, ok := errors.AsType[*Error](err); ok {
+		return &Error{File: file, Line: inLine.Line, Err: inLine.Err}
+	}
+	return &Error{File: file, Err: err}
+}
+
+// Quote returns a cell as a message shows it: in quotes, and cut short if it is long.
+func Quote(cell string) string {
+	const most = 70
+	if utf8.RuneCountInString(cell) > most {
+		return fmt.Sprintf("%.*q…", most, cell)
+	}
+	return strconv.Quote(cell)
 }
 
 // WithoutPath drops the name from an error of the operating system, where it

@@ -6,6 +6,8 @@ import (
 	"unicode"
 
 	"golang.org/x/text/width"
+
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 )
 
 // Header is the row that names the columns.
@@ -106,7 +108,7 @@ func (h *Header) List() string {
 	const most = 40
 	var names []string
 	for _, name := range h.Cells[:min(h.Width(), most)] {
-		names = append(names, Quote(name))
+		names = append(names, fileerr.Quote(name))
 	}
 	if h.Width() > most {
 		names = append(names, "…")
@@ -144,18 +146,18 @@ func (t *Table) Find(role Role) (Column, error) {
 	h := t.Header
 	switch found := h.find(role); len(found) {
 	case 0:
-		return 0, Errorf(h.Line, "there is no %s column; add one", role.Names[0])
+		return 0, fileerr.AtLine(h.Line, "there is no %s column; add one", role.Names[0])
 	case 1:
 		if h.IsAssigned(role) && t.kinds[found[0]] != unused {
-			return 0, Errorf(h.Line, "column %s has two roles; give each role its own", Quote(h.Cells[found[0]]))
+			return 0, fileerr.AtLine(h.Line, "column %s has two roles; give each role its own", fileerr.Quote(h.Cells[found[0]]))
 		}
 		if !slices.Contains(role.Names, h.keys[found[0]]) {
-			t.notes = append(t.notes, "read column "+Quote(h.Cells[found[0]])+" as "+role.Names[0])
+			t.notes = append(t.notes, "read column "+fileerr.Quote(h.Cells[found[0]])+" as "+role.Names[0])
 		}
 		return t.Use(found[0], role.Kind), nil
 	default:
-		return 0, Errorf(h.Line, "columns %d (%s) and %d (%s) could both be the %s; rename or remove one",
-			found[0]+1, Quote(h.Cells[found[0]]), found[1]+1, Quote(h.Cells[found[1]]), role.Names[0])
+		return 0, fileerr.AtLine(h.Line, "columns %d (%s) and %d (%s) could both be the %s; rename or remove one",
+			found[0]+1, fileerr.Quote(h.Cells[found[0]]), found[1]+1, fileerr.Quote(h.Cells[found[1]]), role.Names[0])
 	}
 }
 

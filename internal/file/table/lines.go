@@ -9,6 +9,8 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
+
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 )
 
 const (
@@ -81,9 +83,9 @@ func (l *lines) fill() {
 	}
 	switch line := l.number + len(l.queue); {
 	case zero >= 0:
-		l.err = Errorf(line, "a zero byte shows that this is not plain text; save the table as CSV")
+		l.err = fileerr.AtLine(line, "a zero byte shows that this is not plain text; save the table as CSV")
 	case len(l.rest) > maxLineBytes:
-		l.err = Errorf(line, "the line is longer than %d MiB; save the table as CSV, with one row on each line", maxLineBytes>>20)
+		l.err = fileerr.AtLine(line, "the line is longer than %d MiB; save the table as CSV, with one row on each line", maxLineBytes>>20)
 	}
 }
 

@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"github.com/xuri/excelize/v2"
+
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 )
 
 // maxAheadCells limits the rows held in memory to find the header or settle a doubt.
@@ -163,7 +165,7 @@ func (*sheetRows) impliesPoint() bool { return false }
 
 func (s *sheetRows) remarks(firstColumnUsed bool) (notes, assumptions []string) {
 	notes, assumptions = (&textRows{lines: &lines{}, commentedRows: s.commentedRows}).remarks(firstColumnUsed)
-	return append([]string{"read sheet " + Quote(s.name)}, notes...), assumptions
+	return append([]string{"read sheet " + fileerr.Quote(s.name)}, notes...), assumptions
 }
 
 // locate returns the sheet's table, or nil. As in a text, it prefers a header that numbers follow.
@@ -244,7 +246,7 @@ func (t *Table) checkStorage() error {
 		default:
 			continue
 		}
-		return t.Errorf("column %s %s", Quote(t.Header.Cells[i]), fault)
+		return t.Errorf("column %s %s", fileerr.Quote(t.Header.Cells[i]), fault)
 	}
 	return nil
 }

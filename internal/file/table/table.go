@@ -12,37 +12,10 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strconv"
 	"strings"
-	"unicode/utf8"
+
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 )
-
-// Error is a fault in one line.
-type Error struct {
-	// Line counts from 1.
-	Line int
-	Err  error
-}
-
-// Errorf returns an *Error with a formatted cause.
-func Errorf(line int, format string, args ...any) error {
-	return &Error{Line: line, Err: fmt.Errorf(format, args...)}
-}
-
-// Error returns the line and the cause.
-func (e *Error) Error() string { return fmt.Sprintf("line %d: %v", e.Line, e.Err) }
-
-// Unwrap returns the cause.
-func (e *Error) Unwrap() error { return e.Err }
-
-// Quote returns a cell as a message shows it: in quotes, and cut short if it is long.
-func Quote(cell string) string {
-	const most = 70
-	if utf8.RuneCountInString(cell) > most {
-		return fmt.Sprintf("%.*q…", most, cell)
-	}
-	return strconv.Quote(cell)
-}
 
 // Row is a row's cells, without quotes and outer spaces, and the line where it starts.
 type Row struct {
@@ -141,7 +114,9 @@ func (t *Table) Err() error {
 func (t *Table) Line() int { return t.row.Line }
 
 // Errorf returns an *Error for the current row.
-func (t *Table) Errorf(format string, args ...any) error { return Errorf(t.row.Line, format, args...) }
+func (t *Table) Errorf(format string, args ...any) error {
+	return fileerr.AtLine(t.row.Line, format, args...)
+}
 
 // Text returns a cell of the current row. It shares memory with the rows around
 // it, so clone it to keep it.
@@ -176,7 +151,7 @@ func (t *Table) Remarks() (notes, assumptions []string) {
 	}
 	var ignored []string
 	for _, column := range t.Ignored() {
-		ignored = append(ignored, Quote(t.Header.Cells[column]))
+		ignored = append(ignored, fileerr.Quote(t.Header.Cells[column]))
 	}
 	if most := 12; len(ignored) > most {
 		ignored = append(ignored[:most], fmt.Sprintf("and %d more", len(ignored)-most))

@@ -10,6 +10,8 @@ import (
 	"testing"
 	"testing/iotest"
 	"unicode/utf16"
+
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 )
 
 var nameRole = Role{Kind: Text, Names: []string{"name"}}
@@ -132,7 +134,7 @@ func TestFaultsNameTheirLine(t *testing.T) {
 		{"name,number,Number\na,1,2\n", 1, "could both be"},
 	} {
 		_, err := readAll(strings.NewReader(c.text), Amount)
-		if fault, ok := errors.AsType[*Error](err); !ok || fault.Line != c.line || !strings.Contains(err.Error(), c.want) {
+		if fault, ok := errors.AsType[*fileerr.Error](err); !ok || fault.Line != c.line || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%q: error %v, want %q in line %d", c.text, err, c.want, c.line)
 		}
 	}

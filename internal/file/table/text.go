@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 )
 
 const (
@@ -63,13 +65,13 @@ func (t *textRows) next() (Row, error) {
 		}
 		cells, taken, err := t.splitAt(t.cells, line, 0)
 		if err != nil {
-			return Row{}, &Error{Line: number, Err: err}
+			return Row{}, &fileerr.Error{Line: number, Err: err}
 		}
 		t.cells = cells
 		t.lines.drop(taken)
 		if cells = t.align(cells, line); t.delimiter == ' ' && len(cells) < t.width && len(cells) > 0 {
 			// Spaces do not show which cell is the missing one.
-			return Row{}, Errorf(number, "the row has %d cells, but the header has %d; fill in every cell, or separate the cells by commas", len(cells), t.width)
+			return Row{}, fileerr.AtLine(number, "the row has %d cells, but the header has %d; fill in every cell, or separate the cells by commas", len(cells), t.width)
 		}
 		return Row{Line: number, Cells: cells}, nil
 	}

@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"github.com/xuri/excelize/v2"
+
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 )
 
 const (
@@ -58,7 +60,7 @@ func OpenWorkbook(content *io.SectionReader, accept func(*Header) bool) (*Table,
 		case err != nil:
 			return nil, err
 		case hasRows:
-			filled, names = append(filled, t), append(names, Quote(sheet.name))
+			filled, names = append(filled, t), append(names, fileerr.Quote(sheet.name))
 		case t != nil:
 			blank = append(blank, t)
 		}
@@ -121,7 +123,7 @@ func openSheets(content *io.SectionReader) (sheets []*sheetRows, err error) {
 	for _, sheet := range book.WorkBook.Sheets.Sheet {
 		part, ok := parts[sheet.ID]
 		if !ok {
-			return nil, damaged(fmt.Errorf("sheet %s is missing", Quote(sheet.Name)))
+			return nil, damaged(fmt.Errorf("sheet %s is missing", fileerr.Quote(sheet.Name)))
 		}
 		// Sheets that shared a part would multiply the work.
 		delete(parts, sheet.ID)

@@ -5,7 +5,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/qtomo/qtomo/internal/file/table"
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 )
 
 // scanner reads the literals that Python, the website, TOML and JSON have in common.
@@ -20,7 +20,7 @@ type scanner struct {
 var wrapper = regexp.MustCompile(`^((np|numpy)\.)?(array|asarray|matrix|(float|complex|int)\d*)$`)
 
 func (s *scanner) errorf(format string, args ...any) error {
-	return table.Errorf(int(s.line), format, args...)
+	return fileerr.AtLine(int(s.line), format, args...)
 }
 
 // peek returns 0 at the end.
@@ -70,7 +70,7 @@ func (s *scanner) unexpected(wanted string) error {
 		return s.errorf("the file ends where %s should follow; it may have been cut short", wanted)
 	}
 	rest, _, _ := strings.Cut(s.text, "\n")
-	return s.errorf("found %s where %s should be; write plain numbers and lists, since nothing is evaluated", table.Quote(rest), wanted)
+	return s.errorf("found %s where %s should be; write plain numbers and lists, since nothing is evaluated", fileerr.Quote(rest), wanted)
 }
 
 func (s *scanner) literal(depth int) (value, error) {
@@ -101,7 +101,7 @@ func (s *scanner) literal(depth int) (value, error) {
 	case s.peek() != '(':
 		return v, nil
 	case !wrapper.MatchString(v.text):
-		return v, s.errorf("%s is a call, and nothing is evaluated; write out its numbers", table.Quote(v.text+"(…)"))
+		return v, s.errorf("%s is a call, and nothing is evaluated; write out its numbers", fileerr.Quote(v.text+"(…)"))
 	}
 	call, err := s.sequence(list, ')', depth)
 	if err != nil {
@@ -114,7 +114,7 @@ func (s *scanner) literal(depth int) (value, error) {
 }
 
 func tooManyValues(line int32) error {
-	return table.Errorf(int(line), "there are more than %d values, the limit for the Kwiat group's formats; save the counts as a NumPy archive", maxValues)
+	return fileerr.AtLine(int(line), "there are more than %d values, the limit for the Kwiat group's formats; save the counts as a NumPy archive", maxValues)
 }
 
 func (s *scanner) sequence(of kind, closer byte, depth int) (value, error) {
@@ -171,7 +171,7 @@ func (s *scanner) skipValue() error {
 		s.takeUntil("[](){}\"'#;\n")
 		switch c := s.peek(); {
 		case s.text == "" && depth > 0:
-			return table.Errorf(int(start), "a bracket is never closed; close it")
+			return fileerr.AtLine(int(start), "a bracket is never closed; close it")
 		case s.text == "", depth <= 0 && (c == ';' || c == '\n'):
 			return nil
 		case c == '#':

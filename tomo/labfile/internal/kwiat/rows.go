@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/qtomo/qtomo/internal/file/table"
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/measure"
 )
 
@@ -111,7 +111,7 @@ func parseRows(text string, remarks *measure.Origin) (value, error) {
 	)
 	for line := range strings.SplitSeq(text, "\n") {
 		if number++; len(line) > maxLineBytes {
-			return rows, table.Errorf(int(number), "the line is longer than %d MiB; give each row its own line", maxLineBytes>>20)
+			return rows, fileerr.AtLine(int(number), "the line is longer than %d MiB; give each row its own line", maxLineBytes>>20)
 		}
 		if delimiter == 0 {
 			if delimiter = findDelimiter(line); delimiter == 0 {
@@ -149,7 +149,7 @@ func parseRows(text string, remarks *measure.Origin) (value, error) {
 	}
 	if header := splitRow(title, delimiter); len(header) >= leastWidth || slices.ContainsFunc(header, func(cell string) bool { return countNumerals([]string{cell}) > 0 }) {
 		remarks.Assumptions = append(remarks.Assumptions, fmt.Sprintf(
-			"left out %s above the rows, and read the columns by position: time, singles, coincidences, kets", table.Quote(title)))
+			"left out %s above the rows, and read the columns by position: time, singles, coincidences, kets", fileerr.Quote(title)))
 	} else if titles > 0 {
 		remarks.Notes = append(remarks.Notes, "left out the text above the first row of numbers")
 	}

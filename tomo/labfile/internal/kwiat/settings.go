@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/qtomo/qtomo/internal/file/table"
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/measure"
 )
 
@@ -141,9 +141,9 @@ func (u unknownKeys) report(remarks *measure.Origin) {
 	var foreign, suspect []string
 	for _, name := range slices.Sorted(maps.Keys(u)) {
 		if resemblesKey(fold(name)) {
-			suspect = append(suspect, table.Quote(name))
+			suspect = append(suspect, fileerr.Quote(name))
 		} else {
-			foreign = append(foreign, table.Quote(name))
+			foreign = append(foreign, fileerr.Quote(name))
 		}
 	}
 	if len(foreign) > 0 {

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/qtomo/qtomo/internal/file/table"
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 )
 
 type kind uint8
@@ -31,10 +31,10 @@ type value struct {
 
 func (v value) errorf(format string, args ...any) error {
 	if v.inConf {
-		// A table.Error would put the line into the data file.
+		// A fileerr.Error would put the line into the data file.
 		return fmt.Errorf("line %d of the --conf file: %w", v.line, fmt.Errorf(format, args...))
 	}
-	return table.Errorf(int(v.line), format, args...)
+	return fileerr.AtLine(int(v.line), format, args...)
 }
 
 func (v *value) markAsConf() {
@@ -47,7 +47,7 @@ func (v *value) markAsConf() {
 func (v value) String() string {
 	switch v.kind {
 	case scalar:
-		return table.Quote(v.text)
+		return fileerr.Quote(v.text)
 	case list:
 		return fmt.Sprintf("a list of %d", len(v.items))
 	case object:
