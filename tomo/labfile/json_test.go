@@ -2,6 +2,7 @@ package labfile
 
 import (
 	"errors"
+	"io"
 	"slices"
 	"strings"
 	"testing"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/jsonfile"
 )
 
 func circuitJSON(counts, metadata string) string {
@@ -43,7 +45,7 @@ func TestJSON(t *testing.T) {
 		must(t, err)
 		must(t, record.Validate())
 		notes := strings.Join(record.Source().Notes, "; ")
-		if got := describe(record, -1); got != c.want || !strings.Contains(notes, c.note) || !isJSON([]byte(c.text)) {
+		if got := describe(record, -1); got != c.want || !strings.Contains(notes, c.note) || !jsonfile.Recognize([]byte(c.text)) {
 			t.Errorf("%s: got %s, notes %q", c.text, got, notes)
 		}
 		for end := range len(c.text) {
@@ -56,7 +58,7 @@ func TestJSON(t *testing.T) {
 
 func TestTitlesAreNotJSON(t *testing.T) {
 	for _, title := range []string{"", "[run 5]\n", "[2024-01-01] ions\n", "{draft}\n", "[1]\n"} {
-		if isJSON([]byte(title + longHeader)) {
+		if jsonfile.Recognize([]byte(title + longHeader)) {
 			t.Errorf("%q is taken for JSON", title)
 		}
 	}
@@ -139,7 +141,7 @@ func FuzzJSON(f *testing.F) {
 		f.Add(c.text[:min(len(c.text), 1000)])
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		recognized := isJSON([]byte(text))
+		recognized := jsonfile.Recognize([]byte(text))
 		record, format, err := parseJSON(strings.NewReader(text))
 		if err != nil {
 			if fault, ok := errors.AsType[*fileerr.Error](err); !ok || fault.Line < 1 || fault.Line > 1+strings.Count(text, "\n") {
@@ -156,4 +158,13 @@ func FuzzJSON(f *testing.F) {
 			t.Fatal(err)
 		}
 	})
+}
+
+const jsonExamples = `give counts as {"XZ": {"01": 37}}, expectation values as {"XZ": -0.25}, ` +
+	`or Qiskit Experiments' data as [{"counts": {"01": 37}, "metadata": {"m_idx": [0, 1]}}]`
+
+// parseJSON reads a text as JSON, whether or not it would be recognized.
+func parseJSON(r io.Reader) (record measure.Record, name string, err error) {
+	file, err := jsonfile.Read(r)
+	return file.Record, file.Format, err
 }

@@ -10,13 +10,16 @@ import (
 
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/testing/testenv"
+	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/tomo"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/kwiat"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/pool"
 )
 
 func kwiatSample(t *testing.T, name string) *bytes.Reader {
 	t.Helper()
 	text, err := os.ReadFile(testenv.Shared(t, "data/"+name))
-	if err != nil || !isKwiat(text) {
+	if err != nil || !kwiat.Recognize(text) {
 		t.Fatalf("%s is not recognized: %v", name, err)
 	}
 	return bytes.NewReader(text)
@@ -50,22 +53,23 @@ func TestKwiatSamplesGiveTheirAnswers(t *testing.T) {
 					t.Fatal(err)
 				}
 			}
-			var conf *kwiatConf
+			var conf *kwiat.Conf
 			if c.conf != "" {
-				_, err := parseKwiat(kwiatSample(t, "kwiat/"+c.conf), nil)
+				_, err := kwiat.Read(kwiatSample(t, "kwiat/"+c.conf), nil)
 				if err == nil || !strings.Contains(err.Error(), "--conf") {
 					t.Errorf("settings alone gave %v", err)
 				}
-				conf, err = parseKwiatConf(kwiatSample(t, "kwiat/"+c.conf))
+				conf, err = kwiat.ReadConf(kwiatSample(t, "kwiat/"+c.conf))
 				must(err)
 			}
-			file, err := parseKwiat(kwiatSample(t, c.data), conf)
+			file, err := kwiat.Read(kwiatSample(t, c.data), conf)
 			must(err)
-			record, err := pool([]reading{file})
+			file.Record.Source().Inputs = []measure.Input{{Name: c.data}}
+			record, err := pool.Join([]pool.Part{{Record: file.Record, Timing: file.Timing}})
 			must(err)
 			result, err := tomo.Reconstruct(t.Context(), record, tomo.Options{Rank: tomo.RankFull})
 			must(err)
-			t.Logf("%s, assumptions %q", file.format, record.Source().Assumptions)
+			t.Logf("%s, assumptions %q", file.Format, record.Source().Assumptions)
 			check := func(name string, got, want float64) {
 				if t.Logf("%s %.4f", name, got); want != 0 && math.Abs(got-want) > 1e-3 {
 					t.Errorf("%s %.4f, want %.4f", name, got, want)

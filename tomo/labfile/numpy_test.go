@@ -5,12 +5,13 @@ import (
 	"bytes"
 	"encoding/binary"
 	"fmt"
-	"io"
 	"reflect"
 	"strings"
 	"testing"
 
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/numpy"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/source"
 )
 
 // npyArray is a member of an archive, written here by hand from NumPy's format description.
@@ -102,7 +103,8 @@ func FuzzArchive(f *testing.F) {
 			t.Skip("ZIP limits the length of a name")
 		}
 		file := npzBytes(t, npyArray{name, descr, shape, fortran, data}, npyArray{otherName, otherDescr, otherShape, fortran, otherData})
-		record, _, err := parseArchive(io.NewSectionReader(strings.NewReader(file), 0, int64(len(file))))
+		parsed, err := numpy.Format.Read(source.Content{Archive: section([]byte(file))})
+		record := parsed.Record
 		if counts, ok := record.(*measure.Counts); err == nil && (!ok || counts.Shots() > 0) {
 			must(t, record.Validate())
 		}

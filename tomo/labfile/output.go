@@ -10,6 +10,7 @@ import (
 
 	"github.com/qtomo/qtomo/internal/file/atomicfile"
 	"github.com/qtomo/qtomo/internal/file/fileerr"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/format"
 )
 
 // CheckOutput returns an *Error if path cannot be written, is a directory, or
@@ -46,14 +47,11 @@ func sameFile(a, b string) bool {
 	return nameA == nameB && errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }
 
-// unsuitable is a writer's refusal of what its format cannot hold.
-type unsuitable struct{ error }
-
 // writeFile returns an *Error only for a refusal: a full disk is a failed run, not bad input.
 func writeFile(path string, fill func(io.Writer) error) error {
 	err := atomicfile.Write(path, fill)
-	if refusal, ok := errors.AsType[unsuitable](err); ok {
-		return cannotWrite(path, refusal.error)
+	if refusal, ok := errors.AsType[format.Unsuitable](err); ok {
+		return cannotWrite(path, refusal)
 	} else if err != nil {
 		return fmt.Errorf("cannot write %s: %w", path, fileerr.WithoutPath(err))
 	}

@@ -11,10 +11,20 @@ package labfile
 import (
 	"cmp"
 	"errors"
+	"io"
 	"slices"
 
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/format"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/kwiat"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/pool"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/readout"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/source"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/tables"
 )
+
+// Stdin is the path that stands for standard input.
+const Stdin = source.Stdin
 
 // Read reads the measurements in a file, or in standard input for the path
 // [Stdin]. The record is valid, and its Origin tells how the file was read.
@@ -23,122 +33,83 @@ func Read(path string, options Options) (measure.Record, error) {
 	return ReadAll([]string{path}, options)
 }
 
+// ReadFrom is Read for the bytes of a file, which it takes from r until the end.
+// The name stands for the file in errors and in the record's Origin. Text is read
+// as it comes; a workbook or a NumPy archive is held in memory, up to 256 MiB.
+// Options.Readout and Options.Conf are still paths.
+func ReadFrom(r io.Reader, name string, options Options) (measure.Record, error) {
+	return read([]source.Source{source.Stream(r, name)}, options)
+}
+
 // ReadAll is Read for several files, which it pools as one experiment. Their
 // formats may differ, but not their kind of record or their qubits.
 func ReadAll(paths []string, options Options) (measure.Record, error) {
 	if len(paths) == 0 {
 		return nil, &Error{File: `""`, Err: errors.New("no file is named; give at least one")}
 	}
-	r := reader{Options: options}
-	var extra []measure.Input
-	if options.Conf != "" {
-		input, err := readFile(options.Conf, r.parseConf)
-		if err != nil {
-			return nil, err
-		}
-		extra = append(extra, input)
+	var sources []source.Source
+	for _, path := range paths {
+		sources = append(sources, source.File(path))
 	}
-	files := make([]reading, len(paths))
-	for i, path := range paths {
-		input, err := readFile(path, func(c content) (format string, err error) {
-			files[i], err = r.parse(c)
-			return files[i].format, err
-		})
-		if err != nil {
-			return nil, err
-		}
-		files[i].record.Source().Inputs = []measure.Input{input}
-	}
-	record, err := pool(files)
+	return read(sources, options)
+}
+
+func read(sources []source.Source, options Options) (measure.Record, error) {
+	conf, confInputs, err := readConf(options.Conf)
 	if err != nil {
 		return nil, err
 	}
-	record.Source().Inputs = append(record.Source().Inputs, extra...)
+	known, parts := formats(options.Columns, conf), make([]pool.Part, len(sources))
+	for i, s := range sources {
+		if parts[i], err = readPart(s, known, options); err != nil {
+			return nil, err
+		}
+	}
+	record, err := pool.Join(parts)
+	if err != nil {
+		return nil, err
+	}
+	record.Source().Inputs = append(record.Source().Inputs, confInputs...)
 	if counts, ok := record.(*measure.Counts); ok && options.Readout != "" {
-		if err := addReadout(counts, options); err != nil {
+		err := readout.Add(counts, source.File(options.Readout), tables.Columns(options.Columns), options.ReverseOutcomes)
+		if err != nil {
 			return nil, err
 		}
 	}
 	return record, nil
 }
 
-// reading is the content of one file of measurements.
-type reading struct {
-	record measure.Record
-	format string
-	timing timing
+// readConf reads the settings at path, which is empty if there are none.
+func readConf(path string) (conf *kwiat.Conf, inputs []measure.Input, err error) {
+	if path == "" {
+		return nil, nil, nil
+	}
+	input, err := source.File(path).Read(func(c source.Content) (name string, err error) {
+		if c.Text == nil {
+			return "", errors.New("it is an archive, but --conf takes the text of the Kwiat group's settings")
+		}
+		conf, err = kwiat.ReadConf(c.UTF8())
+		return "Kwiat settings", err
+	})
+	return conf, []measure.Input{input}, err
 }
 
-func (r reading) name() string { return r.record.Source().Inputs[0].Name }
-
-// reader holds the options, with the file that Conf names already parsed.
-type reader struct {
-	Options
-	conf *kwiatConf
-}
-
-func (r *reader) parseConf(c content) (format string, err error) {
-	if c.text == nil {
-		return "", errors.New("it is an archive, but --conf takes the text of the Kwiat group's settings")
+// readPart reads one file of measurements with the first format that recognizes it.
+func readPart(s source.Source, known []format.Format, options Options) (part pool.Part, err error) {
+	input, err := s.Read(func(c source.Content) (string, error) {
+		f := known[slices.IndexFunc(known, func(f format.Format) bool { return f.Recognize(c) })]
+		file, err := f.Read(c)
+		if err != nil {
+			return "", err
+		}
+		if err := cmp.Or(file.Record.Validate(), options.suit(file.Record, f.Takes)); err != nil {
+			return "", err
+		}
+		part = pool.Part{Record: options.apply(file.Record, f.Takes), Timing: file.Timing}
+		return file.Format, nil
+	})
+	if err == nil {
+		part.Record.Source().Inputs = []measure.Input{input}
 	}
-	r.conf, err = parseKwiatConf(c.utf8())
-	return "Kwiat settings", err
-}
-
-// family groups the formats that take the same options.
-type family int
-
-const (
-	tableFamily family = iota
-	jsonFamily
-	numpyFamily
-	kwiatFamily
-)
-
-func (r *reader) familyOf(c content) family {
-	switch {
-	case c.archive != nil && !isWorkbook(c.archive):
-		return numpyFamily
-	case c.archive != nil:
-		return tableFamily
-	case isKwiat(c.head):
-		return kwiatFamily
-	case isJSON(c.head):
-		return jsonFamily
-	}
-	return tableFamily
-}
-
-func (r *reader) parse(c content) (file reading, err error) {
-	family := r.familyOf(c)
-	switch {
-	case family == numpyFamily:
-		file.record, file.format, err = parseArchive(c.archive)
-	case family == kwiatFamily:
-		file, err = parseKwiat(c.utf8(), r.conf)
-	case family == jsonFamily:
-		file.record, file.format, err = parseJSON(c.utf8())
-	case c.archive != nil:
-		file, err = parseWorkbook(c.archive, r.Columns)
-	default:
-		file, err = parseTable(c.text, r.Columns)
-	}
-	if err != nil {
-		return reading{}, err
-	}
-	record := file.record
-	if err := cmp.Or(record.Validate(), r.suit(record, family)); err != nil {
-		return reading{}, err
-	}
-	if projections, ok := record.(*measure.Projections); ok && family == tableFamily {
-		applyCircular(projections, r.Circular)
-	}
-	if counts, ok := record.(*measure.Counts); ok && r.ReverseOutcomes {
-		counts = counts.Reversed()
-		// A calibration in the same file was written in the same order.
-		slices.Reverse(counts.Readout)
-		counts.Notes = append(counts.Notes, "read every outcome from right to left")
-		file.record = counts
-	}
-	return file, nil
+	return part, err
 }

@@ -4,14 +4,20 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
+	"testing/iotest"
 
 	"github.com/qtomo/qtomo/internal/testing/testenv"
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/format"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/source"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/tables"
 )
 
 func must(t testing.TB, err error) {
@@ -214,18 +220,52 @@ func FuzzRead(f *testing.F) {
 		}
 		must(t, record.Validate())
 		var saved strings.Builder
-		switch record := record.(type) {
-		case *measure.Counts:
-			must(t, writeCounts(&saved, record))
-		case *measure.Expectations:
-			must(t, writeExpectations(&saved, record))
-		case *measure.Projections:
-			must(t, writeProjections(&saved, record))
-		}
+		must(t, tables.Write(&saved, record))
 		again, err := parseTable(strings.NewReader(saved.String()), nil)
 		must(t, err)
-		if got, want := describe(again.record, -1), describe(record, -1); got != want {
+		if got, want := describe(again.Record, -1), describe(record, -1); got != want {
 			t.Errorf("read back %s, want %s", got, want)
 		}
 	})
+}
+
+// parseTable reads a text as a table, whatever other format might claim it.
+func parseTable(r io.Reader, columns Columns) (format.File, error) {
+	return tables.Text(tables.Columns(columns)).Read(source.Content{Text: r})
+}
+
+func TestReadFromEqualsRead(t *testing.T) {
+	const counts = longHeader + "XY,01,5\nZZ,11,7\n"
+	for name, c := range map[string]struct {
+		content string
+		options Options
+	}{
+		"table":    {counts, Options{ReverseOutcomes: true}},
+		"readout":  {counts, Options{Readout: fileWith(t, "qubit,p1_given_0,p0_given_1\n0,0.1,0\n1,0,0.2\n")}},
+		"gzip":     {gzipped(t, counts), Options{}},
+		"workbook": {string(packSheets(t, oneRow)), Options{}},
+		"JSON":     {`{"XZ": -0.25}`, Options{}},
+		"NumPy":    {npzBytes(t, npyBases, npyCounts), Options{}},
+		"Kwiat":    {"1,0,500,1,0\n2,0,20,0,1\n", Options{Conf: fileWith(t, "efficiency = 2")}},
+	} {
+		path := fileWith(t, c.content)
+		want, err := Read(path, c.options)
+		must(t, err)
+		got, err := ReadFrom(iotest.OneByteReader(strings.NewReader(c.content)), path, c.options)
+		must(t, err)
+		if !reflect.DeepEqual(got, want) {
+			t.Errorf("%s: got %+v, want %+v", name, got, want)
+		}
+	}
+}
+
+func TestReadFromNamesItsInput(t *testing.T) {
+	_, err := ReadFrom(strings.NewReader(longHeader+"X,0,-1\n"), "upload", Options{})
+	wantError(t, err, "upload", 2, "negative")
+
+	broken := errors.New("the connection broke")
+	_, err = ReadFrom(io.MultiReader(strings.NewReader(longHeader), iotest.ErrReader(broken)), "upload", Options{})
+	if fault, ok := errors.AsType[*Error](err); !ok || fault.File != "upload" || !errors.Is(err, broken) {
+		t.Errorf("a failed read gave %v", err)
+	}
 }

@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/readout"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/source"
 )
 
 const (
@@ -77,7 +79,8 @@ func FuzzReadout(f *testing.F) {
 	record, err := Read(fileWith(f, twoQubitCounts), Options{})
 	must(f, err)
 	f.Fuzz(func(t *testing.T, text string) {
-		if rates, _, err := parseReadout(strings.NewReader(text), nil, 2, false, &measure.Origin{}); err == nil {
+		content := source.Content{Text: strings.NewReader(text)}
+		if rates, _, err := readout.Read(content, nil, 2, false, &measure.Origin{}); err == nil {
 			counts := *record.(*measure.Counts)
 			counts.Readout = rates
 			must(t, counts.Validate())

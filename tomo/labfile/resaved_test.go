@@ -11,6 +11,9 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/readout"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/source"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/tables"
 )
 
 var cleanTables = map[string]string{
@@ -123,16 +126,16 @@ func (s *saving) text(t *testing.T) string {
 	return text
 }
 
-func readSample(name string, open tableOpener) (string, error) {
+func readSample(name string, content source.Content) (string, error) {
 	if name == "rates" || name == "calibration" {
-		rates, _, err := readReadout(open, nil, 2, false, &measure.Origin{})
+		rates, _, err := readout.Read(content, nil, 2, false, &measure.Origin{})
 		return fmt.Sprint(rates), err
 	}
-	file, err := readTable(open, nil)
+	file, err := tables.Text(nil).Read(content)
 	if err != nil {
 		return "", err
 	}
-	record := file.record
+	record := file.Record
 	return fmt.Sprint(describe(record, -1), record.Source().QubitLabels, record.Source().Assumptions), nil
 }
 
@@ -143,7 +146,7 @@ func TestResavedTablesEqualTheCleanOnes(t *testing.T) {
 		mixes = append(mixes, 1<<i, random.Uint32(), random.Uint32())
 	}
 	for name, clean := range cleanTables {
-		want, err := readSample(name, textOpener(strings.NewReader(clean)))
+		want, err := readSample(name, source.Content{Text: strings.NewReader(clean)})
 		must(t, err)
 		for _, mix := range mixes {
 			s, ways := &saving{rows: cellsOf(clean), delimiter: ",", end: "\n"}, []string{}
@@ -153,11 +156,11 @@ func TestResavedTablesEqualTheCleanOnes(t *testing.T) {
 					ways = append(ways, way.name)
 				}
 			}
-			for container, open := range map[string]tableOpener{
-				"text":     textOpener(strings.NewReader(s.text(t))),
-				"workbook": workbookOpener(section(s.workbook(t))),
+			for container, content := range map[string]source.Content{
+				"text":     {Text: strings.NewReader(s.text(t))},
+				"workbook": {Archive: section(s.workbook(t))},
 			} {
-				if got, err := readSample(name, open); got != want || err != nil {
+				if got, err := readSample(name, content); got != want || err != nil {
 					t.Errorf("%s in a %s with %q: got %s, %v; want %s", name, container, ways, got, err, want)
 				}
 			}

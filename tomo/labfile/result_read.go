@@ -11,11 +11,12 @@ import (
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/file/npz"
 	"github.com/qtomo/qtomo/tomo"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/source"
 )
 
 // ReadResult reads a file from WriteResult or WriteState. Settings is 0 in one
 // from WriteState, which holds no fit. Every failure is an *Error.
-func ReadResult(path string) (*Saved, error) { return readBinary(path, parseResult) }
+func ReadResult(path string) (*Saved, error) { return source.ReadBinary(path, parseResult) }
 
 func parseResult(content *io.SectionReader) (*Saved, error) {
 	archive, err := openResult(content)
@@ -58,7 +59,7 @@ func parseResult(content *io.SectionReader) (*Saved, error) {
 
 // openResult opens an archive, if it is a result file of a known version.
 func openResult(content *io.SectionReader) (*npz.Archive, error) {
-	if !npz.IsArchive(magic(content)) {
+	if !npz.IsArchive(source.Magic(content)) {
 		return nil, errors.New("it is not a result file; give the .npz file that `qtomo reconstruct --out` wrote")
 	}
 	archive, err := npz.OpenArchive(content, content.Size())

@@ -30,7 +30,7 @@ func outcomeOf(text string, columns Columns) string {
 	if err != nil {
 		return err.Error()
 	}
-	return fmt.Sprint(describe(file.record, 4), file.record.Source().QubitLabels)
+	return fmt.Sprint(describe(file.Record, 4), file.Record.Source().QubitLabels)
 }
 
 func TestRigetti(t *testing.T) {
@@ -62,8 +62,8 @@ func FuzzRigetti(f *testing.F) {
 		f.Add(c.rows)
 	}
 	f.Fuzz(func(t *testing.T, rows string) {
-		if file, err := parseTable(strings.NewReader(rigettiHeader+rows), nil); err == nil && strings.HasPrefix(file.format, "Rigetti") {
-			must(t, file.record.Validate())
+		if file, err := parseTable(strings.NewReader(rigettiHeader+rows), nil); err == nil && strings.HasPrefix(file.Format, "Rigetti") {
+			must(t, file.Record.Validate())
 		}
 	})
 }

@@ -11,15 +11,16 @@ import (
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/file/npz"
 	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/source"
 )
 
 // ReadState reads a state from a result file, or from an .npy array that holds
 // a vector, of shape (n,), (n, 1) or (1, n), or a density matrix. Every failure
 // is an *Error.
-func ReadState(path string) (*density.State, error) { return readBinary(path, parseState) }
+func ReadState(path string) (*density.State, error) { return source.ReadBinary(path, parseState) }
 
 func parseState(content *io.SectionReader) (*density.State, error) {
-	switch head := magic(content); {
+	switch head := source.Magic(content); {
 	case npz.IsArray(head):
 		return parseStateArray(content)
 	case npz.IsArchive(head):

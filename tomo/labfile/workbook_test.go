@@ -13,7 +13,12 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
+	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/format"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/readout"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/source"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/tables"
 )
 
 func section(content []byte) *io.SectionReader {
@@ -120,9 +125,9 @@ func TestWorkbooks(t *testing.T) {
 		file, err := parseWorkbook(content, nil)
 		got := fmt.Sprint(err)
 		if err == nil {
-			got = fmt.Sprint(describe(file.record, 4), file.record.Source().Assumptions)
+			got = fmt.Sprint(describe(file.Record, 4), file.Record.Source().Assumptions)
 		}
-		if !isWorkbook(content) || !strings.Contains(got, c.want) {
+		if !table.IsWorkbook(content) || !strings.Contains(got, c.want) {
 			t.Errorf("got %s, want %s", got, c.want)
 		}
 	}
@@ -130,7 +135,8 @@ func TestWorkbooks(t *testing.T) {
 
 func TestReadoutBesideTheData(t *testing.T) {
 	content := section(packSheets(t, oneRow, sheetOf("ion,up,down\n0,0.01,0.03")))
-	rates, _, err := parseReadoutWorkbook(content, Columns{"qubit": "ion", "p1_given_0": "up", "p0_given_1": "down", "count": "C4"}, 1, false, &measure.Origin{})
+	columns := tables.Columns{"qubit": "ion", "p1_given_0": "up", "p0_given_1": "down", "count": "C4"}
+	rates, _, err := readout.Read(source.Content{Archive: content}, columns, 1, false, &measure.Origin{})
 	must(t, err)
 	if rates[0] != (measure.ReadoutError{P1Given0: 0.01, P0Given1: 0.03}) {
 		t.Errorf("got %v", rates)
@@ -150,15 +156,15 @@ func TestWorkbookBombIsNotUnpacked(t *testing.T) {
 
 func TestDamagedWorkbookIsNeverMisread(t *testing.T) {
 	sound := packSheets(t, oneRow)
-	if cut := section(sound[:200]); !isWorkbook(cut) {
+	if cut := section(sound[:200]); !table.IsWorkbook(cut) {
 		t.Error("a workbook that is cut short is not known")
 	}
 	for at := range sound {
 		changed := slices.Clone(sound)
 		changed[at] ^= 0x55
 		for _, content := range [][]byte{changed, sound[:at]} {
-			if file, err := parseWorkbook(section(content), nil); err == nil && describe(file.record, 4) != "X 0:5" {
-				t.Errorf("damage at byte %d gave %s", at, describe(file.record, 4))
+			if file, err := parseWorkbook(section(content), nil); err == nil && describe(file.Record, 4) != "X 0:5" {
+				t.Errorf("damage at byte %d gave %s", at, describe(file.Record, 4))
 			}
 		}
 	}
@@ -172,8 +178,12 @@ func FuzzWorkbook(f *testing.F) {
 		}
 	}
 	f.Fuzz(func(t *testing.T, sheet string) {
-		if file, err := parseWorkbook(section(packSheets(t, sheet)), nil); err == nil && file.record.Qubits() == 0 {
+		if file, err := parseWorkbook(section(packSheets(t, sheet)), nil); err == nil && file.Record.Qubits() == 0 {
 			t.Error("an empty record")
 		}
 	})
+}
+
+func parseWorkbook(content *io.SectionReader, columns Columns) (format.File, error) {
+	return tables.Workbook(tables.Columns(columns)).Read(source.Content{Archive: content})
 }

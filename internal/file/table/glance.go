@@ -6,15 +6,6 @@ import (
 	"strings"
 )
 
-// Columns returns those that fit a role, without putting them to use.
-func (h *Header) Columns(role Role) []Column {
-	var columns []Column
-	for _, index := range h.find(role) {
-		columns = append(columns, Column(index))
-	}
-	return columns
-}
-
 // Glance is Text for a column that need not be in use, and so may lie beyond the row.
 func (t *Table) Glance(column Column) string { return cellAt(t.row, column) }
 

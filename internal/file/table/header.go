@@ -16,11 +16,11 @@ type Header struct {
 	// keys are the names without case, punctuation and units.
 	keys []string
 	// assigned has the columns that the user named, by the documented name of their role.
-	assigned map[string][]int
+	assigned map[string][]Column
 }
 
 func newHeader(row Row) *Header {
-	h := &Header{Row: row, keys: make([]string, len(row.Cells))}
+	h := &Header{Row: row, keys: make([]string, len(row.Cells)), assigned: make(map[string][]Column)}
 	for i, name := range row.Cells {
 		h.keys[i] = key(name)
 	}
@@ -69,7 +69,7 @@ type Role struct {
 }
 
 // Has reports whether some column fits the role.
-func (h *Header) Has(role Role) bool { return len(h.find(role)) > 0 }
+func (h *Header) Has(role Role) bool { return len(h.Columns(role)) > 0 }
 
 // Assign gives a role to the column of a name, and takes every other role from it.
 // The closest spelling wins. It reports whether there is such a column.
@@ -80,16 +80,13 @@ func (h *Header) Assign(role, name string) bool {
 		func(cell string) bool { return strings.EqualFold(cell, name) },
 		func(cell string) bool { return loose != "" && key(cell) == loose },
 	} {
-		var found []int
+		var found []Column
 		for i, cell := range h.Cells {
 			if matches(cell) {
-				found, h.keys[i] = append(found, i), ""
+				found, h.keys[i] = append(found, Column(i)), ""
 			}
 		}
 		if len(found) > 0 {
-			if h.assigned == nil {
-				h.assigned = make(map[string][]int)
-			}
 			h.assigned[key(role)] = found
 			return true
 		}
@@ -116,49 +113,49 @@ func (h *Header) List() string {
 	return strings.Join(names, ", ")
 }
 
-func (h *Header) find(role Role) (indices []int) {
+// Columns returns those that fit a role, without putting them to use.
+func (h *Header) Columns(role Role) (columns []Column) {
 	if h.IsAssigned(role) {
 		return h.assigned[role.Names[0]]
 	}
 	for _, names := range [][]string{role.Names, role.Fallbacks} {
 		for i, key := range h.keys {
 			if slices.Contains(names, key) {
-				indices = append(indices, i)
+				columns = append(columns, Column(i))
 			}
 		}
-		if len(indices) > 0 {
+		if len(columns) > 0 {
 			break
 		}
 	}
 	// Beside "counts", "counts (1/s)" only restates them.
-	isRate := func(i int) bool { return h.Unit(Column(i)).Hertz > 0 }
-	if len(indices) > 1 && slices.ContainsFunc(indices, func(i int) bool { return !isRate(i) }) {
-		return slices.DeleteFunc(indices, isRate)
+	isRate := func(c Column) bool { return h.Unit(c).Hertz > 0 }
+	if len(columns) > 1 && slices.ContainsFunc(columns, func(c Column) bool { return !isRate(c) }) {
+		return slices.DeleteFunc(columns, isRate)
 	}
-	return indices
+	return columns
 }
 
 // Column is the position of a column in use.
 type Column int
 
-// Find puts the column that fits a role to use. It is an error if none does, or several.
-func (t *Table) Find(role Role) (Column, error) {
-	h := t.Header
-	switch found := h.find(role); len(found) {
-	case 0:
-		return 0, fileerr.AtLine(h.Line, "there is no %s column; add one", role.Names[0])
-	case 1:
-		if h.IsAssigned(role) && t.kinds[found[0]] != unused {
-			return 0, fileerr.AtLine(h.Line, "column %s has two roles; give each role its own", fileerr.Quote(h.Cells[found[0]]))
-		}
-		if !slices.Contains(role.Names, h.keys[found[0]]) {
-			t.notes = append(t.notes, "read column "+fileerr.Quote(h.Cells[found[0]])+" as "+role.Names[0])
-		}
-		return t.Use(found[0], role.Kind), nil
-	default:
-		return 0, fileerr.AtLine(h.Line, "columns %d (%s) and %d (%s) could both be the %s; rename or remove one",
-			found[0]+1, fileerr.Quote(h.Cells[found[0]]), found[1]+1, fileerr.Quote(h.Cells[found[1]]), role.Names[0])
+// Find puts the column that fits a role to use. If none does, or several, the table fails.
+func (t *Table) Find(role Role) Column {
+	h, found := t.Header, t.Header.Columns(role)
+	if len(found) == 0 {
+		t.Fail(fileerr.AtLine(h.Line, "there is no %s column; add one", role.Names[0]))
+		return 0
 	}
+	switch name := fileerr.Quote(h.Cells[found[0]]); {
+	case len(found) > 1:
+		t.Fail(fileerr.AtLine(h.Line, "columns %d (%s) and %d (%s) could both be the %s; rename or remove one",
+			found[0]+1, name, found[1]+1, fileerr.Quote(h.Cells[found[1]]), role.Names[0]))
+	case h.IsAssigned(role) && t.kinds[found[0]] != unused:
+		t.Fail(fileerr.AtLine(h.Line, "column %s has two roles; give each role its own", name))
+	case !slices.Contains(role.Names, h.keys[found[0]]):
+		t.notes = append(t.notes, "read column "+name+" as "+role.Names[0])
+	}
+	return t.Use(int(found[0]), role.Kind)
 }
 
 // Use puts the column at an index of the header to use. Call it before Next.

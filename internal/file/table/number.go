@@ -38,8 +38,14 @@ func (m *marks) hearBare(value float64) {
 	m.large = m.large || value >= 1000
 }
 
-// Number returns a cell of the current row as a finite number.
-func (t *Table) Number(column Column) (float64, error) {
+// Number returns a cell of the current row as a finite number. If it is none, the table fails.
+func (t *Table) Number(column Column) float64 {
+	value, err := t.parseNumber(column)
+	t.Fail(err)
+	return value
+}
+
+func (t *Table) parseNumber(column Column) (float64, error) {
 	cell, kind := t.row.Cells[column], t.kinds[column]
 	if t.row.isStored(int(column)) {
 		return strconv.ParseFloat(cell, 64)
@@ -55,15 +61,15 @@ func (t *Table) Number(column Column) (float64, error) {
 	n, ok := parseNumeral(cell)
 	switch {
 	case cell == "":
-		return 0, t.Errorf("column %s is empty; fill it in, or remove the row", fileerr.Quote(t.Header.Cells[column]))
+		return 0, t.errorf("column %s is empty; fill it in, or remove the row", fileerr.Quote(t.Header.Cells[column]))
 	case !ok:
-		return 0, t.Errorf("%s in column %s is not a finite real number; correct it, or remove the row", fileerr.Quote(cell), fileerr.Quote(t.Header.Cells[column]))
+		return 0, t.errorf("%s in column %s is not a finite real number; correct it, or remove the row", fileerr.Quote(cell), fileerr.Quote(t.Header.Cells[column]))
 	case kind == Amount && n.doubt != 0:
 		return t.settle(n, cell)
 	}
 	t.marks.hear(n, kind, cell)
 	if n.decimal != 0 && n.decimal == t.marks.groups {
-		return 0, t.Errorf("%s has the decimal mark %q, which separates thousands in the rows above; write all numbers one way", fileerr.Quote(cell), n.decimal)
+		return 0, t.errorf("%s has the decimal mark %q, which separates thousands in the rows above; write all numbers one way", fileerr.Quote(cell), n.decimal)
 	}
 	return n.value, nil
 }
@@ -123,7 +129,7 @@ func (t *Table) settle(n numeral, cell string) (float64, error) {
 	case !same && pointImplied:
 		return n.value, nil
 	default:
-		return 0, t.Errorf("%s could be %g or %.0f, and the other numbers do not tell which; save the table without separators of thousands or needless decimals", fileerr.Quote(cell), n.value, n.grouped)
+		return 0, t.errorf("%s could be %g or %.0f, and the other numbers do not tell which; save the table without separators of thousands or needless decimals", fileerr.Quote(cell), n.value, n.grouped)
 	}
 	m.groups = n.doubt
 	return n.grouped, nil

@@ -246,7 +246,7 @@ func (t *Table) checkStorage() error {
 		default:
 			continue
 		}
-		return t.Errorf("column %s %s", fileerr.Quote(t.Header.Cells[i]), fault)
+		return t.errorf("column %s %s", fileerr.Quote(t.Header.Cells[i]), fault)
 	}
 	return nil
 }

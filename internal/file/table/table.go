@@ -2,7 +2,8 @@
 //
 // It settles what is common to every table format: the encoding, the delimiter,
 // where the header is, which rows are not data, and how numbers are written. A
-// format names its columns as [Role] values and then reads cells. Memory does
+// format names its columns as [Role] values and then reads cells. As with a
+// bufio.Scanner, the first fault ends the rows, and Err tells it. Memory does
 // not grow with the text, and a plain row allocates nothing.
 package table
 
@@ -83,13 +84,13 @@ func (t *Table) Next() bool {
 func (t *Table) checkWidth(filled []string) error {
 	switch {
 	case len(t.row.Cells) < t.needed:
-		return t.Errorf("the row has %d of the header's %d cells; complete it, or start it with # if it is a remark", len(t.row.Cells), t.named)
+		return t.errorf("the row has %d of the header's %d cells; complete it, or start it with # if it is a remark", len(t.row.Cells), t.named)
 	case len(filled) <= t.named:
 		return nil
 	// A remark may stand in a column without a name, but a number there is
 	// likely the second half of one that a comma split.
 	case len(filled) > len(t.kinds) || hasNumber(filled[t.named:t.named+1]):
-		return t.Errorf("the row has %d cells, but the header names %d; name every column, and put quotes around a number that holds the delimiter", len(filled), t.named)
+		return t.errorf("the row has %d cells, but the header names %d; name every column, and put quotes around a number that holds the delimiter", len(filled), t.named)
 	default:
 		return nil
 	}
@@ -113,8 +114,18 @@ func (t *Table) Err() error {
 // Line returns the line where the current row starts.
 func (t *Table) Line() int { return t.row.Line }
 
-// Errorf returns an *Error for the current row.
-func (t *Table) Errorf(format string, args ...any) error {
+// Fail ends the table at a fault, which Err returns. Only the first fault counts,
+// so a reader may go on to the end of its row. A nil err changes nothing.
+func (t *Table) Fail(err error) {
+	if err != nil && t.Err() == nil {
+		t.err = err
+	}
+}
+
+// Failf is Fail for a fault in the current row.
+func (t *Table) Failf(format string, args ...any) { t.Fail(t.errorf(format, args...)) }
+
+func (t *Table) errorf(format string, args ...any) error {
 	return fileerr.AtLine(t.row.Line, format, args...)
 }
 
@@ -125,8 +136,8 @@ func (t *Table) Text(column Column) string { return t.row.Cells[column] }
 // Peek returns the next filled cell in the column of a role, or "" if there is none.
 func (t *Table) Peek(role Role) (cell string) {
 	t.source.upcoming(func(row Row) bool {
-		if found := t.Header.find(role); len(found) > 0 && found[0] < len(row.Cells) {
-			cell = row.Cells[found[0]]
+		if found := t.Header.Columns(role); len(found) > 0 {
+			cell = cellAt(row, found[0])
 		}
 		return cell == ""
 	})

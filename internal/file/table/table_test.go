@@ -27,14 +27,10 @@ func readAll(r io.Reader, kind Kind) (entries []entry, err error) {
 	if err != nil {
 		return nil, err
 	}
-	name, nameErr := t.Find(nameRole)
-	number, numberErr := t.Find(numberRole)
-	if err := errors.Join(nameErr, numberErr); err != nil {
-		return nil, err
-	}
+	name, number := t.Find(nameRole), t.Find(numberRole)
 	for t.Next() {
-		value, err := t.Number(number)
-		if err != nil {
+		value := t.Number(number)
+		if err := t.Err(); err != nil {
 			return nil, err
 		}
 		entries = append(entries, entry{t.Text(name), value})

@@ -9,6 +9,7 @@ import (
 
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/pool"
 )
 
 // builder turns settings into the forward model.
@@ -18,7 +19,7 @@ type builder struct {
 	// qubits and detectors are 0 until they are known.
 	qubits, detectors int
 	withAccidentals   bool
-	timing            Timing
+	timing            pool.Timing
 }
 
 func (b *builder) note(format string, args ...any) {
@@ -126,7 +127,7 @@ func (b *builder) perColumn(setting value, name key, columns int, read func(valu
 		return nil, err
 	case len(numbers) == columns:
 		return numbers, nil
-	case !varies(numbers):
+	case !pool.Varies(numbers):
 		return slices.Repeat(numbers[:1], columns), nil
 	case columns == 1:
 		b.assume("%s has %d numbers, but one detector for each qubit gives one coincidence; took the first", name, len(numbers))

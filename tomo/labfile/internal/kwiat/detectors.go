@@ -1,6 +1,10 @@
 package kwiat
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/qtomo/qtomo/tomo/labfile/internal/pool"
+)
 
 // assignColumns takes a qubit's lower detector for outcome 0, which holds for
 // either way of numbering them.
@@ -43,7 +47,7 @@ func (b *builder) perEntry(entries []entry, setting value, name key, read func(v
 	if err != nil {
 		return nil, err
 	}
-	if varies(byColumn) && entries[0].used == nil {
+	if pool.Varies(byColumn) && entries[0].used == nil {
 		return nil, needsDetectors(entries[0], name)
 	}
 	numbers := make([]float64, len(entries))
@@ -62,7 +66,7 @@ func (b *builder) perPair(entries []entry, setting value, name key) ([]float64, 
 	if err != nil {
 		return nil, err
 	}
-	if !varies(slices.Concat(matrix...)) {
+	if !pool.Varies(slices.Concat(matrix...)) {
 		return slices.Repeat(matrix[0][:1], len(entries)), nil
 	}
 	if b.qubits != 2 {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/pool"
 )
 
 // maxDetector bounds the numbers in detectors_used.
@@ -49,7 +50,7 @@ func (b *builder) addEntries(data value) error {
 	if err := cmp.Or(efficiencyErr, windowErr, intensityErr, crosstalkErr); err != nil {
 		return err
 	}
-	if varies(efficiencies) {
+	if pool.Varies(efficiencies) {
 		b.note("scaled each entry by the efficiency of its detectors")
 	}
 	if mixing != nil && b.detectors == 2 {

@@ -12,6 +12,9 @@ import (
 
 	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/format"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/pool"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/source"
 )
 
 const (
@@ -30,7 +33,18 @@ var (
 		"\u200b", "", "\ufeff", "", "\x1a", "", "‘", "'", "’", "'", "“", `"`, "”", `"`)
 )
 
-// Recognize reports whether head starts a file of data or of settings.
+// Format returns the format of data that go with the settings in conf, which may
+// be nil. The files spell out their kets, so no circular convention applies.
+func Format(conf *Conf) format.Format {
+	return format.Format{
+		Recognize: func(c source.Content) bool { return Recognize(c.Head) },
+		Takes:     format.Options{Conf: true},
+		Read:      func(c source.Content) (format.File, error) { return Read(c.UTF8(), conf) },
+	}
+}
+
+// Recognize reports whether head starts a file of data or of settings. It claims
+// settings too, so that Read can say where they belong.
 func Recognize(head []byte) bool {
 	text := plainText(string(head))
 	if isObject(text) {
@@ -39,39 +53,30 @@ func Recognize(head []byte) bool {
 	return assignmentSign.MatchString(text) || looksLikeRows(text)
 }
 
-// File is the content of a file of data.
-type File struct {
-	// Record is valid. Its exposures are only the efficiencies, until Timing scales them.
-	Record *measure.Projections
-	Timing Timing
-	Format string
-}
-
-// Read reads a file of data. conf may be nil.
-func Read(r io.Reader, conf *Conf) (*File, error) {
+// Read reads a file of data. conf may be nil. The record is valid, and its
+// exposures are only the efficiencies until pool.Join applies the timing.
+func Read(r io.Reader, conf *Conf) (format.File, error) {
 	text, err := readText(r)
 	if err != nil {
-		return nil, err
+		return format.File{}, err
 	}
-	b := &builder{settings: settings{}}
-	format := "Kwiat text"
+	b := &builder{settings: settings{}, timing: pool.Timing{Unit: "s", Seconds: 1}}
+	name := "Kwiat text"
 	switch {
 	case isObject(text):
-		format = "Kwiat JSON"
+		name = "Kwiat JSON"
 		err = b.settings.parse(text, &b.record.Origin)
 	case assignmentSign.MatchString(text[:min(len(text), headBytes)]):
 		err = b.settings.parse(text, &b.record.Origin)
 	default:
-		format = "Kwiat rows"
+		name = "Kwiat rows"
 		b.settings[keyRows], err = parseRows(text, &b.record.Origin)
 	}
 	if err != nil {
-		return nil, err
+		return format.File{}, err
 	}
-	if err := b.build(conf); err != nil {
-		return nil, err
-	}
-	return &File{Record: &b.record, Timing: b.timing, Format: format}, nil
+	err = b.build(conf)
+	return format.File{Record: &b.record, Format: name, Timing: b.timing}, err
 }
 
 // Conf holds the settings of a file without data.

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/pool"
 )
 
 func readPair(data, settings string) (*measure.Projections, error) {
@@ -21,8 +22,12 @@ func readPair(data, settings string) (*measure.Projections, error) {
 	if err != nil {
 		return nil, err
 	}
-	file.Timing.Scale(file.Record)
-	return file.Record, file.Record.Validate()
+	file.Record.Source().Inputs = []measure.Input{{Name: "data"}}
+	record, err := pool.Join([]pool.Part{{Record: file.Record, Timing: file.Timing}})
+	if err != nil {
+		return nil, err
+	}
+	return record.(*measure.Projections), nil
 }
 
 const (

@@ -8,6 +8,7 @@ import (
 
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/pool"
 )
 
 // layout is the shape of a tomo_input row.
@@ -112,7 +113,7 @@ func (b *builder) addMatrix(rows value) error {
 	if err := cmp.Or(windowErr, efficiencyErr, intensityErr, crosstalkErr); err != nil {
 		return err
 	}
-	if varies(efficiencies) {
+	if pool.Varies(efficiencies) {
 		b.note("scaled each coincidence column by its efficiency")
 	}
 

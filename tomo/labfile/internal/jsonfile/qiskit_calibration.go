@@ -1,0 +1,79 @@
+package jsonfile
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/qtomo/qtomo/internal/file/fileerr"
+	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/tally"
+)
+
+// qiskitCalibration gathers the readout circuits of a mitigated batch.
+type qiskitCalibration struct {
+	line, circuits int
+	// qubits has Qiskit's qubit 0 first.
+	qubits []tally.Readout
+}
+
+func (q *qiskitCalibration) add(c *qiskitCircuit) error {
+	label := c.metadata.prepared
+	if q.circuits++; q.circuits == 1 {
+		q.line, q.qubits = c.line, make([]tally.Readout, len(label))
+	}
+	if len(label) != len(q.qubits) {
+		return fileerr.AtLine(c.line, "state_label has %d qubits, but the one of the circuit in line %d has %d; keep one calibration", len(label), q.line, len(q.qubits))
+	}
+	if err := c.checkWidth(len(label), 0); err != nil {
+		return err
+	}
+	shots, ones := 0.0, make([]float64, len(label))
+	for _, entry := range c.counts {
+		shots += entry.count
+		for i := range entry.width {
+			ones[i] += entry.count * float64(entry.bit(i))
+		}
+	}
+	for i := range q.qubits {
+		prepared := uint32(label[len(label)-1-i] & 1)
+		q.qubits[i].Add(prepared, 0, shots-ones[i])
+		q.qubits[i].Add(prepared, 1, ones[i])
+	}
+	return nil
+}
+
+// apply sets the readout errors of the qubits that tomography measured.
+func (q *qiskitCalibration) apply(counts *measure.Counts, tomography *qiskitMetadata) error {
+	if q.circuits == 0 {
+		return nil
+	}
+	qubits := counts.Qubits()
+	named := tomography.measured != nil && len(tomography.calibrated) == len(q.qubits)
+	if !named && len(q.qubits) != qubits {
+		return fileerr.AtLine(q.line, "the calibration has %d qubits and the tomography %d, and the file does not say which are which; "+
+			`add the experiment's "physical_qubits" and "m_qubits" to each circuit's metadata, as docs/json.md shows`, len(q.qubits), qubits)
+	}
+	counts.Readout = make([]measure.ReadoutError, qubits)
+	for position := range qubits {
+		index, label := qubits-1-position, counts.QubitLabels[position]
+		if named {
+			if index = slices.Index(tomography.calibrated, tomography.measured[index]); index < 0 {
+				return fileerr.AtLine(q.line, "%s is in m_qubits but not in physical_qubits; calibrate every measured qubit", label)
+			}
+		}
+		if bit := q.qubits[index].Unprepared(); bit >= 0 {
+			return fileerr.AtLine(q.line, "the calibration never prepares %s in %d; export all of its circuits, or none", label, bit)
+		}
+		rates := q.qubits[index].Rates()
+		if rates.P1Given0+rates.P0Given1 >= 1 {
+			return fileerr.AtLine(q.line, "%s is misread at the rates %.3g and %.3g, which is no better than chance; check each state_label", label, rates.P1Given0, rates.P0Given1)
+		}
+		counts.Readout[position] = rates
+	}
+	note := fmt.Sprintf("allowed for the readout error that the file's %d calibration circuits show", q.circuits)
+	if !named && qubits > 1 {
+		note += ", with their qubits in the order of the tomography's"
+	}
+	counts.Notes = append(counts.Notes, note)
+	return nil
+}

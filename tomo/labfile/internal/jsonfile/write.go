@@ -1,0 +1,42 @@
+package jsonfile
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+
+	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/format"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/notation"
+)
+
+func write(w io.Writer, record measure.Record) error {
+	// The buffer keeps the first failure for Flush.
+	out := bufio.NewWriter(w)
+	counts, isCounts := record.(*measure.Counts)
+	values, isValues := record.(*measure.Expectations)
+	opening := func(k int, first string) string {
+		if k == 0 {
+			return first
+		}
+		return ","
+	}
+	switch {
+	case isCounts && notation.HasOnlyLetters(counts):
+		for k, setting := range counts.Settings {
+			fmt.Fprintf(out, "%s\n%q: {", opening(k, "{"), setting.Basis)
+			for i, outcome := range setting.Outcomes {
+				fmt.Fprintf(out, `%s"%0*b": %.0f`, opening(i, ""), counts.Qubits(), outcome, setting.Counts[i])
+			}
+			fmt.Fprint(out, "}")
+		}
+	case isValues && values.Stderr == nil:
+		for k, observable := range values.Observables {
+			fmt.Fprintf(out, "%s\n%q: %v", opening(k, "{"), observable, values.Values[k])
+		}
+	default:
+		return format.Unsuitable("JSON holds only counts in X, Y and Z, or values without errors; write .csv or .npz")
+	}
+	fmt.Fprint(out, "\n}\n")
+	return out.Flush()
+}

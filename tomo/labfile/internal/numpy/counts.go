@@ -1,0 +1,200 @@
+package numpy
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/qtomo/qtomo/internal/file/npz"
+	"github.com/qtomo/qtomo/internal/machine/memory"
+	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/tally"
+)
+
+// archiveCounts is a record in the making. Rows that repeat a basis of letters share a setting.
+type archiveCounts struct {
+	measure.Counts
+	settingOf []int32
+	index     map[pauli.String]int32
+}
+
+func readSettingsAndShots(archive *npz.Archive, settings, results member) (measure.Record, error) {
+	c := &archiveCounts{index: make(map[pauli.String]int32)}
+	var err error
+	switch {
+	case settings.name == unitariesArray:
+		err = c.readUnitaries(settings)
+	case settings.IsText():
+		err = settings.eachString(c.addLetters)
+	default:
+		err = c.readAxes(settings)
+	}
+	if err != nil {
+		return nil, err
+	}
+	switch results.name {
+	case outcomesArray:
+		err = c.readOutcomesOrBits(archive, results)
+	case countsArray:
+		err = c.readCounts(results)
+	default:
+		err = c.readBits(results, plainBits)
+	}
+	return &c.Counts, err
+}
+
+func (c *archiveCounts) addLetters(letters pauli.String) error {
+	if _, seen := c.index[letters]; !seen {
+		basis, err := pauli.BasisOf(letters)
+		if err != nil {
+			return err
+		}
+		c.index[letters], c.Settings = int32(len(c.Settings)), append(c.Settings, measure.Setting{Basis: basis})
+	}
+	c.settingOf = append(c.settingOf, c.index[letters])
+	return nil
+}
+
+var qubitsShape = fmt.Sprintf("with 1 to %d qubits", pauli.MaxQubits)
+
+func (c *archiveCounts) readAxes(m member) error {
+	shape := m.Shape()
+	if len(shape) != 2 || shape[1] > pauli.MaxQubits {
+		return m.wrongShape("settings × qubits, " + qubitsShape)
+	}
+	return m.eachRow(shape[1], func(_ int, axes []float64) error {
+		var x, z uint32
+		for _, axis := range axes {
+			if axis != 0 && axis != 1 && axis != 2 {
+				return fmt.Errorf("%g is no axis; write 0 for X, 1 for Y and 2 for Z", axis)
+			}
+			x, z = x<<1|[]uint32{1, 1, 0}[int(axis)], z<<1|[]uint32{0, 1, 1}[int(axis)]
+		}
+		letters, err := pauli.FromMasks(len(axes), x, z)
+		if err != nil {
+			return err
+		}
+		return c.addLetters(letters)
+	})
+}
+
+func (c *archiveCounts) readUnitaries(m member) error {
+	shape := m.Shape()
+	if len(shape) != 4 || shape[1] > pauli.MaxQubits || shape[2] != 2 || shape[3] != 2 {
+		return m.wrongShape("settings × qubits × 2 × 2, " + qubitsShape)
+	}
+	elements, err := m.Complex()
+	if err != nil {
+		return m.fail(err)
+	}
+	gates := make([]pauli.Unitary, shape[1])
+	for row := range shape[0] {
+		for position := range gates {
+			gates[position], elements = pauli.Unitary{{elements[0], elements[1]}, {elements[2], elements[3]}}, elements[4:]
+		}
+		basis, err := pauli.NewBasis(gates)
+		if err != nil {
+			return m.fail(fmt.Errorf("row %d: %w", row, err))
+		}
+		c.settingOf, c.Settings = append(c.settingOf, int32(row)), append(c.Settings, measure.Setting{Basis: basis})
+	}
+	return nil
+}
+
+// isWhole reports whether value is an integer from 0 to most.
+func isWhole(value, most float64) bool {
+	return value >= 0 && value <= most && value == float64(int64(value))
+}
+
+// eachPiece passes on the rows of a matrix in pieces, each with its first column,
+// and calls finish after each row. use returns the place of a faulty value with its error.
+func (m member) eachPiece(width int, use func(column int, values []float64) (int, error), finish func(row int)) error {
+	row, column := 0, 0
+	return m.fail(m.Reals(func(values []float64) error {
+		for len(values) > 0 {
+			size := min(len(values), width-column)
+			if at, err := use(column, values[:size]); err != nil {
+				return fmt.Errorf("row %d, column %d: %w", row, column+at, err)
+			}
+			if values, column = values[size:], column+size; column == width {
+				finish(row)
+				row, column = row+1, 0
+			}
+		}
+		return nil
+	}))
+}
+
+// appendCounts adds the counts that are not zero, of the outcomes from first on.
+// Zeros come at random, so it writes each and advances without a branch.
+func appendCounts(s *measure.Setting, first int, counts []float64) {
+	end := len(s.Counts)
+	outcomes, kept := slices.Grow(s.Outcomes, len(counts))[:end+len(counts)], slices.Grow(s.Counts, len(counts))[:end+len(counts)]
+	for i, count := range counts {
+		outcomes[end], kept[end] = uint32(first+i), count
+		end += int(uint64(-int64(count)) >> 63)
+	}
+	s.Outcomes, s.Counts = outcomes[:end], kept[:end]
+}
+
+func (c *archiveCounts) readCounts(m member) error {
+	shape, n := m.Shape(), 1<<c.Qubits()
+	if len(shape) != 2 || shape[1] != n {
+		return m.wrongShape(fmt.Sprintf("settings × %d, a column for each outcome of %d qubits", n, c.Qubits()))
+	}
+	var row measure.Setting
+	return m.eachPiece(n, func(first int, counts []float64) (int, error) {
+		for i, count := range counts {
+			if !isWhole(count, tally.MaxCount) {
+				return i, fmt.Errorf("count %g is not a whole number of shots; give raw counts, not probabilities", count)
+			}
+		}
+		appendCounts(&row, first, counts)
+		return 0, nil
+	}, func(k int) { c.flush(k, &row) })
+}
+
+// flush adds a row's histogram to its setting, and empties it.
+func (c *archiveCounts) flush(k int, row *measure.Setting) {
+	tally.Add(&c.Settings[c.settingOf[k]], *row)
+	row.Outcomes, row.Counts = row.Outcomes[:0], row.Counts[:0]
+}
+
+func (c *archiveCounts) readOutcomes(m member) error {
+	shape, n := append(slices.Clone(m.Shape()), 1), 1<<c.Qubits()
+	if len(shape) > 3 {
+		return m.wrongShape("settings × shots, an integer for each shot")
+	}
+	// Many shots are counted in a table of all outcomes, and few are sorted.
+	var (
+		row     measure.Setting
+		tallies []float64
+		shots   []uint32
+	)
+	const outcomeBytes = 12
+	if err := memory.Check(outcomeBytes*float64(len(c.Settings))*float64(min(n, shape[1]))/2, "reading the outcomes", "use fewer settings"); err != nil {
+		return m.fail(err)
+	}
+	if shape[1] >= n/8 {
+		tallies = make([]float64, n)
+	}
+	return m.eachPiece(shape[1], func(_ int, outcomes []float64) (int, error) {
+		for i, outcome := range outcomes {
+			switch {
+			case !isWhole(outcome, float64(n-1)):
+				return i, fmt.Errorf("outcome %g is not an integer from 0 to %d; write the bits of %d qubits as one binary number, leftmost highest", outcome, n-1, c.Qubits())
+			case tallies != nil:
+				tallies[int(outcome)]++
+			default:
+				shots = append(shots, uint32(outcome))
+			}
+		}
+		return 0, nil
+	}, func(k int) {
+		appendCounts(&row, 0, tallies)
+		tally.Shots(&row, shots)
+		clear(tallies)
+		shots = shots[:0]
+		c.flush(k, &row)
+	})
+}

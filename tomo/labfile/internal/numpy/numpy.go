@@ -1,0 +1,189 @@
+// Package numpy reads and writes measurements in .npz archives. docs/numpy.md
+// describes their arrays.
+package numpy
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/qtomo/qtomo/internal/file/npz"
+	"github.com/qtomo/qtomo/internal/machine/memory"
+	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/format"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/pool"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/source"
+)
+
+// The arrays of an archive of measurements.
+const (
+	basesArray     = "bases"
+	unitariesArray = "unitaries"
+	outcomesArray  = "outcomes"
+	countsArray    = "counts"
+	recipesArray   = "recipes"
+	bitsArray      = "bits"
+	paulisArray    = "paulis"
+	valuesArray    = "values"
+	stderrArray    = "stderr"
+)
+
+// Format claims every ZIP archive, so the formats that are more particular come before it.
+var Format = format.Format{
+	Recognize: func(c source.Content) bool { return c.Archive != nil },
+	Read:      read,
+	Extension: ".npz",
+	Write:     write,
+}
+
+func read(c source.Content) (file format.File, err error) {
+	archive, err := npz.OpenArchive(c.Archive, c.Archive.Size())
+	if err != nil {
+		return file, err
+	}
+	present := func(names ...string) []string {
+		return slices.DeleteFunc(names, func(name string) bool { return !archive.Has(name) })
+	}
+	settings := present(basesArray, unitariesArray, recipesArray, paulisArray)
+	results := present(outcomesArray, countsArray, bitsArray, valuesArray)
+	switch {
+	case archive.Has("format_version") && archive.Has("factor"):
+		return file, errors.New("it is a result, not measurements; give it to `qtomo inspect`, or use it as a --target")
+	case len(settings) == 0 || len(results) == 0 || (settings[0] == paulisArray) != (results[0] == valuesArray):
+		return file, fmt.Errorf(`the archive holds [%.200s], but measurements need bases or unitaries with outcomes or counts, bits with recipes, or paulis with values, as in numpy.savez("data.npz", bases=["XZ"], counts=[[5, 0, 3, 1]])`,
+			strings.Join(archive.Names(), ", "))
+	case len(settings) > 1 || len(results) > 1:
+		return file, fmt.Errorf("the archive holds %s, which could contradict each other; keep one array of settings and one of results", strings.Join(append(settings, results...), ", "))
+	}
+	left, right, err := openPair(archive, settings[0], results[0])
+	switch {
+	case err != nil:
+	case left.name == paulisArray:
+		file.Record, err = readValues(archive, left, right)
+	default:
+		file.Record, err = readSettingsAndShots(archive, left, right)
+	}
+	file.Format = fmt.Sprintf("NumPy archive of %s and %s", left.name, right.name)
+	if left.name == recipesArray {
+		file.Format = "PennyLane classical shadow"
+	}
+	return file, err
+}
+
+// member is an array that knows its name, for messages.
+type member struct {
+	*npz.Array
+	name string
+}
+
+func (m member) fail(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%s: %w", m.name, err)
+}
+
+func (m member) wrongShape(want string) error {
+	return fmt.Errorf("%s: shape %.80s is not %s; save it in that shape", m.name, m.Shape(), want)
+}
+
+func openMember(archive *npz.Archive, name string) (m member, err error) {
+	m.name = name
+	if m.Array, err = archive.Open(name); err == nil {
+		err = m.CheckSize()
+	}
+	return m, m.fail(err)
+}
+
+// openPair opens the settings and the results, and checks that they have a row for each other.
+func openPair(archive *npz.Archive, settings, results string) (left, right member, err error) {
+	if left, err = openMember(archive, settings); err != nil {
+		return left, right, err
+	}
+	if right, err = openMember(archive, results); err != nil {
+		return left, right, err
+	}
+	a, b := left.Shape(), right.Shape()
+	if len(a) == 0 || len(b) == 0 || a[0] != b[0] || slices.Contains(a, 0) || slices.Contains(b, 0) {
+		return left, right, fmt.Errorf("%s has shape %.80s and %s %.80s; give both a row for each setting, and at least one", settings, a, results, b)
+	}
+	const rowBytes = 64
+	return left, right, memory.Check(rowBytes*float64(a[0]), fmt.Sprintf("reading %d settings", a[0]), "use fewer")
+}
+
+// eachRow passes on the rows of an array of numbers, which must be short.
+func (m member) eachRow(width int, use func(index int, row []float64) error) error {
+	row, index := make([]float64, 0, width), 0
+	return m.fail(m.Reals(func(values []float64) error {
+		for _, value := range values {
+			if row = append(row, value); len(row) == width {
+				if err := use(index, row); err != nil {
+					return fmt.Errorf("row %d: %w", index, err)
+				}
+				row, index = row[:0], index+1
+			}
+		}
+		return nil
+	}))
+}
+
+// eachString passes on Pauli strings of one width, each given whole or as a row of letters.
+func (m member) eachString(use func(pauli.String) error) error {
+	shape, width := m.Shape(), 1
+	if len(shape) == 2 && shape[1] <= pauli.MaxQubits {
+		width = shape[1]
+	} else if len(shape) != 1 {
+		return m.wrongShape(fmt.Sprintf("a list of strings of up to %d letters", pauli.MaxQubits))
+	}
+	var (
+		letters         string
+		elements, first int
+	)
+	return m.fail(m.Strings(func(text string) error {
+		if letters, elements = letters+strings.TrimSpace(text), elements+1; elements%width != 0 {
+			return nil
+		}
+		s, err := pauli.Parse(letters)
+		if first = cmp.Or(first, s.Qubits()); err == nil && s.Qubits() != first {
+			err = fmt.Errorf("it has %d qubits, but the first has %d", s.Qubits(), first)
+		}
+		if err == nil {
+			err = use(s)
+		}
+		if err != nil {
+			return fmt.Errorf("row %d, %.40q: %w; give one letter for each measured qubit", elements/width-1, letters, err)
+		}
+		letters = ""
+		return nil
+	}))
+}
+
+func readValues(archive *npz.Archive, paulis, values member) (measure.Record, error) {
+	record := &measure.Expectations{}
+	column := func(m member, into *[]float64) error {
+		if !slices.Equal(m.Shape(), paulis.Shape()[:1]) {
+			return m.wrongShape(paulis.Shape()[:1].String())
+		}
+		return m.fail(m.Reals(func(values []float64) error {
+			*into = append(*into, values...)
+			return nil
+		}))
+	}
+	err := paulis.eachString(func(s pauli.String) error {
+		record.Observables = append(record.Observables, s)
+		return nil
+	})
+	if err = cmp.Or(err, column(values, &record.Values)); err == nil && archive.Has(stderrArray) {
+		var stderr member
+		if stderr, err = openMember(archive, stderrArray); err == nil {
+			err = column(stderr, &record.Stderr)
+		}
+	}
+	if err = cmp.Or(err, record.Validate()); err != nil {
+		return nil, err
+	}
+	return pool.Average(record), nil
+}

@@ -1,0 +1,85 @@
+package pool
+
+import (
+	"slices"
+
+	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/tally"
+)
+
+// calibrationUse is one calibration, with the shots of data that it came with.
+type calibrationUse struct {
+	readout []measure.ReadoutError
+	shots   float64
+}
+
+// shareReadout reports whether all parts have the same readout rates, or none has any.
+func shareReadout(parts []*measure.Counts) bool {
+	sameRates := func(a, b measure.ReadoutError) bool { return a.P1Given0 == b.P1Given0 && a.P0Given1 == b.P0Given1 }
+	return !slices.ContainsFunc(parts, func(part *measure.Counts) bool {
+		return !slices.EqualFunc(part.Readout, parts[0].Readout, sameRates)
+	})
+}
+
+// meanReadout averages the calibrations by the shots of their data. Files that
+// repeat a calibration share its noise, so it counts as one.
+func meanReadout(parts []*measure.Counts) []measure.ReadoutError {
+	var uses []calibrationUse
+	total := 0.0
+	for _, part := range parts {
+		if part.Readout == nil {
+			continue
+		}
+		k := slices.IndexFunc(uses, func(u calibrationUse) bool { return slices.Equal(u.readout, part.Readout) })
+		if k < 0 {
+			k, uses = len(uses), append(uses, calibrationUse{readout: part.Readout})
+		}
+		uses[k].shots += part.Shots()
+		total += part.Shots()
+	}
+	if len(uses) == 0 {
+		return nil
+	}
+	readout := slices.Clone(uses[0].readout)
+	if len(uses) == 1 {
+		return readout
+	}
+	for position := range readout {
+		var up, down meanRate
+		for _, use := range uses {
+			e := use.readout[position]
+			up.add(use.shots/total, e.P1Given0, e.Shots0)
+			down.add(use.shots/total, e.P0Given1, e.Shots1)
+		}
+		readout[position] = measure.ReadoutError{P1Given0: up.rate, P0Given1: down.rate, Shots0: up.shots(), Shots1: down.shots()}
+	}
+	return readout
+}
+
+// meanRate is the mean p = Σ wᵢpᵢ of independent rates from Nᵢ shots, with Σ wᵢ = 1.
+type meanRate struct {
+	rate, weight float64
+	// variance is Σ wᵢ²pᵢ(1 − pᵢ)/Nᵢ, and inverseShots is Σ wᵢ²/Nᵢ. Exact rates add to neither.
+	variance, inverseShots float64
+}
+
+func (m *meanRate) add(weight, rate, shots float64) {
+	m.weight += weight
+	m.rate += weight / m.weight * (rate - m.rate)
+	if shots > 0 {
+		m.variance += weight * weight * rate * (1 - rate) / shots
+		m.inverseShots += weight * weight / shots
+	}
+}
+
+// shots returns the N for which p(1 − p)/N is the variance of the mean.
+func (m *meanRate) shots() float64 {
+	switch {
+	case m.variance > 0:
+		return min(m.rate*(1-m.rate)/m.variance, tally.MaxCount)
+	case m.inverseShots > 0:
+		// The limit of equal rates: a calibration that saw no error is not exact.
+		return min(1/m.inverseShots, tally.MaxCount)
+	}
+	return 0
+}

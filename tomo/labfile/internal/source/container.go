@@ -1,0 +1,104 @@
+package source
+
+import (
+	"bufio"
+	"bytes"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"io"
+
+	"github.com/qtomo/qtomo/internal/file/fileerr"
+	"github.com/qtomo/qtomo/internal/file/npz"
+	"github.com/qtomo/qtomo/internal/file/table"
+	"github.com/qtomo/qtomo/measure"
+)
+
+// Content is a file with its compression removed: either a ZIP archive or text.
+type Content struct {
+	// Archive is nil for a text.
+	Archive *io.SectionReader
+	// Text is in the file's own encoding, and Head is its start in UTF-8. Both are nil for an archive.
+	Text io.Reader
+	Head []byte
+}
+
+// UTF8 returns the text in UTF-8.
+func (c Content) UTF8() io.Reader {
+	text, _ := table.Decode(c.Text)
+	return text
+}
+
+// headBytes is enough of a text to tell its format.
+const headBytes = 1 << 16
+
+// Read passes the content to parse, which returns the name of its format. Every
+// failure is a *fileerr.Error with the name of the source.
+func (s Source) Read(parse func(Content) (format string, err error)) (measure.Input, error) {
+	input := measure.Input{Name: s.name}
+	file, err := s.open()
+	if err != nil {
+		return input, fileerr.InFile(input.Name, err)
+	}
+	defer func() { _ = file.Close() }()
+	digest := sha256.New()
+	stream := bufio.NewReaderSize(io.TeeReader(file, digest), headBytes)
+	c, wrapper, err := unwrap(stream, regularContent(file))
+	if err == nil {
+		input.Format, err = parse(c)
+	}
+	if err == nil {
+		_, err = io.Copy(io.Discard, stream)
+	}
+	if err != nil {
+		return input, fileerr.InFile(input.Name, fileerr.WithoutPath(err))
+	}
+	input.Format, input.SHA256 = input.Format+wrapper, hex.EncodeToString(digest.Sum(nil))
+	return input, nil
+}
+
+// unwrap finds the content of a stream. whole is nil, or gives random access to the same bytes.
+func unwrap(stream *bufio.Reader, whole *io.SectionReader) (c Content, wrapper string, err error) {
+	head, err := stream.Peek(headBytes)
+	if bytes.HasPrefix(head, []byte(gzipMagic)) {
+		inflated, gzipErr := newInflater(stream)
+		if gzipErr != nil {
+			return c, "", gzipErr
+		}
+		stream, whole, wrapper = bufio.NewReaderSize(inflated, headBytes), nil, ", gzip"
+		head, err = stream.Peek(headBytes)
+	}
+	if err != nil && !errors.Is(err, io.EOF) {
+		return c, "", err
+	}
+	if npz.IsArchive(head) {
+		c.Archive, err = randomAccess(stream, whole)
+		return c, wrapper, err
+	}
+	c.Text = stream
+	// A head that ends within a character is still a head.
+	c.Head, _ = io.ReadAll(Content{Text: bytes.NewReader(head)}.UTF8())
+	return c, wrapper, refuseBinary(head)
+}
+
+// refuseBinary names the files that are known not to be text.
+func refuseBinary(head []byte) error {
+	for _, known := range []struct{ magic, message string }{
+		{"\x93NUMPY", "it is a single .npy array, which can be a --target but not measurements; save the settings and their results together with numpy.savez"},
+		{"\xd0\xcf\x11\xe0", "it is an old .xls workbook, or an encrypted one; save it as .xlsx or CSV, without a password"},
+		{"\x89HDF", "it is an HDF5 file; save its settings and results with numpy.savez"},
+		{"MATLAB 5", "it is a MATLAB file; save its settings and results as CSV or with numpy.savez"},
+		{"MATLAB 7", "it is a MATLAB file; save its settings and results as CSV or with numpy.savez"},
+		{"\x80\x04\x95", "it is a Python pickle, which is never loaded; save the data with json.dump or numpy.savez"},
+		{"\x80\x05\x95", "it is a Python pickle, which is never loaded; save the data with json.dump or numpy.savez"},
+		{gzipMagic, "it is compressed with gzip twice; unpack it once"},
+		{"BZh9", "it is compressed with bzip2; unpack it, or use gzip"},
+		{"\xfd7zXZ", "it is compressed with xz; unpack it, or use gzip"},
+		{"\x28\xb5\x2f\xfd", "it is compressed with zstd; unpack it, or use gzip"},
+	} {
+		if bytes.HasPrefix(head, []byte(known.magic)) {
+			return errors.New(known.message)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,71 @@
+package tables
+
+import (
+	"strings"
+
+	"github.com/qtomo/qtomo/internal/file/fileerr"
+	"github.com/qtomo/qtomo/internal/file/table"
+	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/notation"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/tally"
+)
+
+// letterColumn reads a column of Pauli strings or bases, all of one width.
+type letterColumn struct {
+	column table.Column
+	// noun names a cell in messages, and alphabet lists its letters.
+	noun, alphabet string
+	// qubits is the width that firstLine set.
+	qubits, firstLine int
+}
+
+// read returns the letters in the current row. If they are faulty, the table fails.
+func (c *letterColumn) read(t *table.Table) pauli.String {
+	cell := t.Text(c.column)
+	s, err := pauli.Parse(cell)
+	if err != nil {
+		letters := strings.Map(notation.DropLetterSeparator, table.Narrow(cell))
+		if s, err = pauli.Parse(letters); err != nil {
+			c.refuse(t, cell, letters, err)
+		}
+	}
+	if c.qubits == 0 {
+		c.qubits, c.firstLine = s.Qubits(), t.Line()
+	}
+	if s.Qubits() != c.qubits {
+		t.Failf("%s %q has %d qubits, but the one in line %d has %d; give a letter for every qubit",
+			c.noun, cell, s.Qubits(), c.firstLine, c.qubits)
+	}
+	return s
+}
+
+func (c *letterColumn) refuse(t *table.Table, cell, letters string, err error) {
+	stray := strings.TrimLeft(letters, "IXYZixyz")
+	switch {
+	case letters == "":
+		t.Failf("the %s is missing; give it in every row, or start the row with # if it is not data", c.noun)
+	case stray == "":
+		t.Failf("%s %s: %w; keep only the measured qubits", c.noun, fileerr.Quote(cell), err)
+	default:
+		t.Failf("%s %s has the letter %q, which is not %s; correct it, or start the row with # if it is not data",
+			c.noun, fileerr.Quote(cell), []rune(stray)[0], c.alphabet)
+	}
+}
+
+// readWhole reads a number of shots.
+func readWhole(t *table.Table, column table.Column, noun string) float64 {
+	value := t.Number(column)
+	if fault := tally.CountFault(value, "9007199254740992"); fault != "" {
+		t.Failf("%s %s %s", noun, fileerr.Quote(t.Text(column)), fault)
+	}
+	return value
+}
+
+// readEvents reads a number of events, which need not be whole.
+func readEvents(t *table.Table, column table.Column, noun string) float64 {
+	value := t.Number(column)
+	if value < 0 || value > tally.MaxCount {
+		t.Failf("%s %s is outside 0 to 2^53; give the raw number of events, with nothing subtracted", noun, fileerr.Quote(t.Text(column)))
+	}
+	return value
+}

@@ -1,0 +1,22 @@
+package tally
+
+import "math"
+
+// MaxCount is the largest count that a float64 holds exactly.
+const MaxCount = 1 << 53
+
+// CountFault says why a number is no count of shots, in words that follow the
+// number in a message, or returns "" if it is one. limit spells out MaxCount.
+func CountFault(count float64, limit string) string {
+	switch {
+	case math.IsNaN(count):
+		return "is not a number; give the raw number of shots"
+	case count < 0:
+		return "is negative; give the raw number of shots, with nothing subtracted"
+	case count > MaxCount:
+		return "is above the limit of " + limit + "; give the raw number of shots"
+	case count != math.Trunc(count):
+		return "is not a whole number; give the raw number of shots, not a rate or a probability"
+	}
+	return ""
+}

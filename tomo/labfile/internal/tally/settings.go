@@ -1,0 +1,42 @@
+package tally
+
+import (
+	"math"
+	"slices"
+
+	"github.com/qtomo/qtomo/measure"
+)
+
+// Add adds the counts of other to s, and keeps no memory of other.
+func Add(s *measure.Setting, other measure.Setting) {
+	if len(s.Outcomes) == 0 {
+		s.Outcomes, s.Counts = slices.Clone(other.Outcomes), slices.Clone(other.Counts)
+		return
+	}
+	sum := measure.Setting{Basis: s.Basis}
+	for i, j := 0, 0; i < len(s.Outcomes) || j < len(other.Outcomes); {
+		outcome, count := uint32(math.MaxUint32), 0.0
+		if i < len(s.Outcomes) {
+			outcome = s.Outcomes[i]
+		}
+		if j < len(other.Outcomes) && other.Outcomes[j] <= outcome {
+			outcome, count, j = other.Outcomes[j], other.Counts[j], j+1
+		}
+		if i < len(s.Outcomes) && s.Outcomes[i] == outcome {
+			count, i = count+s.Counts[i], i+1
+		}
+		sum.Outcomes, sum.Counts = append(sum.Outcomes, outcome), append(sum.Counts, count)
+	}
+	*s = sum
+}
+
+// Shots sorts shots, and appends their histogram to s.
+func Shots(s *measure.Setting, shots []uint32) {
+	slices.Sort(shots)
+	for i, outcome := range shots {
+		if i == 0 || outcome != shots[i-1] {
+			s.Outcomes, s.Counts = append(s.Outcomes, outcome), append(s.Counts, 0)
+		}
+		s.Counts[len(s.Counts)-1]++
+	}
+}
