@@ -98,7 +98,7 @@ func (h *Header) Assign(role, name string) bool {
 func (h *Header) IsAssigned(role Role) bool { return h.assigned[role.Names[0]] != nil }
 
 // Width counts the columns up to the last with a name.
-func (h *Header) Width() int { return len(trimEmpty(h.Cells)) }
+func (h *Header) Width() int { return len(TrimEmpty(h.Cells)) }
 
 // List returns the names of the columns as a message shows them.
 func (h *Header) List() string {

@@ -21,7 +21,7 @@ func OpenText(r io.Reader, accept func(*Header) bool) (*Table, error) {
 		line, _ := lines.peek(ahead)
 		_, isComment := cutComment(line)
 		if _, isSep := cutSep(line); !isComment && !isSep && !isRule(line) {
-			cells, _ := found.rows.delimiter.split(nil, line)
+			cells, _ := found.rows.delimiter.Split(nil, line)
 			titles = append(titles, Row{Line: ahead + 1, Cells: cells})
 		}
 	}
@@ -45,7 +45,7 @@ type candidate struct {
 func locateHeader(lines *lines, accept func(*Header) bool) (*candidate, error) {
 	var best *candidate
 	missing := &NoHeaderError{}
-	choices := delimiters
+	choices := Delimiters
 	for ahead, size := 0, 0; ahead < maxTitleLines && size < maxAheadBytes; ahead++ {
 		line, ok := lines.peek(ahead)
 		if !ok {
@@ -56,7 +56,7 @@ func locateHeader(lines *lines, accept func(*Header) bool) (*candidate, error) {
 		}
 		size += len(line)
 		if stated, isSep := cutSep(line); isSep {
-			choices = append([]delimiter{stated}, delimiters...)
+			choices = append([]Delimiter{stated}, Delimiters...)
 			continue
 		}
 		text, commented := cutComment(line)
@@ -130,12 +130,12 @@ func hasUnnamedIndex(rows *textRows, first [][]string) bool {
 }
 
 // cutSep reads the line by which a file tells Excel its delimiter.
-func cutSep(line string) (delimiter, bool) {
+func cutSep(line string) (Delimiter, bool) {
 	line = strings.TrimLeft(line, `" `)
 	if len(line) < 5 || !strings.EqualFold(line[:4], "sep=") || line[4] != '\t' && !isGraphicASCII(line[4]) {
 		return 0, false
 	}
-	return delimiter(line[4]), true
+	return Delimiter(line[4]), true
 }
 
 // NoHeaderError reports a text in which no row is a known header.
@@ -159,8 +159,8 @@ func (e *NoHeaderError) offer(line int, text string) {
 		return
 	}
 	var widest []string
-	for _, d := range delimiters {
-		if cells, _ := d.split(nil, text); len(cells) > len(widest) && (d != ' ' || len(widest) < 2) {
+	for _, d := range Delimiters {
+		if cells, _ := d.Split(nil, text); len(cells) > len(widest) && (d != ' ' || len(widest) < 2) {
 			widest = cells
 		}
 	}

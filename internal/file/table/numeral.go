@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"math"
 	"strconv"
 	"strings"
@@ -22,7 +23,7 @@ type numeral struct {
 func parseNumeral(cell string) (n numeral, ok bool) {
 	text := strings.Map(plainDigits, cell)
 	if strings.HasSuffix(strings.TrimSuffix(text, ")"), "j") {
-		return parseComplex(text)
+		return parseRealPart(text)
 	}
 	mantissa, exponent := text, ""
 	if at := strings.IndexAny(text, "eE"); at >= 0 {
@@ -52,6 +53,13 @@ func parseNumeral(cell string) (n numeral, ok bool) {
 	return n, true
 }
 
+// MarkOf tells what a number such as "1.234,5" says of its decimal mark: mark is
+// '.', ',' or 0 for none. In doubt, as for "1,234", it may separate thousands instead.
+func MarkOf(number string) (mark byte, inDoubt, ok bool) {
+	n, ok := parseNumeral(number)
+	return cmp.Or(n.doubt, n.decimal), n.doubt != 0, ok
+}
+
 // plainDigits maps the signs, spaces and digits of typeset text to ASCII.
 func plainDigits(r rune) rune {
 	switch {
@@ -70,12 +78,12 @@ func plainDigits(r rune) rune {
 	}
 }
 
-// parseComplex reads a real number that Python computed as a complex one.
-func parseComplex(text string) (numeral, bool) {
+// parseRealPart reads a real number that Python computed as a complex one.
+func parseRealPart(text string) (numeral, bool) {
+	// rounding is far above the imaginary part that arithmetic leaves in a real result.
 	const rounding = 1e-9
-	z, err := strconv.ParseComplex(strings.Replace(text, "j", "i", 1), 128)
-	ok := err == nil && math.Abs(imag(z)) <= rounding && math.Abs(real(z)) <= math.MaxFloat64
-	return numeral{value: real(z), decimal: '.'}, ok
+	z, ok := ParseComplex(text)
+	return numeral{value: real(z), decimal: '.'}, ok && math.Abs(imag(z)) <= rounding
 }
 
 // ungroup removes one kind of separator from between groups of three digits.

@@ -217,12 +217,12 @@ func (s *sheetRows) locate(accept func(*Header) bool, missing *NoHeaderError) (t
 	return t, hasRows, nil
 }
 
-func trimSides(cells []string) []string { return trimEmpty(cells[slices.IndexFunc(cells, isFilled):]) }
+func trimSides(cells []string) []string { return TrimEmpty(cells[slices.IndexFunc(cells, isFilled):]) }
 
 // headerIn fits the table's columns to a row, if that is a header. The first column
 // may lack a name. One more is kept at the right, so that numbers without a name show.
 func (s *sheetRows) headerIn(row Row, accept func(*Header) bool) *Header {
-	first, end := slices.IndexFunc(row.Cells, isFilled), len(trimEmpty(row.Cells))
+	first, end := slices.IndexFunc(row.Cells, isFilled), len(TrimEmpty(row.Cells))
 	for left := first; left >= max(first-1, 0) && end-first > 1; left-- {
 		s.left, s.width = left, end-left+1
 		if header := newHeader(s.crop(row)); accept(header) {

@@ -7,14 +7,14 @@ import (
 	"unicode/utf8"
 )
 
-// delimiter separates cells. A space stands for any run of spaces and tabs.
-type delimiter byte
+// Delimiter separates cells. A space stands for any run of spaces and tabs.
+type Delimiter byte
 
-// delimiters are in the order of trial: one that often occurs inside cells comes late.
-var delimiters = []delimiter{'\t', ';', ',', '|', ' '}
+// Delimiters are in the order of trial: one that often occurs inside cells comes late.
+var Delimiters = []Delimiter{'\t', ';', ',', '|', ' '}
 
 // cut returns the text before the first delimiter, and that after it.
-func (d delimiter) cut(text string) (cell, rest string, found bool) {
+func (d Delimiter) cut(text string) (cell, rest string, found bool) {
 	var at int
 	if d == ' ' {
 		at = strings.IndexAny(text, " \t")
@@ -32,8 +32,8 @@ var (
 	errAfterQuote = errors.New("text follows a closing quotation mark; put the whole cell in quotes, or none of it")
 )
 
-// split appends the cells of one row, without their quotes and outer spaces.
-func (d delimiter) split(cells []string, row string) ([]string, error) {
+// Split appends the cells of one row, without their quotes and outer spaces.
+func (d Delimiter) Split(cells []string, row string) ([]string, error) {
 	for more := true; more; {
 		if d == ' ' {
 			if row = trim(row); row == "" {

@@ -61,7 +61,7 @@ type Table struct {
 func newTable(source rowSource, header *Header, titles []Row) *Table {
 	return &Table{
 		Header: header, Titles: titles, source: source,
-		kinds: make([]Kind, len(header.Cells)), named: len(trimEmpty(header.Cells)),
+		kinds: make([]Kind, len(header.Cells)), named: len(TrimEmpty(header.Cells)),
 	}
 }
 
@@ -72,7 +72,7 @@ func (t *Table) Next() bool {
 			break
 		}
 		// Files that were joined repeat the header.
-		cells := trimEmpty(t.row.Cells)
+		cells := TrimEmpty(t.row.Cells)
 		if len(cells) > 0 && !slices.EqualFunc(cells, t.Header.Cells[:t.named], strings.EqualFold) {
 			t.err = cmp.Or(t.checkWidth(cells), t.checkStorage())
 			return t.err == nil
@@ -96,7 +96,8 @@ func (t *Table) checkWidth(filled []string) error {
 	}
 }
 
-func trimEmpty(cells []string) []string {
+// TrimEmpty drops the empty cells at the end of a row.
+func TrimEmpty(cells []string) []string {
 	for len(cells) > 0 && cells[len(cells)-1] == "" {
 		cells = cells[:len(cells)-1]
 	}

@@ -22,7 +22,7 @@ const (
 // textRows is the rowSource of a delimited text.
 type textRows struct {
 	lines     *lines
-	delimiter delimiter
+	delimiter Delimiter
 	// width is that of the header.
 	width int
 	// unnamedIndex is set where each row, but not the header, opens with an index.
@@ -36,7 +36,7 @@ type textRows struct {
 // returns how many lines it takes.
 func (t *textRows) splitAt(cells []string, line string, ahead int) (row []string, taken int, err error) {
 	for taken = 1; ; taken++ {
-		row, err = t.delimiter.split(cells[:0], line)
+		row, err = t.delimiter.Split(cells[:0], line)
 		if err == nil || !errors.Is(err, errOpenQuote) || taken == maxCellLines || len(line) > maxCellBytes {
 			return row, taken, err
 		}
@@ -56,7 +56,7 @@ func (t *textRows) next() (Row, error) {
 		}
 		number := t.lines.number
 		if text, isComment := cutComment(line); isComment || isRule(line) {
-			t.cells, _ = t.delimiter.split(t.cells[:0], text)
+			t.cells, _ = t.delimiter.Split(t.cells[:0], text)
 			if isComment && t.delimiter != ' ' && len(t.cells) == t.width && hasNumber(t.cells) {
 				t.commentedRows.add(number)
 			}

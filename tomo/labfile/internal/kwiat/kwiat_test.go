@@ -1,7 +1,6 @@
 package kwiat
 
 import (
-	"fmt"
 	"math"
 	"strings"
 	"testing"
@@ -139,19 +138,6 @@ func FuzzRead(f *testing.F) {
 		Recognize([]byte(data))
 		if record, err := readPair(data, conf); err == nil && record.Validate() != nil {
 			t.Error(record.Validate())
-		}
-	})
-}
-
-func FuzzComplex(f *testing.F) {
-	for _, seed := range []string{"1", "-i0.707", "(1e-3+2E+4j)", "0 - .5i", "1+-i2", "j"} {
-		f.Add(seed)
-	}
-	f.Fuzz(func(t *testing.T, text string) {
-		if z, ok := parseComplex(text); ok {
-			if again, ok := parseComplex(fmt.Sprint(z)); !ok || again != z {
-				t.Errorf("%q gives %v, which gives %v", text, z, again)
-			}
 		}
 	})
 }

@@ -1,55 +1,46 @@
 package kwiat
 
 import (
-	"encoding/csv"
 	"errors"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/qtomo/qtomo/internal/file/fileerr"
+	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
 )
 
 const (
 	// leastWidth is that of one qubit with one detector.
 	leastWidth = 5
+	// leastNumeralShare lets the narrowest row have one bad cell and still count as numbers.
+	leastNumeralShare = 0.75
 	// maxTitleLines limits the search for the first row of numbers.
 	maxTitleLines = 100
 	maxLineBytes  = 4 << 20
 )
 
 // splitRow returns no cells for a blank row or a comment.
-func splitRow(line string, delimiter rune) []string {
+func splitRow(line string, delimiter table.Delimiter) []string {
 	line, _, _ = strings.Cut(line, "#")
 	if start := strings.TrimLeft(line, " \t\""); start == "" || start[0] == '%' || strings.HasPrefix(start, "//") {
 		return nil
 	}
-	var cells []string
-	switch {
-	case delimiter == ' ':
-		cells = strings.Fields(line)
-	case strings.Contains(line, `"`):
-		reader := csv.NewReader(strings.NewReader(line))
-		reader.Comma, reader.LazyQuotes, reader.TrimLeadingSpace = delimiter, true, delimiter != '\t'
-		// With lazy quotes a single line cannot fail.
-		cells, _ = reader.Read()
-	default:
-		cells = strings.Split(line, string(delimiter))
+	cells, err := delimiter.Split(nil, line)
+	if err != nil || delimiter == ' ' && strings.Contains(line, `"`) {
+		// Quotes that do not pair up, or that enclose a whole row, protect no number.
+		cells, _ = delimiter.Split(nil, strings.ReplaceAll(line, `"`, ""))
 	}
 	for i, cell := range cells {
-		cells[i] = strings.Trim(cell, " \t\"'=")
+		cells[i] = strings.Trim(cell, " \"'=")
 	}
-	for len(cells) > 0 && cells[len(cells)-1] == "" {
-		cells = cells[:len(cells)-1]
-	}
-	return cells
+	return table.TrimEmpty(cells)
 }
 
 func countNumerals(cells []string) (count int) {
 	for _, cell := range cells {
-		if _, ok := parseComplex(withoutMarks.Replace(cell)); ok {
+		if _, ok := table.ParseComplex(withoutMarks.Replace(cell)); ok {
 			count++
 		}
 	}
@@ -58,9 +49,10 @@ func countNumerals(cells []string) (count int) {
 
 // findDelimiter returns 0 unless the line is mostly numbers, so that a row with
 // one bad cell is reported and not taken for a title.
-func findDelimiter(line string) rune {
-	for _, delimiter := range "\t;|, " {
-		if cells := splitRow(line, delimiter); len(cells) >= leastWidth && 4*countNumerals(cells) >= 3*len(cells) {
+func findDelimiter(line string) table.Delimiter {
+	for _, delimiter := range table.Delimiters {
+		cells := splitRow(line, delimiter)
+		if len(cells) >= leastWidth && float64(countNumerals(cells)) >= leastNumeralShare*float64(len(cells)) {
 			return delimiter
 		}
 	}
@@ -69,7 +61,7 @@ func findDelimiter(line string) rune {
 
 // looksLikeRows asks for rows of numbers alone: every other table has letters in each row.
 func looksLikeRows(head string) bool {
-	var delimiter rune
+	var delimiter table.Delimiter
 	titles, numeric, other := 0, 0, 0
 	for line := range strings.SplitSeq(head, "\n") {
 		if delimiter == 0 {
@@ -103,7 +95,7 @@ func numbersColumns(cells []string) bool {
 func parseRows(text string, remarks *measure.Origin) (value, error) {
 	rows := value{kind: list, line: 1}
 	var (
-		delimiter      rune
+		delimiter      table.Delimiter
 		number         int32
 		title          string
 		titles, values int
@@ -147,7 +139,7 @@ func parseRows(text string, remarks *measure.Origin) (value, error) {
 	if len(rows.items) == 0 {
 		return rows, errors.New("it has no row of time, singles, coincidences and kets; the smallest is 1,0,500,1,0")
 	}
-	if header := splitRow(title, delimiter); len(header) >= leastWidth || slices.ContainsFunc(header, func(cell string) bool { return countNumerals([]string{cell}) > 0 }) {
+	if header := splitRow(title, delimiter); len(header) >= leastWidth || countNumerals(header) > 0 {
 		remarks.Assumptions = append(remarks.Assumptions, fmt.Sprintf(
 			"left out %s above the rows, and read the columns by position: time, singles, coincidences, kets", fileerr.Quote(title)))
 	} else if titles > 0 {

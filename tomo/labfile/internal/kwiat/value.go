@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/qtomo/qtomo/internal/file/fileerr"
+	"github.com/qtomo/qtomo/internal/file/table"
 )
 
 type kind uint8
@@ -61,8 +62,8 @@ func (v value) equal(w value) bool {
 	if v.kind != w.kind || !slices.EqualFunc(v.items, w.items, value.equal) {
 		return false
 	}
-	x, xOK := parseComplex(v.text)
-	y, yOK := parseComplex(w.text)
+	x, xOK := table.ParseComplex(v.text)
+	y, yOK := table.ParseComplex(w.text)
 	return v.text == w.text || xOK && yOK && x == y
 }
 
@@ -93,12 +94,12 @@ func (v value) unset() bool {
 
 // isNumber reports whether v is the single number x.
 func (v value) isNumber(x float64) bool {
-	z, ok := parseComplex(v.text)
+	z, ok := table.ParseComplex(v.text)
 	return ok && z == complex(x, 0)
 }
 
 func (v value) amplitude(noun string) (complex128, error) {
-	z, ok := parseComplex(v.text)
+	z, ok := table.ParseComplex(v.text)
 	if !ok {
 		return 0, v.errorf("%s is %s, not a finite number; write it as 250, 0.707 or 0.5-0.5j, since nothing is evaluated", noun, v)
 	}

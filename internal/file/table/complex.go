@@ -1,13 +1,13 @@
-package kwiat
+package table
 
 import (
 	"strconv"
 	"strings"
 )
 
-// parseComplex reads a finite number as Python, MATLAB or the website write it:
+// ParseComplex reads a finite number as Python, MATLAB or the website write it:
 // 0.7j, (1+0j), 1 - 2i, -i0.7.
-func parseComplex(text string) (complex128, bool) {
+func ParseComplex(text string) (complex128, bool) {
 	if strings.HasPrefix(text, "(") && strings.HasSuffix(text, ")") {
 		text = text[1 : len(text)-1]
 	}
