@@ -21,7 +21,8 @@ func written(t *testing.T, name string, record measure.Record) string {
 	must(t, Write(path, record))
 	again, err := Read(path, Options{})
 	must(t, err)
-	if *again.Source() = *record.Source(); !reflect.DeepEqual(again, record) {
+	*again.Source() = *record.Source()
+	if !reflect.DeepEqual(again, record) {
 		t.Errorf("%s reads back as %+v", name, again)
 	}
 	content, err := os.ReadFile(path)

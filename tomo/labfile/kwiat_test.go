@@ -71,7 +71,8 @@ func TestKwiatSamplesGiveTheirAnswers(t *testing.T) {
 			must(err)
 			t.Logf("%s, assumptions %q", file.Format, record.Source().Assumptions)
 			check := func(name string, got, want float64) {
-				if t.Logf("%s %.4f", name, got); want != 0 && math.Abs(got-want) > 1e-3 {
+				t.Logf("%s %.4f", name, got)
+				if want != 0 && math.Abs(got-want) > 1e-3 {
 					t.Errorf("%s %.4f, want %.4f", name, got, want)
 				}
 			}

@@ -45,7 +45,8 @@ func TestQiskitReferenceFiles(t *testing.T) {
 		state, err := ReadState(testenv.Shared(t, "data/qiskit/"+c.state+".state.npy"))
 		must(t, err)
 		got, err := c.figure(fitJSON(t, text, c.calibrated), state)
-		if t.Logf("%s: %.4f", c.file, got); err != nil || math.Abs(got-c.want) > 1e-3 {
+		t.Logf("%s: %.4f", c.file, got)
+		if err != nil || math.Abs(got-c.want) > 1e-3 {
 			t.Errorf("%s: got %.4f, want %.4f, %v", c.file, got, c.want, err)
 		}
 	}

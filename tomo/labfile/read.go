@@ -61,7 +61,8 @@ func read(sources []source.Source, options Options) (measure.Record, error) {
 	}
 	known, parts := formats(options.Columns, conf), make([]pool.Part, len(sources))
 	for i, s := range sources {
-		if parts[i], err = readPart(s, known, options); err != nil {
+		parts[i], err = readPart(s, known, options)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -36,13 +36,15 @@ func parseResult(content *io.SectionReader) (*Saved, error) {
 	}
 	var diagnostics tomo.Diagnostics
 	if archive.Has(diagnosticsArray) {
-		if diagnostics, err = readMember(archive, diagnosticsArray, decodeJSON[tomo.Diagnostics]); err != nil {
+		diagnostics, err = readMember(archive, diagnosticsArray, decodeJSON[tomo.Diagnostics])
+		if err != nil {
 			return nil, err
 		}
 	}
 	var source provenance
 	if archive.Has(provenanceArray) {
-		if source, err = readMember(archive, provenanceArray, decodeJSON[provenance]); err != nil {
+		source, err = readMember(archive, provenanceArray, decodeJSON[provenance])
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -49,7 +49,8 @@ func TestResultRoundTrip(t *testing.T) {
 	if !sameBits(got.State, want.State) {
 		t.Error("the state changed")
 	}
-	if got.State = want.State; !reflect.DeepEqual(got, want) {
+	got.State = want.State
+	if !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v, want %+v", got, want)
 	}
 }

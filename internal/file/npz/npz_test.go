@@ -137,7 +137,8 @@ func deflated(t testing.TB, array []byte) []byte {
 	if err == nil {
 		_, err = member.Write(array)
 	}
-	if err = errors.Join(err, archive.Close()); err != nil {
+	err = errors.Join(err, archive.Close())
+	if err != nil {
 		t.Fatal(err)
 	}
 	return file.Bytes()

@@ -101,7 +101,8 @@ func (w *Writer) Strings(name string, count int, text func(i int) string) {
 func (w *Writer) writeEach(fill func(emit func(uint64)), size int) {
 	chunk := make([]byte, 0, chunkBytes+8)
 	fill(func(word uint64) {
-		if chunk = binary.LittleEndian.AppendUint64(chunk, word)[:len(chunk)+size]; len(chunk) == chunkBytes {
+		chunk = binary.LittleEndian.AppendUint64(chunk, word)[:len(chunk)+size]
+		if len(chunk) == chunkBytes {
 			w.write(chunk)
 			chunk = chunk[:0]
 		}

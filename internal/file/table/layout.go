@@ -102,7 +102,8 @@ func (l *layout) survey(part []byte, budget *int) error {
 		case xml.EndElement:
 			depth--
 		case xml.StartElement:
-			switch depth++; {
+			depth++
+			switch {
 			case depth > maxDepth:
 				err = errors.New("a sheet is nested too deeply")
 			case element.Name.Local == "row":
@@ -156,7 +157,8 @@ func (l *layout) addCell(decoder *xml.Decoder, element xml.StartElement, row, le
 		Formula *struct{} `xml:"f"`
 	}
 	err = decoder.DecodeElement(&cell, &element)
-	if column = left + 1; err == nil && cell.Name != "" {
+	column = left + 1
+	if err == nil && cell.Name != "" {
 		column, _, err = excelize.CellNameToCoordinates(cell.Name)
 	}
 	if err != nil {

@@ -17,11 +17,11 @@ type marks struct {
 	small, large bool
 	// groups is the mark that was found to separate thousands, or 0.
 	groups byte
-	// searched is set once the rows ahead have been heard.
+	// searched is set once the rows ahead have been searched.
 	searched bool
 }
 
-func (m *marks) hear(n numeral, kind Kind, cell string) {
+func (m *marks) observe(n numeral, kind Kind, cell string) {
 	decimal := n.decimal
 	if kind == Fraction && n.doubt != 0 {
 		decimal = n.doubt
@@ -29,11 +29,11 @@ func (m *marks) hear(n numeral, kind Kind, cell string) {
 	m.point = m.point || decimal == '.'
 	m.comma = m.comma || decimal == ','
 	if kind == Amount && allDigits(cell) {
-		m.hearBare(n.value)
+		m.observeBare(n.value)
 	}
 }
 
-func (m *marks) hearBare(value float64) {
+func (m *marks) observeBare(value float64) {
 	m.small = m.small || value < 1000
 	m.large = m.large || value >= 1000
 }
@@ -52,7 +52,7 @@ func (t *Table) parseNumber(column Column) (float64, error) {
 	}
 	if kind == Amount {
 		if value, ok := parseDigits(cell); ok {
-			t.marks.hearBare(value)
+			t.marks.observeBare(value)
 			return value, nil
 		}
 	} else if value, ok := t.parseFraction(cell); ok {
@@ -67,7 +67,7 @@ func (t *Table) parseNumber(column Column) (float64, error) {
 	case kind == Amount && n.doubt != 0:
 		return t.settle(n, cell)
 	}
-	t.marks.hear(n, kind, cell)
+	t.marks.observe(n, kind, cell)
 	if n.decimal != 0 && n.decimal == t.marks.groups {
 		return 0, t.errorf("%s has the decimal mark %q, which separates thousands in the rows above; write all numbers one way", fileerr.Quote(cell), n.decimal)
 	}
@@ -110,7 +110,7 @@ func (t *Table) settle(n numeral, cell string) (float64, error) {
 	m := &t.marks
 	if !m.searched {
 		m.searched = true
-		t.hearAhead()
+		t.observeAhead()
 	}
 	same, other := m.point, m.comma
 	if n.doubt == ',' {
@@ -135,19 +135,19 @@ func (t *Table) settle(n numeral, cell string) (float64, error) {
 	return n.grouped, nil
 }
 
-// hearAhead collects evidence from the current row on, until a decimal mark shows.
-func (t *Table) hearAhead() {
-	listen := func(row Row) bool {
+// observeAhead collects evidence from the current row on, until a decimal mark shows.
+func (t *Table) observeAhead() {
+	observeRow := func(row Row) bool {
 		for i, cell := range row.Cells[:min(len(row.Cells), len(t.kinds))] {
 			if kind := t.kinds[i]; (kind == Fraction || kind == Amount) && !row.isStored(i) {
 				if n, ok := parseNumeral(cell); ok {
-					t.marks.hear(n, kind, cell)
+					t.marks.observe(n, kind, cell)
 				}
 			}
 		}
 		return !t.marks.point && !t.marks.comma
 	}
-	if listen(t.row) {
-		t.source.upcoming(listen)
+	if observeRow(t.row) {
+		t.source.upcoming(observeRow)
 	}
 }

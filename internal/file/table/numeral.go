@@ -8,7 +8,7 @@ import (
 	"unicode"
 )
 
-// numeral is what a cell says of its number, before the rest of the file is heard.
+// numeral is what a cell says of its number, before the rest of the file is known.
 type numeral struct {
 	value float64
 	// decimal is the decimal mark that the cell implies, or 0 if it implies none.
@@ -40,11 +40,13 @@ func parseNumeral(cell string) (n numeral, ok bool) {
 		}
 	}
 	mayBeGroup := exponent == "" && len(fraction) == 3 && len(whole) >= 1 && len(whole) <= 3 && whole[0] != '0'
-	if whole, ok = ungroup(whole); !ok || !allDigits(fraction) {
+	whole, ok = ungroup(whole)
+	if !ok || !allDigits(fraction) {
 		return numeral{}, false
 	}
 	var err error
-	if n.value, err = strconv.ParseFloat(sign+whole+"."+fraction+exponent, 64); err != nil {
+	n.value, err = strconv.ParseFloat(sign+whole+"."+fraction+exponent, 64)
+	if err != nil {
 		return numeral{}, false
 	}
 	if mayBeGroup {

@@ -136,7 +136,8 @@ func (s *sheetRows) next() (Row, error) {
 		}
 		s.queue = s.queue[1:]
 		isComment, isData := classify(row)
-		if row = s.crop(row); isData {
+		row = s.crop(row)
+		if isData {
 			return row, nil
 		}
 		if isComment && hasNumber(row.Cells[1:]) {

@@ -36,19 +36,23 @@ var (
 func (d Delimiter) Split(cells []string, row string) ([]string, error) {
 	for more := true; more; {
 		if d == ' ' {
-			if row = trim(row); row == "" {
+			row = trim(row)
+			if row == "" {
 				break
 			}
 		}
 		var cell, rest string
 		cell, rest, more = d.cut(row)
-		if cell = trim(cell); cell != "" && cell[0] == '"' {
+		cell = trim(cell)
+		if cell != "" && cell[0] == '"' {
 			var err error
-			if cell, rest, err = cutQuoted(row[strings.IndexByte(row, '"')+1:]); err != nil {
+			cell, rest, err = cutQuoted(row[strings.IndexByte(row, '"')+1:])
+			if err != nil {
 				return cells, err
 			}
 			var after string
-			if after, rest, more = d.cut(rest); trim(after) != "" {
+			after, rest, more = d.cut(rest)
+			if trim(after) != "" {
 				return cells, errAfterQuote
 			}
 		}
@@ -64,7 +68,8 @@ func cutQuoted(text string) (cell, rest string, err error) {
 		if next < 0 {
 			return "", "", errOpenQuote
 		}
-		if end += next; !strings.HasPrefix(text[end+1:], `"`) {
+		end += next
+		if !strings.HasPrefix(text[end+1:], `"`) {
 			return trim(strings.ReplaceAll(text[:end], `""`, `"`)), text[end+1:], nil
 		}
 	}

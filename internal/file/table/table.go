@@ -68,7 +68,8 @@ func newTable(source rowSource, header *Header, titles []Row) *Table {
 // Next moves to the next row of data. After it returns false, ask Err why.
 func (t *Table) Next() bool {
 	for t.err == nil {
-		if t.row, t.err = t.source.next(); t.err != nil {
+		t.row, t.err = t.source.next()
+		if t.err != nil {
 			break
 		}
 		// Files that were joined repeat the header.

@@ -69,7 +69,8 @@ func (t *textRows) next() (Row, error) {
 		}
 		t.cells = cells
 		t.lines.drop(taken)
-		if cells = t.align(cells, line); t.delimiter == ' ' && len(cells) < t.width && len(cells) > 0 {
+		cells = t.align(cells, line)
+		if t.delimiter == ' ' && len(cells) < t.width && len(cells) > 0 {
 			// Spaces do not show which cell is the missing one.
 			return Row{}, fileerr.AtLine(number, "the row has %d cells, but the header has %d; fill in every cell, or separate the cells by commas", len(cells), t.width)
 		}
@@ -142,7 +143,8 @@ func (t *textRows) remarks(firstColumnUsed bool) (notes, assumptions []string) {
 type tally struct{ count, first int }
 
 func (t *tally) add(line int) {
-	if t.count++; t.count == 1 {
+	t.count++
+	if t.count == 1 {
 		t.first = line
 	}
 }

@@ -65,11 +65,13 @@ func splitUnit(name string) (stem string, unit Unit) {
 		return name, Unit{}
 	}
 	if match := unitSuffix.FindStringSubmatch(name); match != nil {
-		if unit = parseUnit(strings.Trim(match[2], " _")); unit.Seconds > 0 || unit.Hertz > 0 {
+		unit = parseUnit(strings.Trim(match[2], " _"))
+		if unit.Seconds > 0 || unit.Hertz > 0 {
 			return match[1], unit
 		}
 	}
-	if unit = parseUnit(name); unit.Seconds > 0 && len(name) > 1 || unit.Hertz > 0 {
+	unit = parseUnit(name)
+	if unit.Seconds > 0 && len(name) > 1 || unit.Hertz > 0 {
 		return name, unit
 	}
 	return name, Unit{}

@@ -133,7 +133,8 @@ func openSheets(content *io.SectionReader) (sheets []*sheetRows, err error) {
 		} else if err != nil {
 			return nil, damaged(err)
 		}
-		if s.rows, err = book.Rows(sheet.Name); err != nil {
+		s.rows, err = book.Rows(sheet.Name)
+		if err != nil {
 			return nil, damaged(err)
 		}
 		sheets = append(sheets, s)

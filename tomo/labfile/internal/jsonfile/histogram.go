@@ -33,7 +33,8 @@ func parseCountKey(key string) (entry countEntry, ok bool) {
 	if entry.hexadecimal {
 		alphabet, digitBits = hexDigits, 4
 	}
-	if entry.prefixed = entry.hexadecimal || strings.HasPrefix(digits, "0b"); entry.prefixed {
+	entry.prefixed = entry.hexadecimal || strings.HasPrefix(digits, "0b")
+	if entry.prefixed {
 		entry.digits, entry.width = digits[2:], 0
 		if significant := strings.TrimLeft(entry.digits, "0"); significant != "" {
 			entry.width = digitBits*(len(significant)-1) + bits.Len(uint(strings.IndexByte(hexDigits, significant[0])))

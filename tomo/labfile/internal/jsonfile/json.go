@@ -125,7 +125,8 @@ func (o *rootObject) readMember(key string) error {
 		return fileerr.AtLine(line, "key %s: %w; keep only the measured qubits", fileerr.Quote(key), err)
 	}
 	o.first.See(line, key)
-	if o.qubits = cmp.Or(o.qubits, setting.Qubits()); setting.Qubits() != o.qubits {
+	o.qubits = cmp.Or(o.qubits, setting.Qubits())
+	if setting.Qubits() != o.qubits {
 		return fileerr.AtLine(line, "key %s has %d qubits, but %s in line %d has %d; give a letter for every qubit",
 			fileerr.Quote(key), setting.Qubits(), fileerr.Quote(o.first.Cell), o.first.Line, o.qubits)
 	}

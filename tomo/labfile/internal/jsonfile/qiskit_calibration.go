@@ -18,7 +18,8 @@ type qiskitCalibration struct {
 
 func (q *qiskitCalibration) add(c *qiskitCircuit) error {
 	label := c.metadata.prepared
-	if q.circuits++; q.circuits == 1 {
+	q.circuits++
+	if q.circuits == 1 {
 		q.line, q.qubits = c.line, make([]tally.Readout, len(label))
 	}
 	if len(label) != len(q.qubits) {
@@ -57,7 +58,8 @@ func (q *qiskitCalibration) apply(counts *measure.Counts, tomography *qiskitMeta
 	for position := range qubits {
 		index, label := qubits-1-position, counts.QubitLabels[position]
 		if named {
-			if index = slices.Index(tomography.calibrated, tomography.measured[index]); index < 0 {
+			index = slices.Index(tomography.calibrated, tomography.measured[index])
+			if index < 0 {
 				return fileerr.AtLine(q.line, "%s is in m_qubits but not in physical_qubits; calibrate every measured qubit", label)
 			}
 		}

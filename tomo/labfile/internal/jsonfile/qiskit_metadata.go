@@ -31,7 +31,8 @@ func (m *qiskitMetadata) read(s *scanner) error {
 		return func() error {
 			return s.array("a list of whole numbers", func() error {
 				index, err := readQiskitIndex(s, name)
-				if *dst = append(*dst, index); len(*dst) > maxQiskitIndex {
+				*dst = append(*dst, index)
+				if len(*dst) > maxQiskitIndex {
 					return s.errorf("%s has more than %d entries; keep only the measured qubits", name, maxQiskitIndex)
 				}
 				return err
@@ -57,7 +58,8 @@ func (m *qiskitMetadata) read(s *scanner) error {
 		"composite_clbits": refuse(parallel),
 		"composite_metadata": func() error {
 			return s.array("a list of metadata", func() error {
-				if parts++; parts > 1 {
+				parts++
+				if parts > 1 {
 					return s.errorf(parallel)
 				}
 				return m.read(s)

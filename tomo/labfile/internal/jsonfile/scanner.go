@@ -105,7 +105,8 @@ func (s *scanner) sequence(opening, closing byte, wanted string, item func() err
 	if !s.take(opening) {
 		return s.unexpected(wanted)
 	}
-	if s.depth++; s.depth > maxDepth {
+	s.depth++
+	if s.depth > maxDepth {
 		return s.errorf("the JSON is nested more than %d deep, which no measurements are; export only the counts and their settings", maxDepth)
 	}
 	// A comma before the closing bracket, as editing leaves it, has only one reading.

@@ -84,7 +84,8 @@ func (b *builder) intensityOf(count int) ([]float64, error) {
 // add appends a projection whose Exposure is its efficiency. The time is 0 in all rows or in none.
 func (b *builder) add(row measure.Projection, time, intensity float64) {
 	b.record.Rows = append(b.record.Rows, row)
-	if b.timing.Intensities = append(b.timing.Intensities, intensity); time > 0 {
+	b.timing.Intensities = append(b.timing.Intensities, intensity)
+	if time > 0 {
 		b.timing.Times = append(b.timing.Times, time)
 	}
 }

@@ -30,7 +30,8 @@ func (b *builder) readCrosstalk() (crosstalk, error) {
 	matrices, mixes := make([][][]float64, len(factors)), false
 	for i, factor := range factors {
 		var err error
-		if matrices[i], err = factor.square(string(keyCrosstalk)); err != nil {
+		matrices[i], err = factor.square(string(keyCrosstalk))
+		if err != nil {
 			return nil, err
 		}
 		mixes = mixes || !isIdentity(matrices[i])

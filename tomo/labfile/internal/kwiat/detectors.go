@@ -16,7 +16,8 @@ func assignColumns(entries []entry, qubits int) error {
 		var seen []int
 		for _, e := range entries {
 			if detector := e.used[position]; !slices.Contains(seen, detector) {
-				if seen = append(seen, detector); len(seen) > 2 {
+				seen = append(seen, detector)
+				if len(seen) > 2 {
 					return e.source.errorf("the qubit at position %d is seen by detectors %v, but has only two; list detectors_used in the order of the basis", position, seen)
 				}
 			}

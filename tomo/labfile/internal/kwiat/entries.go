@@ -33,7 +33,8 @@ func (b *builder) addEntries(data value) error {
 		return err
 	}
 	if b.detectors == 0 {
-		if b.detectors = 1; entries[0].used != nil {
+		b.detectors = 1
+		if entries[0].used != nil {
 			b.detectors = 2
 		}
 	}
@@ -88,7 +89,8 @@ func (b *builder) readEntries(items []value) ([]entry, error) {
 			}
 		}
 		e := entry{source: item, intensity: 1}
-		if e.projection, err = b.readBasis(f["basis"], states); err != nil {
+		e.projection, err = b.readBasis(f["basis"], states)
+		if err != nil {
 			return nil, err
 		}
 		if err := e.readNumbers(f, b.qubits); err != nil {
@@ -130,13 +132,15 @@ func (b *builder) readBasis(basis value, states states) (measure.Projection, err
 	if len(names) == 0 || len(names) > pauli.MaxQubits {
 		return measure.Projection{}, basis.errorf("the basis is %s; name a state for each of 1 to %d qubits", basis, pauli.MaxQubits)
 	}
-	if b.qubits = cmp.Or(b.qubits, len(names)); len(names) != b.qubits {
+	b.qubits = cmp.Or(b.qubits, len(names))
+	if len(names) != b.qubits {
 		return measure.Projection{}, basis.errorf("the basis is %s, but there are %d qubits; list a state for each", basis, b.qubits)
 	}
 	kets := make([]measure.Ket, len(names))
 	for position, name := range names {
 		var found bool
-		if kets[position], found = states.lookUp(position, name.text); !found {
+		kets[position], found = states.lookUp(position, name.text)
+		if !found {
 			return measure.Projection{}, name.errorf("state %s is not in measurement_states; add its ket there, or correct the name", name)
 		}
 	}
@@ -162,12 +166,14 @@ func (e *entry) readNumbers(f fields, qubits int) error {
 	}
 	e.projection.Count = counts[len(counts)-1]
 	if time, given := f["integration_time"]; given {
-		if e.time, err = time.positive("integration_time"); err != nil {
+		e.time, err = time.positive("integration_time")
+		if err != nil {
 			return err
 		}
 	}
 	if intensity, given := f["relative_intensity"]; given {
-		if e.intensity, err = intensity.positive("relative_intensity"); err != nil {
+		e.intensity, err = intensity.positive("relative_intensity")
+		if err != nil {
 			return err
 		}
 	}

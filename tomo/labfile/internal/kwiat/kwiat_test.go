@@ -13,7 +13,8 @@ func readPair(data, settings string) (*measure.Projections, error) {
 	var conf *Conf
 	if settings != "" {
 		var err error
-		if conf, err = ReadConf(strings.NewReader(settings)); err != nil {
+		conf, err = ReadConf(strings.NewReader(settings))
+		if err != nil {
 			return nil, err
 		}
 	}

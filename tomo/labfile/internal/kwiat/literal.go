@@ -77,7 +77,8 @@ func (s *scanner) literal(depth int) (value, error) {
 	if depth > maxDepth {
 		return value{}, s.errorf("brackets are nested more than %d deep; no setting needs more than 4", maxDepth)
 	}
-	if s.values++; s.values > maxValues {
+	s.values++
+	if s.values > maxValues {
 		return value{}, tooManyValues(s.line)
 	}
 	switch s.peek() {
@@ -122,7 +123,8 @@ func (s *scanner) sequence(of kind, closer byte, depth int) (value, error) {
 	s.take(1)
 	for {
 		awaitsMember := of == object && len(v.items)%2 == 1
-		if s.skipBlank(); !awaitsMember && s.accept(closer) {
+		s.skipBlank()
+		if !awaitsMember && s.accept(closer) {
 			return v, nil
 		}
 		item, err := s.literal(depth + 1)

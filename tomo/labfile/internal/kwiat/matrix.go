@@ -11,6 +11,10 @@ import (
 	"github.com/qtomo/qtomo/tomo/labfile/internal/pool"
 )
 
+// maxPlausibleAmplitude admits kets that are not normalized, such as (1, 1+i).
+// A larger number is more likely a count in the wrong column.
+const maxPlausibleAmplitude = 2
+
 // layout is the shape of a tomo_input row.
 type layout struct{ qubits, detectors int }
 
@@ -85,7 +89,8 @@ func (l layout) read(row value, needsTime bool) (run, error) {
 		kets[i/2][i%2], r.longest = z, max(r.longest, cmplx.Abs(z))
 	}
 	var err error
-	if r.projection, err = measure.Project(kets...); err != nil {
+	r.projection, err = measure.Project(kets...)
+	if err != nil {
 		return r, row.errorf("%w", err)
 	}
 	return r, nil
@@ -122,11 +127,12 @@ func (b *builder) addMatrix(rows value) error {
 	needsTime := withAccidentals || slices.ContainsFunc(rows.items, func(row value) bool { return len(row.items) > 0 && !row.items[0].isNumber(0) })
 	runs := make([]run, len(rows.items))
 	for i, row := range rows.items {
-		if runs[i], err = l.read(row, needsTime); err != nil {
+		runs[i], err = l.read(row, needsTime)
+		if err != nil {
 			return err
 		}
 	}
-	if i := slices.IndexFunc(runs, func(r run) bool { return r.longest > 2 }); inferred && i >= 0 {
+	if i := slices.IndexFunc(runs, func(r run) bool { return r.longest > maxPlausibleAmplitude }); inferred && i >= 0 {
 		b.assume("took the last %d numbers of a row for kets, although line %d has an amplitude of %g; check the columns, or set NQubits", 2*l.qubits, rows.items[i].line, runs[i].longest)
 	}
 	order := wiring(byQubit)

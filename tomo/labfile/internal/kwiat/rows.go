@@ -65,7 +65,8 @@ func looksLikeRows(head string) bool {
 	titles, numeric, other := 0, 0, 0
 	for line := range strings.SplitSeq(head, "\n") {
 		if delimiter == 0 {
-			if delimiter = findDelimiter(line); delimiter == 0 {
+			delimiter = findDelimiter(line)
+			if delimiter == 0 {
 				if splitRow(line, ',') != nil {
 					titles++
 				}
@@ -102,11 +103,13 @@ func parseRows(text string, remarks *measure.Origin) (value, error) {
 		indexed        bool
 	)
 	for line := range strings.SplitSeq(text, "\n") {
-		if number++; len(line) > maxLineBytes {
+		number++
+		if len(line) > maxLineBytes {
 			return rows, fileerr.AtLine(int(number), "the line is longer than %d MiB; give each row its own line", maxLineBytes>>20)
 		}
 		if delimiter == 0 {
-			if delimiter = findDelimiter(line); delimiter == 0 {
+			delimiter = findDelimiter(line)
+			if delimiter == 0 {
 				if strings.Trim(line, " \t,;") != "" && splitRow(line, ',') != nil {
 					title, titles = line, titles+1
 				}
@@ -127,7 +130,8 @@ func parseRows(text string, remarks *measure.Origin) (value, error) {
 		if indexed {
 			cells = cells[1:]
 		}
-		if values += len(cells) + 1; values > maxValues {
+		values += len(cells) + 1
+		if values > maxValues {
 			return rows, tooManyValues(number)
 		}
 		row := value{kind: list, line: number, items: make([]value, len(cells))}

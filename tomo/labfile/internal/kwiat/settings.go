@@ -71,7 +71,8 @@ func (s settings) parse(text string, remarks *measure.Origin) error {
 	if err != nil {
 		return err
 	}
-	if in.skipBlank(); in.text != "" {
+	in.skipBlank()
+	if in.text != "" {
 		return in.unexpected("the end of the file")
 	}
 	return s.set("conf", root, unknown)
@@ -102,7 +103,8 @@ func (s settings) parseAssignments(in *scanner, unknown unknownKeys) error {
 		if err != nil {
 			return err
 		}
-		if in.skipSpaces(); in.text != "" && in.peek() != ';' && in.peek() != '\n' && !in.atComment() {
+		in.skipSpaces()
+		if in.text != "" && in.peek() != ';' && in.peek() != '\n' && !in.atComment() {
 			return in.unexpected("the end of the line")
 		}
 		if err := s.set(name, v, unknown); err != nil {

@@ -22,7 +22,8 @@ func (s states) lookUp(position int, name string) (measure.Ket, bool) {
 }
 
 func (b *builder) readStates() (s states, err error) {
-	if s.shared, err = readKets(b.settings[keyStates]); err != nil {
+	s.shared, err = readKets(b.settings[keyStates])
+	if err != nil {
 		return s, err
 	}
 	for _, named := range b.settings[keyQubitStates].items {

@@ -160,7 +160,8 @@ func readAll(items []value, noun string, read func(value, string) (float64, erro
 	numbers := make([]float64, len(items))
 	for i, item := range items {
 		var err error
-		if numbers[i], err = read(item, noun); err != nil {
+		numbers[i], err = read(item, noun)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -177,7 +178,8 @@ func (v value) square(noun string) ([][]float64, error) {
 			return nil, row.errorf("%s has %d rows, and one is %s; give a square matrix", noun, len(matrix), row)
 		}
 		var err error
-		if matrix[i], err = readAll(row.items, noun, value.amount); err != nil {
+		matrix[i], err = readAll(row.items, noun, value.amount)
+		if err != nil {
 			return nil, err
 		}
 	}

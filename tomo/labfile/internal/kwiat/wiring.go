@@ -32,8 +32,9 @@ func (w wiring) pick(dst, singles []float64, outcome int) []float64 {
 	return dst
 }
 
-// unsteadiness is small for the true wiring: a qubit's two detectors together
-// take the same share of all singles in any basis.
+// unsteadiness returns the variance over the runs of each qubit's share of all singles,
+// summed over the qubits. It is small for the true wiring, since a qubit's two
+// detectors together take the same share in any basis.
 func (w wiring) unsteadiness(runs []run, qubits int) (sum float64) {
 	shares := make([]float64, len(runs))
 	for position := range qubits {
@@ -49,15 +50,23 @@ func (w wiring) unsteadiness(runs []run, qubits int) (sum float64) {
 	return sum
 }
 
+const (
+	// steadinessRatio is how many times steadier one wiring must be to be chosen
+	// without a warning. Shot noise alone makes the two about equally steady.
+	steadinessRatio = 10
+	// varianceFloor keeps rounding from deciding between two exactly steady wirings.
+	varianceFloor = 1e-20
+)
+
+// findWiring returns the order of the singles columns that the data support.
 func (b *builder) findWiring(runs []run) wiring {
-	const clearly, rounding = 10, 1e-20
-	paired := wiring(byQubit).unsteadiness(runs, b.qubits) + rounding
-	program := wiring(asProgram).unsteadiness(runs, b.qubits) + rounding
+	paired := wiring(byQubit).unsteadiness(runs, b.qubits) + varianceFloor
+	program := wiring(asProgram).unsteadiness(runs, b.qubits) + varianceFloor
 	switch {
-	case clearly*paired < program:
+	case steadinessRatio*paired < program:
 		b.note("the singles come qubit by qubit (A0, A1, B0, B1), as their steady sums show; the Kwiat group's program takes A0, B0, A1, B1")
 		return byQubit
-	case clearly*program < paired:
+	case steadinessRatio*program < paired:
 		b.note("the singles come in the order of the Kwiat group's program (A0, B0, A1, B1), as their steady sums show")
 	default:
 		b.assume("took the singles in the order of the Kwiat group's program (A0, B0, A1, B1); if they come qubit by qubit (A0, A1, B0, B1), reorder them")

@@ -63,7 +63,8 @@ func (c *archiveCounts) readBits(m member, code bitCode) error {
 			if bit != code[0] && bit != code[1] {
 				return fmt.Errorf("%g is no bit; write 0 for the eigenvalue +1 and 1 for −1", bit)
 			}
-			if outcome <<= 1; bit == code[1] {
+			outcome <<= 1
+			if bit == code[1] {
 				outcome |= 1
 			}
 		}

@@ -116,7 +116,8 @@ func (m member) eachPiece(width int, use func(column int, values []float64) (int
 			if at, err := use(column, values[:size]); err != nil {
 				return fmt.Errorf("row %d, column %d: %w", row, column+at, err)
 			}
-			if values, column = values[size:], column+size; column == width {
+			values, column = values[size:], column+size
+			if column == width {
 				finish(row)
 				row, column = row+1, 0
 			}
@@ -175,7 +176,9 @@ func (c *archiveCounts) readOutcomes(m member) error {
 	if err := memory.Check(outcomeBytes*float64(len(c.Settings))*float64(min(n, shape[1]))/2, "reading the outcomes", "use fewer settings"); err != nil {
 		return m.fail(err)
 	}
-	if shape[1] >= n/8 {
+	// Clearing and scanning the table costs about as much as sorting this share of it.
+	const outcomesPerShot = 8
+	if shape[1] >= n/outcomesPerShot {
 		tallies = make([]float64, n)
 	}
 	return m.eachPiece(shape[1], func(_ int, outcomes []float64) (int, error) {

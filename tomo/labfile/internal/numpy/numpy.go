@@ -92,7 +92,8 @@ func (m member) wrongShape(want string) error {
 
 func openMember(archive *npz.Archive, name string) (m member, err error) {
 	m.name = name
-	if m.Array, err = archive.Open(name); err == nil {
+	m.Array, err = archive.Open(name)
+	if err == nil {
 		err = m.CheckSize()
 	}
 	return m, m.fail(err)
@@ -100,10 +101,12 @@ func openMember(archive *npz.Archive, name string) (m member, err error) {
 
 // openPair opens the settings and the results, and checks that they have a row for each other.
 func openPair(archive *npz.Archive, settings, results string) (left, right member, err error) {
-	if left, err = openMember(archive, settings); err != nil {
+	left, err = openMember(archive, settings)
+	if err != nil {
 		return left, right, err
 	}
-	if right, err = openMember(archive, results); err != nil {
+	right, err = openMember(archive, results)
+	if err != nil {
 		return left, right, err
 	}
 	a, b := left.Shape(), right.Shape()
@@ -119,7 +122,8 @@ func (m member) eachRow(width int, use func(index int, row []float64) error) err
 	row, index := make([]float64, 0, width), 0
 	return m.fail(m.Reals(func(values []float64) error {
 		for _, value := range values {
-			if row = append(row, value); len(row) == width {
+			row = append(row, value)
+			if len(row) == width {
 				if err := use(index, row); err != nil {
 					return fmt.Errorf("row %d: %w", index, err)
 				}
@@ -143,11 +147,13 @@ func (m member) eachString(use func(pauli.String) error) error {
 		elements, first int
 	)
 	return m.fail(m.Strings(func(text string) error {
-		if letters, elements = letters+strings.TrimSpace(text), elements+1; elements%width != 0 {
+		letters, elements = letters+strings.TrimSpace(text), elements+1
+		if elements%width != 0 {
 			return nil
 		}
 		s, err := pauli.Parse(letters)
-		if first = cmp.Or(first, s.Qubits()); err == nil && s.Qubits() != first {
+		first = cmp.Or(first, s.Qubits())
+		if err == nil && s.Qubits() != first {
 			err = fmt.Errorf("it has %d qubits, but the first has %d", s.Qubits(), first)
 		}
 		if err == nil {
@@ -176,13 +182,16 @@ func readValues(archive *npz.Archive, paulis, values member) (measure.Record, er
 		record.Observables = append(record.Observables, s)
 		return nil
 	})
-	if err = cmp.Or(err, column(values, &record.Values)); err == nil && archive.Has(stderrArray) {
+	err = cmp.Or(err, column(values, &record.Values))
+	if err == nil && archive.Has(stderrArray) {
 		var stderr member
-		if stderr, err = openMember(archive, stderrArray); err == nil {
+		stderr, err = openMember(archive, stderrArray)
+		if err == nil {
 			err = column(stderr, &record.Stderr)
 		}
 	}
-	if err = cmp.Or(err, record.Validate()); err != nil {
+	err = cmp.Or(err, record.Validate())
+	if err != nil {
 		return nil, err
 	}
 	return pool.Average(record), nil

@@ -53,7 +53,8 @@ func writeResults(archive *npz.Writer, counts *measure.Counts) {
 	for _, setting := range counts.Settings {
 		even = even && setting.Shots() == shots
 		for i, count := range setting.Counts {
-			if largest = max(largest, count); count > 0 {
+			largest = max(largest, count)
+			if count > 0 {
 				highest = max(highest, setting.Outcomes[i])
 			}
 		}

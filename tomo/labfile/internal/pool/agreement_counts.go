@@ -27,8 +27,8 @@ func excessOf(odd, shots, otherOdd, otherShots float64) excess {
 	return excess{odd - shots*share, shots * otherShots * share * (1 - share) / (all - 1)}
 }
 
-// surprise is the s for which an excess this far from 0 has a chance below 2·exp(−s).
-func (e excess) surprise() float64 {
+// tailExponent returns the s for which an excess this far from 0 has a chance below 2·exp(−s).
+func (e excess) tailExponent() float64 {
 	if e.shots == 0 {
 		return 0
 	}
@@ -111,10 +111,10 @@ type parityTest struct {
 	// local sums the excess of an observable of one or two qubits over the bases
 	// that measure it. Only these sums have power where a basis has a shot or two.
 	local map[[2]uint32]excess
-	// worst is the setting with the largest surprise among so many parities.
-	worst              int
-	surprise, parities float64
-	odd, otherOdd      []float64
+	// worst is the setting with the largest tailExponent among so many parities.
+	worst                  int
+	tailExponent, parities float64
+	odd, otherOdd          []float64
 }
 
 func newParityTest(qubits int) *parityTest {
@@ -139,8 +139,9 @@ func (t *parityTest) compare(k int, setting, other measure.Setting) {
 	x, z := letters.Masks()
 	add := func(mask uint32, odd, otherOdd float64) {
 		e := excessOf(odd, shots, otherOdd, otherShots)
-		if t.parities++; t.parities == 1 || e.surprise() > t.surprise {
-			t.worst, t.surprise = k, e.surprise()
+		t.parities++
+		if t.parities == 1 || e.tailExponent() > t.tailExponent {
+			t.worst, t.tailExponent = k, e.tailExponent()
 		}
 		if hasLetters && bits.OnesCount32(mask) <= 2 {
 			observable := [2]uint32{x & mask, z & mask}
@@ -162,13 +163,14 @@ func (t *parityTest) compare(k int, setting, other measure.Setting) {
 	}
 }
 
-// fails shares the level among all parities and sums, after Bonferroni.
+// fails reports whether the counts differ at a level of significance, which it
+// shares among all parities and sums, after Bonferroni.
 func (t *parityTest) fails(level float64) bool {
-	surprise := t.surprise
+	tailExponent := t.tailExponent
 	for _, sum := range t.local {
-		surprise = max(surprise, sum.surprise())
+		tailExponent = max(tailExponent, sum.tailExponent())
 	}
-	return t.parities > 0 && surprise > math.Log(2*(t.parities+float64(len(t.local)))/level)
+	return t.parities > 0 && tailExponent > math.Log(2*(t.parities+float64(len(t.local)))/level)
 }
 
 func oddShots(s measure.Setting, mask uint32) (odd float64) {

@@ -11,7 +11,8 @@ import (
 )
 
 const (
-	// falseAlarm is the level of each test of agreement between repeats.
+	// falseAlarm is the level of each test of agreement between repeats: low
+	// enough that a lab that pools files all day hardly ever sees a false warning.
 	falseAlarm = 1e-5
 	// varianceSlack divides every χ² of values. Errors that were estimated from a
 	// few shots, and the deviance of a few shots, have heavier tails than χ².

@@ -26,7 +26,8 @@ type inflater struct {
 
 func newInflater(source *bufio.Reader) (f *inflater, err error) {
 	f = &inflater{source: source}
-	if f.gzip, err = gzip.NewReader((*inflaterSource)(f)); err != nil {
+	f.gzip, err = gzip.NewReader((*inflaterSource)(f))
+	if err != nil {
 		return nil, damagedGzip(err)
 	}
 	return f, nil

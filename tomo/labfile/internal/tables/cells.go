@@ -25,7 +25,8 @@ func (c *letterColumn) read(t *table.Table) pauli.String {
 	s, err := pauli.Parse(cell)
 	if err != nil {
 		letters := strings.Map(notation.DropLetterSeparator, table.Narrow(cell))
-		if s, err = pauli.Parse(letters); err != nil {
+		s, err = pauli.Parse(letters)
+		if err != nil {
 			c.refuse(t, cell, letters, err)
 		}
 	}

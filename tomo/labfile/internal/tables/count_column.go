@@ -148,9 +148,12 @@ func (c *constancy[K]) see(key K, number float64) {
 	c.bases[key], c.varies = constantRun{number, run.rows + 1}, seen && run.number != number
 }
 
-// isConstant asks for more ties than chance gives, unless all numbers are equal.
+// chanceTies is how many equal counts within their bases a small table may have by chance.
+const chanceTies = 2
+
+// isConstant reports whether each basis has one number, with more ties than chance
+// gives. One tie is enough if all bases have the same number.
 func (c *constancy[K]) isConstant() bool {
-	const chanceTies = 2
 	ties := 0.0
 	for _, run := range c.bases {
 		ties += run.rows - 1
@@ -158,7 +161,7 @@ func (c *constancy[K]) isConstant() bool {
 	return !c.varies && (ties > chanceTies || ties > 0 && c.allHaveOne(func(r constantRun) float64 { return r.number }))
 }
 
-// suitsCounts knows the counts that are constant by nature: single shots, and the
+// suitsCounts reports whether the numbers could be counts that are constant by nature: single shots, and the
 // equal shares of one total that a stabilizer state has without noise.
 func (c *constancy[K]) suitsCounts() bool {
 	singleShots := true

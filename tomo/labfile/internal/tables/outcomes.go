@@ -43,7 +43,8 @@ func (r *OutcomeReader) Read(line int, cell string) (uint32, error) {
 	bits, isBits := parseBits(digits)
 	if !isBits {
 		digits = notation.BareOutcome(cell)
-		if bits, isBits = parseBits(digits); !isBits {
+		bits, isBits = parseBits(digits)
+		if !isBits {
 			return r.readIndex(line, cell, digits)
 		}
 	}

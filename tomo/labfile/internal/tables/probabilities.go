@@ -11,6 +11,15 @@ import (
 	"github.com/qtomo/qtomo/tomo/labfile/internal/notation"
 )
 
+const (
+	// exactSlack is the largest error of probability × shots that still leaves one whole
+	// number: a half, and a little for the allowance for single precision.
+	exactSlack = 0.51
+	// roundingMargin is how many times the variance of shot noise must exceed that
+	// of rounding, so that the errors are too small by at most 5%.
+	roundingMargin = 10
+)
+
 // probabilityRows holds a table with probabilities and shots, where the shots are
 // either the count of each outcome or the total of its basis K.
 type probabilityRows[K comparable] struct {
@@ -80,6 +89,7 @@ func (r *probabilityRows[K]) survey() (complete, even bool) {
 	return !r.faulty.Seen(), even
 }
 
+// hasTotals reports whether the column of shots holds the total of each basis, and not counts.
 func (r *probabilityRows[K]) hasTotals(shots *constancy[K]) bool {
 	complete, even := r.survey()
 	if r.onlyTotal || complete && !even {
@@ -110,7 +120,8 @@ func (r *probabilityRows[K]) multiply(t *table.Table, total table.Column, add fu
 		if math.Abs(product-count) > slack {
 			return fileerr.AtLine(row.line, "%s × %s is %.10g, not a whole number, so these are not the shares of raw shots; %s", name, totalName, product, remedy)
 		}
-		if noise += count; slack > 0.51 {
+		noise += count
+		if slack > exactSlack {
 			rounding += slack * slack / 3
 		}
 		add(row.key, row.outcome, count)
@@ -119,7 +130,7 @@ func (r *probabilityRows[K]) multiply(t *table.Table, total table.Column, add fu
 	if complete, _ := r.survey(); !complete {
 		origin.Assumptions = append(origin.Assumptions, fmt.Sprintf("took column %s as shares of the shots, although they do not add up to 1 in every setting; list every outcome that occurred", name))
 	}
-	if rounding > noise/10 {
+	if rounding > noise/roundingMargin {
 		origin.Assumptions = append(origin.Assumptions, fmt.Sprintf("took column %s as exact, although its rounding is not small beside the shot noise; give more digits, or the raw counts", name))
 	}
 	return nil

@@ -132,6 +132,10 @@ func parseProjection(cell string) (measure.Projection, error) {
 	return row, err
 }
 
+// leastClockRows is the fewest rising times that suggest a clock: six durations
+// in random order rise throughout only once in 720 files.
+const leastClockRows = 6
+
 // looksLikeClock reports whether the times rise in every row, of too many rows for chance.
 func looksLikeClock(rows []measure.Projection) bool {
 	for k := 1; k < len(rows); k++ {
@@ -139,7 +143,7 @@ func looksLikeClock(rows []measure.Projection) bool {
 			return false
 		}
 	}
-	return len(rows) >= 6
+	return len(rows) >= leastClockRows
 }
 
 // timingOf returns the times of a table of projections. As in readProjections, a

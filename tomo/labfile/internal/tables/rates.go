@@ -69,9 +69,12 @@ func (c projectionColumns) convertRates(h *table.Header, record *measure.Project
 	}
 }
 
+// productRounding bounds the relative error of rate × time, for a rate saved with all its digits.
+const productRounding = 1e-12
+
 // wholeIfNear undoes the rounding of a division and a product, since only whole counts get a goodness of fit.
 func wholeIfNear(events float64) float64 {
-	if whole := math.Round(events); math.Abs(events-whole) <= 1e-12*events {
+	if whole := math.Round(events); math.Abs(events-whole) <= productRounding*events {
 		return whole
 	}
 	return events

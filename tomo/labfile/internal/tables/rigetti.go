@@ -55,7 +55,8 @@ func readRigetti(t *table.Table) (measure.Record, error) {
 		for position, qubit := range qubits {
 			letters[position] = provisional[settings.positions[qubit]]
 		}
-		if record.Observables[k], err = pauli.Parse(string(letters)); err != nil {
+		record.Observables[k], err = pauli.Parse(string(letters))
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -110,12 +111,15 @@ func normalPreparation(text string) string {
 	return strings.Join(factors, "*")
 }
 
+// imaginaryRounding is the relative size below which an imaginary part is only rounding.
+const imaginaryRounding = 1e-9
+
 func parseCoefficient(text string) (float64, error) {
 	if text == "" {
 		return 1, nil
 	}
 	z, err := strconv.ParseComplex(strings.Replace(text, "J", "i", 1), 128)
-	if size := math.Abs(real(z)); err != nil || !(math.Abs(imag(z)) < 1e-9*size) || math.IsInf(size, 0) {
+	if size := math.Abs(real(z)); err != nil || !(math.Abs(imag(z)) < imaginaryRounding*size) || math.IsInf(size, 0) {
 		return 0, fmt.Errorf("the coefficient %s is not a real number other than 0; correct it, or remove the row", fileerr.Quote(strings.ToLower(text)))
 	}
 	return real(z), nil

@@ -40,7 +40,8 @@ func (s *splitValues) see(t *table.Table, isIdentity bool) {
 	}
 	cell, next := t.Text(s.value), t.Glance(s.value+1)
 	size := strings.TrimLeft(cell, "+-−")
-	if s.cleared = size != "0" && size != "1"; s.cleared || isIdentity || next == "" {
+	s.cleared = size != "0" && size != "1"
+	if s.cleared || isIdentity || next == "" {
 		return
 	}
 	number, err := strconv.ParseFloat(next, 64)
@@ -48,7 +49,8 @@ func (s *splitValues) see(t *table.Table, isIdentity bool) {
 		s.texts++
 		return
 	}
-	if s.numbers++; s.numbers > 1 {
+	s.numbers++
+	if s.numbers > 1 {
 		s.varies, s.jumps = s.varies || number != s.last, s.jumps || number != s.last+1
 	}
 	s.last = number
@@ -64,6 +66,7 @@ func (s *splitValues) see(t *table.Table, isIdentity bool) {
 	}
 }
 
+// check returns an error if, after the last row, the evidence leaves a decimal comma possible.
 func (s *splitValues) check(t *table.Table) error {
 	switch {
 	case s.cleared, !s.sample.Seen(), s.texts > s.numbers:

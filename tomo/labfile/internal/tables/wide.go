@@ -78,7 +78,8 @@ func readOutcomeNames(line int, columns []wideColumn, outcomes *OutcomeReader) e
 	for i := range columns {
 		c := &columns[i]
 		var err error
-		if c.outcome, err = outcomes.Read(line, c.name); err != nil {
+		c.outcome, err = outcomes.Read(line, c.name)
+		if err != nil {
 			return err
 		}
 		if earlier, ok := taken[c.outcome]; ok {
