@@ -11,13 +11,18 @@ import (
 func TestContradictingValuesWarn(t *testing.T) {
 	const header = "pauli,value,stderr\n"
 	for want, files := range map[string][]string{
-		"the worst is XZ":            {header + "ZZ,0.1,0.01\nXZ,0.1,0.01\nZZ,0.2,0.01\nXZ,0.5,0.01\n"},
-		"the worst is Y":             {"pauli,value,shots\nY,1,100\nY,0.2,100\n"},
-		"the worst is IX,":           {rigettiHeader + "Z0_0→(1+0j)*X7,0.5,0.01\nZ0_0→(1+0j)*Z2,0.5,0.01\nZ0_0→(1+0j)*X7,0.1,0.01\n"},
+		"the worst is XZ": {header + "ZZ,0.1,0.01\nXZ,0.1,0.01\nZZ,0.2,0.01\nXZ,0.5,0.01\n"},
+		"the worst is Y":  {"pauli,value,shots\nY,1,100\nY,0.2,100\n"},
+		"the worst is IX,": {
+			rigettiHeader + "Z0_0→(1+0j)*X7,0.5,0.01\nZ0_0→(1+0j)*Z2,0.5,0.01\nZ0_0→(1+0j)*X7,0.1,0.01\n",
+		},
 		"standard errors apart, in ": {header + "X,0.1,0.01\n", header + "X,0.5,0.01\n"},
-		"the worst is X,":            {header + strings.Repeat("Z,0.1,0.01\nZ,0.11,0.01\n", 500) + "X,0.1,0.01\nX,0.3,0.01\n"},
+		"the worst is X,": {
+			header + strings.Repeat("Z,0.1,0.01\nZ,0.11,0.01\n", 500) + "X,0.1,0.01\nX,0.3,0.01\n",
+		},
 		"the worst is Z,": {npzBytes(t, npyArray{"paulis", "<U1", "(2,)", false, utf32Text("ZZ")},
-			npyArray{"values", "<f8", "(2,)", false, numbers(0.1, 0.5)}, npyArray{"stderr", "<f8", "(2,)", false, numbers(0.01, 0.01)})},
+			npyArray{"values", "<f8", "(2,)", false, numbers(0.1, 0.5)},
+			npyArray{"stderr", "<f8", "(2,)", false, numbers(0.01, 0.01)})},
 	} {
 		record, err := readPooled(t, files...)
 		must(t, err)
@@ -32,7 +37,8 @@ func TestSoundValuesDoNotWarn(t *testing.T) {
 			for range 40 {
 				var byShots, byStderr strings.Builder
 				for k := range 15 {
-					observable, chance := string("IXYZ"[(k+1)/4])+string("IXYZ"[(k+1)%4]), []float64{0.5, 0.8, 0.995}[k%3]
+					observable := string("IXYZ"[(k+1)/4]) + string("IXYZ"[(k+1)%4])
+					chance := []float64{0.5, 0.8, 0.995}[k%3]
 					for range repeats {
 						value := 0.0
 						for range shots {
@@ -40,10 +46,13 @@ func TestSoundValuesDoNotWarn(t *testing.T) {
 						}
 						value /= float64(shots)
 						fmt.Fprintf(&byShots, "%s,%.3f,%d\n", observable, value, shots)
-						fmt.Fprintf(&byStderr, "%s,%.3f,%g\n", observable, value, math.Sqrt((1-value*value)/float64(shots)))
+						fmt.Fprintf(&byStderr, "%s,%.3f,%g\n",
+							observable, value, math.Sqrt((1-value*value)/float64(shots)))
 					}
 				}
-				for _, text := range []string{"pauli,value,shots\n" + byShots.String(), "pauli,value,stderr\n" + byStderr.String()} {
+				for _, text := range []string{
+					"pauli,value,shots\n" + byShots.String(), "pauli,value,stderr\n" + byStderr.String(),
+				} {
 					file, err := parseTable(strings.NewReader(text), nil)
 					must(t, err)
 					wantAssumed(t, file.Record, "")
@@ -56,7 +65,8 @@ func TestSoundValuesDoNotWarn(t *testing.T) {
 func TestPooledCountsNameTheWorstBasis(t *testing.T) {
 	// The two signs of a GHZ state differ only in the parity of all qubits.
 	const same = longHeader + "ZZZ,000,50\nZZZ,111,50\n"
-	record, err := readPooled(t, same+"XXX,000,25\nXXX,011,25\nXXX,101,25\nXXX,110,25\n", same+"XXX,111,25\nXXX,100,25\nXXX,010,25\nXXX,001,25\n")
+	record, err := readPooled(t, same+"XXX,000,25\nXXX,011,25\nXXX,101,25\nXXX,110,25\n",
+		same+"XXX,111,25\nXXX,100,25\nXXX,010,25\nXXX,001,25\n")
 	must(t, err)
 	wantAssumed(t, record, "in basis XXX")
 

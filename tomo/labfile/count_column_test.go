@@ -61,7 +61,8 @@ func TestCalibrationAsProbabilities(t *testing.T) {
 	calibration := fileWith(t, "prepared,outcome,prob,shots\n0,0,1,100\n1,0,0.05,200\n1,1,0.95,200\n")
 	record, err := Read(fileWith(t, longHeader+"X,0,5\n"), Options{Readout: calibration})
 	must(t, err)
-	if got := record.(*measure.Counts).Readout[0]; got != (measure.ReadoutError{P0Given1: 0.05, Shots0: 100, Shots1: 200}) {
+	got := record.(*measure.Counts).Readout[0]
+	if got != (measure.ReadoutError{P0Given1: 0.05, Shots0: 100, Shots1: 200}) {
 		t.Errorf("got %+v", got)
 	}
 }

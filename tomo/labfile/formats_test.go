@@ -60,13 +60,15 @@ func foreignCounts(t *testing.T, counts *measure.Counts) map[string]string {
 		for outcome, count := range row {
 			projections += fmt.Sprintf("%c%c,%g\n", "DARLHV"[2*first+outcome/2], "DARLHV"[2*second+outcome%2], count)
 			for range int(count) {
-				recipes, bits = append(recipes, byte(first), byte(second)), append(bits, byte(outcome/2), byte(outcome%2))
+				recipes = append(recipes, byte(first), byte(second))
+				bits = append(bits, byte(outcome/2), byte(outcome%2))
 			}
 		}
 		cells, kets := fmt.Sprintf("%g,%g,%g,%g", row[0], row[1], row[2], row[3]), []string{"1,1", "1,1j", "1,0"}
 		wide += name + "," + cells + "\n"
 		kwiat = append(kwiat, "[1,0,0,0,0,"+cells+","+kets[first]+","+kets[second]+"]")
-		qiskit = append(qiskit, fmt.Sprintf(`{"counts": {"00": %g, "01": %g, "10": %g, "11": %g}, "metadata": {"m_idx": [%d, %d], "clbits": [0, 1], "cond_clbits": null}}`,
+		qiskit = append(qiskit, fmt.Sprintf(`{"counts": {"00": %g, "01": %g, "10": %g, "11": %g}, `+
+			`"metadata": {"m_idx": [%d, %d], "clbits": [0, 1], "cond_clbits": null}}`,
 			row[0], row[1], row[2], row[3], (second+1)%3, (first+1)%3))
 		bras := [][]float64{{h, 0, h, 0, h, 0, -h, 0}, {h, 0, 0, -h, h, 0, 0, h}, {1, 0, 0, 0, 0, 0, 1, 0}}
 		gates, table = append(append(gates, bras[first]...), bras[second]...), append(table, row...)
@@ -74,10 +76,13 @@ func foreignCounts(t *testing.T, counts *measure.Counts) map[string]string {
 	shots := fmt.Sprintf("(%d, 2)", len(bits)/2)
 	return map[string]string{
 		"wide": wide, "projections": projections,
-		"Qiskit":    "[" + strings.Join(qiskit, ",") + "]",
-		"Kwiat":     "conf['NQubits']=2\nconf['NDetectors']=2\ntomo_input=np.array([" + strings.Join(kwiat, ",") + "])\n",
-		"shadows":   npzBytes(t, npyArray{"recipes", "|i1", shots, false, recipes}, npyArray{"bits", "|i1", shots, false, bits}),
-		"unitaries": npzBytes(t, npyArray{"unitaries", "<c16", "(9, 2, 2, 2)", false, numbers(gates...)}, npyArray{"counts", "<f8", "(9, 4)", false, numbers(table...)}),
+		"Qiskit": "[" + strings.Join(qiskit, ",") + "]",
+		"Kwiat": "conf['NQubits']=2\nconf['NDetectors']=2\ntomo_input=np.array([" + strings.Join(kwiat, ",") +
+			"])\n",
+		"shadows": npzBytes(t, npyArray{"recipes", "|i1", shots, false, recipes},
+			npyArray{"bits", "|i1", shots, false, bits}),
+		"unitaries": npzBytes(t, npyArray{"unitaries", "<c16", "(9, 2, 2, 2)", false, numbers(gates...)},
+			npyArray{"counts", "<f8", "(9, 4)", false, numbers(table...)}),
 	}
 }
 
@@ -117,8 +122,14 @@ func TestArchivesRoundTripInEachForm(t *testing.T) {
 	must(t, err)
 	wide, err := pauli.ParseBasis("XYZXYZXYZ")
 	must(t, err)
-	written(t, "shots.npz", &measure.Counts{Settings: []measure.Setting{{Basis: wide, Outcomes: []uint32{3, 511}, Counts: []float64{2, 1}}}})
-	written(t, "gates.npz", &measure.Counts{Settings: []measure.Setting{{Basis: gate, Outcomes: []uint32{1}, Counts: []float64{1 << 40}}}})
+	written(t, "shots.npz", &measure.Counts{
+		Settings: []measure.Setting{{Basis: wide, Outcomes: []uint32{3, 511}, Counts: []float64{2, 1}}},
+	})
+	written(t, "gates.npz", &measure.Counts{
+		Settings: []measure.Setting{{Basis: gate, Outcomes: []uint32{1}, Counts: []float64{1 << 40}}},
+	})
 	letters, _ := wide.Letters()
-	written(t, "errors.npz", &measure.Expectations{Observables: []pauli.String{letters}, Values: []float64{0.25}, Stderr: []float64{0.01}})
+	written(t, "errors.npz", &measure.Expectations{
+		Observables: []pauli.String{letters}, Values: []float64{0.25}, Stderr: []float64{0.01},
+	})
 }

@@ -19,7 +19,8 @@ func circuitJSON(counts, metadata string) string {
 
 func listJSON(circuits ...string) string { return "[" + strings.Join(circuits, ",\n") + "]" }
 
-const resultJSON = `{"date": null, "time": NaN, "results": [{"data": {"counts": {"0x4": 5, "0x1b": 7}}, "metadata": {"m_idx": 1},
+const resultJSON = `{"date": null, "time": NaN, ` +
+	`"results": [{"data": {"counts": {"0x4": 5, "0x1b": 7}}, "metadata": {"m_idx": 1},
 	"header": {"memory_slots": 5, "metadata": {"m_idx": [0, 2, 1], "clbits": [2, 3, 4], "cond_clbits": []}}}]}`
 
 var (
@@ -35,7 +36,8 @@ var soundJSON = []struct{ text, want, note string }{
 	{`{"comment": "a \"b\" \\", "XI": -0.25, "YZ": 5e-1}`, "XI -0.25 YZ 0.5", `ignored the keys "comment"`},
 	{resultJSON, "XYZ 1:5 6:7", "summed over"},
 	{listJSON(resultJSON, resultJSON), "XYZ 1:10 6:14", "added up"},
-	{listJSON(circuitJSON(`"1 00": 2, "1 10": 3, "0 01": 7`, `"m_idx": [1, 2], "clbits": [2, 0]`)), "YX 1:5 2:7", "summed over"},
+	{listJSON(circuitJSON(`"1 00": 2, "1 10": 3, "0 01": 7`, `"m_idx": [1, 2], "clbits": [2, 0]`)), "YX 1:5 2:7",
+		"summed over"},
 	{listJSON(circuitJSON(`"0x400000000000000001": 2, "0x0": 1`, `"m_idx": [1], "clbits": [70]`)), "X 0:1 1:2", ""},
 }
 
@@ -45,11 +47,13 @@ func TestJSON(t *testing.T) {
 		must(t, err)
 		must(t, record.Validate())
 		notes := strings.Join(record.Source().Notes, "; ")
-		if got := describe(record, -1); got != c.want || !strings.Contains(notes, c.note) || !jsonfile.Recognize([]byte(c.text)) {
+		got := describe(record, -1)
+		if got != c.want || !strings.Contains(notes, c.note) || !jsonfile.Recognize([]byte(c.text)) {
 			t.Errorf("%s: got %s, notes %q", c.text, got, notes)
 		}
 		for end := range len(c.text) {
-			if _, _, err := parseJSON(strings.NewReader(c.text[:end])); err == nil || !strings.Contains(err.Error(), "ends before") {
+			_, _, err := parseJSON(strings.NewReader(c.text[:end]))
+			if err == nil || !strings.Contains(err.Error(), "ends before") {
 				t.Errorf("%s: %v", c.text[:end], err)
 			}
 		}
@@ -104,7 +108,8 @@ var faultyJSON = []struct {
 	{listJSON(circuitJSON(`"00": 1`, `"m_idx": [0]`)), 1, "clbits"},
 	{listJSON(circuitJSON(`"0": 1`, ``)), 1, `no "m_idx"`},
 	{listJSON(circuitJSON(``, `"m_idx": [0]`), circuitJSON(``, `"m_idx": [0, 0]`)), 2, "has 2 qubits"},
-	{listJSON(circuitJSON(``, `"m_idx": [0], "composite_index": [0]`), circuitJSON(``, `"m_idx": [0], "composite_index": [1]`)), 2, "different states"},
+	{listJSON(circuitJSON(``, `"m_idx": [0], "composite_index": [0]`),
+		circuitJSON(``, `"m_idx": [0], "composite_index": [1]`)), 2, "different states"},
 	{listJSON(zerosJSON, circuitJSON(``, `"m_idx": [0, 0, 0]`)), 1, "never prepares"},
 	{listJSON(zerosJSON, onesJSON, circuitJSON(``, `"m_idx": [0]`)), 1, "which are which"},
 	{strings.Replace(resultJSON, "0x1b", "0x3b", 1), 1, "has 6 bits"},
@@ -115,7 +120,8 @@ func TestFaultyJSON(t *testing.T) {
 	for _, c := range faultyJSON {
 		_, _, err := parseJSON(strings.NewReader(c.text))
 		fault, ok := errors.AsType[*fileerr.Error](err)
-		if !ok || fault.Line != c.line || !strings.Contains(err.Error(), c.cause) || !strings.Contains(err.Error(), "; ") {
+		if !ok || fault.Line != c.line || !strings.Contains(err.Error(), c.cause) ||
+			!strings.Contains(err.Error(), "; ") {
 			t.Errorf("%.80s: got %v, want line %d and %q", c.text, err, c.line, c.cause)
 		}
 	}
@@ -126,8 +132,12 @@ func TestQiskitCalibrationFollowsTheMeasuredQubits(t *testing.T) {
 		circuitJSON(`"01": 1`, `"m_idx": [0, 1], "m_qubits": [9, 4], "physical_qubits": [4, 7, 9]`))))
 	must(t, err)
 	counts := record.(*measure.Counts)
-	want := []measure.ReadoutError{{P1Given0: 0.1, P0Given1: 0.05, Shots0: 100, Shots1: 100}, {P1Given0: 0.2, P0Given1: 0.3, Shots0: 100, Shots1: 100}}
-	if !slices.Equal(counts.Readout, want) || !slices.Equal(counts.QubitLabels, []string{"q4", "q9"}) || !strings.Contains(counts.Notes[0], "calibration") {
+	want := []measure.ReadoutError{
+		{P1Given0: 0.1, P0Given1: 0.05, Shots0: 100, Shots1: 100},
+		{P1Given0: 0.2, P0Given1: 0.3, Shots0: 100, Shots1: 100},
+	}
+	if !slices.Equal(counts.Readout, want) || !slices.Equal(counts.QubitLabels, []string{"q4", "q9"}) ||
+		!strings.Contains(counts.Notes[0], "calibration") {
 		t.Errorf("got %+v", counts)
 	}
 }
@@ -144,7 +154,8 @@ func FuzzJSON(f *testing.F) {
 		recognized := jsonfile.Recognize([]byte(text))
 		record, format, err := parseJSON(strings.NewReader(text))
 		if err != nil {
-			if fault, ok := errors.AsType[*fileerr.Error](err); !ok || fault.Line < 1 || fault.Line > 1+strings.Count(text, "\n") {
+			fault, ok := errors.AsType[*fileerr.Error](err)
+			if !ok || fault.Line < 1 || fault.Line > 1+strings.Count(text, "\n") {
 				t.Fatalf("no line of the text is named in %v", err)
 			}
 			return
@@ -153,8 +164,9 @@ func FuzzJSON(f *testing.F) {
 			t.Fatalf("recognized %v, format %q, %d qubits", recognized, format, record.Qubits())
 		}
 		// Only faults of the sums are left to Validate.
-		if err := record.Validate(); err != nil && !slices.ContainsFunc([]string{"is zero", "than the identity", "number of shots"},
-			func(cause string) bool { return strings.Contains(err.Error(), cause) }) {
+		if err := record.Validate(); err != nil &&
+			!slices.ContainsFunc([]string{"is zero", "than the identity", "number of shots"},
+				func(cause string) bool { return strings.Contains(err.Error(), cause) }) {
 			t.Fatal(err)
 		}
 	})

@@ -17,7 +17,8 @@ func TestOutcomesWithABitForEachQubit(t *testing.T) {
 			{[]int8{1, -1, -1, 1, -1, -1}, "XY 1:1 3:1 ZX 2:1", "1 for the eigenvalue +1"},
 			{[]int8{0, 1, 1, 0, 1, 2}, "XY 0:1 1:2 2:1 ZX 0:1 1:1", ""},
 		} {
-			wantReading(t, c.want, c.assumed, npzBytes(t, bases, npyArray{"outcomes", "|i1", "(3, 2)", false, numbers(c.outcomes...)}))
+			wantReading(t, c.want, c.assumed,
+				npzBytes(t, bases, npyArray{"outcomes", "|i1", "(3, 2)", false, numbers(c.outcomes...)}))
 		}
 	}
 }

@@ -35,7 +35,8 @@ func npzBytes(t testing.TB, arrays ...npyArray) string {
 	for _, a := range arrays {
 		w, err := archive.Create(a.name + ".npy")
 		must(t, err)
-		header := fmt.Sprintf("{'descr': '%s', 'fortran_order': %s, 'shape': %s, }\n", a.descr, map[bool]string{true: "True", false: "False"}[a.fortran], a.shape)
+		header := fmt.Sprintf("{'descr': '%s', 'fortran_order': %s, 'shape': %s, }\n",
+			a.descr, map[bool]string{true: "True", false: "False"}[a.fortran], a.shape)
 		_, err = fmt.Fprintf(w, "\x93NUMPY\x01\x00%s%s%s", numbers(uint16(len(header))), header, a.data)
 		must(t, err)
 	}
@@ -53,10 +54,22 @@ func TestArchivesOfEveryLayoutAgree(t *testing.T) {
 	must(t, err)
 	for name, arrays := range map[string][]npyArray{
 		"strings and counts": {npyBases, npyCounts},
-		"bytes and floats":   {{"bases", "|S3", "(2,)", false, []byte("xy\x00zx\x00")}, {"counts", "<f4", "(2, 4)", false, numbers[float32](0, 2, 0, 1, 1, 0, 2, 0)}},
-		"letters in Fortran": {{"bases", "<U1", "(2, 2)", true, utf32Text("XZYX")}, {"counts", "|i1", "(2, 4)", true, numbers[int8](0, 1, 2, 0, 0, 2, 1, 0)}},
-		"axes and outcomes":  {{"bases", "<f8", "(2, 2)", false, numbers[float64](0, 1, 2, 0)}, {"outcomes", "<u2", "(2, 3)", false, numbers[uint16](3, 1, 1, 2, 0, 2)}},
-		"repeated bases":     {{"bases", "<U2", "(6,)", false, utf32Text("XYZXXYZXXYZX")}, {"outcomes", "|i1", "(6,)", false, numbers[int8](3, 2, 1, 0, 1, 2)}},
+		"bytes and floats": {
+			{"bases", "|S3", "(2,)", false, []byte("xy\x00zx\x00")},
+			{"counts", "<f4", "(2, 4)", false, numbers[float32](0, 2, 0, 1, 1, 0, 2, 0)},
+		},
+		"letters in Fortran": {
+			{"bases", "<U1", "(2, 2)", true, utf32Text("XZYX")},
+			{"counts", "|i1", "(2, 4)", true, numbers[int8](0, 1, 2, 0, 0, 2, 1, 0)},
+		},
+		"axes and outcomes": {
+			{"bases", "<f8", "(2, 2)", false, numbers[float64](0, 1, 2, 0)},
+			{"outcomes", "<u2", "(2, 3)", false, numbers[uint16](3, 1, 1, 2, 0, 2)},
+		},
+		"repeated bases": {
+			{"bases", "<U2", "(6,)", false, utf32Text("XYZXXYZXXYZX")},
+			{"outcomes", "|i1", "(6,)", false, numbers[int8](3, 2, 1, 0, 1, 2)},
+		},
 		"shadows": {
 			{"recipes", "|i1", "(6, 2)", false, numbers[int8](0, 1, 2, 0, 0, 1, 2, 0, 0, 1, 2, 0)},
 			{"bits", "|b1", "(6, 2)", false, numbers[int8](1, 1, 1, 0, 0, 1, 0, 0, 0, 1, 1, 0)},
@@ -71,23 +84,28 @@ func TestArchivesOfEveryLayoutAgree(t *testing.T) {
 
 func TestFaultyArchivesNameTheCause(t *testing.T) {
 	for cause, arrays := range map[string][]npyArray{
-		"holds [bases]":       {npyBases},
-		"contradict":          {npyBases, npyCounts, {"outcomes", "|i1", "(2,)", false, []byte{0, 0}}},
-		"a row for each":      {npyBases, {"counts", "|i1", "(1, 4)", false, []byte{1, 1, 1, 1}}},
-		"settings × 4":        {npyBases, {"counts", "|i1", "(2, 1)", false, []byte{1, 1}}},
-		"column 1: count -1":  {npyBases, {"counts", "|i1", "(2, 4)", false, numbers[int8](0, -1, 0, 0, 0, 0, 0, 0)}},
-		"not probabilities":   {npyBases, {"counts", "<f4", "(2, 4)", false, numbers[float32](0.5, 0.5, 0, 0, 1, 0, 0, 0)}},
-		"outcome 10 is not":   {npyBases, {"outcomes", "|i1", "(2,)", false, []byte{1, 10}}},
-		"letter 'Q'":          {{"bases", "<U2", "(2,)", false, utf32Text("XYQX")}, npyCounts},
-		"3 is no axis":        {{"bases", "|i1", "(2, 2)", false, []byte{1, 2, 3, 1}}, npyCounts},
-		"1 to 26 qubits":      {{"bases", "|i1", "(2, 60)", false, make([]byte, 120)}, npyCounts},
-		"not unitary":         {{"unitaries", "|i1", "(2, 1, 2, 2)", false, []byte{1, 0, 0, 1, 1, 1, 0, 1}}, npyCounts},
-		"-1 is no bit":        {{"recipes", "|i1", "(1, 1)", false, []byte{0}}, {"bits", "|i1", "(1, 1)", false, []byte{255}}},
+		"holds [bases]":      {npyBases},
+		"contradict":         {npyBases, npyCounts, {"outcomes", "|i1", "(2,)", false, []byte{0, 0}}},
+		"a row for each":     {npyBases, {"counts", "|i1", "(1, 4)", false, []byte{1, 1, 1, 1}}},
+		"settings × 4":       {npyBases, {"counts", "|i1", "(2, 1)", false, []byte{1, 1}}},
+		"column 1: count -1": {npyBases, {"counts", "|i1", "(2, 4)", false, numbers[int8](0, -1, 0, 0, 0, 0, 0, 0)}},
+		"not probabilities": {
+			npyBases, {"counts", "<f4", "(2, 4)", false, numbers[float32](0.5, 0.5, 0, 0, 1, 0, 0, 0)},
+		},
+		"outcome 10 is not": {npyBases, {"outcomes", "|i1", "(2,)", false, []byte{1, 10}}},
+		"letter 'Q'":        {{"bases", "<U2", "(2,)", false, utf32Text("XYQX")}, npyCounts},
+		"3 is no axis":      {{"bases", "|i1", "(2, 2)", false, []byte{1, 2, 3, 1}}, npyCounts},
+		"1 to 26 qubits":    {{"bases", "|i1", "(2, 60)", false, make([]byte, 120)}, npyCounts},
+		"not unitary":       {{"unitaries", "|i1", "(2, 1, 2, 2)", false, []byte{1, 0, 0, 1, 1, 1, 0, 1}}, npyCounts},
+		"-1 is no bit": {
+			{"recipes", "|i1", "(1, 1)", false, []byte{0}}, {"bits", "|i1", "(1, 1)", false, []byte{255}},
+		},
 		"pickled":             {{"bases", "|O", "(2,)", false, []byte("\x80\x04")}, npyCounts},
 		"only 0 bytes follow": {npyBases, {"outcomes", "<i8", "(2, 500000000000)", false, nil}},
 		"zip bomb":            {npyBases, {"outcomes", "|i1", "(2, 10000000)", false, make([]byte, 20_000_000)}},
 	} {
-		if _, err := Read(fileWith(t, npzBytes(t, arrays...)), Options{}); err == nil || !strings.Contains(err.Error(), cause) {
+		_, err := Read(fileWith(t, npzBytes(t, arrays...)), Options{})
+		if err == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("want %q, got %v", cause, err)
 		}
 	}
@@ -98,11 +116,15 @@ func FuzzArchive(f *testing.F) {
 	f.Add("recipes", "|i1", "(1, 2)", []byte{0, 2}, "bits", "|b1", "(1, 2)", []byte{1, 0}, true)
 	f.Add("unitaries", "|i1", "(1, 1, 2, 2)", []byte{0, 1, 1, 0}, "outcomes", "|u1", "(1, 3)", []byte{1, 0, 1}, true)
 	f.Add("paulis", "|S1", "(2,)", []byte("XZ"), "values", "|i1", "(2,)", []byte{1, 0}, false)
-	f.Fuzz(func(t *testing.T, name, descr, shape string, data []byte, otherName, otherDescr, otherShape string, otherData []byte, fortran bool) {
+	f.Fuzz(func(
+		t *testing.T, name, descr, shape string, data []byte, otherName, otherDescr, otherShape string,
+		otherData []byte, fortran bool,
+	) {
 		if len(name)+len(otherName) > 1000 {
 			t.Skip("ZIP limits the length of a name")
 		}
-		file := npzBytes(t, npyArray{name, descr, shape, fortran, data}, npyArray{otherName, otherDescr, otherShape, fortran, otherData})
+		file := npzBytes(t, npyArray{name, descr, shape, fortran, data},
+			npyArray{otherName, otherDescr, otherShape, fortran, otherData})
 		parsed, err := numpy.Format.Read(source.Content{Archive: section([]byte(file))})
 		record := parsed.Record
 		if counts, ok := record.(*measure.Counts); err == nil && (!ok || counts.Shots() > 0) {

@@ -35,17 +35,22 @@ func (o Options) suit(record measure.Record, takes format.Options) error {
 	case o.Circular != PlusI && o.Circular != MinusI:
 		return fmt.Errorf("%v is not a circular convention; give +i or -i", o.Circular)
 	case o.Circular != PlusI && (!isProjections || !takes.Circular):
-		return errors.New("--circular applies only to the letters R and L of projections, which this file does not hold; leave it out")
+		return errors.New("--circular applies only to the letters R and L of projections, " +
+			"which this file does not hold; leave it out")
 	case o.ReverseOutcomes && !isCounts:
-		return errors.New("--reverse-outcomes applies only to counts of bases and outcomes, which this file does not hold; leave it out")
+		return errors.New("--reverse-outcomes applies only to counts of bases and outcomes, " +
+			"which this file does not hold; leave it out")
 	case o.Readout != "" && !isCounts:
-		return errors.New("--readout applies only to counts of bases and outcomes, which this file does not hold; leave it out, or give the raw counts")
+		return errors.New("--readout applies only to counts of bases and outcomes, which this file does not hold; " +
+			"leave it out, or give the raw counts")
 	case o.Readout == "" && len(tables.Columns(o.Columns).Only(tables.ReadoutRoles)) > 0:
-		return errors.New("--columns names a column of a readout table, but there is no --readout; give one, or leave that role out")
+		return errors.New("--columns names a column of a readout table, but there is no --readout; " +
+			"give one, or leave that role out")
 	case o.Readout == "" && len(o.Columns) > 0 && !takes.Columns:
 		return errors.New("--columns applies only to a table with a header, which this file is not; leave it out")
 	case o.Conf != "" && !takes.Conf:
-		return errors.New("--conf applies only to data of the Kwiat group's software, which this file does not hold; leave it out")
+		return errors.New("--conf applies only to data of the Kwiat group's software, which this file does not hold; " +
+			"leave it out")
 	default:
 		return nil
 	}

@@ -18,7 +18,7 @@ import (
 func CheckOutput(path string, inputs ...string) error {
 	for _, input := range inputs {
 		if sameFile(path, input) {
-			return &Error{File: path, Err: fmt.Errorf("writing it would overwrite %s; choose another name", input)}
+			return fileerr.Newf(path, 0, "writing it would overwrite %s; choose another name", input)
 		}
 	}
 	switch err := atomicfile.Check(path); {
@@ -27,9 +27,9 @@ func CheckOutput(path string, inputs ...string) error {
 	case path == "":
 		return &Error{File: `""`, Err: errors.New("the output has no name; give one")}
 	case errors.Is(err, fs.ErrNotExist):
-		return &Error{File: path, Err: fmt.Errorf("cannot write it: %w; create its directory first", fileerr.WithoutPath(err))}
+		return fileerr.Newf(path, 0, "cannot write it: %w; create its directory first", fileerr.WithoutPath(err))
 	default:
-		return &Error{File: path, Err: fmt.Errorf("cannot write it: %w; choose another path", fileerr.WithoutPath(err))}
+		return fileerr.Newf(path, 0, "cannot write it: %w; choose another path", fileerr.WithoutPath(err))
 	}
 }
 
@@ -59,5 +59,5 @@ func writeFile(path string, fill func(io.Writer) error) error {
 }
 
 func cannotWrite(path string, err error) error {
-	return &Error{File: path, Err: fmt.Errorf("cannot write it: %w", err)}
+	return fileerr.Newf(path, 0, "cannot write it: %w", err)
 }

@@ -6,7 +6,8 @@ import (
 )
 
 func TestPooledKwiatFilesReadLikeOne(t *testing.T) {
-	const short, long, mixed = "1,0,500,1,0\n1,0,20,0,1\n", "2,0,700,1,1\n2,0,300,1,-1\n", "3,0,700,1,1j\n4,0,300,1,-1j\n"
+	const short, long, mixed = "1,0,500,1,0\n1,0,20,0,1\n", "2,0,700,1,1\n2,0,300,1,-1\n",
+		"3,0,700,1,1j\n4,0,300,1,-1j\n"
 	for _, files := range [][]string{{short, long}, {long, mixed}, {long, "2,0,9,1,0\n"}} {
 		whole, err := readPooled(t, strings.Join(files, ""))
 		must(t, err)
@@ -24,7 +25,8 @@ func TestPooledProjectionsShareAUnitOfTime(t *testing.T) {
 		files         []string
 		want, assumed string
 	}{
-		{[]string{timed("time (s)", "2"), timed("time (ms)", "500"), timed("time [µs]", "1e6"), timed("time (min)", "1")}, "H 5 2 0 H 5 0.5 0 H 5 1 0 H 5 60 0", ""},
+		{[]string{timed("time (s)", "2"), timed("time (ms)", "500"), timed("time [µs]", "1e6"),
+			timed("time (min)", "1")}, "H 5 2 0 H 5 0.5 0 H 5 1 0 H 5 60 0", ""},
 		{[]string{timed("time", "2"), timed("time", "3")}, "H 5 2 0 H 5 3 0", ""},
 		{[]string{timed("time", "2"), timed("time (s)", "3")}, "H 5 2 0 H 5 3 0", ""},
 		{[]string{timed("time", "2"), timed("time (ms)", "2000")}, "H 5 2 0 H 5 2000 0", "give each its unit"},

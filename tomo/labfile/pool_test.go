@@ -44,17 +44,21 @@ func wantReading(t *testing.T, want, assumed string, contents ...string) {
 
 func wantAssumed(t *testing.T, record measure.Record, phrase string) {
 	t.Helper()
-	if got := strings.Join(record.Source().Assumptions, "\n"); (got == "") != (phrase == "") || !strings.Contains(got, phrase) {
+	got := strings.Join(record.Source().Assumptions, "\n")
+	if (got == "") != (phrase == "") || !strings.Contains(got, phrase) {
 		t.Errorf("%.200s: assumed %q, want %q", describe(record, 4), got, phrase)
 	}
 }
 
 func TestPooledCountsAddUpAcrossFormats(t *testing.T) {
-	got, err := readPooled(t, gzipped(t, "basis,outcome,count\nXY,00,5\nXY,11,1\nZZ,01,7\n"), gzipped(t, npzBytes(t, npyBases, npyCounts)), `{"ZZ": {"01": 1}}`)
+	got, err := readPooled(t, gzipped(t, "basis,outcome,count\nXY,00,5\nXY,11,1\nZZ,01,7\n"),
+		gzipped(t, npzBytes(t, npyBases, npyCounts)), `{"ZZ": {"01": 1}}`)
 	must(t, err)
 	want, err := readPooled(t, "basis,outcome,count\nXY,00,5\nXY,01,2\nXY,11,2\nZZ,01,8\nZX,00,1\nZX,10,2\n")
 	must(t, err)
-	if origin := got.Source(); !reflect.DeepEqual(got.(*measure.Counts).Settings, want.(*measure.Counts).Settings) || len(origin.Inputs) != 3 || len(origin.Assumptions) > 0 {
+	origin := got.Source()
+	if !reflect.DeepEqual(got.(*measure.Counts).Settings, want.(*measure.Counts).Settings) || len(origin.Inputs) != 3 ||
+		len(origin.Assumptions) > 0 {
 		t.Errorf("%+v", got)
 	}
 }
@@ -62,14 +66,18 @@ func TestPooledCountsAddUpAcrossFormats(t *testing.T) {
 func TestPooledValuesAreAveragedByWeight(t *testing.T) {
 	got, err := readPooled(t, "pauli,value,stderr\nX,0.1,0.1\nZ,0.3,0.1\n", "pauli,value,stderr\nX,0.6,0.2\n")
 	must(t, err)
-	if values := got.(*measure.Expectations); len(values.Values) != 2 || math.Abs(values.Values[0]-0.2) > 1e-12 || math.Abs(values.Stderr[0]-math.Sqrt(0.008)) > 1e-12 {
+	values := got.(*measure.Expectations)
+	if len(values.Values) != 2 || math.Abs(values.Values[0]-0.2) > 1e-12 ||
+		math.Abs(values.Stderr[0]-math.Sqrt(0.008)) > 1e-12 {
 		t.Errorf("%+v", values)
 	}
 }
 
 func TestPoolingNamesItsDoubts(t *testing.T) {
 	const counts = "basis,outcome,count\nX,0,5\n"
-	for cause, other := range map[string]string{"one kind": "pauli,value\nX,0.5\n", "has 2 qubits": "basis,outcome,count\nXX,00,5\n"} {
+	for cause, other := range map[string]string{
+		"one kind": "pauli,value\nX,0.5\n", "has 2 qubits": "basis,outcome,count\nXX,00,5\n",
+	} {
 		if _, err := readPooled(t, counts, other); err == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("want %q, got %v", cause, err)
 		}

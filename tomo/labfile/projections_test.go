@@ -35,7 +35,10 @@ func TestProjections(t *testing.T) {
 }
 
 func TestFaultyProjections(t *testing.T) {
-	for rows, want := range map[string]string{"HX,1,1": "letter 'X'", "H,1,1": "has 1 qubits", "HV,-1,1": "nothing subtracted", "HV,1,0": "not positive", ",1,1": "0 letters"} {
+	for rows, want := range map[string]string{
+		"HX,1,1": "letter 'X'", "H,1,1": "has 1 qubits", "HV,-1,1": "nothing subtracted", "HV,1,0": "not positive",
+		",1,1": "0 letters",
+	} {
 		path := fileWith(t, "projection,count,time\nHH,1,1\n"+rows)
 		_, err := Read(path, Options{})
 		wantError(t, err, path, 3, want)
@@ -44,7 +47,9 @@ func TestFaultyProjections(t *testing.T) {
 
 func TestOptionsThatDoNotApply(t *testing.T) {
 	path := fileWith(t, "pauli,value\nZ,1\n")
-	for want, options := range map[string]Options{"--circular": {Circular: MinusI}, "--reverse-outcomes": {ReverseOutcomes: true}, "--readout": {Readout: path}} {
+	for want, options := range map[string]Options{
+		"--circular": {Circular: MinusI}, "--reverse-outcomes": {ReverseOutcomes: true}, "--readout": {Readout: path},
+	} {
 		_, err := Read(path, options)
 		wantError(t, err, path, 0, want)
 	}

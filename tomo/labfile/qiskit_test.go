@@ -72,12 +72,15 @@ func TestJSONFormatsGiveOneState(t *testing.T) {
 		}
 		byBasis = append(byBasis, fmt.Sprintf(`"%c%c": {%s}`, "ZXY"[left], "ZXY"[right], strings.Join(binary, ",")))
 		list = append(list, circuitJSON(strings.Join(binary, ","), fmt.Sprintf(`"m_idx": [%d, %d]`, right, left)))
-		results = append(results, fmt.Sprintf(`{"data": {"counts": {%s}}, "header": {"metadata": {"m_idx": [%d, %d], "clbits": [3, 4]}}}`,
-			strings.Join(hexadecimal, ","), right, left))
+		results = append(results,
+			fmt.Sprintf(`{"data": {"counts": {%s}}, "header": {"metadata": {"m_idx": [%d, %d], "clbits": [3, 4]}}}`,
+				strings.Join(hexadecimal, ","), right, left))
 	}
 	state, err := density.FromVector(amplitudes)
 	must(t, err)
-	for _, text := range []string{"{" + strings.Join(byBasis, ",") + "}", listJSON(list...), `{"results": ` + listJSON(results...) + "}"} {
+	for _, text := range []string{
+		"{" + strings.Join(byBasis, ",") + "}", listJSON(list...), `{"results": ` + listJSON(results...) + "}",
+	} {
 		if fidelity, err := density.Fidelity(fitJSON(t, []byte(text), true), state); err != nil || fidelity < 0.9999 {
 			t.Errorf("%.40s: fidelity %g, %v", text, fidelity, err)
 		}

@@ -21,7 +21,9 @@ func TestRatesBecomeEvents(t *testing.T) {
 	for _, c := range rateTables {
 		wantReading(t, c.want, c.assumed, c.text)
 	}
-	record, err := Read(fileWith(t, "projection,C4 (kHz),gate_ms\nH,0.07,100\n"), Options{Columns: Columns{"count": "C4", "time": "gate_ms"}})
+	record, err := Read(fileWith(t, "projection,C4 (kHz),gate_ms\nH,0.07,100\n"), Options{
+		Columns: Columns{"count": "C4", "time": "gate_ms"},
+	})
 	must(t, err)
 	if got := describe(record, -1); got != "H 7 100 0" {
 		t.Errorf("named columns gave %s", got)

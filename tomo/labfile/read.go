@@ -72,8 +72,8 @@ func read(sources []source.Source, options Options) (measure.Record, error) {
 	}
 	record.Source().Inputs = append(record.Source().Inputs, confInputs...)
 	if counts, ok := record.(*measure.Counts); ok && options.Readout != "" {
-		err := readout.Add(counts, source.File(options.Readout), tables.Columns(options.Columns), options.ReverseOutcomes)
-		if err != nil {
+		file, columns := source.File(options.Readout), tables.Columns(options.Columns)
+		if err := readout.Add(counts, file, columns, options.ReverseOutcomes); err != nil {
 			return nil, err
 		}
 	}

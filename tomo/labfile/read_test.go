@@ -91,7 +91,8 @@ var soundTables = []struct{ name, text, want, assumed string }{
 	{"wide under a title", "Pauli expectation values\n,0,1\nX,5,7\n", "X 0:5 1:7", ""},
 	{"wide with prefixes", "basis;n_001;n_010;n_110;total\nXYZ;5;0;7;12\nZZX;0;3;0;3\n", someCounts, ""},
 	{"values", "pauli,value\nXI,-0.25\nZY,1.02\n", "XI -0.25 ZY 1.02", ""},
-	{"spreadsheet", "\ufeffPauli expectation values\r\nObservable;Expectation;Std. Err\r\nXI;−0,25;0,01\r\n", "XI -0.25±0.01", ""},
+	{"spreadsheet", "\ufeffPauli expectation values\r\nObservable;Expectation;Std. Err\r\nXI;−0,25;0,01\r\n",
+		"XI -0.25±0.01", ""},
 	{"plain mean", "pauli,value\nX,0.1\nX,0.2\nX,0.6\n", "X 0.3", ""},
 	// The weights are 100 and 25, so the error is 1/√125.
 	{"mean by stderr", "pauli,value,stderr\nX,0.1,0.1\nX,0.6,0.2\n", "X 0.2±0.08944", ""},
@@ -113,10 +114,12 @@ func TestRead(t *testing.T) {
 				t.Errorf("got %s, want %s", got, c.want)
 			}
 			origin := record.Source()
-			if got := strings.Join(origin.Assumptions, "\n"); (got == "") != (c.assumed == "") || !strings.Contains(got, c.assumed) {
+			got := strings.Join(origin.Assumptions, "\n")
+			if (got == "") != (c.assumed == "") || !strings.Contains(got, c.assumed) {
 				t.Errorf("assumed %q, want %q", got, c.assumed)
 			}
-			if input := origin.Inputs[0]; input.Name != path || input.SHA256 != fmt.Sprintf("%x", sha256.Sum256([]byte(c.text))) {
+			input := origin.Inputs[0]
+			if input.Name != path || input.SHA256 != fmt.Sprintf("%x", sha256.Sum256([]byte(c.text))) {
 				t.Errorf("input %+v", input)
 			}
 		})
@@ -186,7 +189,8 @@ func TestErrorsNameFileLineCauseAndRemedy(t *testing.T) {
 func TestReferenceTables(t *testing.T) {
 	ions, err := Read(testenv.Shared(t, "data/ions3/a1.csv"), Options{})
 	must(t, err)
-	if counts, ok := ions.(*measure.Counts); !ok || ions.Qubits() != 3 || len(counts.Settings) != 27 || counts.Shots() != 27*200 {
+	counts, ok := ions.(*measure.Counts)
+	if !ok || ions.Qubits() != 3 || len(counts.Settings) != 27 || counts.Shots() != 27*200 {
 		t.Error("want 27 settings of 200 shots on 3 qubits")
 	}
 	paulis, err := Read(testenv.Shared(t, "data/qiskit/paulis8.csv"), Options{})

@@ -19,7 +19,8 @@ const (
 )
 
 func TestReadout(t *testing.T) {
-	left, right := measure.ReadoutError{P1Given0: 0.01, P0Given1: 0.1}, measure.ReadoutError{P1Given0: 0.02, P0Given1: 0.2}
+	left := measure.ReadoutError{P1Given0: 0.01, P0Given1: 0.1}
+	right := measure.ReadoutError{P1Given0: 0.02, P0Given1: 0.2}
 	counted := func(e measure.ReadoutError) measure.ReadoutError {
 		e.Shots0, e.Shots1 = 100, 100
 		return e
@@ -35,10 +36,13 @@ func TestReadout(t *testing.T) {
 		{soundCalibration, false, []measure.ReadoutError{counted(left), counted(right)}, 1},
 		{soundCalibration, true, []measure.ReadoutError{counted(right), counted(left)}, 2},
 	} {
-		record, err := Read(fileWith(t, twoQubitCounts), Options{Readout: fileWith(t, test.text), ReverseOutcomes: test.reverse})
+		record, err := Read(fileWith(t, twoQubitCounts), Options{
+			Readout: fileWith(t, test.text), ReverseOutcomes: test.reverse,
+		})
 		must(t, err)
 		counts := record.(*measure.Counts)
-		if !slices.Equal(counts.Readout, test.want) || counts.Settings[0].Outcomes[0] != test.outcome || len(counts.Inputs) != 2 || len(counts.Inputs[1].SHA256) != 64 {
+		if !slices.Equal(counts.Readout, test.want) || counts.Settings[0].Outcomes[0] != test.outcome ||
+			len(counts.Inputs) != 2 || len(counts.Inputs[1].SHA256) != 64 {
 			t.Errorf("%+v: got %+v", test, counts)
 		}
 	}

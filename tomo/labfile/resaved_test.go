@@ -21,7 +21,8 @@ var cleanTables = map[string]string{
 	"wide":        "basis,001,010,110\nXYZ,5,0,1207\nZZX,0,3,0",
 	"values":      "pauli,value,stderr\nXI,-0.25,0.01\nZY,1.025,0.125",
 	"projections": "projection,count,time,accidentals\nHV,324,1.5,2\nRD,1200.25,0.5,1.125",
-	"rigetti":     "setting,expectation,std_err\nZ0_3 * Z0_7→(1+0j)*Y7,-0.25,0.01\nZ0_3 * Z0_7→(-0.5+0j)*X3Z7,0.125,0.02",
+	"rigetti": "setting,expectation,std_err\nZ0_3 * Z0_7→(1+0j)*Y7,-0.25,0.01\n" +
+		"Z0_3 * Z0_7→(-0.5+0j)*X3Z7,0.125,0.02",
 	"rates":       "qubit,p1_given_0,p0_given_1\n0,0.01,0.025\n1,0.125,0.04",
 	"calibration": "prepared,outcome,count\n00,00,1200\n00,01,12\n11,11,950\n11,01,31",
 }
@@ -71,7 +72,8 @@ var savingWays = []struct {
 	}},
 	{"Unicode minus", func(s *saving) { s.each(1, strings.NewReplacer("-", "−").Replace) }},
 	{"synonyms", func(s *saving) {
-		synonyms := strings.NewReplacer("count", "coincidences", "outcome", "bitstring", "basis", "setting", "pauli", "observable", "value", "expectation")
+		synonyms := strings.NewReplacer("count", "coincidences", "outcome", "bitstring", "basis", "setting", "pauli",
+			"observable", "value", "expectation")
 		for i, name := range s.rows[0] {
 			s.rows[0][i] = synonyms.Replace(name)
 		}

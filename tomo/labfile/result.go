@@ -77,8 +77,10 @@ func WriteResult(path string, saved *Saved) error {
 		return cannotWrite(path, errNoState)
 	}
 	n, stderr := 1<<saved.State.Qubits(), saved.MatrixStderr
-	if saved.Qubits != saved.State.Qubits() || stderr != nil && (stderr.RawCMatrix().Rows != n || stderr.RawCMatrix().Cols != n) {
-		return cannotWrite(path, errors.New("the summary or the errors are not those of the state; write a bare state with WriteState"))
+	if saved.Qubits != saved.State.Qubits() ||
+		stderr != nil && (stderr.RawCMatrix().Rows != n || stderr.RawCMatrix().Cols != n) {
+		return cannotWrite(path, errors.New("the summary or the errors are not those of the state; "+
+			"write a bare state with WriteState"))
 	}
 	// Empty lists are written as [], so that no reader has to expect null.
 	summary := saved.Summary
@@ -87,14 +89,16 @@ func WriteResult(path string, saved *Saved) error {
 	summary.Warnings = append([]tomo.Warning{}, summary.Warnings...)
 	summaryJSON, summaryErr := json.Marshal(summary)
 	provenanceJSON, provenanceErr := json.Marshal(provenance{
-		Inputs: append([]measure.Input{}, saved.Inputs...), Reading: saved.Reading, Options: saved.Options, Version: saved.Version,
-		Notes: saved.Notes, Target: saved.Target, Command: saved.Command,
+		Inputs: append([]measure.Input{}, saved.Inputs...), Reading: saved.Reading, Options: saved.Options,
+		Version: saved.Version,
+		Notes:   saved.Notes, Target: saved.Target, Command: saved.Command,
 	})
 	diagnosticsJSON, diagnosticsErr := json.Marshal(saved.Diagnostics)
 	if err := errors.Join(summaryErr, provenanceErr, diagnosticsErr); err != nil {
 		return cannotWrite(path, err)
 	}
-	return writeArchive(path, saved.State, saved.MatrixStderr, document{summaryArray, summaryJSON}, document{provenanceArray, provenanceJSON}, document{diagnosticsArray, diagnosticsJSON})
+	return writeArchive(path, saved.State, saved.MatrixStderr, document{summaryArray, summaryJSON},
+		document{provenanceArray, provenanceJSON}, document{diagnosticsArray, diagnosticsJSON})
 }
 
 // WriteState writes a result file for a state that no fit produced. Its summary

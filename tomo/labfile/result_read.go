@@ -32,7 +32,8 @@ func parseResult(content *io.SectionReader) (*Saved, error) {
 		return nil, err
 	}
 	if summary.Qubits != state.Qubits() {
-		return nil, fmt.Errorf("the summary has %d qubits, but the factor has %d; write the result again", summary.Qubits, state.Qubits())
+		return nil, fmt.Errorf("the summary has %d qubits, but the factor has %d; write the result again",
+			summary.Qubits, state.Qubits())
 	}
 	var diagnostics tomo.Diagnostics
 	if archive.Has(diagnosticsArray) {
@@ -69,13 +70,15 @@ func openResult(content *io.SectionReader) (*npz.Archive, error) {
 		return nil, err
 	}
 	if !archive.Has(versionArray) {
-		return nil, fmt.Errorf("the archive has no %s, so it is not a result file; give one that qtomo wrote, or save a state alone with numpy.save", versionArray)
+		return nil, fmt.Errorf("the archive has no %s, so it is not a result file; "+
+			"give one that qtomo wrote, or save a state alone with numpy.save", versionArray)
 	}
 	switch version, err := readMember(archive, versionArray, (*npz.Array).Scalar); {
 	case err != nil:
 		return nil, err
 	case version > formatVersion:
-		return nil, fmt.Errorf("its %s is %g, but this qtomo reads only %d; update qtomo", versionArray, version, formatVersion)
+		return nil, fmt.Errorf("its %s is %g, but this qtomo reads only %d; update qtomo",
+			versionArray, version, formatVersion)
 	case version != formatVersion:
 		return nil, fmt.Errorf("its %s is %g, which no qtomo writes; write the result again", versionArray, version)
 	}

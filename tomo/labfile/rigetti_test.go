@@ -62,7 +62,8 @@ func FuzzRigetti(f *testing.F) {
 		f.Add(c.rows)
 	}
 	f.Fuzz(func(t *testing.T, rows string) {
-		if file, err := parseTable(strings.NewReader(rigettiHeader+rows), nil); err == nil && strings.HasPrefix(file.Format, "Rigetti") {
+		file, err := parseTable(strings.NewReader(rigettiHeader+rows), nil)
+		if err == nil && strings.HasPrefix(file.Format, "Rigetti") {
 			must(t, file.Record.Validate())
 		}
 	})

@@ -30,7 +30,8 @@ func parseState(content *io.SectionReader) (*density.State, error) {
 		}
 		return savedState(archive)
 	default:
-		return nil, errors.New("it is neither an .npy array nor a result file; save a state vector or a density matrix with numpy.save")
+		return nil, errors.New("it is neither an .npy array nor a result file; " +
+			"save a state vector or a density matrix with numpy.save")
 	}
 }
 
@@ -44,7 +45,8 @@ func parseStateArray(content *io.SectionReader) (*density.State, error) {
 		len(shape) == 2 && min(shape[0], shape[1]) == 1 && isDimension(max(shape[0], shape[1]))
 	isMatrix := len(shape) == 2 && shape[0] == shape[1] && isDimension(shape[0])
 	if !isVector && !isMatrix {
-		return nil, fmt.Errorf("an array of shape %.80s is not a state; save a vector of 2^d amplitudes or a 2^d × 2^d matrix, for 1 to %d qubits",
+		return nil, fmt.Errorf("an array of shape %.80s is not a state; "+
+			"save a vector of 2^d amplitudes or a 2^d × 2^d matrix, for 1 to %d qubits",
 			shape, pauli.MaxQubits)
 	}
 	values, err := array.Complex()

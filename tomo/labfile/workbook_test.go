@@ -31,7 +31,8 @@ func (s *saving) workbook(t testing.TB) []byte {
 	for i, row := range slices.Concat(s.above, s.rows) {
 		cells := make([]any, s.indent)
 		for _, cell := range row {
-			if value, err := strconv.ParseFloat(strings.TrimSpace(strings.ReplaceAll(cell, ",", ".")), 64); err == nil && !s.allText {
+			value, err := strconv.ParseFloat(strings.TrimSpace(strings.ReplaceAll(cell, ",", ".")), 64)
+			if err == nil && !s.allText {
 				cells = append(cells, value)
 			} else {
 				cells = append(cells, cell)
@@ -55,16 +56,19 @@ func packSheets(t testing.TB, sheets ...string) []byte {
 		must(t, err)
 	}
 	const relations = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
-	const links = `<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">%s</Relationships>`
+	const links = `<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">` +
+		`%s</Relationships>`
 	var list, targets string
 	for i, sheet := range sheets {
 		add(fmt.Sprintf("xl/worksheets/sheet%d.xml", i), "<worksheet>"+sheet+"</worksheet>")
 		list += fmt.Sprintf(`<sheet name="S%d" sheetId="%d" r:id="r%[1]d"/>`, i, i+1)
 		targets += fmt.Sprintf(`<Relationship Id="r%d" Target="worksheets/sheet%[1]d.xml"/>`, i)
 	}
-	add("_rels/.rels", fmt.Sprintf(links, `<Relationship Id="r" Type="`+relations+`/officeDocument" Target="xl/workbook.xml"/>`))
+	add("_rels/.rels",
+		fmt.Sprintf(links, `<Relationship Id="r" Type="`+relations+`/officeDocument" Target="xl/workbook.xml"/>`))
 	add("xl/_rels/workbook.xml.rels", fmt.Sprintf(links, targets))
-	add("xl/workbook.xml", `<workbook xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main" xmlns:r="`+relations+`"><sheets>`+list+"</sheets></workbook>")
+	add("xl/workbook.xml", `<workbook xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main" xmlns:r="`+
+		relations+`"><sheets>`+list+"</sheets></workbook>")
 	must(t, archive.Close())
 	return content.Bytes()
 }
@@ -149,7 +153,8 @@ func TestWorkbookBombIsNotUnpacked(t *testing.T) {
 	runtime.ReadMemStats(&before)
 	_, err := parseWorkbook(bomb, nil)
 	runtime.ReadMemStats(&after)
-	if allocated := after.TotalAlloc - before.TotalAlloc; !strings.Contains(fmt.Sprint(err), "zip bomb") || allocated > 1<<20 {
+	allocated := after.TotalAlloc - before.TotalAlloc
+	if !strings.Contains(fmt.Sprint(err), "zip bomb") || allocated > 1<<20 {
 		t.Errorf("got %v after allocating %d bytes", err, allocated)
 	}
 }

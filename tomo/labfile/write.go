@@ -27,7 +27,8 @@ func Write(path string, record measure.Record) error {
 		return cannotWrite(path, err)
 	}
 	if counts, ok := record.(*measure.Counts); ok && counts.Readout != nil {
-		return cannotWrite(path, errors.New("no format of counts holds readout errors; write a copy of the record without them"))
+		return cannotWrite(path,
+			errors.New("no format of counts holds readout errors; write a copy of the record without them"))
 	}
 	name, compress := strings.CutSuffix(strings.ToLower(path), ".gz")
 	extension := filepath.Ext(name)

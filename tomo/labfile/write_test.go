@@ -44,9 +44,12 @@ func TestFailedWriteLeavesTheOlderFile(t *testing.T) {
 		"no state":       WriteState(path, nil),
 		"is no state":    WriteResult(path, &Saved{}),
 		"WriteState":     WriteResult(path, &Saved{Result: tomo.Result{State: state}}),
-		"JSON holds":     Write(path+".json", &measure.Expectations{Observables: []pauli.String{z}, Values: []float64{1}, Stderr: []float64{0.1}}),
+		"JSON holds": Write(path+".json", &measure.Expectations{
+			Observables: []pauli.String{z}, Values: []float64{1}, Stderr: []float64{0.1},
+		}),
 	} {
-		if _, refused := errors.AsType[*Error](err); !refused || !strings.Contains(err.Error(), cause) || !strings.Contains(err.Error(), path) {
+		_, refused := errors.AsType[*Error](err)
+		if !refused || !strings.Contains(err.Error(), cause) || !strings.Contains(err.Error(), path) {
 			t.Errorf("error %v, want the path and %q", err, cause)
 		}
 	}

@@ -54,7 +54,8 @@ func OpenArray(r io.Reader, size int64) (*Array, error) {
 		}
 	}
 	if count > size/int64(h.element.size) {
-		return nil, fmt.Errorf("the header declares shape %.80s, but only %d bytes follow; the file is cut short or damaged, so copy or save it again", h.shape, size)
+		return nil, fmt.Errorf("the header declares shape %.80s, but only %d bytes follow; "+
+			"the file is cut short or damaged, so copy or save it again", h.shape, size)
 	}
 	if spare := size - count*int64(h.element.size); spare > 0 {
 		return nil, fmt.Errorf("%d bytes follow the array of shape %.80s; save one array in each file", spare, h.shape)
@@ -115,9 +116,11 @@ func (a *Array) Bytes() ([]byte, error) {
 
 func (a *Array) checkMemory(elementBytes int) error {
 	if a.compressed && a.count > maxInflated/elementBytes {
-		return fmt.Errorf("the compressed array of shape %.80s would take more than %d GiB; save it uncompressed, with numpy.savez", a.shape, maxInflated>>30)
+		return fmt.Errorf("the compressed array of shape %.80s would take more than %d GiB; "+
+			"save it uncompressed, with numpy.savez", a.shape, maxInflated>>30)
 	}
-	return memory.Check(float64(a.count)*float64(elementBytes), fmt.Sprintf("an array of shape %.80s", a.shape), "use a machine with more memory")
+	return memory.Check(float64(a.count)*float64(elementBytes), fmt.Sprintf("an array of shape %.80s", a.shape),
+		"use a machine with more memory")
 }
 
 // stream passes on whole elements in the order of the file.

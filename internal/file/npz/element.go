@@ -64,7 +64,8 @@ func parseElement(descr string) (element, error) {
 	case "O", "O4", "O8":
 		return element{}, errors.New("the array holds pickled Python objects, which are never loaded; " + remedy)
 	case "f12", "f16", "c24", "c32":
-		return element{}, errors.New("the array holds long doubles, whose layout depends on the machine that wrote them; " + remedy)
+		return element{}, errors.New(
+			"the array holds long doubles, whose layout depends on the machine that wrote them; " + remedy)
 	case "":
 		return element{}, errors.New("the array holds records with named fields, not numbers; " + remedy)
 	default:

@@ -61,7 +61,8 @@ func readHeader(r io.Reader) (header, int64, error) {
 		width = 2
 	case 2, 3:
 	default:
-		return header{}, 0, fmt.Errorf("version %d of the .npy format is unknown; save the array in version 1, 2 or 3", version)
+		return header{}, 0, fmt.Errorf("version %d of the .npy format is unknown; save the array in version 1, 2 or 3",
+			version)
 	}
 	if _, err := io.ReadFull(r, length[:width]); err != nil {
 		return header{}, 0, damaged(err)
@@ -79,7 +80,8 @@ func readHeader(r io.Reader) (header, int64, error) {
 }
 
 func parseHeader(text string) (header, error) {
-	descr, order, shape := descrEntry.FindStringSubmatch(text), orderEntry.FindStringSubmatch(text), shapeEntry.FindStringSubmatch(text)
+	descr, order := descrEntry.FindStringSubmatch(text), orderEntry.FindStringSubmatch(text)
+	shape := shapeEntry.FindStringSubmatch(text)
 	if descr == nil || order == nil || shape == nil {
 		return header{}, errHeader
 	}

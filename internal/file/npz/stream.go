@@ -19,7 +19,8 @@ func (a *Array) IsText() bool { return a.element.kind >= bytesKind }
 // CheckSize refuses an array that would inflate as a bomb does.
 func (a *Array) CheckSize() error {
 	if a.suspect && (a.count > maxSuspectElements || a.count*a.element.size > maxSuspectBytes) {
-		return fmt.Errorf("the array of shape %.80s is compressed more than %d-fold, as a zip bomb is; if it is sound, save it with numpy.savez", a.shape, suspectRatio)
+		return fmt.Errorf("the array of shape %.80s is compressed more than %d-fold, as a zip bomb is; "+
+			"if it is sound, save it with numpy.savez", a.shape, suspectRatio)
 	}
 	return nil
 }

@@ -46,7 +46,9 @@ func ParsePrinted(cell string) (p Printed, ok bool) {
 	whole, fraction, _ := strings.Cut(strings.ReplaceAll(mantissa, ",", "."), ".")
 	// No exponent counts as 0.
 	shift, _ := strconv.ParseInt(exponent, 10, 16)
-	p = Printed{Value: n.value, Decimals: len(fraction) - int(shift), Digits: len(strings.TrimLeft(whole+fraction, "+-0"))}
+	p = Printed{
+		Value: n.value, Decimals: len(fraction) - int(shift), Digits: len(strings.TrimLeft(whole+fraction, "+-0")),
+	}
 	if isPercent {
 		p.Value, p.Decimals = p.Value/100, p.Decimals+2
 	}

@@ -31,7 +31,9 @@ func newHeader(row Row) *Header {
 // "%" and "×1000" do, stays, so that the column is not taken at face value.
 func key(name string) string {
 	name = Narrow(name)
-	if stem, unit := splitUnit(name); unit.Hertz > 0 || unit.Seconds > 0 && lasting.MatchString(stem) || strings.ContainsAny(name, "([") && !strings.ContainsAny(unit.Label, "%0123456789") {
+	stem, unit := splitUnit(name)
+	if unit.Hertz > 0 || unit.Seconds > 0 && lasting.MatchString(stem) ||
+		strings.ContainsAny(name, "([") && !strings.ContainsAny(unit.Label, "%0123456789") {
 		name = stem
 	}
 	return strings.Map(func(r rune) rune {

@@ -85,7 +85,8 @@ func (l *lines) fill() {
 	case zero >= 0:
 		l.err = fileerr.AtLine(line, "a zero byte shows that this is not plain text; save the table as CSV")
 	case len(l.rest) > maxLineBytes:
-		l.err = fileerr.AtLine(line, "the line is longer than %d MiB; save the table as CSV, with one row on each line", maxLineBytes>>20)
+		l.err = fileerr.AtLine(line, "the line is longer than %d MiB; save the table as CSV, with one row on each line",
+			maxLineBytes>>20)
 	}
 }
 

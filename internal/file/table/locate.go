@@ -126,7 +126,8 @@ func hasUnnamedIndex(rows *textRows, first [][]string) bool {
 		return false
 	}
 	index, err := strconv.Atoi(first[0][0])
-	return err == nil && (index == 0 || index == 1) && first[1][0] == strconv.Itoa(index+1) && first[0][rows.width] != ""
+	return err == nil && (index == 0 || index == 1) && first[1][0] == strconv.Itoa(index+1) &&
+		first[0][rows.width] != ""
 }
 
 // cutSep reads the line by which a file tells Excel its delimiter.

@@ -63,13 +63,15 @@ func (t *Table) parseNumber(column Column) (float64, error) {
 	case cell == "":
 		return 0, t.errorf("column %s is empty; fill it in, or remove the row", fileerr.Quote(t.Header.Cells[column]))
 	case !ok:
-		return 0, t.errorf("%s in column %s is not a finite real number; correct it, or remove the row", fileerr.Quote(cell), fileerr.Quote(t.Header.Cells[column]))
+		return 0, t.errorf("%s in column %s is not a finite real number; correct it, or remove the row",
+			fileerr.Quote(cell), fileerr.Quote(t.Header.Cells[column]))
 	case kind == Amount && n.doubt != 0:
 		return t.settle(n, cell)
 	}
 	t.marks.observe(n, kind, cell)
 	if n.decimal != 0 && n.decimal == t.marks.groups {
-		return 0, t.errorf("%s has the decimal mark %q, which separates thousands in the rows above; write all numbers one way", fileerr.Quote(cell), n.decimal)
+		return 0, t.errorf("%s has the decimal mark %q, which separates thousands in the rows above; "+
+			"write all numbers one way", fileerr.Quote(cell), n.decimal)
 	}
 	return n.value, nil
 }
@@ -122,14 +124,19 @@ func (t *Table) settle(n numeral, cell string) (float64, error) {
 	case same && !other:
 		return n.value, nil
 	case other && !same:
-		t.notes = append(t.notes, fmt.Sprintf("read %q as a separator of thousands, since the decimal mark is %q", n.doubt, otherMark(n.doubt)))
+		t.notes = append(t.notes, fmt.Sprintf("read %q as a separator of thousands, since the decimal mark is %q",
+			n.doubt, otherMark(n.doubt)))
 	case !same && m.groups == 0 && m.small && !m.large && !pointImplied:
 		// A format with three decimals would have given them to the small amounts too.
-		t.assumptions = append(t.assumptions, fmt.Sprintf("read %s in line %d as %.0f, since the smaller numbers have no decimals; save without separators of thousands to leave no doubt", fileerr.Quote(cell), t.Line(), n.grouped))
+		t.assumptions = append(t.assumptions, fmt.Sprintf("read %s in line %d as %.0f, "+
+			"since the smaller numbers have no decimals; save without separators of thousands to leave no doubt",
+			fileerr.Quote(cell), t.Line(), n.grouped))
 	case !same && pointImplied:
 		return n.value, nil
 	default:
-		return 0, t.errorf("%s could be %g or %.0f, and the other numbers do not tell which; save the table without separators of thousands or needless decimals", fileerr.Quote(cell), n.value, n.grouped)
+		return 0, t.errorf("%s could be %g or %.0f, and the other numbers do not tell which; "+
+			"save the table without separators of thousands or needless decimals", fileerr.Quote(cell), n.value,
+			n.grouped)
 	}
 	m.groups = n.doubt
 	return n.grouped, nil

@@ -243,7 +243,8 @@ func (t *Table) checkStorage() error {
 		case how == uncalculated:
 			fault = "has a formula without a saved result; open the workbook in a spreadsheet program and save it"
 		case how == merged && t.kinds[i] != Text:
-			fault = "is merged with the row above, so its number could be a total or that of each row; give each row its own"
+			fault = "is merged with the row above, so its number could be a total or that of each row; " +
+				"give each row its own"
 		default:
 			continue
 		}

@@ -85,13 +85,15 @@ func (t *Table) Next() bool {
 func (t *Table) checkWidth(filled []string) error {
 	switch {
 	case len(t.row.Cells) < t.needed:
-		return t.errorf("the row has %d of the header's %d cells; complete it, or start it with # if it is a remark", len(t.row.Cells), t.named)
+		return t.errorf("the row has %d of the header's %d cells; complete it, or start it with # if it is a remark",
+			len(t.row.Cells), t.named)
 	case len(filled) <= t.named:
 		return nil
 	// A remark may stand in a column without a name, but a number there is
 	// likely the second half of one that a comma split.
 	case len(filled) > len(t.kinds) || hasNumber(filled[t.named:t.named+1]):
-		return t.errorf("the row has %d cells, but the header names %d; name every column, and put quotes around a number that holds the delimiter", len(filled), t.named)
+		return t.errorf("the row has %d cells, but the header names %d; "+
+			"name every column, and put quotes around a number that holds the delimiter", len(filled), t.named)
 	default:
 		return nil
 	}

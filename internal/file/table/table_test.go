@@ -130,7 +130,8 @@ func TestFaultsNameTheirLine(t *testing.T) {
 		{"name,number,Number\na,1,2\n", 1, "could both be"},
 	} {
 		_, err := readAll(strings.NewReader(c.text), Amount)
-		if fault, ok := errors.AsType[*fileerr.Error](err); !ok || fault.Line != c.line || !strings.Contains(err.Error(), c.want) {
+		fault, ok := errors.AsType[*fileerr.Error](err)
+		if !ok || fault.Line != c.line || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%q: error %v, want %q in line %d", c.text, err, c.want, c.line)
 		}
 	}
@@ -138,7 +139,8 @@ func TestFaultsNameTheirLine(t *testing.T) {
 
 func TestFailedReadIsNotTheEnd(t *testing.T) {
 	broken := errors.New("broken")
-	if _, err := readAll(io.MultiReader(strings.NewReader(plain), iotest.ErrReader(broken)), Fraction); !errors.Is(err, broken) {
+	_, err := readAll(io.MultiReader(strings.NewReader(plain), iotest.ErrReader(broken)), Fraction)
+	if !errors.Is(err, broken) {
 		t.Errorf("error %v", err)
 	}
 }
@@ -150,7 +152,9 @@ func FuzzTable(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) {
 		for _, kind := range []Kind{Fraction, Amount} {
 			whole, err := readAll(strings.NewReader(text), kind)
-			if slices.ContainsFunc(whole, func(e entry) bool { return math.IsNaN(e.number) || math.IsInf(e.number, 0) }) {
+			if slices.ContainsFunc(whole, func(e entry) bool {
+				return math.IsNaN(e.number) || math.IsInf(e.number, 0)
+			}) {
 				t.Errorf("not finite: %v", whole)
 			}
 			bytewise, otherErr := readAll(iotest.OneByteReader(strings.NewReader(text)), kind)

@@ -72,7 +72,8 @@ func (t *textRows) next() (Row, error) {
 		cells = t.align(cells, line)
 		if t.delimiter == ' ' && len(cells) < t.width && len(cells) > 0 {
 			// Spaces do not show which cell is the missing one.
-			return Row{}, fileerr.AtLine(number, "the row has %d cells, but the header has %d; fill in every cell, or separate the cells by commas", len(cells), t.width)
+			return Row{}, fileerr.AtLine(number, "the row has %d cells, but the header has %d; "+
+				"fill in every cell, or separate the cells by commas", len(cells), t.width)
 		}
 		return Row{Line: number, Cells: cells}, nil
 	}

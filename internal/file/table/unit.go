@@ -26,7 +26,8 @@ var hertzIn = map[string]float64{"hz": 1, "cps": 1, "khz": 1e3, "kcps": 1e3, "mh
 
 var (
 	// perTime finds the unit of time in "1/s", "counts per second" and "s^-1".
-	perTime = regexp.MustCompile(`^(?:(?:1|#|c|cts|counts?|events|pairs|coincidences)?[ _]*(?:/|per)[ _]*(\pL+)|(\pL+)(?:\^?[-−]1|⁻¹))$`)
+	perTime = regexp.MustCompile(
+		`^(?:(?:1|#|c|cts|counts?|events|pairs|coincidences)?[ _]*(?:/|per)[ _]*(\pL+)|(\pL+)(?:\^?[-−]1|⁻¹))$`)
 	// lasting tells "time_h" from "counts_H", whose end is no unit.
 	lasting = regexp.MustCompile(`(?i)time|duration|exposure`)
 	// unitSuffix finds what may be a unit in "counts/s", "counts per second" and "time_ms".

@@ -66,7 +66,8 @@ func OpenWorkbook(content *io.SectionReader, accept func(*Header) bool) (*Table,
 		}
 	}
 	if len(filled) > 1 {
-		return nil, fmt.Errorf("sheets %s each hold a table, and may be different experiments; save each as a file of its own, and name those to pool", strings.Join(names, ", "))
+		return nil, fmt.Errorf("sheets %s each hold a table, and may be different experiments; "+
+			"save each as a file of its own, and name those to pool", strings.Join(names, ", "))
 	}
 	if tables := append(filled, blank...); len(tables) > 0 {
 		return tables[0], nil
@@ -93,9 +94,11 @@ func checkPacking(content *io.SectionReader) error {
 	}
 	switch {
 	case total > maxUnpackedBytes:
-		return fmt.Errorf("the workbook unpacks to more than the limit of %d MiB; save the table as CSV", maxUnpackedBytes>>20)
+		return fmt.Errorf("the workbook unpacks to more than the limit of %d MiB; save the table as CSV",
+			maxUnpackedBytes>>20)
 	case overpacked > maxOverpackedBytes, total > maxOverpackedBytes+maxPackingRatio*uint64(content.Size()):
-		return fmt.Errorf("the workbook unpacks to more than the limit of %d times its size, as a zip bomb does; save the table as CSV", maxPackingRatio)
+		return fmt.Errorf("the workbook unpacks to more than the limit of %d times its size, as a zip bomb does; "+
+			"save the table as CSV", maxPackingRatio)
 	default:
 		return nil
 	}

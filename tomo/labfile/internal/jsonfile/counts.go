@@ -34,7 +34,8 @@ func (c *countsByBasis) readBasis(s *scanner, letters pauli.String) error {
 	qubits := letters.Qubits()
 	return readHistogram(s, func(entry countEntry) error {
 		if !entry.fits(qubits) {
-			return fileerr.AtLine(entry.line, "outcome %s has %d bits, but basis %q has %d qubits; give one bit for each letter",
+			return fileerr.AtLine(entry.line, "outcome %s has %d bits, but basis %q has %d qubits; "+
+				"give one bit for each letter",
 				fileerr.Quote(entry.key), entry.width, letters, qubits)
 		}
 		outcome := uint32(0)

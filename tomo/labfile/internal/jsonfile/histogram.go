@@ -64,7 +64,8 @@ func readHistogram(s *scanner, visit func(countEntry) error) error {
 	return s.object(`a map of counts such as {"01": 37}`, func(key string) error {
 		entry, ok := parseCountKey(key)
 		if !ok {
-			return s.errorf(`outcome %s is not a bit string; write 0 or 1 for each qubit, as in {"01": 37}, or a number after 0x or 0b`, fileerr.Quote(key))
+			return s.errorf(`outcome %s is not a bit string; `+
+				`write 0 or 1 for each qubit, as in {"01": 37}, or a number after 0x or 0b`, fileerr.Quote(key))
 		}
 		count, err := s.number("a count")
 		if err != nil {

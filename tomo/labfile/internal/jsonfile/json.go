@@ -41,7 +41,8 @@ func Recognize(head []byte) bool {
 	}
 	rest := bytes.TrimLeft(head[1:], space)
 	firstLine, _, _ := bytes.Cut(head, []byte("\n"))
-	return len(rest) == 0 || len(bytes.TrimSpace(firstLine)) == 1 || strings.IndexByte(`{["'`, rest[0]) >= 0 || json.Valid(head)
+	return len(rest) == 0 || len(bytes.TrimSpace(firstLine)) == 1 || strings.IndexByte(`{["'`, rest[0]) >= 0 ||
+		json.Valid(head)
 }
 
 // Read reads a text in UTF-8 to its end.
@@ -84,7 +85,8 @@ func readRootObject(s *scanner) (format.File, error) {
 	}
 	switch {
 	case o.qiskit != nil && o.first.Seen():
-		return format.File{}, fileerr.AtLine(o.first.Line, `the setting %s stands beside Qiskit's "results"; give each a file of its own`, fileerr.Quote(o.first.Cell))
+		return format.File{}, fileerr.AtLine(o.first.Line, `the setting %s stands beside Qiskit's "results"; `+
+			`give each a file of its own`, fileerr.Quote(o.first.Cell))
 	case o.qiskit != nil:
 		return o.qiskit.file("Qiskit result")
 	case o.stray.Seen():
@@ -103,7 +105,8 @@ func readRootObject(s *scanner) (format.File, error) {
 }
 
 func (o *rootObject) explainStray() error {
-	return fileerr.AtLine(o.stray.Line, "the key %s is neither a basis nor a Pauli string, which have only the letters I, X, Y and Z; %s", fileerr.Quote(o.stray.Cell), examples)
+	return fileerr.AtLine(o.stray.Line, "the key %s is neither a basis nor a Pauli string, "+
+		"which have only the letters I, X, Y and Z; %s", fileerr.Quote(o.stray.Cell), examples)
 }
 
 func (o *rootObject) readMember(key string) error {
@@ -138,7 +141,8 @@ func (o *rootObject) readMember(key string) error {
 	case next != '{' && o.counts.mentions == 0:
 		return o.values.read(o.s, setting)
 	}
-	return fileerr.AtLine(line, "of the keys %s and %s, only one holds counts; give counts for every key, or a value for every key", fileerr.Quote(o.first.Cell), fileerr.Quote(key))
+	return fileerr.AtLine(line, "of the keys %s and %s, only one holds counts; "+
+		"give counts for every key, or a value for every key", fileerr.Quote(o.first.Cell), fileerr.Quote(key))
 }
 
 func (o *rootObject) skipMember(line int, key string) error {

@@ -40,12 +40,14 @@ func (c *qiskitCircuit) checkWidth(width, highest int) error {
 	}
 	for _, entry := range c.counts {
 		if !entry.fits(width) {
-			return fileerr.AtLine(entry.line, "outcome %s has %d bits, but its circuit has %d; give every key the same bits, and list the measured ones in clbits",
+			return fileerr.AtLine(entry.line, "outcome %s has %d bits, but its circuit has %d; "+
+				"give every key the same bits, and list the measured ones in clbits",
 				fileerr.Quote(entry.key), entry.width, width)
 		}
 	}
 	if highest >= width {
-		return fileerr.AtLine(c.line, "clbits names bit %d, but the outcomes have only %d bits; export the counts without marginalizing them", highest, width)
+		return fileerr.AtLine(c.line, "clbits names bit %d, but the outcomes have only %d bits; "+
+			"export the counts without marginalizing them", highest, width)
 	}
 	return nil
 }
@@ -80,7 +82,8 @@ func (r *qiskitRun) add(c *qiskitCircuit) error {
 	case m.prepared != "":
 		return r.calibration.add(c)
 	}
-	return fileerr.AtLine(c.line, `this circuit has counts, but no "m_idx" in its metadata to tell the basis; %s`, examples)
+	return fileerr.AtLine(c.line, `this circuit has counts, but no "m_idx" in its metadata to tell the basis; %s`,
+		examples)
 }
 
 func (r *qiskitRun) addSetting(c *qiskitCircuit) error {
@@ -95,9 +98,11 @@ func (r *qiskitRun) addSetting(c *qiskitCircuit) error {
 	qubits := len(m.axes)
 	switch {
 	case qubits != len(r.first.axes):
-		return fileerr.AtLine(c.line, "m_idx has %d qubits, but the one of the circuit in line %d has %d; give each experiment a file of its own", qubits, r.firstLine, len(r.first.axes))
+		return fileerr.AtLine(c.line, "m_idx has %d qubits, but the one of the circuit in line %d has %d; "+
+			"give each experiment a file of its own", qubits, r.firstLine, len(r.first.axes))
 	case !slices.Equal(m.component, r.first.component) || !slices.Equal(m.measured, r.first.measured):
-		return fileerr.AtLine(c.line, "this circuit and the one in line %d differ in composite_index or m_qubits, so they measure different states; give each experiment a file of its own", r.firstLine)
+		return fileerr.AtLine(c.line, "this circuit and the one in line %d differ in composite_index or m_qubits, "+
+			"so they measure different states; give each experiment a file of its own", r.firstLine)
 	}
 	clbits, width := m.clbits, 0
 	if clbits == nil {
@@ -107,7 +112,8 @@ func (r *qiskitRun) addSetting(c *qiskitCircuit) error {
 			clbits = append(clbits, i)
 		}
 		if c.slots > qubits {
-			return fileerr.AtLine(c.line, "the circuit has %d classical bits for %d qubits; list the measured ones in clbits", c.slots, qubits)
+			return fileerr.AtLine(c.line, "the circuit has %d classical bits for %d qubits; "+
+				"list the measured ones in clbits", c.slots, qubits)
 		}
 	}
 	if err := c.checkWidth(width, slices.Max(clbits)); err != nil {
@@ -141,7 +147,8 @@ func (r *qiskitRun) file(name string) (format.File, error) {
 		counts.QubitLabels = append(counts.QubitLabels, fmt.Sprintf("q%d", qubit))
 	}
 	if r.first.measured == nil {
-		counts.Notes = append(counts.Notes, "the file does not name physical qubits: q0, on the right, is the first that the experiment measures")
+		counts.Notes = append(counts.Notes,
+			"the file does not name physical qubits: q0, on the right, is the first that the experiment measures")
 	}
 	if r.counts.marginal {
 		counts.Notes = append(counts.Notes, "summed over the classical bits that are not in clbits")

@@ -23,7 +23,8 @@ func (q *qiskitCalibration) add(c *qiskitCircuit) error {
 		q.line, q.qubits = c.line, make([]tally.Readout, len(label))
 	}
 	if len(label) != len(q.qubits) {
-		return fileerr.AtLine(c.line, "state_label has %d qubits, but the one of the circuit in line %d has %d; keep one calibration", len(label), q.line, len(q.qubits))
+		return fileerr.AtLine(c.line, "state_label has %d qubits, but the one of the circuit in line %d has %d; "+
+			"keep one calibration", len(label), q.line, len(q.qubits))
 	}
 	if err := c.checkWidth(len(label), 0); err != nil {
 		return err
@@ -51,8 +52,11 @@ func (q *qiskitCalibration) apply(counts *measure.Counts, tomography *qiskitMeta
 	qubits := counts.Qubits()
 	named := tomography.measured != nil && len(tomography.calibrated) == len(q.qubits)
 	if !named && len(q.qubits) != qubits {
-		return fileerr.AtLine(q.line, "the calibration has %d qubits and the tomography %d, and the file does not say which are which; "+
-			`add the experiment's "physical_qubits" and "m_qubits" to each circuit's metadata, as docs/json.md shows`, len(q.qubits), qubits)
+		return fileerr.AtLine(q.line,
+			"the calibration has %d qubits and the tomography %d, and the file does not say which are which; "+
+				`add the experiment's "physical_qubits" and "m_qubits" to each circuit's metadata, `+
+				`as docs/json.md shows`,
+			len(q.qubits), qubits)
 	}
 	counts.Readout = make([]measure.ReadoutError, qubits)
 	for position := range qubits {
@@ -60,15 +64,18 @@ func (q *qiskitCalibration) apply(counts *measure.Counts, tomography *qiskitMeta
 		if named {
 			index = slices.Index(tomography.calibrated, tomography.measured[index])
 			if index < 0 {
-				return fileerr.AtLine(q.line, "%s is in m_qubits but not in physical_qubits; calibrate every measured qubit", label)
+				return fileerr.AtLine(q.line, "%s is in m_qubits but not in physical_qubits; "+
+					"calibrate every measured qubit", label)
 			}
 		}
 		if bit := q.qubits[index].Unprepared(); bit >= 0 {
-			return fileerr.AtLine(q.line, "the calibration never prepares %s in %d; export all of its circuits, or none", label, bit)
+			return fileerr.AtLine(q.line, "the calibration never prepares %s in %d; "+
+				"export all of its circuits, or none", label, bit)
 		}
 		rates := q.qubits[index].Rates()
 		if rates.P1Given0+rates.P0Given1 >= 1 {
-			return fileerr.AtLine(q.line, "%s is misread at the rates %.3g and %.3g, which is no better than chance; check each state_label", label, rates.P1Given0, rates.P0Given1)
+			return fileerr.AtLine(q.line, "%s is misread at the rates %.3g and %.3g, which is no better than chance; "+
+				"check each state_label", label, rates.P1Given0, rates.P0Given1)
 		}
 		counts.Readout[position] = rates
 	}

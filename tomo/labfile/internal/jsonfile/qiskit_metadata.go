@@ -44,7 +44,8 @@ func (m *qiskitMetadata) read(s *scanner) error {
 			return s.array("a list", func() error { return cmp.Or(s.skip(), s.errorf("%s", message)) })
 		}
 	}
-	const parallel = "this is a ParallelExperiment, which is not supported; export the data() of each of its child_data() to a file of its own"
+	const parallel = "this is a ParallelExperiment, which is not supported; " +
+		"export the data() of each of its child_data() to a file of its own"
 	parts := 0
 	return s.fields("an object of metadata", fieldReaders{
 		"m_idx":           list("m_idx", &m.axes),
@@ -52,7 +53,8 @@ func (m *qiskitMetadata) read(s *scanner) error {
 		"m_qubits":        list("m_qubits", &m.measured),
 		"physical_qubits": list("physical_qubits", &m.calibrated),
 		"composite_index": list("composite_index", &m.component),
-		"p_idx":           refuse("p_idx marks process tomography, which is not supported; give the data of a StateTomography"),
+		"p_idx": refuse("p_idx marks process tomography, which is not supported; " +
+			"give the data of a StateTomography"),
 		"cond_clbits": refuse("cond_clbits marks conditional tomography, which is not supported; " +
 			"keep the shots of one condition, or of all for the average state, and set cond_clbits to null"),
 		"composite_clbits": refuse(parallel),
@@ -68,7 +70,8 @@ func (m *qiskitMetadata) read(s *scanner) error {
 		"state_label": func() (err error) {
 			m.prepared, err = s.scalar("a bit string")
 			if err == nil && (m.prepared == "" || strings.Trim(m.prepared, "01") != "") {
-				return s.errorf("state_label %s is not a bit string; write 0 or 1 for each prepared qubit", fileerr.Quote(m.prepared))
+				return s.errorf("state_label %s is not a bit string; write 0 or 1 for each prepared qubit",
+					fileerr.Quote(m.prepared))
 			}
 			return err
 		},
@@ -89,7 +92,8 @@ func (m *qiskitMetadata) basis(line int) (pauli.String, error) {
 	letters := make([]byte, len(m.axes))
 	for i, axis := range m.axes {
 		if axis >= len(axes) {
-			return pauli.String{}, fileerr.AtLine(line, "m_idx has %d, but only 0 = Z, 1 = X and 2 = Y are known; measure in the PauliMeasurementBasis", axis)
+			return pauli.String{}, fileerr.AtLine(line, "m_idx has %d, but only 0 = Z, 1 = X and 2 = Y are known; "+
+				"measure in the PauliMeasurementBasis", axis)
 		}
 		letters[len(letters)-1-i] = axes[axis]
 	}
@@ -103,7 +107,8 @@ func (m *qiskitMetadata) basis(line int) (pauli.String, error) {
 	}{{"clbits", m.clbits}, {"m_qubits", m.measured}} {
 		distinct := len(slices.Compact(slices.Sorted(slices.Values(list.entries))))
 		if list.entries != nil && (len(list.entries) != len(letters) || distinct != len(letters)) {
-			return basis, fileerr.AtLine(line, "%s has %d entries, %d of them distinct, but m_idx has %d; give one of its own to each qubit",
+			return basis, fileerr.AtLine(line, "%s has %d entries, %d of them distinct, but m_idx has %d; "+
+				"give one of its own to each qubit",
 				list.name, len(list.entries), distinct, len(letters))
 		}
 	}

@@ -38,7 +38,8 @@ func (s *scanner) errorf(format string, args ...any) error {
 // cutShort explains an error of the reader, met where more text must follow.
 func (s *scanner) cutShort(err error) error {
 	if errors.Is(err, io.EOF) {
-		return s.errorf("the JSON ends before it is complete; copy or export the file again, and close it after writing")
+		return s.errorf("the JSON ends before it is complete; " +
+			"copy or export the file again, and close it after writing")
 	}
 	return err
 }
@@ -97,7 +98,8 @@ func (s *scanner) end() error {
 	case err != nil:
 		return err
 	}
-	return s.errorf("%s follows the end of the JSON; remove it, or give each JSON value a file of its own", s.upcoming())
+	return s.errorf("%s follows the end of the JSON; remove it, or give each JSON value a file of its own",
+		s.upcoming())
 }
 
 // sequence calls item for each of the items between two brackets.
@@ -107,7 +109,8 @@ func (s *scanner) sequence(opening, closing byte, wanted string, item func() err
 	}
 	s.depth++
 	if s.depth > maxDepth {
-		return s.errorf("the JSON is nested more than %d deep, which no measurements are; export only the counts and their settings", maxDepth)
+		return s.errorf("the JSON is nested more than %d deep, which no measurements are; "+
+			"export only the counts and their settings", maxDepth)
 	}
 	// A comma before the closing bracket, as editing leaves it, has only one reading.
 	for !s.take(closing) {
@@ -193,7 +196,8 @@ func (s *scanner) scanString() (hasEscapes bool, err error) {
 }
 
 func (s *scanner) tooLong() error {
-	return s.errorf("%s is longer than the limit of %d bytes; export only the counts and their settings", fileerr.Quote(string(s.token)), maxToken)
+	return s.errorf("%s is longer than the limit of %d bytes; export only the counts and their settings",
+		fileerr.Quote(string(s.token)), maxToken)
 }
 
 func (s *scanner) restOfString() (string, error) {
@@ -221,7 +225,9 @@ func (s *scanner) scalar(wanted string) (string, error) {
 		if err != nil {
 			return "", s.cutShort(err)
 		}
-		if letter := c | 0x20; '0' <= c && c <= '9' || 'a' <= letter && letter <= 'z' || c == '-' || c == '+' || c == '.' || c >= utf8.RuneSelf {
+		letter := c | 0x20
+		if '0' <= c && c <= '9' || 'a' <= letter && letter <= 'z' || c == '-' || c == '+' || c == '.' ||
+			c >= utf8.RuneSelf {
 			s.token = append(s.token, c)
 			continue
 		}
@@ -245,7 +251,8 @@ func (s *scanner) number(wanted string) (float64, error) {
 	}
 	value, err := strconv.ParseFloat(strings.ReplaceAll(strings.TrimSpace(text), "−", "-"), 64)
 	if errors.Is(err, strconv.ErrSyntax) || strings.ContainsAny(text, "xX_") {
-		return 0, s.errorf("found %s where %s belongs; write a plain real number, such as 37 or -0.25", fileerr.Quote(text), wanted)
+		return 0, s.errorf("found %s where %s belongs; write a plain real number, such as 37 or -0.25",
+			fileerr.Quote(text), wanted)
 	}
 	return value, nil
 }
@@ -266,7 +273,8 @@ func (s *scanner) skip() error {
 		return err
 	}
 	if _, err := strconv.ParseFloat(text, 64); errors.Is(err, strconv.ErrSyntax) {
-		return s.errorf("%s is not a JSON value; put it in double quotes, or write the file with json.dump", fileerr.Quote(text))
+		return s.errorf("%s is not a JSON value; put it in double quotes, or write the file with json.dump",
+			fileerr.Quote(text))
 	}
 	return nil
 }

@@ -13,7 +13,8 @@ type valuesByObservable struct {
 
 func (v *valuesByObservable) read(s *scanner, observable pauli.String) error {
 	if earlier, ok := v.lines[observable]; ok {
-		return s.errorf("%s already has a value in line %d; keep one, or use a table, where repeats are averaged", observable, earlier)
+		return s.errorf("%s already has a value in line %d; keep one, or use a table, where repeats are averaged",
+			observable, earlier)
 	}
 	value, err := s.number("an expectation value")
 	if err != nil {

@@ -33,7 +33,8 @@ func (b *builder) assume(format string, args ...any) {
 func (b *builder) build(conf *Conf) error {
 	rows, entries := b.settings[keyRows], b.settings[keyEntries]
 	if rows.kind == absent && entries.kind == absent {
-		return errors.New("it holds settings but no tomo_input or data; give the file with the counts, and this one with --conf")
+		return errors.New("it holds settings but no tomo_input or data; " +
+			"give the file with the counts, and this one with --conf")
 	}
 	if conf != nil {
 		b.merge(conf)
@@ -121,7 +122,9 @@ func accidentals(singles []float64, window, time float64) float64 {
 }
 
 // perColumn returns a setting's number for each coincidence column.
-func (b *builder) perColumn(setting value, name key, columns int, read func(value, string) (float64, error)) ([]float64, error) {
+func (b *builder) perColumn(
+	setting value, name key, columns int, read func(value, string) (float64, error),
+) ([]float64, error) {
 	numbers, err := readAll(setting.elements(), string(name), read)
 	switch {
 	case err != nil:
@@ -131,10 +134,12 @@ func (b *builder) perColumn(setting value, name key, columns int, read func(valu
 	case !pool.Varies(numbers):
 		return slices.Repeat(numbers[:1], columns), nil
 	case columns == 1:
-		b.assume("%s has %d numbers, but one detector for each qubit gives one coincidence; took the first", name, len(numbers))
+		b.assume("%s has %d numbers, but one detector for each qubit gives one coincidence; took the first",
+			name, len(numbers))
 		return numbers[:1], nil
 	default:
-		return nil, setting.errorf("%s has %d numbers; give one for each of the %d coincidences", name, len(numbers), columns)
+		return nil, setting.errorf("%s has %d numbers; give one for each of the %d coincidences",
+			name, len(numbers), columns)
 	}
 }
 

@@ -41,12 +41,15 @@ func (b *builder) readCrosstalk() (crosstalk, error) {
 		return nil, nil
 	}
 	if b.qubits > maxCrosstalkQubits {
-		return nil, given.errorf("there is crosstalk on %d qubits, and the limit is %d; remove it", b.qubits, maxCrosstalkQubits)
+		return nil, given.errorf("there is crosstalk on %d qubits, and the limit is %d; remove it",
+			b.qubits, maxCrosstalkQubits)
 	}
 	size := 1 << b.qubits
 	for _, matrix := range matrices {
-		if whole, perQubit := len(matrices) == 1 && len(matrix) == size, len(matrices) == b.qubits && len(matrix) == 2; !whole && !perQubit {
-			return nil, given.errorf("Crosstalk does not fit %d qubits; give one %d × %[2]d matrix, or a 2 × 2 matrix for each qubit", b.qubits, size)
+		whole, perQubit := len(matrices) == 1 && len(matrix) == size, len(matrices) == b.qubits && len(matrix) == 2
+		if !whole && !perQubit {
+			return nil, given.errorf("Crosstalk does not fit %d qubits; "+
+				"give one %d × %[2]d matrix, or a 2 × 2 matrix for each qubit", b.qubits, size)
 		}
 	}
 	weights := make(crosstalk, size)
@@ -57,7 +60,8 @@ func (b *builder) readCrosstalk() (crosstalk, error) {
 		}
 		sum := floats.Sum(weights[k])
 		if sum == 0 && (k == 0 || b.detectors == 2) {
-			return nil, given.errorf("row %d of Crosstalk is all zero, so that outcome could never occur; correct it", k+1)
+			return nil, given.errorf("row %d of Crosstalk is all zero, so that outcome could never occur; correct it",
+				k+1)
 		}
 		floats.Scale(1/sum, weights[k])
 	}

@@ -18,7 +18,8 @@ func assignColumns(entries []entry, qubits int) error {
 			if detector := e.used[position]; !slices.Contains(seen, detector) {
 				seen = append(seen, detector)
 				if len(seen) > 2 {
-					return e.source.errorf("the qubit at position %d is seen by detectors %v, but has only two; list detectors_used in the order of the basis", position, seen)
+					return e.source.errorf("the qubit at position %d is seen by detectors %v, but has only two; "+
+						"list detectors_used in the order of the basis", position, seen)
 				}
 			}
 		}
@@ -33,7 +34,9 @@ func assignColumns(entries []entry, qubits int) error {
 
 // perEntry returns a setting's number for each entry. The setting is one number,
 // one for each coincidence column, or a matrix over pairs of detectors.
-func (b *builder) perEntry(entries []entry, setting value, name key, read func(value, string) (float64, error)) ([]float64, error) {
+func (b *builder) perEntry(
+	entries []entry, setting value, name key, read func(value, string) (float64, error),
+) ([]float64, error) {
 	if setting.kind == absent {
 		return make([]float64, len(entries)), nil
 	}
@@ -71,7 +74,8 @@ func (b *builder) perPair(entries []entry, setting value, name key) ([]float64, 
 		return slices.Repeat(matrix[0][:1], len(entries)), nil
 	}
 	if b.qubits != 2 {
-		return nil, setting.errorf("%s is a matrix over pairs of detectors, which fits only 2 qubits; give a list with a number for each outcome", name)
+		return nil, setting.errorf("%s is a matrix over pairs of detectors, which fits only 2 qubits; "+
+			"give a list with a number for each outcome", name)
 	}
 	numbers := make([]float64, len(entries))
 	for i, e := range entries {
@@ -82,12 +86,14 @@ func (b *builder) perPair(entries []entry, setting value, name key) ([]float64, 
 			return nil, needsDetectors(e, name)
 		}
 		if max(first, second) >= len(matrix) {
-			return nil, e.source.errorf("detector %d is not in the %d × %[2]d matrix of %s; number the detectors from 0", max(first, second), len(matrix), name)
+			return nil, e.source.errorf("detector %d is not in the %d × %[2]d matrix of %s; "+
+				"number the detectors from 0", max(first, second), len(matrix), name)
 		}
 		// One triangle may be left at 0.
 		x, y := matrix[first][second], matrix[second][first]
 		if x != y && min(x, y) != 0 {
-			return nil, setting.errorf("%s gives detectors %d and %d both %g and %g; make the matrix symmetric", name, first, second, x, y)
+			return nil, setting.errorf("%s gives detectors %d and %d both %g and %g; make the matrix symmetric",
+				name, first, second, x, y)
 		}
 		numbers[i] = max(x, y)
 	}

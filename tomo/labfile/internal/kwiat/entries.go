@@ -55,14 +55,17 @@ func (b *builder) addEntries(data value) error {
 		b.note("scaled each entry by the efficiency of its detectors")
 	}
 	if mixing != nil && b.detectors == 2 {
-		b.assume("took each entry's row of the crosstalk from detectors_used, with a qubit's lower number as outcome 0; the Kwiat group's program takes the first row for all, as does an entry without detectors_used")
+		b.assume("took each entry's row of the crosstalk from detectors_used, " +
+			"with a qubit's lower number as outcome 0; " +
+			"the Kwiat group's program takes the first row for all, as does an entry without detectors_used")
 	}
 	for i, e := range entries {
 		if windows[i] > 0 && e.singles == nil {
 			return e.source.errorf("accidentals need the singles; start counts with one for each qubit")
 		}
 		row := e.projection
-		row.Exposure, row.Crosstalk, row.Accidentals = efficiencies[i], mixing.of(e.column), accidentals(e.singles, windows[i], cmp.Or(e.time, 1))
+		row.Exposure, row.Crosstalk = efficiencies[i], mixing.of(e.column)
+		row.Accidentals = accidentals(e.singles, windows[i], cmp.Or(e.time, 1))
 		b.add(row, e.time, e.intensity*intensities[i])
 	}
 	return nil
@@ -130,18 +133,21 @@ func readFields(item value, unknown unknownKeys) (fields, error) {
 func (b *builder) readBasis(basis value, states states) (measure.Projection, error) {
 	names := basis.elements()
 	if len(names) == 0 || len(names) > pauli.MaxQubits {
-		return measure.Projection{}, basis.errorf("the basis is %s; name a state for each of 1 to %d qubits", basis, pauli.MaxQubits)
+		return measure.Projection{}, basis.errorf("the basis is %s; name a state for each of 1 to %d qubits",
+			basis, pauli.MaxQubits)
 	}
 	b.qubits = cmp.Or(b.qubits, len(names))
 	if len(names) != b.qubits {
-		return measure.Projection{}, basis.errorf("the basis is %s, but there are %d qubits; list a state for each", basis, b.qubits)
+		return measure.Projection{}, basis.errorf("the basis is %s, but there are %d qubits; list a state for each",
+			basis, b.qubits)
 	}
 	kets := make([]measure.Ket, len(names))
 	for position, name := range names {
 		var found bool
 		kets[position], found = states.lookUp(position, name.text)
 		if !found {
-			return measure.Projection{}, name.errorf("state %s is not in measurement_states; add its ket there, or correct the name", name)
+			return measure.Projection{}, name.errorf("state %s is not in measurement_states; "+
+				"add its ket there, or correct the name", name)
 		}
 	}
 	projection, err := measure.Project(kets...)
@@ -162,7 +168,8 @@ func (e *entry) readNumbers(f fields, qubits int) error {
 	case len(counts) == full, qubits > 1 && len(counts) == qubits+1:
 		e.singles = counts[:qubits]
 	default:
-		return f["counts"].errorf("counts has %d numbers, not %d; give the singles and then the coincidences, with that of all qubits last", len(counts), full)
+		return f["counts"].errorf("counts has %d numbers, not %d; "+
+			"give the singles and then the coincidences, with that of all qubits last", len(counts), full)
 	}
 	e.projection.Count = counts[len(counts)-1]
 	if time, given := f["integration_time"]; given {

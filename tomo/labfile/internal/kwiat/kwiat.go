@@ -26,11 +26,14 @@ const (
 )
 
 var (
-	assignmentSign = regexp.MustCompile(`(?im)^[ \t]*(tomo_input|conf\.\w+|conf\[[ \t]*['"]\w+['"][ \t]*\]|do_?(drift|accidental)_?correction|do_?error_?estimation|get_bell_settings)[ \t]*=`)
-	objectSign     = regexp.MustCompile(`(?i)['"](measurement_states(_per_qubit)?|n_detectors_per_qubit|tomo_input|ndetectors|do_?(drift|accidental)_?correction)['"]\s*:`)
+	assignmentSign = regexp.MustCompile(`(?im)^[ \t]*(tomo_input|conf\.\w+|conf\[[ \t]*['"]\w+['"][ \t]*\]|` +
+		`do_?(drift|accidental)_?correction|do_?error_?estimation|get_bell_settings)[ \t]*=`)
+	objectSign = regexp.MustCompile(`(?i)['"](measurement_states(_per_qubit)?|n_detectors_per_qubit|tomo_input|` +
+		`ndetectors|do_?(drift|accidental)_?correction)['"]\s*:`)
 
-	typography = strings.NewReplacer("\r\n", "\n", "\r", "\n", "−", "-", "–", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ",
-		"\u200b", "", "\ufeff", "", "\x1a", "", "‘", "'", "’", "'", "“", `"`, "”", `"`)
+	typography = strings.NewReplacer("\r\n", "\n", "\r", "\n", "−", "-", "–", "-",
+		"\u00a0", " ", "\u202f", " ", "\u2009", " ", "\u200b", "", "\ufeff", "", "\x1a", "",
+		"‘", "'", "’", "'", "“", `"`, "”", `"`)
 )
 
 // Format returns the format of data that go with the settings in conf, which may
@@ -96,7 +99,8 @@ func ReadConf(r io.Reader) (*Conf, error) {
 		return nil, err
 	}
 	if len(conf.settings) == 0 {
-		return nil, errors.New("it has none of the Kwiat group's settings; the smallest such file is conf['NQubits'] = 2")
+		return nil, errors.New("it has none of the Kwiat group's settings; " +
+			"the smallest such file is conf['NQubits'] = 2")
 	}
 	for _, key := range conf.settings.keys() {
 		setting := conf.settings[key]
@@ -116,7 +120,8 @@ func readText(r io.Reader) (string, error) {
 		return "", err
 	}
 	if size > maxBytes {
-		return "", fmt.Errorf("it is larger than %d MiB, the limit for the Kwiat group's formats; save the counts as a NumPy archive", maxBytes>>20)
+		return "", fmt.Errorf("it is larger than %d MiB, the limit for the Kwiat group's formats; "+
+			"save the counts as a NumPy archive", maxBytes>>20)
 	}
 	return plainText(text.String()), nil
 }

@@ -65,7 +65,8 @@ var refusals = []struct{ data, conf, want string }{
 	{`{"data": ` + strings.Repeat("{", 100), "", "nested"},
 	{jsonStart + `{"basis": ["Q"], "counts": [5]}]}`, "", `"Q" is not in`},
 	{jsonStart + `{"basis": ["H","H"], "counts": [5,5]}]}`, "", "not 3"},
-	{jsonStart + `{"basis": ["H"], "counts": [5]}, {"basis": ["R"], "counts": [5], "integration_time": 2}]}`, "", "all or in none"},
+	{jsonStart + `{"basis": ["H"], "counts": [5]}, {"basis": ["R"], "counts": [5], "integration_time": 2}]}`, "",
+		"all or in none"},
 	{jsonStart + `{"basis": ["H","R"], "counts": [5]}]}`, "do_accidental_correction = true", "need the singles"},
 }
 
@@ -133,7 +134,8 @@ func FuzzRead(f *testing.F) {
 	for _, c := range readings {
 		f.Add(c.data, c.conf)
 	}
-	f.Add("1,5,6,7,8,1,2,3,4,1,0,1,i", "window=[1,2,3,4];doaccidentalcorrection=1;crosstalk=[[[9,1],[1,9]],[[9,1],[1,9]]]")
+	f.Add("1,5,6,7,8,1,2,3,4,1,0,1,i",
+		"window=[1,2,3,4];doaccidentalcorrection=1;crosstalk=[[[9,1],[1,9]],[[9,1],[1,9]]]")
 	f.Add(jsonStart+`{"basis": ["H","R"], "counts": [1,2,3], "detectors_used": [0,1]}]}`, "efficiency=[[1,2],[2,1]]")
 	f.Fuzz(func(t *testing.T, data, conf string) {
 		Recognize([]byte(data))

@@ -70,7 +70,8 @@ func (s *scanner) unexpected(wanted string) error {
 		return s.errorf("the file ends where %s should follow; it may have been cut short", wanted)
 	}
 	rest, _, _ := strings.Cut(s.text, "\n")
-	return s.errorf("found %s where %s should be; write plain numbers and lists, since nothing is evaluated", fileerr.Quote(rest), wanted)
+	return s.errorf("found %s where %s should be; write plain numbers and lists, since nothing is evaluated",
+		fileerr.Quote(rest), wanted)
 }
 
 func (s *scanner) literal(depth int) (value, error) {
@@ -115,7 +116,8 @@ func (s *scanner) literal(depth int) (value, error) {
 }
 
 func tooManyValues(line int32) error {
-	return fileerr.AtLine(int(line), "there are more than %d values, the limit for the Kwiat group's formats; save the counts as a NumPy archive", maxValues)
+	return fileerr.AtLine(int(line), "there are more than %d values, the limit for the Kwiat group's formats; "+
+		"save the counts as a NumPy archive", maxValues)
 }
 
 func (s *scanner) sequence(of kind, closer byte, depth int) (value, error) {

@@ -45,7 +45,8 @@ func settleMarks(rows []value, delimiter table.Delimiter, remarks *measure.Origi
 					point = cell
 				}
 				if point != nil && comma != nil {
-					return cell.errorf("%s in line %d has a decimal point, but %s in line %d has a decimal comma; use one of them", point, point.line, comma, comma.line)
+					return cell.errorf("%s in line %d has a decimal point, but %s in line %d has a decimal comma; "+
+						"use one of them", point, point.line, comma, comma.line)
 				}
 			}
 		}
@@ -55,7 +56,8 @@ func settleMarks(rows []value, delimiter table.Delimiter, remarks *measure.Origi
 		rewrite = fromComma
 		remarks.Notes = append(remarks.Notes, "read the comma as the decimal mark")
 	} else if point == nil && doubt != nil {
-		return doubt.errorf("%s may have a decimal mark or a thousands separator, and no other cell tells which; write it without groups, or with a fourth decimal", doubt)
+		return doubt.errorf("%s may have a decimal mark or a thousands separator, and no other cell tells which; "+
+			"write it without groups, or with a fourth decimal", doubt)
 	}
 	for _, row := range rows {
 		for i := range row.items {

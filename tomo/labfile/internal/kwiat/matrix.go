@@ -43,7 +43,8 @@ func (b *builder) findLayout(row value) (layout, error) {
 	var fits []layout
 	for qubits := 1; qubits <= pauli.MaxQubits; qubits++ {
 		for _, l := range []layout{{qubits, 1}, {qubits, 2}} {
-			if l.width() == len(row.items) && l == (layout{cmp.Or(b.qubits, qubits), cmp.Or(b.detectors, l.detectors)}) {
+			suitsSettings := l == layout{cmp.Or(b.qubits, qubits), cmp.Or(b.detectors, l.detectors)}
+			if suitsSettings && l.width() == len(row.items) {
 				fits = append(fits, l)
 			}
 		}
@@ -52,18 +53,23 @@ func (b *builder) findLayout(row value) (layout, error) {
 	case len(fits) == 1:
 		return fits[0], nil
 	case len(fits) > 1:
-		return layout{}, row.errorf("a row of %d numbers may be %s or %s; set NQubits in a --conf file", len(row.items), fits[0], fits[1])
+		return layout{}, row.errorf("a row of %d numbers may be %s or %s; set NQubits in a --conf file",
+			len(row.items), fits[0], fits[1])
 	case b.qubits != 0:
 		l := layout{b.qubits, cmp.Or(b.detectors, 1)}
-		return l, row.errorf("the row has %d numbers, but the settings say %s, which takes %d; correct NQubits and NDetectors, or the row", len(row.items), l, l.width())
+		return l, row.errorf("the row has %d numbers, but the settings say %s, which takes %d; "+
+			"correct NQubits and NDetectors, or the row", len(row.items), l, l.width())
 	default:
-		return layout{}, row.errorf("a row of %d numbers does not fit; time, singles, coincidences and kets take 5, 8, 11, … numbers with one detector for each qubit, and 7, 13, 21, … with NDetectors = 2", len(row.items))
+		return layout{}, row.errorf("a row of %d numbers does not fit; "+
+			"time, singles, coincidences and kets take 5, 8, 11, … numbers with one detector for each qubit, "+
+			"and 7, 13, 21, … with NDetectors = 2", len(row.items))
 	}
 }
 
 func (l layout) read(row value, needsTime bool) (run, error) {
 	if len(row.items) != l.width() || row.kind != list {
-		return run{}, row.errorf("the first row has %d numbers, but this one has %d; give every row the same columns", l.width(), len(row.elements()))
+		return run{}, row.errorf("the first row has %d numbers, but this one has %d; give every row the same columns",
+			l.width(), len(row.elements()))
 	}
 	readTime := value.amount
 	if needsTime {
@@ -124,7 +130,9 @@ func (b *builder) addMatrix(rows value) error {
 
 	// A time of 0 in every row only says that none was recorded.
 	withAccidentals := slices.Max(windows) > 0
-	needsTime := withAccidentals || slices.ContainsFunc(rows.items, func(row value) bool { return len(row.items) > 0 && !row.items[0].isNumber(0) })
+	needsTime := withAccidentals || slices.ContainsFunc(rows.items, func(row value) bool {
+		return len(row.items) > 0 && !row.items[0].isNumber(0)
+	})
 	runs := make([]run, len(rows.items))
 	for i, row := range rows.items {
 		runs[i], err = l.read(row, needsTime)
@@ -133,7 +141,8 @@ func (b *builder) addMatrix(rows value) error {
 		}
 	}
 	if i := slices.IndexFunc(runs, func(r run) bool { return r.longest > maxPlausibleAmplitude }); inferred && i >= 0 {
-		b.assume("took the last %d numbers of a row for kets, although line %d has an amplitude of %g; check the columns, or set NQubits", 2*l.qubits, rows.items[i].line, runs[i].longest)
+		b.assume("took the last %d numbers of a row for kets, although line %d has an amplitude of %g; "+
+			"check the columns, or set NQubits", 2*l.qubits, rows.items[i].line, runs[i].longest)
 	}
 	order := wiring(byQubit)
 	if withAccidentals && l.detectors == 2 {

@@ -55,7 +55,8 @@ func meanCount(rho *mat.CDense, setting, k int) float64 {
 		p := truth.Kronecker(projector(ketOf(setting/3, l/2)), projector(ketOf(setting%3, l%2)))
 		probability, sum = probability+leak(k, l)*real(truth.Inner(p, rho)), sum+leak(k, l)
 	}
-	return 5000*intensityAt(setting)*efficiency[k]*probability/sum + singlesOf(setting, 0, k/2)*singlesOf(setting, 1, k%2)*window[k]*1e-9/seconds
+	return 5000*intensityAt(setting)*efficiency[k]*probability/sum +
+		singlesOf(setting, 0, k/2)*singlesOf(setting, 1, k%2)*window[k]*1e-9/seconds
 }
 
 func join(count int, separator string, item func(int) any) string {
@@ -92,7 +93,8 @@ func everySyntax(rho *mat.CDense) map[string][2]string {
 	intensity := "intensity=" + bracket(9, func(s int) any { return intensityAt(s) }) + "\n"
 	mixing := bracket(4, func(k int) any { return bracket(4, func(l int) any { return leak(k, l) }) })
 	settings := func(form string) string {
-		return fmt.Sprintf(strings.Repeat(form, 4), "Crosstalk", mixing, "efficiency", "[1,.9,.7,.6]", "WINDOW", "[3,4,5,6]", "DoAccidentalCorrection", "'yes'")
+		return fmt.Sprintf(strings.Repeat(form, 4), "Crosstalk", mixing, "efficiency", "[1,.9,.7,.6]", "WINDOW",
+			"[3,4,5,6]", "DoAccidentalCorrection", "'yes'")
 	}
 	rows := join(9, "\n", func(s int) any { return row(s, false, matlab) })
 	states := join(6, ",", func(i int) any {
@@ -101,21 +103,29 @@ func everySyntax(rho *mat.CDense) map[string][2]string {
 	})
 	entries := bracket(36, func(i int) any {
 		s, k := i/4, i%4
-		return fmt.Sprintf(`{"basis": ["s%d","s%d"], "integration_time": 2, "relative_intensity": %v, "counts": [%v,%v,%v], "detectors_used": [%d,%d]}`,
-			s/3*2+k/2, s%3*2+k%2, intensityAt(s), singlesOf(s, 0, k/2), singlesOf(s, 1, k%2), meanCount(rho, s, k), k/2*2, k%2*2+1)
+		return fmt.Sprintf(`{"basis": ["s%d","s%d"], "integration_time": 2, "relative_intensity": %v, `+
+			`"counts": [%v,%v,%v], "detectors_used": [%d,%d]}`,
+			s/3*2+k/2, s%3*2+k%2, intensityAt(s), singlesOf(s, 0, k/2), singlesOf(s, 1, k%2), meanCount(rho, s, k),
+			k/2*2, k%2*2+1)
 	})
 	single := bracket(9, func(s int) any { return "[" + row(s, true, website) + "]" })
 	return map[string][2]string{
-		"python": {"import numpy as np\ntomo_input = np.array(" + bracket(9, func(s int) any { return "\n[" + row(s, false, python) + "] # run\n" }) +
+		"python": {"import numpy as np\ntomo_input = np.array(" + bracket(9, func(s int) any {
+			return "\n[" + row(s, false, python) + "] # run\n"
+		}) +
 			", dtype=complex)\n" + intensity + settings("conf['%s'] = %s\n")},
 		"website": {"tomo_input=" + single + ";" + intensity, "conf.rhostart=];\n" + settings("conf.%s=%s;\n")},
 		"rows":    {rows, intensity + settings("%s = %s\n")},
-		"resaved": {"Run seven\r\n# note\r\n\r\n\"" + strings.NewReplacer(",", `";"`, ".", ",", "-", "−", "\n", "\"\r\n;;\r\n\"").Replace(rows) + `"`, intensity + settings("%s = %s\n")},
-		"tabs":    {strings.ReplaceAll(rows, ",", "\t"), intensity + settings("%s = %s\n")},
+		"resaved": {
+			"Run seven\r\n# note\r\n\r\n\"" + strings.NewReplacer(",", `";"`, ".", ",", "-", "−", "\n",
+				"\"\r\n;;\r\n\"").Replace(rows) + `"`, intensity + settings("%s = %s\n"),
+		},
+		"tabs": {strings.ReplaceAll(rows, ",", "\t"), intensity + settings("%s = %s\n")},
 		"json": {`{"measurement_states": {` + states + `}, "data": ` + entries + `,
 			"crosstalk": [[[0.9,0.03],[0.1,0.8]], [[0.95,0.08],[0.02,0.85]]],
 			"relative_efficiency": [[1,1,1,0.9],[1,1,0.7,1],[1,0.7,1,0.6],[0.9,1,0.6,1]],
-			"coincidence_window": [[0,3,0,4],[0,0,5,0],[0,0,0,6],[0,0,0,0]]}`, "do_accidental_correction = true # on\n[minimizer_kwargs]\nftol = 1e-8"},
+			"coincidence_window": [[0,3,0,4],[0,0,5,0],[0,0,0,6],[0,0,0,0]]}`,
+			"do_accidental_correction = true # on\n[minimizer_kwargs]\nftol = 1e-8"},
 	}
 }
 

@@ -105,7 +105,8 @@ func parseRows(text string, remarks *measure.Origin) (value, error) {
 	for line := range strings.SplitSeq(text, "\n") {
 		number++
 		if len(line) > maxLineBytes {
-			return rows, fileerr.AtLine(int(number), "the line is longer than %d MiB; give each row its own line", maxLineBytes>>20)
+			return rows, fileerr.AtLine(int(number), "the line is longer than %d MiB; give each row its own line",
+				maxLineBytes>>20)
 		}
 		if delimiter == 0 {
 			delimiter = findDelimiter(line)
@@ -145,7 +146,8 @@ func parseRows(text string, remarks *measure.Origin) (value, error) {
 	}
 	if header := splitRow(title, delimiter); len(header) >= leastWidth || countNumerals(header) > 0 {
 		remarks.Assumptions = append(remarks.Assumptions, fmt.Sprintf(
-			"left out %s above the rows, and read the columns by position: time, singles, coincidences, kets", fileerr.Quote(title)))
+			"left out %s above the rows, and read the columns by position: time, singles, coincidences, kets",
+			fileerr.Quote(title)))
 	} else if titles > 0 {
 		remarks.Notes = append(remarks.Notes, "left out the text above the first row of numbers")
 	}

@@ -31,14 +31,16 @@ const (
 )
 
 var keyOf = map[string]key{
-	"tomoinput": keyRows, "data": keyEntries, "measurementstates": keyStates, "measurementstatesperqubit": keyQubitStates,
+	"tomoinput": keyRows, "data": keyEntries,
+	"measurementstates": keyStates, "measurementstatesperqubit": keyQubitStates,
 	"intensity": keyIntensity, "intensities": keyIntensity, "nqubits": keyQubits,
 	"ndetectors": keyDetectors, "ndetectorsperqubit": keyDetectors, "crosstalk": keyCrosstalk,
 	"efficiency": keyEfficiency, "relativeefficiency": keyEfficiency,
 	"window": keyWindow, "coincidencewindow": keyWindow, "doaccidentalcorrection": keyAccidentals,
 
-	"bellstate": keyUnused, "getbellsettings": keyUnused, "dodriftcorrection": keyUnused, "doerrorestimation": keyUnused,
-	"usederivative": keyUnused, "method": keyUnused, "rhostart": keyUnused, "startingmatrix": keyUnused, "beta": keyUnused,
+	"bellstate": keyUnused, "getbellsettings": keyUnused, "dodriftcorrection": keyUnused,
+	"doerrorestimation": keyUnused, "usederivative": keyUnused, "method": keyUnused,
+	"rhostart": keyUnused, "startingmatrix": keyUnused, "beta": keyUnused,
 	"ftol": keyUnused, "xtol": keyUnused, "gtol": keyUnused, "maxfev": keyUnused, "minimizerkwargs": keyUnused,
 	"savestate": keyUnused, "nmeasurementsperqubit": keyUnused,
 }
@@ -46,7 +48,8 @@ var keyOf = map[string]key{
 var (
 	separators = strings.NewReplacer("_", "", "-", "", " ", "")
 	// target matches conf['name'] =, conf.name = and name =.
-	target = regexp.MustCompile(`^(?i:conf[ \t]*\[[ \t]*['"](\w+)['"][ \t]*\]|(?:conf\.)?([\w-]+)|['"](\w+)['"])[ \t]*=[ \t]*`)
+	target = regexp.MustCompile(
+		`^(?i:conf[ \t]*\[[ \t]*['"](\w+)['"][ \t]*\]|(?:conf\.)?([\w-]+)|['"](\w+)['"])[ \t]*=[ \t]*`)
 	// preamble matches Python's imports and TOML's table headings.
 	preamble = regexp.MustCompile(`^(import |from \S+ import |\[[A-Za-z_][\w.]*\])`)
 )
@@ -152,14 +155,17 @@ func (u unknownKeys) report(remarks *measure.Origin) {
 		remarks.Notes = append(remarks.Notes, "did not use "+firstFew(foreign))
 	}
 	if len(suspect) > 0 {
-		remarks.Assumptions = append(remarks.Assumptions, "did not use "+firstFew(suspect)+"; if a setting was meant, check its spelling")
+		remarks.Assumptions = append(remarks.Assumptions, "did not use "+firstFew(suspect)+
+			"; if a setting was meant, check its spelling")
 	}
 }
 
 // resemblesKey reports whether a name holds part of one that changes the result.
 func resemblesKey(name string) bool {
-	return slices.ContainsFunc([]string{"cros", "talk", "effi", "efic", "wind", "acci", "dental", "inten", "integ", "detec", "time"},
-		func(part string) bool { return strings.Contains(name, part) && name != "timestamp" })
+	parts := []string{"cros", "talk", "effi", "efic", "wind", "acci", "dental", "inten", "integ", "detec", "time"}
+	return name != "timestamp" && slices.ContainsFunc(parts, func(part string) bool {
+		return strings.Contains(name, part)
+	})
 }
 
 func firstFew(names []string) string {

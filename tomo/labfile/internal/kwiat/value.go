@@ -101,7 +101,8 @@ func (v value) isNumber(x float64) bool {
 func (v value) amplitude(noun string) (complex128, error) {
 	z, ok := table.ParseComplex(v.text)
 	if !ok {
-		return 0, v.errorf("%s is %s, not a finite number; write it as 250, 0.707 or 0.5-0.5j, since nothing is evaluated", noun, v)
+		return 0, v.errorf("%s is %s, not a finite number; "+
+			"write it as 250, 0.707 or 0.5-0.5j, since nothing is evaluated", noun, v)
 	}
 	return z, nil
 }

@@ -64,12 +64,14 @@ func (b *builder) findWiring(runs []run) wiring {
 	program := wiring(asProgram).unsteadiness(runs, b.qubits) + varianceFloor
 	switch {
 	case steadinessRatio*paired < program:
-		b.note("the singles come qubit by qubit (A0, A1, B0, B1), as their steady sums show; the Kwiat group's program takes A0, B0, A1, B1")
+		b.note("the singles come qubit by qubit (A0, A1, B0, B1), as their steady sums show; " +
+			"the Kwiat group's program takes A0, B0, A1, B1")
 		return byQubit
 	case steadinessRatio*program < paired:
 		b.note("the singles come in the order of the Kwiat group's program (A0, B0, A1, B1), as their steady sums show")
 	default:
-		b.assume("took the singles in the order of the Kwiat group's program (A0, B0, A1, B1); if they come qubit by qubit (A0, A1, B0, B1), reorder them")
+		b.assume("took the singles in the order of the Kwiat group's program (A0, B0, A1, B1); " +
+			"if they come qubit by qubit (A0, A1, B0, B1), reorder them")
 	}
 	return asProgram
 }

@@ -46,7 +46,8 @@ func (c *archiveCounts) readOutcomesOrBits(archive *npz.Archive, m member) error
 		return c.readOutcomes(m)
 	}
 	c.Assumptions = append(c.Assumptions, fmt.Sprintf(
-		"read each row of outcomes as one shot with a bit for each qubit, %g for the eigenvalue +1 and %g for −1, and not as %d integer shots; "+
+		"read each row of outcomes as one shot with a bit for each qubit, %g for the eigenvalue +1 and %g for −1, "+
+			"and not as %d integer shots; "+
 			"to leave no doubt, save 0 and 1 under the name bits, or give counts", code[0], code[1], c.Qubits()))
 	return c.readBits(m, code)
 }

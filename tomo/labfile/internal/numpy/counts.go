@@ -90,7 +90,8 @@ func (c *archiveCounts) readUnitaries(m member) error {
 	gates := make([]pauli.Unitary, shape[1])
 	for row := range shape[0] {
 		for position := range gates {
-			gates[position], elements = pauli.Unitary{{elements[0], elements[1]}, {elements[2], elements[3]}}, elements[4:]
+			gates[position] = pauli.Unitary{{elements[0], elements[1]}, {elements[2], elements[3]}}
+			elements = elements[4:]
 		}
 		basis, err := pauli.NewBasis(gates)
 		if err != nil {
@@ -130,7 +131,8 @@ func (m member) eachPiece(width int, use func(column int, values []float64) (int
 // Zeros come at random, so it writes each and advances without a branch.
 func appendCounts(s *measure.Setting, first int, counts []float64) {
 	end := len(s.Counts)
-	outcomes, kept := slices.Grow(s.Outcomes, len(counts))[:end+len(counts)], slices.Grow(s.Counts, len(counts))[:end+len(counts)]
+	outcomes := slices.Grow(s.Outcomes, len(counts))[:end+len(counts)]
+	kept := slices.Grow(s.Counts, len(counts))[:end+len(counts)]
 	for i, count := range counts {
 		outcomes[end], kept[end] = uint32(first+i), count
 		end += int(uint64(-int64(count)) >> 63)
@@ -147,7 +149,8 @@ func (c *archiveCounts) readCounts(m member) error {
 	return m.eachPiece(n, func(first int, counts []float64) (int, error) {
 		for i, count := range counts {
 			if !isWhole(count, tally.MaxCount) {
-				return i, fmt.Errorf("count %g is not a whole number of shots; give raw counts, not probabilities", count)
+				return i, fmt.Errorf("count %g is not a whole number of shots; give raw counts, not probabilities",
+					count)
 			}
 		}
 		appendCounts(&row, first, counts)
@@ -173,7 +176,8 @@ func (c *archiveCounts) readOutcomes(m member) error {
 		shots   []uint32
 	)
 	const outcomeBytes = 12
-	if err := memory.Check(outcomeBytes*float64(len(c.Settings))*float64(min(n, shape[1]))/2, "reading the outcomes", "use fewer settings"); err != nil {
+	expectedBytes := outcomeBytes * float64(len(c.Settings)) * float64(min(n, shape[1])) / 2
+	if err := memory.Check(expectedBytes, "reading the outcomes", "use fewer settings"); err != nil {
 		return m.fail(err)
 	}
 	// Clearing and scanning the table costs about as much as sorting this share of it.
@@ -185,7 +189,8 @@ func (c *archiveCounts) readOutcomes(m member) error {
 		for i, outcome := range outcomes {
 			switch {
 			case !isWhole(outcome, float64(n-1)):
-				return i, fmt.Errorf("outcome %g is not an integer from 0 to %d; write the bits of %d qubits as one binary number, leftmost highest", outcome, n-1, c.Qubits())
+				return i, fmt.Errorf("outcome %g is not an integer from 0 to %d; "+
+					"write the bits of %d qubits as one binary number, leftmost highest", outcome, n-1, c.Qubits())
 			case tallies != nil:
 				tallies[int(outcome)]++
 			default:

@@ -53,10 +53,13 @@ func read(c source.Content) (file format.File, err error) {
 	case archive.Has("format_version") && archive.Has("factor"):
 		return file, errors.New("it is a result, not measurements; give it to `qtomo inspect`, or use it as a --target")
 	case len(settings) == 0 || len(results) == 0 || (settings[0] == paulisArray) != (results[0] == valuesArray):
-		return file, fmt.Errorf(`the archive holds [%.200s], but measurements need bases or unitaries with outcomes or counts, bits with recipes, or paulis with values, as in numpy.savez("data.npz", bases=["XZ"], counts=[[5, 0, 3, 1]])`,
+		return file, fmt.Errorf(`the archive holds [%.200s], `+
+			`but measurements need bases or unitaries with outcomes or counts, bits with recipes, `+
+			`or paulis with values, as in numpy.savez("data.npz", bases=["XZ"], counts=[[5, 0, 3, 1]])`,
 			strings.Join(archive.Names(), ", "))
 	case len(settings) > 1 || len(results) > 1:
-		return file, fmt.Errorf("the archive holds %s, which could contradict each other; keep one array of settings and one of results", strings.Join(append(settings, results...), ", "))
+		return file, fmt.Errorf("the archive holds %s, which could contradict each other; "+
+			"keep one array of settings and one of results", strings.Join(append(settings, results...), ", "))
 	}
 	left, right, err := openPair(archive, settings[0], results[0])
 	switch {
@@ -111,7 +114,8 @@ func openPair(archive *npz.Archive, settings, results string) (left, right membe
 	}
 	a, b := left.Shape(), right.Shape()
 	if len(a) == 0 || len(b) == 0 || a[0] != b[0] || slices.Contains(a, 0) || slices.Contains(b, 0) {
-		return left, right, fmt.Errorf("%s has shape %.80s and %s %.80s; give both a row for each setting, and at least one", settings, a, results, b)
+		return left, right, fmt.Errorf("%s has shape %.80s and %s %.80s; "+
+			"give both a row for each setting, and at least one", settings, a, results, b)
 	}
 	const rowBytes = 64
 	return left, right, memory.Check(rowBytes*float64(a[0]), fmt.Sprintf("reading %d settings", a[0]), "use fewer")
@@ -160,7 +164,8 @@ func (m member) eachString(use func(pauli.String) error) error {
 			err = use(s)
 		}
 		if err != nil {
-			return fmt.Errorf("row %d, %.40q: %w; give one letter for each measured qubit", elements/width-1, letters, err)
+			return fmt.Errorf("row %d, %.40q: %w; give one letter for each measured qubit",
+				elements/width-1, letters, err)
 		}
 		letters = ""
 		return nil

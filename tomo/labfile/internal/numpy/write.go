@@ -61,8 +61,10 @@ func writeResults(archive *npz.Writer, counts *measure.Counts) {
 	}
 	// Such a list would be read back as one shot of bits in each row.
 	likeBits := shots == float64(counts.Qubits()) && highest <= 1
-	if even && !likeBits && shots*float64(npz.UnsignedBytes(uint64(n-1))) < float64(n*npz.UnsignedBytes(uint64(largest))) {
-		archive.Unsigned(outcomesArray, npz.Shape{len(counts.Settings), int(shots)}, uint64(n-1), func(emit func(uint64)) {
+	if even && !likeBits &&
+		shots*float64(npz.UnsignedBytes(uint64(n-1))) < float64(n*npz.UnsignedBytes(uint64(largest))) {
+		shape := npz.Shape{len(counts.Settings), int(shots)}
+		archive.Unsigned(outcomesArray, shape, uint64(n-1), func(emit func(uint64)) {
 			for _, setting := range counts.Settings {
 				for i, outcome := range setting.Outcomes {
 					for range int(setting.Counts[i]) {

@@ -78,8 +78,10 @@ func countsDisagreements(parts []*measure.Counts) (doubts []string) {
 			if _, ok := basis.Letters(); !ok {
 				worst = fmt.Sprintf("row %d of its unitaries", test.worst)
 			}
-			doubts = append(doubts, fmt.Sprintf("pooled %s with %s, although their counts of the same bases differ by more than shot noise, most of all in %s. "+
-				"If the state, the readout or the order of the bits changed, fit them one by one.", name, strings.Join(earlier[keyOf(basis)].files, ", "), worst))
+			doubts = append(doubts, fmt.Sprintf("pooled %s with %s, "+
+				"although their counts of the same bases differ by more than shot noise, most of all in %s. "+
+				"If the state, the readout or the order of the bits changed, fit them one by one.", name,
+				strings.Join(earlier[keyOf(basis)].files, ", "), worst))
 		}
 		if i < len(parts)-1 {
 			remember(earlier, name, part.Settings)

@@ -12,7 +12,9 @@ import (
 
 // sampledCounts measures the same bases in every call. With the chance visibility
 // all qubits read alike; otherwise each reads 1 with a chance of its own.
-func sampledCounts(t *testing.T, rng *rand.Rand, name string, qubits, bases, shots int, visibility float64) *measure.Counts {
+func sampledCounts(
+	t *testing.T, rng *rand.Rand, name string, qubits, bases, shots int, visibility float64,
+) *measure.Counts {
 	counts := &measure.Counts{Origin: measure.Origin{Inputs: []measure.Input{{Name: name}}}}
 	for k := range bases {
 		letters := make([]byte, qubits)
@@ -45,17 +47,21 @@ func sampledCounts(t *testing.T, rng *rand.Rand, name string, qubits, bases, sho
 func TestCountsOfPooledFilesAreCompared(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))
 	for name, c := range map[string]struct{ qubits, bases, shots, otherShots int }{
-		"dense": {2, 9, 500, 300}, "sparse": {12, 20, 20, 30}, "one shot": {6, 700, 1, 1}, "one shot against many": {5, 243, 40, 1},
+		"dense": {2, 9, 500, 300}, "sparse": {12, 20, 20, 30}, "one shot": {6, 700, 1, 1},
+		"one shot against many": {5, 243, 40, 1},
 	} {
 		draw := func(name string, shots int, visibility float64) *measure.Counts {
 			return sampledCounts(t, rng, name, c.qubits, c.bases, shots, visibility)
 		}
 		for range 100 {
-			if doubts := countsDisagreements([]*measure.Counts{draw("a", c.shots, 0.1), draw("b", c.otherShots, 0.1), draw("c", c.shots, 0.1)}); doubts != nil {
+			alike := []*measure.Counts{draw("a", c.shots, 0.1), draw("b", c.otherShots, 0.1), draw("c", c.shots, 0.1)}
+			if doubts := countsDisagreements(alike); doubts != nil {
 				t.Errorf("%s: %q", name, doubts)
 			}
 		}
-		doubts := countsDisagreements([]*measure.Counts{draw("a", c.shots, 0.1), draw("b", c.shots, 0.1), draw("c", c.otherShots, 0.9)})
+		doubts := countsDisagreements([]*measure.Counts{
+			draw("a", c.shots, 0.1), draw("b", c.shots, 0.1), draw("c", c.otherShots, 0.9),
+		})
 		if len(doubts) != 1 || !strings.Contains(doubts[0], "pooled c with a, b") {
 			t.Errorf("%s: different states gave %q", name, doubts)
 		}

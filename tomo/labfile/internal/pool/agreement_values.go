@@ -86,11 +86,14 @@ func (r Repeats) contradiction(record *measure.Expectations) (observable pauli.S
 		return observable, ""
 	}
 	observable = record.Observables[worst]
-	return observable, fmt.Sprintf("averaged repeated values that contradict each other (χ² = %.0f for %.0f repeats); the worst is %s, whose values lie %.1f standard errors apart",
+	return observable, fmt.Sprintf(
+		"averaged repeated values that contradict each other (χ² = %.0f for %.0f repeats); "+
+			"the worst is %s, whose values lie %.1f standard errors apart",
 		all.chiSquare, all.freedom, observable, math.Sqrt(r[worst].chiSquare/r[worst].freedom))
 }
 
-const contradictionRemedy = ". If they come from different states, fit them one by one; if not, their errors are too small."
+const contradictionRemedy = ". If they come from different states, fit them one by one; " +
+	"if not, their errors are too small."
 
 // Warn adds an assumption to the averaged record if its repeats contradict each other.
 func (r Repeats) Warn(record *measure.Expectations) {

@@ -83,18 +83,23 @@ func addOrigin(all *measure.Origin, first, record measure.Record) error {
 	origin, firstName := record.Source(), first.Source().Inputs[0].Name
 	switch {
 	case kindOf(record) != kindOf(first):
-		return fmt.Errorf("it holds %s, but %s holds %s; pool only files of one kind", kindOf(record), firstName, kindOf(first))
+		return fmt.Errorf("it holds %s, but %s holds %s; pool only files of one kind",
+			kindOf(record), firstName, kindOf(first))
 	case record.Qubits() != first.Qubits():
-		return fmt.Errorf("it has %d qubits, but %s has %d; pool only files of one experiment", record.Qubits(), firstName, first.Qubits())
+		return fmt.Errorf("it has %d qubits, but %s has %d; pool only files of one experiment",
+			record.Qubits(), firstName, first.Qubits())
 	case all.QubitLabels == nil:
 		all.QubitLabels = origin.QubitLabels
 	case origin.QubitLabels != nil && !slices.Equal(origin.QubitLabels, all.QubitLabels):
-		return fmt.Errorf("its qubits are %v, but those of an earlier file are %v; pool only files with the same qubits in the same order", origin.QubitLabels, all.QubitLabels)
+		return fmt.Errorf("its qubits are %v, but those of an earlier file are %v; "+
+			"pool only files with the same qubits in the same order", origin.QubitLabels, all.QubitLabels)
 	}
 	input := origin.Inputs[0]
-	if same := slices.IndexFunc(all.Inputs, func(earlier measure.Input) bool { return earlier.SHA256 == input.SHA256 }); same >= 0 {
+	same := slices.IndexFunc(all.Inputs, func(earlier measure.Input) bool { return earlier.SHA256 == input.SHA256 })
+	if same >= 0 {
 		all.Assumptions = append(all.Assumptions, fmt.Sprintf(
-			"%s and %s have the same bytes, and were both counted. If one is a copy, leave it out: it makes the errors too small.", all.Inputs[same].Name, input.Name))
+			"%s and %s have the same bytes, and were both counted. "+
+				"If one is a copy, leave it out: it makes the errors too small.", all.Inputs[same].Name, input.Name))
 	}
 	AddInput(all, input, *origin)
 	return nil
@@ -145,7 +150,8 @@ func joinCounts(parts []*measure.Counts, origin measure.Origin) *measure.Counts 
 	all.Assumptions = append(all.Assumptions, countsDisagreements(parts)...)
 	all.Readout = meanReadout(parts)
 	if !shareReadout(parts) {
-		all.Assumptions = append(all.Assumptions, "the files do not share one readout calibration, so the mean of theirs was used for all. If the readout changed, fit them one by one.")
+		all.Assumptions = append(all.Assumptions, "the files do not share one readout calibration, "+
+			"so the mean of theirs was used for all. If the readout changed, fit them one by one.")
 	}
 	return all
 }

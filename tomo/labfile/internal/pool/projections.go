@@ -48,7 +48,9 @@ func joinProjections(files []Part, origin measure.Origin) *measure.Projections {
 
 // commonTimes returns the times of each file that has some, in one unit: the first that is known.
 func commonTimes(files []Part, origin *measure.Origin) [][]float64 {
-	first := slices.IndexFunc(files, func(file Part) bool { return file.Timing.Times != nil && file.Timing.Seconds > 0 })
+	first := slices.IndexFunc(files, func(file Part) bool {
+		return file.Timing.Times != nil && file.Timing.Seconds > 0
+	})
 	if first < 0 {
 		first = slices.IndexFunc(files, func(file Part) bool { return file.Timing.Times != nil })
 	}
@@ -62,12 +64,14 @@ func commonTimes(files []Part, origin *measure.Origin) [][]float64 {
 		switch {
 		case own.Seconds == 0 && mayDifferInUnit(own, common):
 			origin.Assumptions = append(origin.Assumptions, fmt.Sprintf(
-				"took the times of %s to be in the unit of those of %s; give each its unit, as in \"time (s)\"", file.name(), files[first].name()))
+				"took the times of %s to be in the unit of those of %s; give each its unit, as in \"time (s)\"",
+				file.name(), files[first].name()))
 		case own.Seconds > 0 && own.Seconds != common.Seconds:
 			for k := range times[i] {
 				times[i][k] *= own.Seconds / common.Seconds
 			}
-			origin.Notes = append(origin.Notes, fmt.Sprintf("converted the times of %s from %s to %s", file.name(), own.Unit, common.Unit))
+			origin.Notes = append(origin.Notes, fmt.Sprintf("converted the times of %s from %s to %s",
+				file.name(), own.Unit, common.Unit))
 		}
 	}
 	return times
@@ -100,7 +104,8 @@ func fillTimes(files []Part, times [][]float64, origin *measure.Origin) {
 		times[i] = slices.Repeat([]float64{duration}, len(file.Record.(*measure.Projections).Rows))
 		if timed >= 0 {
 			origin.Assumptions = append(origin.Assumptions, fmt.Sprintf(
-				"%s gives the times of its counts, but %s does not, so its counts were taken to last %s; give the times in every file", files[timed].name(), file.name(), guess))
+				"%s gives the times of its counts, but %s does not, so its counts were taken to last %s; "+
+					"give the times in every file", files[timed].name(), file.name(), guess))
 		}
 	}
 }

@@ -51,7 +51,9 @@ func meanReadout(parts []*measure.Counts) []measure.ReadoutError {
 			up.add(use.shots/total, e.P1Given0, e.Shots0)
 			down.add(use.shots/total, e.P0Given1, e.Shots1)
 		}
-		readout[position] = measure.ReadoutError{P1Given0: up.rate, P0Given1: down.rate, Shots0: up.shots(), Shots1: down.shots()}
+		readout[position] = measure.ReadoutError{
+			P1Given0: up.rate, P0Given1: down.rate, Shots0: up.shots(), Shots1: down.shots(),
+		}
 	}
 	return readout
 }

@@ -28,10 +28,13 @@ func (t Timing) scale(record *measure.Projections) {
 	switch {
 	case byTime:
 		record.Assumptions = append(record.Assumptions,
-			"the times differ, so the expected counts were scaled by them, which the Kwiat group's program does not do; if the counts are rates, make the times equal")
+			"the times differ, so the expected counts were scaled by them, "+
+				"which the Kwiat group's program does not do; if the counts are rates, make the times equal")
 	case Varies(t.Times):
 		record.Assumptions = append(record.Assumptions,
-			"both time and intensity vary; took the intensity to include the time, as the Kwiat group's program does; if it does not, multiply it by the time")
+			"both time and intensity vary; "+
+				"took the intensity to include the time, as the Kwiat group's program does; "+
+				"if it does not, multiply it by the time")
 	case Varies(t.Intensities):
 		record.Notes = append(record.Notes, "scaled the expected counts by the intensity")
 	}

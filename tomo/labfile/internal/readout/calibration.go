@@ -17,7 +17,9 @@ var (
 		Names:     []string{"prepared", "preparedstate", "preparation", "prep", "statelabel"},
 		Fallbacks: []string{"input"},
 	}
-	measuredRole = table.Role{Kind: table.Text, Names: tables.OutcomeRole.Names, Fallbacks: []string{"measured", "result", "readout"}}
+	measuredRole = table.Role{
+		Kind: table.Text, Names: tables.OutcomeRole.Names, Fallbacks: []string{"measured", "result", "readout"},
+	}
 )
 
 func isCalibration(h *table.Header) bool {
@@ -44,11 +46,15 @@ func readCalibration(t *table.Table, qubits int, origin *measure.Origin) ([]meas
 			shots.Add(reader.Resolve(pair.prepared)>>shift&1, reader.Resolve(pair.outcome)>>shift&1, count)
 		}
 		if bit := shots.Unprepared(); bit >= 0 {
-			return nil, fileerr.AtLine(t.Header.Line, "the qubit at position %d of the %d is never prepared in %d; add the counts of a preparation with every qubit in %d", position, qubits, bit, bit)
+			return nil, fileerr.AtLine(t.Header.Line, "the qubit at position %d of the %d is never prepared in %d; "+
+				"add the counts of a preparation with every qubit in %d", position, qubits, bit, bit)
 		}
 		rates[position] = shots.Rates()
 		if up, down := rates[position].P1Given0, rates[position].P0Given1; up+down >= 1 {
-			return nil, fileerr.AtLine(t.Header.Line, "the qubit at position %d is misread at the rates %.3g and %.3g, which is no better than chance; write prepared and outcome in the same order", position, up, down)
+			return nil, fileerr.AtLine(t.Header.Line,
+				"the qubit at position %d is misread at the rates %.3g and %.3g, which is no better than chance; "+
+					"write prepared and outcome in the same order",
+				position, up, down)
 		}
 	}
 	return rates, nil

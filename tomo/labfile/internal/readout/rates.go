@@ -28,14 +28,16 @@ func readRates(t *table.Table, qubits int) ([]measure.ReadoutError, error) {
 		cell := t.Text(qubitColumn)
 		position, err := strconv.Atoi(strings.TrimSuffix(table.Narrow(cell), ".0"))
 		if err != nil || position < 0 || position >= qubits {
-			return nil, fileerr.AtLine(t.Line(), "qubit %s is not a position from 0 to %d; count the letters of a basis from 0 at the left", fileerr.Quote(cell), qubits-1)
+			return nil, fileerr.AtLine(t.Line(), "qubit %s is not a position from 0 to %d; "+
+				"count the letters of a basis from 0 at the left", fileerr.Quote(cell), qubits-1)
 		}
 		if lines[position] != 0 {
 			t.Failf("qubit %d already has rates in line %d; keep one row for each qubit", position, lines[position])
 		}
 		up, down := readRate(t, upColumn), readRate(t, downColumn)
 		if up+down >= 1 {
-			t.Failf("the rates %g and %g add up to 1 or more; give the chances of a wrong reading as fractions, not fidelities or percentages", up, down)
+			t.Failf("the rates %g and %g add up to 1 or more; "+
+				"give the chances of a wrong reading as fractions, not fidelities or percentages", up, down)
 		}
 		rates[position], lines[position] = measure.ReadoutError{P1Given0: up, P0Given1: down}, t.Line()
 	}
@@ -43,7 +45,8 @@ func readRates(t *table.Table, qubits int) ([]measure.ReadoutError, error) {
 		return nil, err
 	}
 	if position := slices.Index(lines, 0); position >= 0 {
-		return nil, fileerr.AtLine(t.Header.Line, "the table has no row for qubit %d; give one for each position from 0 to %d, with rates of 0 for a perfect readout", position, qubits-1)
+		return nil, fileerr.AtLine(t.Header.Line, "the table has no row for qubit %d; "+
+			"give one for each position from 0 to %d, with rates of 0 for a perfect readout", position, qubits-1)
 	}
 	return rates, nil
 }

@@ -36,12 +36,15 @@ func Add(counts *measure.Counts, from source.Source, columns tables.Columns, rev
 	for _, e := range counts.Readout {
 		least, most = min(least, e.P1Given0, e.P0Given1), max(most, e.P1Given0, e.P0Given1)
 	}
-	counts.Notes = append(counts.Notes, fmt.Sprintf("the fit allows for readout errors of %.3g%% to %.3g%%", 100*least, 100*most))
+	counts.Notes = append(counts.Notes, fmt.Sprintf("the fit allows for readout errors of %.3g%% to %.3g%%",
+		100*least, 100*most))
 	return nil
 }
 
 // Read returns the rates at each position and the name of the table's format. It adds its remarks to origin.
-func Read(c source.Content, columns tables.Columns, qubits int, reversed bool, origin *measure.Origin) (rates []measure.ReadoutError, format string, err error) {
+func Read(
+	c source.Content, columns tables.Columns, qubits int, reversed bool, origin *measure.Origin,
+) (rates []measure.ReadoutError, format string, err error) {
 	if c.Archive != nil && !tables.IsWorkbook(c) {
 		return nil, "", errors.New("it is an archive, but --readout takes a table of rates or of calibration counts")
 	}
@@ -55,7 +58,8 @@ func Read(c source.Content, columns tables.Columns, qubits int, reversed bool, o
 		return required.Assign(h) && (isRates(h) || isCalibration(h))
 	})
 	if missing, ok := errors.AsType[*table.NoHeaderError](err); ok {
-		const remedy = `a readout table has the header "qubit,p1_given_0,p0_given_1" above fractions like "0,0.01,0.03", or "prepared,outcome,count" above rows like "00,01,12"`
+		const remedy = `a readout table has the header "qubit,p1_given_0,p0_given_1" ` +
+			`above fractions like "0,0.01,0.03", or "prepared,outcome,count" above rows like "00,01,12"`
 		if missing.Header == nil {
 			return nil, "", errors.New("the file is empty; " + remedy)
 		}

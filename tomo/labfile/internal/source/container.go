@@ -84,8 +84,10 @@ func unwrap(stream *bufio.Reader, whole *io.SectionReader) (c Content, wrapper s
 // refuseBinary names the files that are known not to be text.
 func refuseBinary(head []byte) error {
 	for _, known := range []struct{ magic, message string }{
-		{"\x93NUMPY", "it is a single .npy array, which can be a --target but not measurements; save the settings and their results together with numpy.savez"},
-		{"\xd0\xcf\x11\xe0", "it is an old .xls workbook, or an encrypted one; save it as .xlsx or CSV, without a password"},
+		{"\x93NUMPY", "it is a single .npy array, which can be a --target but not measurements; " +
+			"save the settings and their results together with numpy.savez"},
+		{"\xd0\xcf\x11\xe0", "it is an old .xls workbook, or an encrypted one; " +
+			"save it as .xlsx or CSV, without a password"},
 		{"\x89HDF", "it is an HDF5 file; save its settings and results with numpy.savez"},
 		{"MATLAB 5", "it is a MATLAB file; save its settings and results as CSV or with numpy.savez"},
 		{"MATLAB 7", "it is a MATLAB file; save its settings and results as CSV or with numpy.savez"},

@@ -51,7 +51,8 @@ func (f *inflater) Read(p []byte) (int, error) {
 	f.yielded += int64(n)
 	switch {
 	case f.yielded > freeInflation+maxInflationRatio*f.consumed:
-		return 0, fmt.Errorf("it unpacks to more than %d times its size, as a zip bomb does; if it is sound, unpack it first", maxInflationRatio)
+		return 0, fmt.Errorf("it unpacks to more than %d times its size, as a zip bomb does; "+
+			"if it is sound, unpack it first", maxInflationRatio)
 	case err != nil && !errors.Is(err, io.EOF):
 		return n, damagedGzip(err)
 	}

@@ -91,7 +91,8 @@ func randomAccess(stream io.Reader, whole *io.SectionReader) (*io.SectionReader,
 		return nil, fileerr.WithoutPath(err)
 	}
 	if len(content) > maxPiped {
-		return nil, fmt.Errorf("more than %d MiB of an archive came through a pipe or gzip; save it as a plain file", maxPiped>>20)
+		return nil, fmt.Errorf("more than %d MiB of an archive came through a pipe or gzip; save it as a plain file",
+			maxPiped>>20)
 	}
 	return io.NewSectionReader(bytes.NewReader(content), 0, int64(len(content))), nil
 }

@@ -66,7 +66,8 @@ func readWhole(t *table.Table, column table.Column, noun string) float64 {
 func readEvents(t *table.Table, column table.Column, noun string) float64 {
 	value := t.Number(column)
 	if value < 0 || value > tally.MaxCount {
-		t.Failf("%s %s is outside 0 to 2^53; give the raw number of events, with nothing subtracted", noun, fileerr.Quote(t.Text(column)))
+		t.Failf("%s %s is outside 0 to 2^53; give the raw number of events, with nothing subtracted",
+			noun, fileerr.Quote(t.Text(column)))
 	}
 	return value
 }

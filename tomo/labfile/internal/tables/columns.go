@@ -56,7 +56,8 @@ func (c Columns) Assign(h *table.Header) bool {
 func (c Columns) Explain(h *table.Header) error {
 	for _, role := range slices.Sorted(maps.Keys(c)) {
 		if !h.Assign(role, c[role]) {
-			return fileerr.AtLine(h.Line, "there is no column %s for the role %s; give --columns one of %s", fileerr.Quote(c[role]), role, h.List())
+			return fileerr.AtLine(h.Line, "there is no column %s for the role %s; give --columns one of %s",
+				fileerr.Quote(c[role]), role, h.List())
 		}
 	}
 	return nil

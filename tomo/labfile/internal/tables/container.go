@@ -32,8 +32,10 @@ func Open(c source.Content, accept func(*table.Header) bool) (t *table.Table, co
 func Finish(t *table.Table, isKey func(cell string) bool, origin *measure.Origin) error {
 	for _, row := range t.Titles {
 		hasDigit := func(cell string) bool { return strings.ContainsFunc(cell, unicode.IsDigit) }
-		if len(row.Cells) == len(t.Header.Cells) && slices.ContainsFunc(row.Cells, isKey) && slices.ContainsFunc(row.Cells, hasDigit) {
-			return fileerr.AtLine(row.Line, "this row of data stands above the header in line %d; move the header to the top", t.Header.Line)
+		if len(row.Cells) == len(t.Header.Cells) && slices.ContainsFunc(row.Cells, isKey) &&
+			slices.ContainsFunc(row.Cells, hasDigit) {
+			return fileerr.AtLine(row.Line, "this row of data stands above the header in line %d; "+
+				"move the header to the top", t.Header.Line)
 		}
 	}
 	notes, assumptions := t.Remarks()

@@ -11,11 +11,17 @@ import (
 var (
 	probabilityRole = table.Role{
 		Kind: table.Fraction,
-		Names: []string{"probability", "probabilities", "prob", "probs", "population", "populations", "fraction", "proportion",
-			"relativefrequency", "relfreq", "probability%", "prob%", "population%", "frequency%", "p%", "percent", "percentage"},
+		Names: []string{
+			"probability", "probabilities", "prob", "probs", "population", "populations", "fraction", "proportion",
+			"relativefrequency", "relfreq", "probability%", "prob%", "population%", "frequency%", "p%",
+			"percent", "percentage",
+		},
 		Fallbacks: []string{"p", "pop", "frequency", "frequencies", "freq"},
 	}
-	totalRole = table.Role{Kind: table.Amount, Names: slices.Concat(shotsRole.Names, shotsRole.Fallbacks, []string{"total", "ntotal", "trials"})}
+	totalRole = table.Role{
+		Kind:  table.Amount,
+		Names: slices.Concat(shotsRole.Names, shotsRole.Fallbacks, []string{"total", "ntotal", "trials"}),
+	}
 )
 
 // HasCounts reports whether there is a column of counts, or one of probabilities beside a total of shots.
@@ -108,7 +114,8 @@ func (c *CountColumn[K]) Finish(origin *measure.Origin) error {
 		return err
 	}
 	if h.Unit(c.column).Hertz > 0 {
-		origin.Assumptions = append(origin.Assumptions, "read the rates in column "+fileerr.Quote(h.Cells[c.column])+" as numbers of shots, which set the errors; give the raw counts")
+		origin.Assumptions = append(origin.Assumptions, "read the rates in column "+fileerr.Quote(h.Cells[c.column])+
+			" as numbers of shots, which set the errors; give the raw counts")
 	}
 	switch {
 	case c.held != nil && c.held.hasTotals(c.constancy):
@@ -125,8 +132,10 @@ func (c *CountColumn[K]) Finish(origin *measure.Origin) error {
 }
 
 func totalError(h *table.Header, column table.Column) error {
-	return fileerr.AtLine(h.Line, "column %s is the same for every outcome of a setting, so it looks like the total of shots and not the count; "+
-		"name the column of counts with --columns count=NAME, even if it is this one, or add one with probability × shots", fileerr.Quote(h.Cells[column]))
+	return fileerr.AtLine(h.Line,
+		"column %s is the same for every outcome of a setting, so it looks like the total of shots and not the count; "+
+			"name the column of counts with --columns count=NAME, even if it is this one, "+
+			"or add one with probability × shots", fileerr.Quote(h.Cells[column]))
 }
 
 // constancy tells whether a column has one number for each basis K.
@@ -169,7 +178,8 @@ func (c *constancy[K]) suitsCounts() bool {
 		singleShots = singleShots && (run.rows == 1 || run.number == 1)
 	}
 	return !c.varies && (singleShots ||
-		c.allHaveOne(func(r constantRun) float64 { return r.number * r.rows }) && !c.allHaveOne(func(r constantRun) float64 { return r.number }))
+		c.allHaveOne(func(r constantRun) float64 { return r.number * r.rows }) &&
+			!c.allHaveOne(func(r constantRun) float64 { return r.number }))
 }
 
 func (c *constancy[K]) looksLikeTotal() bool { return c.isConstant() && !c.suitsCounts() }

@@ -8,9 +8,11 @@ import (
 
 var (
 	basisRole = table.Role{
-		Kind:      table.Text,
-		Names:     []string{"basis", "bases", "measurementbasis", "measbasis", "paulibasis"},
-		Fallbacks: []string{"setting", "settings", "measurementsetting", "measurement", "pauli", "paulistring", "observable", "axes"},
+		Kind:  table.Text,
+		Names: []string{"basis", "bases", "measurementbasis", "measbasis", "paulibasis"},
+		Fallbacks: []string{
+			"setting", "settings", "measurementsetting", "measurement", "pauli", "paulistring", "observable", "axes",
+		},
 	}
 	// OutcomeRole is the column of the bit strings that were read.
 	OutcomeRole = table.Role{

@@ -14,13 +14,18 @@ import (
 
 var (
 	pauliRole = table.Role{
-		Kind:      table.Text,
-		Names:     []string{"pauli", "paulis", "paulistring", "paulioperator", "pauliword", "observable", "observables", "operator"},
+		Kind: table.Text,
+		Names: []string{
+			"pauli", "paulis", "paulistring", "paulioperator", "pauliword", "observable", "observables", "operator",
+		},
 		Fallbacks: []string{"setting", "basis", "label", "term", "op", "measurement"},
 	}
 	valueRole = table.Role{
-		Kind:      table.Fraction,
-		Names:     []string{"value", "values", "expectation", "expectations", "expectationvalue", "expectationvalues", "expval", "expvalue", "ev", "evs"},
+		Kind: table.Fraction,
+		Names: []string{
+			"value", "values", "expectation", "expectations", "expectationvalue", "expectationvalues", "expval",
+			"expvalue", "ev", "evs",
+		},
 		Fallbacks: []string{"mean", "average", "avg", "estimate", "exp"},
 	}
 	stderrRole = table.Role{
@@ -44,7 +49,8 @@ var (
 // isExpectations refuses a table with outcomes, whose values would be those of
 // single outcomes and not of observables.
 func isExpectations(h *table.Header) bool {
-	return h.Has(pauliRole) && h.Has(valueRole) && (h.IsAssigned(valueRole) || !h.Has(table.Role{Names: OutcomeRole.Names}))
+	return h.Has(pauliRole) && h.Has(valueRole) &&
+		(h.IsAssigned(valueRole) || !h.Has(table.Role{Names: OutcomeRole.Names}))
 }
 
 // valueColumns reads the value in each row, and the weight that goes with it.
@@ -106,7 +112,8 @@ func findValueColumns(t *table.Table, origin *measure.Origin) *valueColumns {
 	case h.Has(spreadRole):
 		c.weighting, c.weight = pool.ByStderr, t.Find(spreadRole)
 		origin.Assumptions = append(origin.Assumptions, fmt.Sprintf(
-			"read column %s as the standard error of the value, not the spread of single shots; if that is right, name it stderr", fileerr.Quote(h.Cells[c.weight])))
+			"read column %s as the standard error of the value, not the spread of single shots; "+
+				"if that is right, name it stderr", fileerr.Quote(h.Cells[c.weight])))
 	}
 	return c
 }
@@ -123,7 +130,8 @@ func (c *valueColumns) readWeight(observable pauli.String, coefficient float64) 
 		c.blankLine = cmp.Or(c.blankLine, c.t.Line())
 	}
 	if c.filled && c.blankLine != 0 {
-		c.t.Fail(fileerr.AtLine(c.blankLine, "column %s is empty here, but not in other rows; fill it in everywhere or nowhere", fileerr.Quote(c.t.Header.Cells[c.weight])))
+		c.t.Fail(fileerr.AtLine(c.blankLine, "column %s is empty here, but not in other rows; "+
+			"fill it in everywhere or nowhere", fileerr.Quote(c.t.Header.Cells[c.weight])))
 	}
 	switch {
 	case blank:

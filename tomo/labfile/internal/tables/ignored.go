@@ -20,18 +20,23 @@ type topic struct {
 
 var (
 	accidentalsTopic = topic{stems: []string{"accidental"}, words: []string{"acc", "accid"}, advice: backgroundAdvice}
-	backgroundTopic  = topic{stems: []string{"background"}, words: []string{"bg", "bkg", "bkgd", "dark"}, advice: backgroundAdvice}
+	backgroundTopic  = topic{
+		stems: []string{"background"}, words: []string{"bg", "bkg", "bkgd", "dark"}, advice: backgroundAdvice,
+	}
 	coincidenceTopic = topic{
 		stems: []string{"coincidence"}, except: []string{"accidental", "window", "err"},
 		advice: "if it holds the counts, give --columns count=NAME",
 	}
 	timeTopic = topic{
-		stems: []string{"time", "duration", "exposure", "integration", "dwell"}, words: []string{"gate", "shots", "pulses"}, except: []string{"stamp", "date"},
+		stems: []string{"time", "duration", "exposure", "integration", "dwell"},
+		words: []string{"gate", "shots", "pulses"}, except: []string{"stamp", "date"},
 		advice: "if it is the duration of each count, give --columns time=NAME",
 	}
 	errorTopic = topic{
-		stems: []string{"error", "stderr", "uncertaint", "variance"}, words: []string{"err", "errs", "var", "std", "stddev", "stdev", "sigma", "σ", "sem"},
-		advice: "only expectation values take errors, as standard errors in the unit of the value: --columns stderr=NAME",
+		stems: []string{"error", "stderr", "uncertaint", "variance"},
+		words: []string{"err", "errs", "var", "std", "stddev", "stdev", "sigma", "σ", "sem"},
+		advice: "only expectation values take errors, " +
+			"as standard errors in the unit of the value: --columns stderr=NAME",
 	}
 )
 
@@ -41,7 +46,9 @@ func (p topic) fits(h *table.Header, column table.Column) bool {
 	words := h.Words(column)
 	inName := func(stem string) bool { return strings.Contains(strings.Join(words, " "), stem) }
 	return !slices.ContainsFunc(p.except, inName) &&
-		(slices.ContainsFunc(p.stems, inName) || slices.ContainsFunc(words, func(word string) bool { return slices.Contains(p.words, word) }))
+		(slices.ContainsFunc(p.stems, inName) || slices.ContainsFunc(words, func(word string) bool {
+			return slices.Contains(p.words, word)
+		}))
 }
 
 // openTopics are those that matter to a record, and that no column in use has settled.
@@ -55,9 +62,12 @@ func openTopics(h *table.Header, record measure.Record) []topic {
 		}
 	case *measure.Projections:
 		if used := h.Columns(eventsOrRate(h, accidentalsRole, accidentalRateRole)); used != nil {
-			topics = slices.DeleteFunc(topics, func(p topic) bool { return p.fits(h, used[0]) || h.IsAssigned(accidentalsRole) })
+			topics = slices.DeleteFunc(topics, func(p topic) bool {
+				return p.fits(h, used[0]) || h.IsAssigned(accidentalsRole)
+			})
 		}
-		if used := h.Columns(eventsOrRate(h, countRole, countRateRole)); !h.IsAssigned(countRole) && !coincidenceTopic.fits(h, used[0]) {
+		used := h.Columns(eventsOrRate(h, countRole, countRateRole))
+		if !h.IsAssigned(countRole) && !coincidenceTopic.fits(h, used[0]) {
 			topics = append(topics, coincidenceTopic)
 		}
 		if !h.Has(timeRole) {
@@ -73,7 +83,8 @@ func doubtIgnored(t *table.Table, record measure.Record) {
 	h, origin, ignored := t.Header, record.Source(), t.Ignored()
 	for _, p := range openTopics(h, record) {
 		if i := slices.IndexFunc(ignored, func(column table.Column) bool { return p.fits(h, column) }); i >= 0 {
-			origin.Assumptions = append(origin.Assumptions, fmt.Sprintf("ignored column %s, which could change the result; %s", fileerr.Quote(h.Cells[ignored[i]]), p.advice))
+			origin.Assumptions = append(origin.Assumptions, fmt.Sprintf(
+				"ignored column %s, which could change the result; %s", fileerr.Quote(h.Cells[ignored[i]]), p.advice))
 			ignored = slices.Delete(ignored, i, i+1)
 		}
 	}

@@ -50,7 +50,8 @@ func (r *OutcomeReader) Read(line int, cell string) (uint32, error) {
 	}
 	width, padded := len(digits), len(digits) > 1 && digits[0] == '0'
 	if width > r.Qubits || width < r.Qubits && padded {
-		return 0, fileerr.AtLine(line, "outcome %s has %d bits, but the basis has %d qubits; give one bit for each letter", fileerr.Quote(cell), width, r.Qubits)
+		return 0, fileerr.AtLine(line, "outcome %s has %d bits, but the basis has %d qubits; "+
+			"give one bit for each letter", fileerr.Quote(cell), width, r.Qubits)
 	}
 	switch {
 	case padded:
@@ -93,11 +94,14 @@ func (r *OutcomeReader) readIndex(line int, cell, digits string) (uint32, error)
 	index, err := strconv.ParseUint(digits, base, r.Qubits)
 	switch {
 	case cell == "":
-		return 0, fileerr.AtLine(line, "the outcome is missing; give it in every row, or start the row with # if it is not data")
+		return 0, fileerr.AtLine(line, "the outcome is missing; "+
+			"give it in every row, or start the row with # if it is not data")
 	case strings.Contains(strings.ToUpper(cell), "E+"):
-		return 0, fileerr.AtLine(line, "outcome %s has been turned into a rounded number; export the column as text", fileerr.Quote(cell))
+		return 0, fileerr.AtLine(line, "outcome %s has been turned into a rounded number; export the column as text",
+			fileerr.Quote(cell))
 	case err != nil || base == 10 && digits[0] == '0':
-		return 0, fileerr.AtLine(line, "outcome %s is neither %d bits nor an index below %d; write 0 or 1 for each qubit", fileerr.Quote(cell), r.Qubits, 1<<r.Qubits)
+		return 0, fileerr.AtLine(line, "outcome %s is neither %d bits nor an index below %d; "+
+			"write 0 or 1 for each qubit", fileerr.Quote(cell), r.Qubits, 1<<r.Qubits)
 	case base == 10:
 		r.decimal.See(line, cell)
 	}
@@ -109,23 +113,31 @@ func (r *OutcomeReader) Finish(origin *measure.Origin) error {
 	const remedy = "write every outcome with one bit for each qubit, in a column formatted as text"
 	switch {
 	case r.decimal.Seen() && r.binary.Seen():
-		return fileerr.AtLine(r.decimal.Line, "outcome %q is not a bit string, as %q in line %d is; %s", r.decimal.Cell, r.binary.Cell, r.binary.Line, remedy)
+		return fileerr.AtLine(r.decimal.Line, "outcome %q is not a bit string, as %q in line %d is; %s",
+			r.decimal.Cell, r.binary.Cell, r.binary.Line, remedy)
 	case r.decimal.Seen():
 		origin.Assumptions = append(origin.Assumptions, fmt.Sprintf(
-			"read the outcomes as decimal indices with the leftmost qubit in the highest bit, since line %d has %q; write bit strings to leave no doubt", r.decimal.Line, r.decimal.Cell))
+			"read the outcomes as decimal indices with the leftmost qubit in the highest bit, since line %d has %q; "+
+				"write bit strings to leave no doubt", r.decimal.Line, r.decimal.Cell))
 	case r.doubtful.Seen() && !r.binary.Seen():
-		return fileerr.AtLine(r.doubtful.Line, "outcome %q could be a decimal index or bits without their leading zeros, and no other outcome tells which; %s", r.doubtful.Cell, remedy)
+		return fileerr.AtLine(r.doubtful.Line, "outcome %q could be a decimal index or bits without their leading "+
+			"zeros, and no other outcome tells which; %s", r.doubtful.Cell, remedy)
 	case !r.short.Seen():
 	case r.padded.Seen():
-		return fileerr.AtLine(r.short.Line, "outcome %q is too short for %d qubits, although %q in line %d kept its leading zeros; %s", r.short.Cell, r.Qubits, r.padded.Cell, r.padded.Line, remedy)
+		return fileerr.AtLine(r.short.Line, "outcome %q is too short for %d qubits, "+
+			"although %q in line %d kept its leading zeros; %s",
+			r.short.Cell, r.Qubits, r.padded.Cell, r.padded.Line, remedy)
 	case r.long.Seen() && !r.exact.Seen():
-		return fileerr.AtLine(r.long.Line, "outcome %q and all others have only zeros after the %d digits that a spreadsheet keeps, so bits seem to be lost; %s", r.long.Cell, spreadsheetDigits, remedy)
+		return fileerr.AtLine(r.long.Line, "outcome %q and all others have only zeros after the %d digits that a "+
+			"spreadsheet keeps, so bits seem to be lost; %s", r.long.Cell, spreadsheetDigits, remedy)
 	case r.wide.Seen() && !r.detailed.Seen():
 		origin.Assumptions = append(origin.Assumptions, fmt.Sprintf(
-			"took outcome %q in line %d as exact, although all long outcomes end in zeros, as after rounding to 1.01011E+11; %s", r.wide.Cell, r.wide.Line, remedy))
+			"took outcome %q in line %d as exact, although all long outcomes end in zeros, "+
+				"as after rounding to 1.01011E+11; %s", r.wide.Cell, r.wide.Line, remedy))
 	case !r.fullWidth:
 		origin.Assumptions = append(origin.Assumptions, fmt.Sprintf(
-			"no outcome has all %d bits, so leading zeros were added; if instead some qubits were not recorded, remove their letters from the bases", r.Qubits))
+			"no outcome has all %d bits, so leading zeros were added; "+
+				"if instead some qubits were not recorded, remove their letters from the bases", r.Qubits))
 	default:
 		origin.Notes = append(origin.Notes, "restored the leading zeros of the outcomes")
 	}

@@ -42,7 +42,8 @@ type probabilityRow[K comparable] struct {
 
 func (r *probabilityRows[K]) hold(t *table.Table, key K, outcome uint32, shots float64) {
 	cell := t.Glance(r.column)
-	if name := strings.ToLower(t.Header.Cells[r.column]); strings.Contains(name, "%") || strings.Contains(name, "percent") {
+	name := strings.ToLower(t.Header.Cells[r.column])
+	if strings.Contains(name, "%") || strings.Contains(name, "percent") {
 		cell = strings.TrimSuffix(cell, "%") + "%"
 	}
 	p, ok := table.ParsePrinted(cell)
@@ -79,7 +80,9 @@ func (r *probabilityRows[K]) survey() (complete, even bool) {
 	for _, row := range r.rows {
 		s, seen := sums[run{row.key, row.shots}]
 		even = even && (!seen || s.last == row.probability)
-		sums[run{row.key, row.shots}] = sum{s.probability + row.probability, s.rounding + r.rounding(row.probability), row.probability}
+		sums[run{row.key, row.shots}] = sum{
+			s.probability + row.probability, s.rounding + r.rounding(row.probability), row.probability,
+		}
 	}
 	for run, s := range sums {
 		if run.shots > 0 && math.Abs(s.probability-max(1, math.Round(s.probability))) > s.rounding {
@@ -105,12 +108,15 @@ func (r *probabilityRows[K]) hasTotals(shots *constancy[K]) bool {
 }
 
 // multiply passes on probability × shots as the count of each row.
-func (r *probabilityRows[K]) multiply(t *table.Table, total table.Column, add func(K, uint32, float64), origin *measure.Origin) error {
+func (r *probabilityRows[K]) multiply(
+	t *table.Table, total table.Column, add func(K, uint32, float64), origin *measure.Origin,
+) error {
 	const remedy = "give the raw counts, and name their column with --columns count=NAME"
 	t.Use(int(r.column), table.Fraction)
 	name, totalName := fileerr.Quote(t.Header.Cells[r.column]), fileerr.Quote(t.Header.Cells[total])
 	if r.faulty.Seen() {
-		return fileerr.AtLine(r.faulty.Line, "%s in column %s is not a probability from 0 to 1, and column %s looks like the total of shots; %s", fileerr.Quote(r.faulty.Cell), name, totalName, remedy)
+		return fileerr.AtLine(r.faulty.Line, "%s in column %s is not a probability from 0 to 1, "+
+			"and column %s looks like the total of shots; %s", fileerr.Quote(r.faulty.Cell), name, totalName, remedy)
 	}
 	// These are the variances of the counts that rounding and shot noise give.
 	rounding, noise := 0.0, 0.0
@@ -118,7 +124,8 @@ func (r *probabilityRows[K]) multiply(t *table.Table, total table.Column, add fu
 		product, slack := row.probability*row.shots, r.rounding(row.probability)*row.shots
 		count := math.Round(product)
 		if math.Abs(product-count) > slack {
-			return fileerr.AtLine(row.line, "%s × %s is %.10g, not a whole number, so these are not the shares of raw shots; %s", name, totalName, product, remedy)
+			return fileerr.AtLine(row.line, "%s × %s is %.10g, not a whole number, "+
+				"so these are not the shares of raw shots; %s", name, totalName, product, remedy)
 		}
 		noise += count
 		if slack > exactSlack {
@@ -128,10 +135,12 @@ func (r *probabilityRows[K]) multiply(t *table.Table, total table.Column, add fu
 	}
 	origin.Notes = append(origin.Notes, fmt.Sprintf("took %s × %s as the count", name, totalName))
 	if complete, _ := r.survey(); !complete {
-		origin.Assumptions = append(origin.Assumptions, fmt.Sprintf("took column %s as shares of the shots, although they do not add up to 1 in every setting; list every outcome that occurred", name))
+		origin.Assumptions = append(origin.Assumptions, fmt.Sprintf("took column %s as shares of the shots, "+
+			"although they do not add up to 1 in every setting; list every outcome that occurred", name))
 	}
 	if rounding > noise/roundingMargin {
-		origin.Assumptions = append(origin.Assumptions, fmt.Sprintf("took column %s as exact, although its rounding is not small beside the shot noise; give more digits, or the raw counts", name))
+		origin.Assumptions = append(origin.Assumptions, fmt.Sprintf("took column %s as exact, "+
+			"although its rounding is not small beside the shot noise; give more digits, or the raw counts", name))
 	}
 	return nil
 }

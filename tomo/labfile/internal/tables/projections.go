@@ -16,13 +16,18 @@ import (
 
 var (
 	projectionRole = table.Role{
-		Kind:      table.Text,
-		Names:     []string{"projection", "projections", "projector", "projectors", "polarization", "polarizations", "polarisation", "polarisations"},
+		Kind: table.Text,
+		Names: []string{
+			"projection", "projections", "projector", "projectors", "polarization", "polarizations", "polarisation",
+			"polarisations",
+		},
 		Fallbacks: []string{"setting", "settings", "measurement", "analyzer", "analyser"},
 	}
 	timeRole = table.Role{
-		Kind:      table.Amount,
-		Names:     []string{"time", "times", "duration", "exposure", "exposuretime", "integrationtime", "acquisitiontime"},
+		Kind: table.Amount,
+		Names: []string{
+			"time", "times", "duration", "exposure", "exposuretime", "integrationtime", "acquisitiontime",
+		},
 		Fallbacks: []string{"seconds", "t"},
 	}
 	accidentalsRole = table.Role{
@@ -37,7 +42,8 @@ const polarizations = "DARLHV"
 
 // isProjections refuses a table with outcomes, which has more than one detector for each qubit.
 func isProjections(h *table.Header) bool {
-	return h.Has(projectionRole) && (h.Has(countRole) || h.Has(countRateRole)) && (h.IsAssigned(projectionRole) || !h.Has(table.Role{Names: OutcomeRole.Names}))
+	return h.Has(projectionRole) && (h.Has(countRole) || h.Has(countRateRole)) &&
+		(h.IsAssigned(projectionRole) || !h.Has(table.Role{Names: OutcomeRole.Names}))
 }
 
 // absent stands for an optional column that the table does not have.
@@ -77,7 +83,8 @@ func readProjections(t *table.Table) (measure.Record, error) {
 	c.convertRates(t.Header, record)
 	if looksLikeClock(record.Rows) {
 		record.Assumptions = append(record.Assumptions, fmt.Sprintf(
-			"read column %s as the duration of each count, although it rises in every row; if it is a clock, remove it", fileerr.Quote(t.Header.Cells[c.time])))
+			"read column %s as the duration of each count, although it rises in every row; if it is a clock, remove it",
+			fileerr.Quote(t.Header.Cells[c.time])))
 	}
 	return record, nil
 }
@@ -106,7 +113,8 @@ func (c projectionColumns) read(t *table.Table) measure.Projection {
 		row.Exposure = t.Number(c.time)
 	}
 	if row.Exposure <= 0 {
-		t.Failf("time %s is not positive; give the duration of the count, or remove the row", fileerr.Quote(t.Text(c.time)))
+		t.Failf("time %s is not positive; give the duration of the count, or remove the row",
+			fileerr.Quote(t.Text(c.time)))
 	}
 	return row
 }
@@ -120,12 +128,15 @@ func parseProjection(cell string) (measure.Projection, error) {
 		}
 		index := strings.IndexRune(polarizations, letter)
 		if index < 0 {
-			return row, fmt.Errorf("projection %s has the letter %q, which is not H, V, D, A, R or L; correct it, or start the row with # if it is not data", fileerr.Quote(cell), letter)
+			return row, fmt.Errorf("projection %s has the letter %q, which is not H, V, D, A, R or L; "+
+				"correct it, or start the row with # if it is not data", fileerr.Quote(cell), letter)
 		}
 		axes, row.Outcome = append(axes, "XYZ"[index/2]), row.Outcome<<1|uint32(index%2)
 	}
 	if len(axes) == 0 || len(axes) > pauli.MaxQubits {
-		return row, fmt.Errorf("projection %s has %d letters; give one for each of 1 to %d qubits, or start the row with # if it is not data", fileerr.Quote(cell), len(axes), pauli.MaxQubits)
+		return row, fmt.Errorf("projection %s has %d letters; "+
+			"give one for each of 1 to %d qubits, or start the row with # if it is not data",
+			fileerr.Quote(cell), len(axes), pauli.MaxQubits)
 	}
 	var err error
 	row.Basis, err = pauli.ParseBasis(string(axes))

@@ -13,13 +13,18 @@ import (
 
 var (
 	countRateRole = table.Role{
-		Kind:      table.Amount,
-		Names:     []string{"countrate", "countrates", "countsrate", "coincidencerate", "coincidencerates", "coincidencesrate", "coincidencecountrate"},
+		Kind: table.Amount,
+		Names: []string{
+			"countrate", "countrates", "countsrate", "coincidencerate", "coincidencerates", "coincidencesrate",
+			"coincidencecountrate",
+		},
 		Fallbacks: []string{"rate", "rates", "cps", "kcps"},
 	}
 	accidentalRateRole = table.Role{
-		Kind:      table.Amount,
-		Names:     []string{"accidentalrate", "accidentalrates", "accidentalsrate", "accidentalcountrate", "accidentalcoincidencerate"},
+		Kind: table.Amount,
+		Names: []string{
+			"accidentalrate", "accidentalrates", "accidentalsrate", "accidentalcountrate", "accidentalcoincidencerate",
+		},
 		Fallbacks: []string{"accrate", "backgroundrate"},
 	}
 )
@@ -55,7 +60,8 @@ func (c projectionColumns) convertRates(h *table.Header, record *measure.Project
 		perAccidental = c.eventsPerUnit(h, c.accidentals, &record.Origin)
 	case c.accidentals != absent && perCount > 0:
 		perAccidental = perCount
-		record.Assumptions = append(record.Assumptions, fmt.Sprintf("read column %s as a rate in the unit of %s; give its unit, as in \"accidentals (1/s)\", or give both as events",
+		record.Assumptions = append(record.Assumptions, fmt.Sprintf("read column %s as a rate in the unit of %s; "+
+			"give its unit, as in \"accidentals (1/s)\", or give both as events",
 			fileerr.Quote(h.Cells[c.accidentals]), fileerr.Quote(h.Cells[c.count])))
 	}
 	for k := range record.Rows {
@@ -85,15 +91,19 @@ func (c projectionColumns) eventsPerUnit(h *table.Header, column table.Column, o
 	name, rate := fileerr.Quote(h.Cells[column]), h.Unit(column)
 	if c.time == absent {
 		origin.Assumptions = append(origin.Assumptions, fmt.Sprintf(
-			"column %s is a rate, but there is no time, so each count was taken to last 1 s; errors and background depend on it, so add a column \"time (s)\"", name))
+			"column %s is a rate, but there is no time, so each count was taken to last 1 s; "+
+				"errors and background depend on it, so add a column \"time (s)\"", name))
 		return cmp.Or(rate.Hertz, 1)
 	}
 	timeName, time := fileerr.Quote(h.Cells[c.time]), h.Unit(c.time)
 	switch {
 	case time.Seconds == 0 && (rate.Label != "" || time.Label != ""):
-		origin.Assumptions = append(origin.Assumptions, fmt.Sprintf("took column %s to be in seconds, to turn the rate %s into events; give its unit, as in \"time (s)\"", timeName, name))
+		origin.Assumptions = append(origin.Assumptions, fmt.Sprintf(
+			"took column %s to be in seconds, to turn the rate %s into events; give its unit, as in \"time (s)\"",
+			timeName, name))
 	case rate.Hertz == 0 && (rate.Label != "" || time.Label != "" && time.Seconds != 1):
-		origin.Assumptions = append(origin.Assumptions, fmt.Sprintf("took the rate %s to be per second, to turn it into events; give its unit, as in \"(1/s)\"", name))
+		origin.Assumptions = append(origin.Assumptions, fmt.Sprintf(
+			"took the rate %s to be per second, to turn it into events; give its unit, as in \"(1/s)\"", name))
 	default:
 		origin.Notes = append(origin.Notes, fmt.Sprintf("multiplied the rate %s by %s", name, timeName))
 	}

@@ -75,13 +75,15 @@ func (s *rigettiSettings) read(t *table.Table, column table.Column) (pauli.Strin
 		term = rigettiObservable.FindStringSubmatch(sides[1])
 	}
 	if term == nil {
-		t.Failf(`setting %s is not of the form "Z0_0 * Z0_1→(1+0j)*X0Y1"; correct it, or start the row with # if it is not data`, fileerr.Quote(cell))
+		t.Failf(`setting %s is not of the form "Z0_0 * Z0_1→(1+0j)*X0Y1"; `+
+			`correct it, or start the row with # if it is not data`, fileerr.Quote(cell))
 		return pauli.String{}, 1
 	}
 	if preparation := normalPreparation(sides[0]); s.firstLine == 0 {
 		s.preparation, s.firstLine = preparation, t.Line()
 	} else if preparation != s.preparation {
-		t.Failf("setting %s prepares another state than line %d does, so this is process tomography, which is not supported; keep the rows of one preparation", fileerr.Quote(cell), s.firstLine)
+		t.Failf("setting %s prepares another state than line %d does, so this is process tomography, "+
+			"which is not supported; keep the rows of one preparation", fileerr.Quote(cell), s.firstLine)
 	}
 	coefficient, coefficientErr := parseCoefficient(term[1])
 	observable, placeErr := s.place(term[2])
@@ -106,7 +108,9 @@ func plainSetting(r rune) rune {
 
 // normalPreparation leaves out the qubits in |0⟩, where the unnamed ones are too.
 func normalPreparation(text string) string {
-	factors := slices.DeleteFunc(strings.Split(text, "*"), func(factor string) bool { return factor == "" || strings.HasPrefix(factor, "Z0_") })
+	factors := slices.DeleteFunc(strings.Split(text, "*"), func(factor string) bool {
+		return factor == "" || strings.HasPrefix(factor, "Z0_")
+	})
 	slices.Sort(factors)
 	return strings.Join(factors, "*")
 }
@@ -120,7 +124,8 @@ func parseCoefficient(text string) (float64, error) {
 	}
 	z, err := strconv.ParseComplex(strings.Replace(text, "J", "i", 1), 128)
 	if size := math.Abs(real(z)); err != nil || !(math.Abs(imag(z)) < imaginaryRounding*size) || math.IsInf(size, 0) {
-		return 0, fmt.Errorf("the coefficient %s is not a real number other than 0; correct it, or remove the row", fileerr.Quote(strings.ToLower(text)))
+		return 0, fmt.Errorf("the coefficient %s is not a real number other than 0; correct it, or remove the row",
+			fileerr.Quote(strings.ToLower(text)))
 	}
 	return real(z), nil
 }
@@ -138,7 +143,8 @@ func (s *rigettiSettings) place(factors string) (pauli.String, error) {
 		}
 		switch {
 		case position >= pauli.MaxQubits:
-			return pauli.String{}, fmt.Errorf("the table names more than %d qubits; keep the rows of fewer", pauli.MaxQubits)
+			return pauli.String{}, fmt.Errorf("the table names more than %d qubits; keep the rows of fewer",
+				pauli.MaxQubits)
 		case letters[position] != 'I':
 			return pauli.String{}, fmt.Errorf("qubit %d occurs twice; give it one letter", qubit)
 		}

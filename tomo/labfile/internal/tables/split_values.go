@@ -31,7 +31,9 @@ type splitValues struct {
 }
 
 func newSplitValues(t *table.Table, value table.Column, nextIsShots bool) *splitValues {
-	return &splitValues{value: value, nextIsShots: nextIsShots, cleared: !t.SplitsAtCommas() || int(value)+1 >= len(t.Header.Cells)}
+	return &splitValues{
+		value: value, nextIsShots: nextIsShots, cleared: !t.SplitsAtCommas() || int(value)+1 >= len(t.Header.Cells),
+	}
 }
 
 func (s *splitValues) see(t *table.Table, isIdentity bool) {
@@ -74,8 +76,10 @@ func (s *splitValues) check(t *table.Table) error {
 	case s.numbers > 2 && !s.jumps:
 	case s.nextIsShots && !s.varies && !s.minusZero && s.leadingZeros == 0:
 	default:
-		return fileerr.AtLine(s.sample.Line, "%s could be one number with a decimal comma, or a value and the cell of column %s, since every value is 0 or ±1; "+
-			"write the values with a decimal point, as 0.25 or 0.0, or separate the cells by semicolons", fileerr.Quote(s.sample.Cell), fileerr.Quote(t.Header.Cells[s.value+1]))
+		return fileerr.AtLine(s.sample.Line, "%s could be one number with a decimal comma, "+
+			"or a value and the cell of column %s, since every value is 0 or ±1; "+
+			"write the values with a decimal point, as 0.25 or 0.0, or separate the cells by semicolons",
+			fileerr.Quote(s.sample.Cell), fileerr.Quote(t.Header.Cells[s.value+1]))
 	}
 	return nil
 }

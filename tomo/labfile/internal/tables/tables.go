@@ -66,7 +66,8 @@ func read(c source.Content, columns Columns) (file format.File, err error) {
 	}
 	columns = columns.Only(dataRoles)
 	if !slices.ContainsFunc(layouts, func(l layout) bool { return l.uses(columns) }) {
-		return file, fmt.Errorf("no table has all the roles of --columns %s; use basis, outcome, count; or pauli, value, stderr, shots; or projection, count, time, accidentals", columns)
+		return file, fmt.Errorf("no table has all the roles of --columns %s; use basis, outcome, count; "+
+			"or pauli, value, stderr, shots; or projection, count, time, accidentals", columns)
 	}
 	t, container, err := Open(c, func(header *table.Header) bool { return layoutOf(header, columns) >= 0 })
 	if missing, ok := errors.AsType[*table.NoHeaderError](err); ok {
@@ -98,7 +99,8 @@ func explainHeader(missing *table.NoHeaderError, columns Columns) error {
 	const (
 		counts = `"basis,outcome,count" above rows like "XZ,01,37"`
 		values = `"pauli,value" above rows like "XZ,-0.25"`
-		either = "a table has the header " + counts + ", or " + values + `, or "projection,count" above rows like "HV,324"`
+		either = "a table has the header " + counts + ", or " + values +
+			`, or "projection,count" above rows like "HV,324"`
 	)
 	h := missing.Header
 	if h == nil {
@@ -124,7 +126,8 @@ func explainHeader(missing *table.NoHeaderError, columns Columns) error {
 	case h.Has(pauliRole):
 		cause = "has no value column, nor outcome and count columns"
 	}
-	return fileerr.AtLine(missing.Line, "%s %s; %s", fileerr.Quote(missing.Text), cause, remedy+"; --columns ROLE=NAME,... gives other names their roles")
+	return fileerr.AtLine(missing.Line, "%s %s; %s",
+		fileerr.Quote(missing.Text), cause, remedy+"; --columns ROLE=NAME,... gives other names their roles")
 }
 
 // isSetting knows the Pauli strings, bases and projections of one width, and Rigetti's settings.

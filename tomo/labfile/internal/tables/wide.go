@@ -83,7 +83,8 @@ func readOutcomeNames(line int, columns []wideColumn, outcomes *OutcomeReader) e
 			return err
 		}
 		if earlier, ok := taken[c.outcome]; ok {
-			return fileerr.AtLine(line, "columns %d and %d both hold outcome %s; correct or remove one", earlier+1, c.column+1, fileerr.Quote(c.name))
+			return fileerr.AtLine(line, "columns %d and %d both hold outcome %s; correct or remove one",
+				earlier+1, c.column+1, fileerr.Quote(c.name))
 		}
 		taken[c.outcome] = c.column
 	}

@@ -34,7 +34,9 @@ func writeCounts(out *bufio.Writer, counts *measure.Counts) error {
 	for k, setting := range counts.Settings {
 		letters, ok := setting.Basis.Letters()
 		if !ok {
-			return format.Unsuitable(fmt.Sprintf("setting %d has arbitrary unitaries, but a counts table holds only X, Y and Z; write an .npz archive", k))
+			return format.Unsuitable(fmt.Sprintf(
+				"setting %d has arbitrary unitaries, but a counts table holds only X, Y and Z; write an .npz archive",
+				k))
 		}
 		if len(setting.Outcomes) == 0 {
 			// A setting without shots needs a row, or it would vanish.
@@ -69,7 +71,9 @@ func writeProjections(out *bufio.Writer, record *measure.Projections) error {
 	fmt.Fprintln(out, "projection,count"+optional(",time", timed)+optional(",accidentals", noisy))
 	for k, p := range record.Rows {
 		if _, ok := p.Basis.Letters(); !ok || p.Crosstalk != nil {
-			return format.Unsuitable(fmt.Sprintf("projection %d has arbitrary kets or crosstalk, but a projection table holds only H, V, D, A, R and L", k))
+			return format.Unsuitable(fmt.Sprintf(
+				"projection %d has arbitrary kets or crosstalk, but a projection table holds only H, V, D, A, R and L",
+				k))
 		}
 		row := appendCell(append(out.AvailableBuffer(), p.String()...), p.Count, 'f')
 		if timed {
