@@ -27,10 +27,18 @@ func splitRow(line string, delimiter table.Delimiter) []string {
 	if start := strings.TrimLeft(line, " \t\""); start == "" || start[0] == '%' || strings.HasPrefix(start, "//") {
 		return nil
 	}
+	switch {
+	case delimiter == ' ':
+		// A spreadsheet takes such a row for one cell, and may put all of it in quotes.
+		line = strings.ReplaceAll(line, `"`, " ")
+	case strings.Count(line, `"`)%2 == 1:
+		// The closing quote may have gone with the comment.
+		line += `"`
+	}
 	cells, err := delimiter.Split(nil, line)
-	if err != nil || delimiter == ' ' && strings.Contains(line, `"`) {
-		// Quotes that do not pair up, or that enclose a whole row, protect no number.
-		cells, _ = delimiter.Split(nil, strings.ReplaceAll(line, `"`, ""))
+	if err != nil {
+		// As one cell, the row is reported and not lost.
+		return []string{line}
 	}
 	for i, cell := range cells {
 		cells[i] = strings.Trim(cell, " \"'=")
