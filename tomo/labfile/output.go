@@ -10,6 +10,7 @@ import (
 
 	"github.com/qtomo/qtomo/internal/file/atomicfile"
 	"github.com/qtomo/qtomo/internal/file/fileerr"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/format"
 )
 
 // CheckOutput returns an *Error if path cannot be written, is a directory, or
@@ -17,7 +18,7 @@ import (
 func CheckOutput(path string, inputs ...string) error {
 	for _, input := range inputs {
 		if sameFile(path, input) {
-			return &Error{File: path, Err: fmt.Errorf("writing it would overwrite %s; choose another name", input)}
+			return fileerr.Newf(path, 0, "writing it would overwrite %s; choose another name", input)
 		}
 	}
 	switch err := atomicfile.Check(path); {
@@ -26,9 +27,9 @@ func CheckOutput(path string, inputs ...string) error {
 	case path == "":
 		return &Error{File: `""`, Err: errors.New("the output has no name; give one")}
 	case errors.Is(err, fs.ErrNotExist):
-		return &Error{File: path, Err: fmt.Errorf("cannot write it: %w; create its directory first", fileerr.WithoutPath(err))}
+		return fileerr.Newf(path, 0, "cannot write it: %w; create its directory first", fileerr.WithoutPath(err))
 	default:
-		return &Error{File: path, Err: fmt.Errorf("cannot write it: %w; choose another path", fileerr.WithoutPath(err))}
+		return fileerr.Newf(path, 0, "cannot write it: %w; choose another path", fileerr.WithoutPath(err))
 	}
 }
 
@@ -46,14 +47,11 @@ func sameFile(a, b string) bool {
 	return nameA == nameB && errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }
 
-// unsuitable is a writer's refusal of what its format cannot hold.
-type unsuitable struct{ error }
-
 // writeFile returns an *Error only for a refusal: a full disk is a failed run, not bad input.
 func writeFile(path string, fill func(io.Writer) error) error {
 	err := atomicfile.Write(path, fill)
-	if refusal, ok := errors.AsType[unsuitable](err); ok {
-		return cannotWrite(path, refusal.error)
+	if refusal, ok := errors.AsType[format.Unsuitable](err); ok {
+		return cannotWrite(path, refusal)
 	} else if err != nil {
 		return fmt.Errorf("cannot write %s: %w", path, fileerr.WithoutPath(err))
 	}
@@ -61,5 +59,5 @@ func writeFile(path string, fill func(io.Writer) error) error {
 }
 
 func cannotWrite(path string, err error) error {
-	return &Error{File: path, Err: fmt.Errorf("cannot write it: %w", err)}
+	return fileerr.Newf(path, 0, "cannot write it: %w", err)
 }

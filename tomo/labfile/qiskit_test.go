@@ -45,7 +45,8 @@ func TestQiskitReferenceFiles(t *testing.T) {
 		state, err := ReadState(testenv.Shared(t, "data/qiskit/"+c.state+".state.npy"))
 		must(t, err)
 		got, err := c.figure(fitJSON(t, text, c.calibrated), state)
-		if t.Logf("%s: %.4f", c.file, got); err != nil || math.Abs(got-c.want) > 1e-3 {
+		t.Logf("%s: %.4f", c.file, got)
+		if err != nil || math.Abs(got-c.want) > 1e-3 {
 			t.Errorf("%s: got %.4f, want %.4f, %v", c.file, got, c.want, err)
 		}
 	}
@@ -71,12 +72,15 @@ func TestJSONFormatsGiveOneState(t *testing.T) {
 		}
 		byBasis = append(byBasis, fmt.Sprintf(`"%c%c": {%s}`, "ZXY"[left], "ZXY"[right], strings.Join(binary, ",")))
 		list = append(list, circuitJSON(strings.Join(binary, ","), fmt.Sprintf(`"m_idx": [%d, %d]`, right, left)))
-		results = append(results, fmt.Sprintf(`{"data": {"counts": {%s}}, "header": {"metadata": {"m_idx": [%d, %d], "clbits": [3, 4]}}}`,
-			strings.Join(hexadecimal, ","), right, left))
+		results = append(results,
+			fmt.Sprintf(`{"data": {"counts": {%s}}, "header": {"metadata": {"m_idx": [%d, %d], "clbits": [3, 4]}}}`,
+				strings.Join(hexadecimal, ","), right, left))
 	}
 	state, err := density.FromVector(amplitudes)
 	must(t, err)
-	for _, text := range []string{"{" + strings.Join(byBasis, ",") + "}", listJSON(list...), `{"results": ` + listJSON(results...) + "}"} {
+	for _, text := range []string{
+		"{" + strings.Join(byBasis, ",") + "}", listJSON(list...), `{"results": ` + listJSON(results...) + "}",
+	} {
 		if fidelity, err := density.Fidelity(fitJSON(t, []byte(text), true), state); err != nil || fidelity < 0.9999 {
 			t.Errorf("%.40s: fidelity %g, %v", text, fidelity, err)
 		}

@@ -11,6 +11,9 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/readout"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/source"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/tables"
 )
 
 var cleanTables = map[string]string{
@@ -18,7 +21,8 @@ var cleanTables = map[string]string{
 	"wide":        "basis,001,010,110\nXYZ,5,0,1207\nZZX,0,3,0",
 	"values":      "pauli,value,stderr\nXI,-0.25,0.01\nZY,1.025,0.125",
 	"projections": "projection,count,time,accidentals\nHV,324,1.5,2\nRD,1200.25,0.5,1.125",
-	"rigetti":     "setting,expectation,std_err\nZ0_3 * Z0_7→(1+0j)*Y7,-0.25,0.01\nZ0_3 * Z0_7→(-0.5+0j)*X3Z7,0.125,0.02",
+	"rigetti": "setting,expectation,std_err\nZ0_3 * Z0_7→(1+0j)*Y7,-0.25,0.01\n" +
+		"Z0_3 * Z0_7→(-0.5+0j)*X3Z7,0.125,0.02",
 	"rates":       "qubit,p1_given_0,p0_given_1\n0,0.01,0.025\n1,0.125,0.04",
 	"calibration": "prepared,outcome,count\n00,00,1200\n00,01,12\n11,11,950\n11,01,31",
 }
@@ -68,7 +72,8 @@ var savingWays = []struct {
 	}},
 	{"Unicode minus", func(s *saving) { s.each(1, strings.NewReplacer("-", "−").Replace) }},
 	{"synonyms", func(s *saving) {
-		synonyms := strings.NewReplacer("count", "coincidences", "outcome", "bitstring", "basis", "setting", "pauli", "observable", "value", "expectation")
+		synonyms := strings.NewReplacer("count", "coincidences", "outcome", "bitstring", "basis", "setting", "pauli",
+			"observable", "value", "expectation")
 		for i, name := range s.rows[0] {
 			s.rows[0][i] = synonyms.Replace(name)
 		}
@@ -123,16 +128,16 @@ func (s *saving) text(t *testing.T) string {
 	return text
 }
 
-func readSample(name string, open tableOpener) (string, error) {
+func readSample(name string, content source.Content) (string, error) {
 	if name == "rates" || name == "calibration" {
-		rates, _, err := readReadout(open, nil, 2, false, &measure.Origin{})
+		rates, _, err := readout.Read(content, nil, 2, false, &measure.Origin{})
 		return fmt.Sprint(rates), err
 	}
-	file, err := readTable(open, nil)
+	file, err := tables.Text(nil).Read(content)
 	if err != nil {
 		return "", err
 	}
-	record := file.record
+	record := file.Record
 	return fmt.Sprint(describe(record, -1), record.Source().QubitLabels, record.Source().Assumptions), nil
 }
 
@@ -143,7 +148,7 @@ func TestResavedTablesEqualTheCleanOnes(t *testing.T) {
 		mixes = append(mixes, 1<<i, random.Uint32(), random.Uint32())
 	}
 	for name, clean := range cleanTables {
-		want, err := readSample(name, textOpener(strings.NewReader(clean)))
+		want, err := readSample(name, source.Content{Text: strings.NewReader(clean)})
 		must(t, err)
 		for _, mix := range mixes {
 			s, ways := &saving{rows: cellsOf(clean), delimiter: ",", end: "\n"}, []string{}
@@ -153,11 +158,11 @@ func TestResavedTablesEqualTheCleanOnes(t *testing.T) {
 					ways = append(ways, way.name)
 				}
 			}
-			for container, open := range map[string]tableOpener{
-				"text":     textOpener(strings.NewReader(s.text(t))),
-				"workbook": workbookOpener(section(s.workbook(t))),
+			for container, content := range map[string]source.Content{
+				"text":     {Text: strings.NewReader(s.text(t))},
+				"workbook": {Archive: section(s.workbook(t))},
 			} {
-				if got, err := readSample(name, open); got != want || err != nil {
+				if got, err := readSample(name, content); got != want || err != nil {
 					t.Errorf("%s in a %s with %q: got %s, %v; want %s", name, container, ways, got, err, want)
 				}
 			}

@@ -11,11 +11,12 @@ import (
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/file/npz"
 	"github.com/qtomo/qtomo/tomo"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/source"
 )
 
 // ReadResult reads a file from WriteResult or WriteState. Settings is 0 in one
 // from WriteState, which holds no fit. Every failure is an *Error.
-func ReadResult(path string) (*Saved, error) { return readBinary(path, parseResult) }
+func ReadResult(path string) (*Saved, error) { return source.ReadBinary(path, parseResult) }
 
 func parseResult(content *io.SectionReader) (*Saved, error) {
 	archive, err := openResult(content)
@@ -31,17 +32,20 @@ func parseResult(content *io.SectionReader) (*Saved, error) {
 		return nil, err
 	}
 	if summary.Qubits != state.Qubits() {
-		return nil, fmt.Errorf("the summary has %d qubits, but the factor has %d; write the result again", summary.Qubits, state.Qubits())
+		return nil, fmt.Errorf("the summary has %d qubits, but the factor has %d; write the result again",
+			summary.Qubits, state.Qubits())
 	}
 	var diagnostics tomo.Diagnostics
 	if archive.Has(diagnosticsArray) {
-		if diagnostics, err = readMember(archive, diagnosticsArray, decodeJSON[tomo.Diagnostics]); err != nil {
+		diagnostics, err = readMember(archive, diagnosticsArray, decodeJSON[tomo.Diagnostics])
+		if err != nil {
 			return nil, err
 		}
 	}
 	var source provenance
 	if archive.Has(provenanceArray) {
-		if source, err = readMember(archive, provenanceArray, decodeJSON[provenance]); err != nil {
+		source, err = readMember(archive, provenanceArray, decodeJSON[provenance])
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -58,7 +62,7 @@ func parseResult(content *io.SectionReader) (*Saved, error) {
 
 // openResult opens an archive, if it is a result file of a known version.
 func openResult(content *io.SectionReader) (*npz.Archive, error) {
-	if !npz.IsArchive(magic(content)) {
+	if !npz.IsArchive(source.Magic(content)) {
 		return nil, errors.New("it is not a result file; give the .npz file that `qtomo reconstruct --out` wrote")
 	}
 	archive, err := npz.OpenArchive(content, content.Size())
@@ -66,13 +70,15 @@ func openResult(content *io.SectionReader) (*npz.Archive, error) {
 		return nil, err
 	}
 	if !archive.Has(versionArray) {
-		return nil, fmt.Errorf("the archive has no %s, so it is not a result file; give one that qtomo wrote, or save a state alone with numpy.save", versionArray)
+		return nil, fmt.Errorf("the archive has no %s, so it is not a result file; "+
+			"give one that qtomo wrote, or save a state alone with numpy.save", versionArray)
 	}
 	switch version, err := readMember(archive, versionArray, (*npz.Array).Scalar); {
 	case err != nil:
 		return nil, err
 	case version > formatVersion:
-		return nil, fmt.Errorf("its %s is %g, but this qtomo reads only %d; update qtomo", versionArray, version, formatVersion)
+		return nil, fmt.Errorf("its %s is %g, but this qtomo reads only %d; update qtomo",
+			versionArray, version, formatVersion)
 	case version != formatVersion:
 		return nil, fmt.Errorf("its %s is %g, which no qtomo writes; write the result again", versionArray, version)
 	}

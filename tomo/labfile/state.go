@@ -11,15 +11,16 @@ import (
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/file/npz"
 	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/source"
 )
 
 // ReadState reads a state from a result file, or from an .npy array that holds
 // a vector, of shape (n,), (n, 1) or (1, n), or a density matrix. Every failure
 // is an *Error.
-func ReadState(path string) (*density.State, error) { return readBinary(path, parseState) }
+func ReadState(path string) (*density.State, error) { return source.ReadBinary(path, parseState) }
 
 func parseState(content *io.SectionReader) (*density.State, error) {
-	switch head := magic(content); {
+	switch head := source.Magic(content); {
 	case npz.IsArray(head):
 		return parseStateArray(content)
 	case npz.IsArchive(head):
@@ -29,7 +30,8 @@ func parseState(content *io.SectionReader) (*density.State, error) {
 		}
 		return savedState(archive)
 	default:
-		return nil, errors.New("it is neither an .npy array nor a result file; save a state vector or a density matrix with numpy.save")
+		return nil, errors.New("it is neither an .npy array nor a result file; " +
+			"save a state vector or a density matrix with numpy.save")
 	}
 }
 
@@ -43,7 +45,8 @@ func parseStateArray(content *io.SectionReader) (*density.State, error) {
 		len(shape) == 2 && min(shape[0], shape[1]) == 1 && isDimension(max(shape[0], shape[1]))
 	isMatrix := len(shape) == 2 && shape[0] == shape[1] && isDimension(shape[0])
 	if !isVector && !isMatrix {
-		return nil, fmt.Errorf("an array of shape %.80s is not a state; save a vector of 2^d amplitudes or a 2^d × 2^d matrix, for 1 to %d qubits",
+		return nil, fmt.Errorf("an array of shape %.80s is not a state; "+
+			"save a vector of 2^d amplitudes or a 2^d × 2^d matrix, for 1 to %d qubits",
 			shape, pauli.MaxQubits)
 	}
 	values, err := array.Complex()

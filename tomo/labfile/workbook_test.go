@@ -13,7 +13,12 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
+	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/format"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/readout"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/source"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/tables"
 )
 
 func section(content []byte) *io.SectionReader {
@@ -26,7 +31,8 @@ func (s *saving) workbook(t testing.TB) []byte {
 	for i, row := range slices.Concat(s.above, s.rows) {
 		cells := make([]any, s.indent)
 		for _, cell := range row {
-			if value, err := strconv.ParseFloat(strings.TrimSpace(strings.ReplaceAll(cell, ",", ".")), 64); err == nil && !s.allText {
+			value, err := strconv.ParseFloat(strings.TrimSpace(strings.ReplaceAll(cell, ",", ".")), 64)
+			if err == nil && !s.allText {
 				cells = append(cells, value)
 			} else {
 				cells = append(cells, cell)
@@ -50,16 +56,19 @@ func packSheets(t testing.TB, sheets ...string) []byte {
 		must(t, err)
 	}
 	const relations = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
-	const links = `<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">%s</Relationships>`
+	const links = `<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships">` +
+		`%s</Relationships>`
 	var list, targets string
 	for i, sheet := range sheets {
 		add(fmt.Sprintf("xl/worksheets/sheet%d.xml", i), "<worksheet>"+sheet+"</worksheet>")
 		list += fmt.Sprintf(`<sheet name="S%d" sheetId="%d" r:id="r%[1]d"/>`, i, i+1)
 		targets += fmt.Sprintf(`<Relationship Id="r%d" Target="worksheets/sheet%[1]d.xml"/>`, i)
 	}
-	add("_rels/.rels", fmt.Sprintf(links, `<Relationship Id="r" Type="`+relations+`/officeDocument" Target="xl/workbook.xml"/>`))
+	add("_rels/.rels",
+		fmt.Sprintf(links, `<Relationship Id="r" Type="`+relations+`/officeDocument" Target="xl/workbook.xml"/>`))
 	add("xl/_rels/workbook.xml.rels", fmt.Sprintf(links, targets))
-	add("xl/workbook.xml", `<workbook xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main" xmlns:r="`+relations+`"><sheets>`+list+"</sheets></workbook>")
+	add("xl/workbook.xml", `<workbook xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main" xmlns:r="`+
+		relations+`"><sheets>`+list+"</sheets></workbook>")
 	must(t, archive.Close())
 	return content.Bytes()
 }
@@ -120,9 +129,9 @@ func TestWorkbooks(t *testing.T) {
 		file, err := parseWorkbook(content, nil)
 		got := fmt.Sprint(err)
 		if err == nil {
-			got = fmt.Sprint(describe(file.record, 4), file.record.Source().Assumptions)
+			got = fmt.Sprint(describe(file.Record, 4), file.Record.Source().Assumptions)
 		}
-		if !isWorkbook(content) || !strings.Contains(got, c.want) {
+		if !table.IsWorkbook(content) || !strings.Contains(got, c.want) {
 			t.Errorf("got %s, want %s", got, c.want)
 		}
 	}
@@ -130,7 +139,8 @@ func TestWorkbooks(t *testing.T) {
 
 func TestReadoutBesideTheData(t *testing.T) {
 	content := section(packSheets(t, oneRow, sheetOf("ion,up,down\n0,0.01,0.03")))
-	rates, _, err := parseReadoutWorkbook(content, Columns{"qubit": "ion", "p1_given_0": "up", "p0_given_1": "down", "count": "C4"}, 1, false, &measure.Origin{})
+	columns := tables.Columns{"qubit": "ion", "p1_given_0": "up", "p0_given_1": "down", "count": "C4"}
+	rates, _, err := readout.Read(source.Content{Archive: content}, columns, 1, false, &measure.Origin{})
 	must(t, err)
 	if rates[0] != (measure.ReadoutError{P1Given0: 0.01, P0Given1: 0.03}) {
 		t.Errorf("got %v", rates)
@@ -143,22 +153,23 @@ func TestWorkbookBombIsNotUnpacked(t *testing.T) {
 	runtime.ReadMemStats(&before)
 	_, err := parseWorkbook(bomb, nil)
 	runtime.ReadMemStats(&after)
-	if allocated := after.TotalAlloc - before.TotalAlloc; !strings.Contains(fmt.Sprint(err), "zip bomb") || allocated > 1<<20 {
+	allocated := after.TotalAlloc - before.TotalAlloc
+	if !strings.Contains(fmt.Sprint(err), "zip bomb") || allocated > 1<<20 {
 		t.Errorf("got %v after allocating %d bytes", err, allocated)
 	}
 }
 
 func TestDamagedWorkbookIsNeverMisread(t *testing.T) {
 	sound := packSheets(t, oneRow)
-	if cut := section(sound[:200]); !isWorkbook(cut) {
+	if cut := section(sound[:200]); !table.IsWorkbook(cut) {
 		t.Error("a workbook that is cut short is not known")
 	}
 	for at := range sound {
 		changed := slices.Clone(sound)
 		changed[at] ^= 0x55
 		for _, content := range [][]byte{changed, sound[:at]} {
-			if file, err := parseWorkbook(section(content), nil); err == nil && describe(file.record, 4) != "X 0:5" {
-				t.Errorf("damage at byte %d gave %s", at, describe(file.record, 4))
+			if file, err := parseWorkbook(section(content), nil); err == nil && describe(file.Record, 4) != "X 0:5" {
+				t.Errorf("damage at byte %d gave %s", at, describe(file.Record, 4))
 			}
 		}
 	}
@@ -172,8 +183,12 @@ func FuzzWorkbook(f *testing.F) {
 		}
 	}
 	f.Fuzz(func(t *testing.T, sheet string) {
-		if file, err := parseWorkbook(section(packSheets(t, sheet)), nil); err == nil && file.record.Qubits() == 0 {
+		if file, err := parseWorkbook(section(packSheets(t, sheet)), nil); err == nil && file.Record.Qubits() == 0 {
 			t.Error("an empty record")
 		}
 	})
+}
+
+func parseWorkbook(content *io.SectionReader, columns Columns) (format.File, error) {
+	return tables.Workbook(tables.Columns(columns)).Read(source.Content{Archive: content})
 }

@@ -6,15 +6,6 @@ import (
 	"strings"
 )
 
-// Columns returns those that fit a role, without putting them to use.
-func (h *Header) Columns(role Role) []Column {
-	var columns []Column
-	for _, index := range h.find(role) {
-		columns = append(columns, Column(index))
-	}
-	return columns
-}
-
 // Glance is Text for a column that need not be in use, and so may lie beyond the row.
 func (t *Table) Glance(column Column) string { return cellAt(t.row, column) }
 
@@ -55,7 +46,9 @@ func ParsePrinted(cell string) (p Printed, ok bool) {
 	whole, fraction, _ := strings.Cut(strings.ReplaceAll(mantissa, ",", "."), ".")
 	// No exponent counts as 0.
 	shift, _ := strconv.ParseInt(exponent, 10, 16)
-	p = Printed{Value: n.value, Decimals: len(fraction) - int(shift), Digits: len(strings.TrimLeft(whole+fraction, "+-0"))}
+	p = Printed{
+		Value: n.value, Decimals: len(fraction) - int(shift), Digits: len(strings.TrimLeft(whole+fraction, "+-0")),
+	}
 	if isPercent {
 		p.Value, p.Decimals = p.Value/100, p.Decimals+2
 	}

@@ -5,6 +5,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 )
 
 // marks is the evidence on whether "1,234" is about one or about a thousand.
@@ -15,11 +17,11 @@ type marks struct {
 	small, large bool
 	// groups is the mark that was found to separate thousands, or 0.
 	groups byte
-	// searched is set once the rows ahead have been heard.
+	// searched is set once the rows ahead have been searched.
 	searched bool
 }
 
-func (m *marks) hear(n numeral, kind Kind, cell string) {
+func (m *marks) observe(n numeral, kind Kind, cell string) {
 	decimal := n.decimal
 	if kind == Fraction && n.doubt != 0 {
 		decimal = n.doubt
@@ -27,24 +29,30 @@ func (m *marks) hear(n numeral, kind Kind, cell string) {
 	m.point = m.point || decimal == '.'
 	m.comma = m.comma || decimal == ','
 	if kind == Amount && allDigits(cell) {
-		m.hearBare(n.value)
+		m.observeBare(n.value)
 	}
 }
 
-func (m *marks) hearBare(value float64) {
+func (m *marks) observeBare(value float64) {
 	m.small = m.small || value < 1000
 	m.large = m.large || value >= 1000
 }
 
-// Number returns a cell of the current row as a finite number.
-func (t *Table) Number(column Column) (float64, error) {
+// Number returns a cell of the current row as a finite number. If it is none, the table fails.
+func (t *Table) Number(column Column) float64 {
+	value, err := t.parseNumber(column)
+	t.Fail(err)
+	return value
+}
+
+func (t *Table) parseNumber(column Column) (float64, error) {
 	cell, kind := t.row.Cells[column], t.kinds[column]
 	if t.row.isStored(int(column)) {
 		return strconv.ParseFloat(cell, 64)
 	}
 	if kind == Amount {
 		if value, ok := parseDigits(cell); ok {
-			t.marks.hearBare(value)
+			t.marks.observeBare(value)
 			return value, nil
 		}
 	} else if value, ok := t.parseFraction(cell); ok {
@@ -53,15 +61,17 @@ func (t *Table) Number(column Column) (float64, error) {
 	n, ok := parseNumeral(cell)
 	switch {
 	case cell == "":
-		return 0, t.Errorf("column %s is empty; fill it in, or remove the row", Quote(t.Header.Cells[column]))
+		return 0, t.errorf("column %s is empty; fill it in, or remove the row", fileerr.Quote(t.Header.Cells[column]))
 	case !ok:
-		return 0, t.Errorf("%s in column %s is not a finite real number; correct it, or remove the row", Quote(cell), Quote(t.Header.Cells[column]))
+		return 0, t.errorf("%s in column %s is not a finite real number; correct it, or remove the row",
+			fileerr.Quote(cell), fileerr.Quote(t.Header.Cells[column]))
 	case kind == Amount && n.doubt != 0:
 		return t.settle(n, cell)
 	}
-	t.marks.hear(n, kind, cell)
+	t.marks.observe(n, kind, cell)
 	if n.decimal != 0 && n.decimal == t.marks.groups {
-		return 0, t.Errorf("%s has the decimal mark %q, which separates thousands in the rows above; write all numbers one way", Quote(cell), n.decimal)
+		return 0, t.errorf("%s has the decimal mark %q, which separates thousands in the rows above; "+
+			"write all numbers one way", fileerr.Quote(cell), n.decimal)
 	}
 	return n.value, nil
 }
@@ -102,7 +112,7 @@ func (t *Table) settle(n numeral, cell string) (float64, error) {
 	m := &t.marks
 	if !m.searched {
 		m.searched = true
-		t.hearAhead()
+		t.observeAhead()
 	}
 	same, other := m.point, m.comma
 	if n.doubt == ',' {
@@ -114,32 +124,37 @@ func (t *Table) settle(n numeral, cell string) (float64, error) {
 	case same && !other:
 		return n.value, nil
 	case other && !same:
-		t.notes = append(t.notes, fmt.Sprintf("read %q as a separator of thousands, since the decimal mark is %q", n.doubt, otherMark(n.doubt)))
+		t.notes = append(t.notes, fmt.Sprintf("read %q as a separator of thousands, since the decimal mark is %q",
+			n.doubt, otherMark(n.doubt)))
 	case !same && m.groups == 0 && m.small && !m.large && !pointImplied:
 		// A format with three decimals would have given them to the small amounts too.
-		t.assumptions = append(t.assumptions, fmt.Sprintf("read %s in line %d as %.0f, since the smaller numbers have no decimals; save without separators of thousands to leave no doubt", Quote(cell), t.Line(), n.grouped))
+		t.assumptions = append(t.assumptions, fmt.Sprintf("read %s in line %d as %.0f, "+
+			"since the smaller numbers have no decimals; save without separators of thousands to leave no doubt",
+			fileerr.Quote(cell), t.Line(), n.grouped))
 	case !same && pointImplied:
 		return n.value, nil
 	default:
-		return 0, t.Errorf("%s could be %g or %.0f, and the other numbers do not tell which; save the table without separators of thousands or needless decimals", Quote(cell), n.value, n.grouped)
+		return 0, t.errorf("%s could be %g or %.0f, and the other numbers do not tell which; "+
+			"save the table without separators of thousands or needless decimals", fileerr.Quote(cell), n.value,
+			n.grouped)
 	}
 	m.groups = n.doubt
 	return n.grouped, nil
 }
 
-// hearAhead collects evidence from the current row on, until a decimal mark shows.
-func (t *Table) hearAhead() {
-	listen := func(row Row) bool {
+// observeAhead collects evidence from the current row on, until a decimal mark shows.
+func (t *Table) observeAhead() {
+	observeRow := func(row Row) bool {
 		for i, cell := range row.Cells[:min(len(row.Cells), len(t.kinds))] {
 			if kind := t.kinds[i]; (kind == Fraction || kind == Amount) && !row.isStored(i) {
 				if n, ok := parseNumeral(cell); ok {
-					t.marks.hear(n, kind, cell)
+					t.marks.observe(n, kind, cell)
 				}
 			}
 		}
 		return !t.marks.point && !t.marks.comma
 	}
-	if listen(t.row) {
-		t.source.upcoming(listen)
+	if observeRow(t.row) {
+		t.source.upcoming(observeRow)
 	}
 }

@@ -1,13 +1,14 @@
 package table
 
 import (
+	"cmp"
 	"math"
 	"strconv"
 	"strings"
 	"unicode"
 )
 
-// numeral is what a cell says of its number, before the rest of the file is heard.
+// numeral is what a cell says of its number, before the rest of the file is known.
 type numeral struct {
 	value float64
 	// decimal is the decimal mark that the cell implies, or 0 if it implies none.
@@ -22,7 +23,7 @@ type numeral struct {
 func parseNumeral(cell string) (n numeral, ok bool) {
 	text := strings.Map(plainDigits, cell)
 	if strings.HasSuffix(strings.TrimSuffix(text, ")"), "j") {
-		return parseComplex(text)
+		return parseRealPart(text)
 	}
 	mantissa, exponent := text, ""
 	if at := strings.IndexAny(text, "eE"); at >= 0 {
@@ -39,17 +40,26 @@ func parseNumeral(cell string) (n numeral, ok bool) {
 		}
 	}
 	mayBeGroup := exponent == "" && len(fraction) == 3 && len(whole) >= 1 && len(whole) <= 3 && whole[0] != '0'
-	if whole, ok = ungroup(whole); !ok || !allDigits(fraction) {
+	whole, ok = ungroup(whole)
+	if !ok || !allDigits(fraction) {
 		return numeral{}, false
 	}
 	var err error
-	if n.value, err = strconv.ParseFloat(sign+whole+"."+fraction+exponent, 64); err != nil {
+	n.value, err = strconv.ParseFloat(sign+whole+"."+fraction+exponent, 64)
+	if err != nil {
 		return numeral{}, false
 	}
 	if mayBeGroup {
 		n.decimal, n.doubt, n.grouped = 0, n.decimal, math.Round(1000*n.value)
 	}
 	return n, true
+}
+
+// MarkOf tells what a number such as "1.234,5" says of its decimal mark: mark is
+// '.', ',' or 0 for none. In doubt, as for "1,234", it may separate thousands instead.
+func MarkOf(number string) (mark byte, inDoubt, ok bool) {
+	n, ok := parseNumeral(number)
+	return cmp.Or(n.doubt, n.decimal), n.doubt != 0, ok
 }
 
 // plainDigits maps the signs, spaces and digits of typeset text to ASCII.
@@ -70,12 +80,12 @@ func plainDigits(r rune) rune {
 	}
 }
 
-// parseComplex reads a real number that Python computed as a complex one.
-func parseComplex(text string) (numeral, bool) {
+// parseRealPart reads a real number that Python computed as a complex one.
+func parseRealPart(text string) (numeral, bool) {
+	// rounding is far above the imaginary part that arithmetic leaves in a real result.
 	const rounding = 1e-9
-	z, err := strconv.ParseComplex(strings.Replace(text, "j", "i", 1), 128)
-	ok := err == nil && math.Abs(imag(z)) <= rounding && math.Abs(real(z)) <= math.MaxFloat64
-	return numeral{value: real(z), decimal: '.'}, ok
+	z, ok := ParseComplex(text)
+	return numeral{value: real(z), decimal: '.'}, ok && math.Abs(imag(z)) <= rounding
 }
 
 // ungroup removes one kind of separator from between groups of three digits.

@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"github.com/xuri/excelize/v2"
+
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 )
 
 // maxAheadCells limits the rows held in memory to find the header or settle a doubt.
@@ -134,7 +136,8 @@ func (s *sheetRows) next() (Row, error) {
 		}
 		s.queue = s.queue[1:]
 		isComment, isData := classify(row)
-		if row = s.crop(row); isData {
+		row = s.crop(row)
+		if isData {
 			return row, nil
 		}
 		if isComment && hasNumber(row.Cells[1:]) {
@@ -163,7 +166,7 @@ func (*sheetRows) impliesPoint() bool { return false }
 
 func (s *sheetRows) remarks(firstColumnUsed bool) (notes, assumptions []string) {
 	notes, assumptions = (&textRows{lines: &lines{}, commentedRows: s.commentedRows}).remarks(firstColumnUsed)
-	return append([]string{"read sheet " + Quote(s.name)}, notes...), assumptions
+	return append([]string{"read sheet " + fileerr.Quote(s.name)}, notes...), assumptions
 }
 
 // locate returns the sheet's table, or nil. As in a text, it prefers a header that numbers follow.
@@ -215,12 +218,12 @@ func (s *sheetRows) locate(accept func(*Header) bool, missing *NoHeaderError) (t
 	return t, hasRows, nil
 }
 
-func trimSides(cells []string) []string { return trimEmpty(cells[slices.IndexFunc(cells, isFilled):]) }
+func trimSides(cells []string) []string { return TrimEmpty(cells[slices.IndexFunc(cells, isFilled):]) }
 
 // headerIn fits the table's columns to a row, if that is a header. The first column
 // may lack a name. One more is kept at the right, so that numbers without a name show.
 func (s *sheetRows) headerIn(row Row, accept func(*Header) bool) *Header {
-	first, end := slices.IndexFunc(row.Cells, isFilled), len(trimEmpty(row.Cells))
+	first, end := slices.IndexFunc(row.Cells, isFilled), len(TrimEmpty(row.Cells))
 	for left := first; left >= max(first-1, 0) && end-first > 1; left-- {
 		s.left, s.width = left, end-left+1
 		if header := newHeader(s.crop(row)); accept(header) {
@@ -240,11 +243,12 @@ func (t *Table) checkStorage() error {
 		case how == uncalculated:
 			fault = "has a formula without a saved result; open the workbook in a spreadsheet program and save it"
 		case how == merged && t.kinds[i] != Text:
-			fault = "is merged with the row above, so its number could be a total or that of each row; give each row its own"
+			fault = "is merged with the row above, so its number could be a total or that of each row; " +
+				"give each row its own"
 		default:
 			continue
 		}
-		return t.Errorf("column %s %s", Quote(t.Header.Cells[i]), fault)
+		return t.errorf("column %s %s", fileerr.Quote(t.Header.Cells[i]), fault)
 	}
 	return nil
 }

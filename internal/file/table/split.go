@@ -7,14 +7,14 @@ import (
 	"unicode/utf8"
 )
 
-// delimiter separates cells. A space stands for any run of spaces and tabs.
-type delimiter byte
+// Delimiter separates cells. A space stands for any run of spaces and tabs.
+type Delimiter byte
 
-// delimiters are in the order of trial: one that often occurs inside cells comes late.
-var delimiters = []delimiter{'\t', ';', ',', '|', ' '}
+// Delimiters are in the order of trial: one that often occurs inside cells comes late.
+var Delimiters = []Delimiter{'\t', ';', ',', '|', ' '}
 
 // cut returns the text before the first delimiter, and that after it.
-func (d delimiter) cut(text string) (cell, rest string, found bool) {
+func (d Delimiter) cut(text string) (cell, rest string, found bool) {
 	var at int
 	if d == ' ' {
 		at = strings.IndexAny(text, " \t")
@@ -32,23 +32,27 @@ var (
 	errAfterQuote = errors.New("text follows a closing quotation mark; put the whole cell in quotes, or none of it")
 )
 
-// split appends the cells of one row, without their quotes and outer spaces.
-func (d delimiter) split(cells []string, row string) ([]string, error) {
+// Split appends the cells of one row, without their quotes and outer spaces.
+func (d Delimiter) Split(cells []string, row string) ([]string, error) {
 	for more := true; more; {
 		if d == ' ' {
-			if row = trim(row); row == "" {
+			row = trim(row)
+			if row == "" {
 				break
 			}
 		}
 		var cell, rest string
 		cell, rest, more = d.cut(row)
-		if cell = trim(cell); cell != "" && cell[0] == '"' {
+		cell = trim(cell)
+		if cell != "" && cell[0] == '"' {
 			var err error
-			if cell, rest, err = cutQuoted(row[strings.IndexByte(row, '"')+1:]); err != nil {
+			cell, rest, err = cutQuoted(row[strings.IndexByte(row, '"')+1:])
+			if err != nil {
 				return cells, err
 			}
 			var after string
-			if after, rest, more = d.cut(rest); trim(after) != "" {
+			after, rest, more = d.cut(rest)
+			if trim(after) != "" {
 				return cells, errAfterQuote
 			}
 		}
@@ -64,7 +68,8 @@ func cutQuoted(text string) (cell, rest string, err error) {
 		if next < 0 {
 			return "", "", errOpenQuote
 		}
-		if end += next; !strings.HasPrefix(text[end+1:], `"`) {
+		end += next
+		if !strings.HasPrefix(text[end+1:], `"`) {
 			return trim(strings.ReplaceAll(text[:end], `""`, `"`)), text[end+1:], nil
 		}
 	}

@@ -2,7 +2,8 @@
 //
 // It settles what is common to every table format: the encoding, the delimiter,
 // where the header is, which rows are not data, and how numbers are written. A
-// format names its columns as [Role] values and then reads cells. Memory does
+// format names its columns as [Role] values and then reads cells. As with a
+// bufio.Scanner, the first fault ends the rows, and Err tells it. Memory does
 // not grow with the text, and a plain row allocates nothing.
 package table
 
@@ -12,37 +13,10 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strconv"
 	"strings"
-	"unicode/utf8"
+
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 )
-
-// Error is a fault in one line.
-type Error struct {
-	// Line counts from 1.
-	Line int
-	Err  error
-}
-
-// Errorf returns an *Error with a formatted cause.
-func Errorf(line int, format string, args ...any) error {
-	return &Error{Line: line, Err: fmt.Errorf(format, args...)}
-}
-
-// Error returns the line and the cause.
-func (e *Error) Error() string { return fmt.Sprintf("line %d: %v", e.Line, e.Err) }
-
-// Unwrap returns the cause.
-func (e *Error) Unwrap() error { return e.Err }
-
-// Quote returns a cell as a message shows it: in quotes, and cut short if it is long.
-func Quote(cell string) string {
-	const most = 70
-	if utf8.RuneCountInString(cell) > most {
-		return fmt.Sprintf("%.*q…", most, cell)
-	}
-	return strconv.Quote(cell)
-}
 
 // Row is a row's cells, without quotes and outer spaces, and the line where it starts.
 type Row struct {
@@ -87,18 +61,19 @@ type Table struct {
 func newTable(source rowSource, header *Header, titles []Row) *Table {
 	return &Table{
 		Header: header, Titles: titles, source: source,
-		kinds: make([]Kind, len(header.Cells)), named: len(trimEmpty(header.Cells)),
+		kinds: make([]Kind, len(header.Cells)), named: len(TrimEmpty(header.Cells)),
 	}
 }
 
 // Next moves to the next row of data. After it returns false, ask Err why.
 func (t *Table) Next() bool {
 	for t.err == nil {
-		if t.row, t.err = t.source.next(); t.err != nil {
+		t.row, t.err = t.source.next()
+		if t.err != nil {
 			break
 		}
 		// Files that were joined repeat the header.
-		cells := trimEmpty(t.row.Cells)
+		cells := TrimEmpty(t.row.Cells)
 		if len(cells) > 0 && !slices.EqualFunc(cells, t.Header.Cells[:t.named], strings.EqualFold) {
 			t.err = cmp.Or(t.checkWidth(cells), t.checkStorage())
 			return t.err == nil
@@ -110,19 +85,22 @@ func (t *Table) Next() bool {
 func (t *Table) checkWidth(filled []string) error {
 	switch {
 	case len(t.row.Cells) < t.needed:
-		return t.Errorf("the row has %d of the header's %d cells; complete it, or start it with # if it is a remark", len(t.row.Cells), t.named)
+		return t.errorf("the row has %d of the header's %d cells; complete it, or start it with # if it is a remark",
+			len(t.row.Cells), t.named)
 	case len(filled) <= t.named:
 		return nil
 	// A remark may stand in a column without a name, but a number there is
 	// likely the second half of one that a comma split.
 	case len(filled) > len(t.kinds) || hasNumber(filled[t.named:t.named+1]):
-		return t.Errorf("the row has %d cells, but the header names %d; name every column, and put quotes around a number that holds the delimiter", len(filled), t.named)
+		return t.errorf("the row has %d cells, but the header names %d; "+
+			"name every column, and put quotes around a number that holds the delimiter", len(filled), t.named)
 	default:
 		return nil
 	}
 }
 
-func trimEmpty(cells []string) []string {
+// TrimEmpty drops the empty cells at the end of a row.
+func TrimEmpty(cells []string) []string {
 	for len(cells) > 0 && cells[len(cells)-1] == "" {
 		cells = cells[:len(cells)-1]
 	}
@@ -140,8 +118,20 @@ func (t *Table) Err() error {
 // Line returns the line where the current row starts.
 func (t *Table) Line() int { return t.row.Line }
 
-// Errorf returns an *Error for the current row.
-func (t *Table) Errorf(format string, args ...any) error { return Errorf(t.row.Line, format, args...) }
+// Fail ends the table at a fault, which Err returns. Only the first fault counts,
+// so a reader may go on to the end of its row. A nil err changes nothing.
+func (t *Table) Fail(err error) {
+	if err != nil && t.Err() == nil {
+		t.err = err
+	}
+}
+
+// Failf is Fail for a fault in the current row.
+func (t *Table) Failf(format string, args ...any) { t.Fail(t.errorf(format, args...)) }
+
+func (t *Table) errorf(format string, args ...any) error {
+	return fileerr.AtLine(t.row.Line, format, args...)
+}
 
 // Text returns a cell of the current row. It shares memory with the rows around
 // it, so clone it to keep it.
@@ -150,8 +140,8 @@ func (t *Table) Text(column Column) string { return t.row.Cells[column] }
 // Peek returns the next filled cell in the column of a role, or "" if there is none.
 func (t *Table) Peek(role Role) (cell string) {
 	t.source.upcoming(func(row Row) bool {
-		if found := t.Header.find(role); len(found) > 0 && found[0] < len(row.Cells) {
-			cell = row.Cells[found[0]]
+		if found := t.Header.Columns(role); len(found) > 0 {
+			cell = cellAt(row, found[0])
 		}
 		return cell == ""
 	})
@@ -176,7 +166,7 @@ func (t *Table) Remarks() (notes, assumptions []string) {
 	}
 	var ignored []string
 	for _, column := range t.Ignored() {
-		ignored = append(ignored, Quote(t.Header.Cells[column]))
+		ignored = append(ignored, fileerr.Quote(t.Header.Cells[column]))
 	}
 	if most := 12; len(ignored) > most {
 		ignored = append(ignored[:most], fmt.Sprintf("and %d more", len(ignored)-most))

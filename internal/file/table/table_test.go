@@ -10,6 +10,8 @@ import (
 	"testing"
 	"testing/iotest"
 	"unicode/utf16"
+
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 )
 
 var nameRole = Role{Kind: Text, Names: []string{"name"}}
@@ -25,14 +27,10 @@ func readAll(r io.Reader, kind Kind) (entries []entry, err error) {
 	if err != nil {
 		return nil, err
 	}
-	name, nameErr := t.Find(nameRole)
-	number, numberErr := t.Find(numberRole)
-	if err := errors.Join(nameErr, numberErr); err != nil {
-		return nil, err
-	}
+	name, number := t.Find(nameRole), t.Find(numberRole)
 	for t.Next() {
-		value, err := t.Number(number)
-		if err != nil {
+		value := t.Number(number)
+		if err := t.Err(); err != nil {
 			return nil, err
 		}
 		entries = append(entries, entry{t.Text(name), value})
@@ -132,7 +130,8 @@ func TestFaultsNameTheirLine(t *testing.T) {
 		{"name,number,Number\na,1,2\n", 1, "could both be"},
 	} {
 		_, err := readAll(strings.NewReader(c.text), Amount)
-		if fault, ok := errors.AsType[*Error](err); !ok || fault.Line != c.line || !strings.Contains(err.Error(), c.want) {
+		fault, ok := errors.AsType[*fileerr.Error](err)
+		if !ok || fault.Line != c.line || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%q: error %v, want %q in line %d", c.text, err, c.want, c.line)
 		}
 	}
@@ -140,7 +139,8 @@ func TestFaultsNameTheirLine(t *testing.T) {
 
 func TestFailedReadIsNotTheEnd(t *testing.T) {
 	broken := errors.New("broken")
-	if _, err := readAll(io.MultiReader(strings.NewReader(plain), iotest.ErrReader(broken)), Fraction); !errors.Is(err, broken) {
+	_, err := readAll(io.MultiReader(strings.NewReader(plain), iotest.ErrReader(broken)), Fraction)
+	if !errors.Is(err, broken) {
 		t.Errorf("error %v", err)
 	}
 }
@@ -152,7 +152,9 @@ func FuzzTable(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) {
 		for _, kind := range []Kind{Fraction, Amount} {
 			whole, err := readAll(strings.NewReader(text), kind)
-			if slices.ContainsFunc(whole, func(e entry) bool { return math.IsNaN(e.number) || math.IsInf(e.number, 0) }) {
+			if slices.ContainsFunc(whole, func(e entry) bool {
+				return math.IsNaN(e.number) || math.IsInf(e.number, 0)
+			}) {
 				t.Errorf("not finite: %v", whole)
 			}
 			bytewise, otherErr := readAll(iotest.OneByteReader(strings.NewReader(text)), kind)

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 )
 
 const (
@@ -20,7 +22,7 @@ const (
 // textRows is the rowSource of a delimited text.
 type textRows struct {
 	lines     *lines
-	delimiter delimiter
+	delimiter Delimiter
 	// width is that of the header.
 	width int
 	// unnamedIndex is set where each row, but not the header, opens with an index.
@@ -34,7 +36,7 @@ type textRows struct {
 // returns how many lines it takes.
 func (t *textRows) splitAt(cells []string, line string, ahead int) (row []string, taken int, err error) {
 	for taken = 1; ; taken++ {
-		row, err = t.delimiter.split(cells[:0], line)
+		row, err = t.delimiter.Split(cells[:0], line)
 		if err == nil || !errors.Is(err, errOpenQuote) || taken == maxCellLines || len(line) > maxCellBytes {
 			return row, taken, err
 		}
@@ -54,7 +56,7 @@ func (t *textRows) next() (Row, error) {
 		}
 		number := t.lines.number
 		if text, isComment := cutComment(line); isComment || isRule(line) {
-			t.cells, _ = t.delimiter.split(t.cells[:0], text)
+			t.cells, _ = t.delimiter.Split(t.cells[:0], text)
 			if isComment && t.delimiter != ' ' && len(t.cells) == t.width && hasNumber(t.cells) {
 				t.commentedRows.add(number)
 			}
@@ -63,13 +65,15 @@ func (t *textRows) next() (Row, error) {
 		}
 		cells, taken, err := t.splitAt(t.cells, line, 0)
 		if err != nil {
-			return Row{}, &Error{Line: number, Err: err}
+			return Row{}, &fileerr.Error{Line: number, Err: err}
 		}
 		t.cells = cells
 		t.lines.drop(taken)
-		if cells = t.align(cells, line); t.delimiter == ' ' && len(cells) < t.width && len(cells) > 0 {
+		cells = t.align(cells, line)
+		if t.delimiter == ' ' && len(cells) < t.width && len(cells) > 0 {
 			// Spaces do not show which cell is the missing one.
-			return Row{}, Errorf(number, "the row has %d cells, but the header has %d; fill in every cell, or separate the cells by commas", len(cells), t.width)
+			return Row{}, fileerr.AtLine(number, "the row has %d cells, but the header has %d; "+
+				"fill in every cell, or separate the cells by commas", len(cells), t.width)
 		}
 		return Row{Line: number, Cells: cells}, nil
 	}
@@ -140,7 +144,8 @@ func (t *textRows) remarks(firstColumnUsed bool) (notes, assumptions []string) {
 type tally struct{ count, first int }
 
 func (t *tally) add(line int) {
-	if t.count++; t.count == 1 {
+	t.count++
+	if t.count == 1 {
 		t.first = line
 	}
 }

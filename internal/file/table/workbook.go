@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"github.com/xuri/excelize/v2"
+
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 )
 
 const (
@@ -58,13 +60,14 @@ func OpenWorkbook(content *io.SectionReader, accept func(*Header) bool) (*Table,
 		case err != nil:
 			return nil, err
 		case hasRows:
-			filled, names = append(filled, t), append(names, Quote(sheet.name))
+			filled, names = append(filled, t), append(names, fileerr.Quote(sheet.name))
 		case t != nil:
 			blank = append(blank, t)
 		}
 	}
 	if len(filled) > 1 {
-		return nil, fmt.Errorf("sheets %s each hold a table, and may be different experiments; save each as a file of its own, and name those to pool", strings.Join(names, ", "))
+		return nil, fmt.Errorf("sheets %s each hold a table, and may be different experiments; "+
+			"save each as a file of its own, and name those to pool", strings.Join(names, ", "))
 	}
 	if tables := append(filled, blank...); len(tables) > 0 {
 		return tables[0], nil
@@ -91,9 +94,11 @@ func checkPacking(content *io.SectionReader) error {
 	}
 	switch {
 	case total > maxUnpackedBytes:
-		return fmt.Errorf("the workbook unpacks to more than the limit of %d MiB; save the table as CSV", maxUnpackedBytes>>20)
+		return fmt.Errorf("the workbook unpacks to more than the limit of %d MiB; save the table as CSV",
+			maxUnpackedBytes>>20)
 	case overpacked > maxOverpackedBytes, total > maxOverpackedBytes+maxPackingRatio*uint64(content.Size()):
-		return fmt.Errorf("the workbook unpacks to more than the limit of %d times its size, as a zip bomb does; save the table as CSV", maxPackingRatio)
+		return fmt.Errorf("the workbook unpacks to more than the limit of %d times its size, as a zip bomb does; "+
+			"save the table as CSV", maxPackingRatio)
 	default:
 		return nil
 	}
@@ -121,7 +126,7 @@ func openSheets(content *io.SectionReader) (sheets []*sheetRows, err error) {
 	for _, sheet := range book.WorkBook.Sheets.Sheet {
 		part, ok := parts[sheet.ID]
 		if !ok {
-			return nil, damaged(fmt.Errorf("sheet %s is missing", Quote(sheet.Name)))
+			return nil, damaged(fmt.Errorf("sheet %s is missing", fileerr.Quote(sheet.Name)))
 		}
 		// Sheets that shared a part would multiply the work.
 		delete(parts, sheet.ID)
@@ -131,7 +136,8 @@ func openSheets(content *io.SectionReader) (sheets []*sheetRows, err error) {
 		} else if err != nil {
 			return nil, damaged(err)
 		}
-		if s.rows, err = book.Rows(sheet.Name); err != nil {
+		s.rows, err = book.Rows(sheet.Name)
+		if err != nil {
 			return nil, damaged(err)
 		}
 		sheets = append(sheets, s)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/pool"
 )
 
 // builder turns settings into the forward model.
@@ -18,7 +19,7 @@ type builder struct {
 	// qubits and detectors are 0 until they are known.
 	qubits, detectors int
 	withAccidentals   bool
-	timing            Timing
+	timing            pool.Timing
 }
 
 func (b *builder) note(format string, args ...any) {
@@ -32,7 +33,8 @@ func (b *builder) assume(format string, args ...any) {
 func (b *builder) build(conf *Conf) error {
 	rows, entries := b.settings[keyRows], b.settings[keyEntries]
 	if rows.kind == absent && entries.kind == absent {
-		return errors.New("it holds settings but no tomo_input or data; give the file with the counts, and this one with --conf")
+		return errors.New("it holds settings but no tomo_input or data; " +
+			"give the file with the counts, and this one with --conf")
 	}
 	if conf != nil {
 		b.merge(conf)
@@ -83,7 +85,8 @@ func (b *builder) intensityOf(count int) ([]float64, error) {
 // add appends a projection whose Exposure is its efficiency. The time is 0 in all rows or in none.
 func (b *builder) add(row measure.Projection, time, intensity float64) {
 	b.record.Rows = append(b.record.Rows, row)
-	if b.timing.Intensities = append(b.timing.Intensities, intensity); time > 0 {
+	b.timing.Intensities = append(b.timing.Intensities, intensity)
+	if time > 0 {
 		b.timing.Times = append(b.timing.Times, time)
 	}
 }
@@ -119,20 +122,24 @@ func accidentals(singles []float64, window, time float64) float64 {
 }
 
 // perColumn returns a setting's number for each coincidence column.
-func (b *builder) perColumn(setting value, name key, columns int, read func(value, string) (float64, error)) ([]float64, error) {
+func (b *builder) perColumn(
+	setting value, name key, columns int, read func(value, string) (float64, error),
+) ([]float64, error) {
 	numbers, err := readAll(setting.elements(), string(name), read)
 	switch {
 	case err != nil:
 		return nil, err
 	case len(numbers) == columns:
 		return numbers, nil
-	case !varies(numbers):
+	case !pool.Varies(numbers):
 		return slices.Repeat(numbers[:1], columns), nil
 	case columns == 1:
-		b.assume("%s has %d numbers, but one detector for each qubit gives one coincidence; took the first", name, len(numbers))
+		b.assume("%s has %d numbers, but one detector for each qubit gives one coincidence; took the first",
+			name, len(numbers))
 		return numbers[:1], nil
 	default:
-		return nil, setting.errorf("%s has %d numbers; give one for each of the %d coincidences", name, len(numbers), columns)
+		return nil, setting.errorf("%s has %d numbers; give one for each of the %d coincidences",
+			name, len(numbers), columns)
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/pool"
 )
 
 // maxDetector bounds the numbers in detectors_used.
@@ -32,7 +33,8 @@ func (b *builder) addEntries(data value) error {
 		return err
 	}
 	if b.detectors == 0 {
-		if b.detectors = 1; entries[0].used != nil {
+		b.detectors = 1
+		if entries[0].used != nil {
 			b.detectors = 2
 		}
 	}
@@ -49,18 +51,21 @@ func (b *builder) addEntries(data value) error {
 	if err := cmp.Or(efficiencyErr, windowErr, intensityErr, crosstalkErr); err != nil {
 		return err
 	}
-	if varies(efficiencies) {
+	if pool.Varies(efficiencies) {
 		b.note("scaled each entry by the efficiency of its detectors")
 	}
 	if mixing != nil && b.detectors == 2 {
-		b.assume("took each entry's row of the crosstalk from detectors_used, with a qubit's lower number as outcome 0; the Kwiat group's program takes the first row for all, as does an entry without detectors_used")
+		b.assume("took each entry's row of the crosstalk from detectors_used, " +
+			"with a qubit's lower number as outcome 0; " +
+			"the Kwiat group's program takes the first row for all, as does an entry without detectors_used")
 	}
 	for i, e := range entries {
 		if windows[i] > 0 && e.singles == nil {
 			return e.source.errorf("accidentals need the singles; start counts with one for each qubit")
 		}
 		row := e.projection
-		row.Exposure, row.Crosstalk, row.Accidentals = efficiencies[i], mixing.of(e.column), accidentals(e.singles, windows[i], cmp.Or(e.time, 1))
+		row.Exposure, row.Crosstalk = efficiencies[i], mixing.of(e.column)
+		row.Accidentals = accidentals(e.singles, windows[i], cmp.Or(e.time, 1))
 		b.add(row, e.time, e.intensity*intensities[i])
 	}
 	return nil
@@ -87,7 +92,8 @@ func (b *builder) readEntries(items []value) ([]entry, error) {
 			}
 		}
 		e := entry{source: item, intensity: 1}
-		if e.projection, err = b.readBasis(f["basis"], states); err != nil {
+		e.projection, err = b.readBasis(f["basis"], states)
+		if err != nil {
 			return nil, err
 		}
 		if err := e.readNumbers(f, b.qubits); err != nil {
@@ -127,16 +133,21 @@ func readFields(item value, unknown unknownKeys) (fields, error) {
 func (b *builder) readBasis(basis value, states states) (measure.Projection, error) {
 	names := basis.elements()
 	if len(names) == 0 || len(names) > pauli.MaxQubits {
-		return measure.Projection{}, basis.errorf("the basis is %s; name a state for each of 1 to %d qubits", basis, pauli.MaxQubits)
+		return measure.Projection{}, basis.errorf("the basis is %s; name a state for each of 1 to %d qubits",
+			basis, pauli.MaxQubits)
 	}
-	if b.qubits = cmp.Or(b.qubits, len(names)); len(names) != b.qubits {
-		return measure.Projection{}, basis.errorf("the basis is %s, but there are %d qubits; list a state for each", basis, b.qubits)
+	b.qubits = cmp.Or(b.qubits, len(names))
+	if len(names) != b.qubits {
+		return measure.Projection{}, basis.errorf("the basis is %s, but there are %d qubits; list a state for each",
+			basis, b.qubits)
 	}
 	kets := make([]measure.Ket, len(names))
 	for position, name := range names {
 		var found bool
-		if kets[position], found = states.lookUp(position, name.text); !found {
-			return measure.Projection{}, name.errorf("state %s is not in measurement_states; add its ket there, or correct the name", name)
+		kets[position], found = states.lookUp(position, name.text)
+		if !found {
+			return measure.Projection{}, name.errorf("state %s is not in measurement_states; "+
+				"add its ket there, or correct the name", name)
 		}
 	}
 	projection, err := measure.Project(kets...)
@@ -157,16 +168,19 @@ func (e *entry) readNumbers(f fields, qubits int) error {
 	case len(counts) == full, qubits > 1 && len(counts) == qubits+1:
 		e.singles = counts[:qubits]
 	default:
-		return f["counts"].errorf("counts has %d numbers, not %d; give the singles and then the coincidences, with that of all qubits last", len(counts), full)
+		return f["counts"].errorf("counts has %d numbers, not %d; "+
+			"give the singles and then the coincidences, with that of all qubits last", len(counts), full)
 	}
 	e.projection.Count = counts[len(counts)-1]
 	if time, given := f["integration_time"]; given {
-		if e.time, err = time.positive("integration_time"); err != nil {
+		e.time, err = time.positive("integration_time")
+		if err != nil {
 			return err
 		}
 	}
 	if intensity, given := f["relative_intensity"]; given {
-		if e.intensity, err = intensity.positive("relative_intensity"); err != nil {
+		e.intensity, err = intensity.positive("relative_intensity")
+		if err != nil {
 			return err
 		}
 	}

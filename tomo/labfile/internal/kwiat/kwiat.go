@@ -12,6 +12,9 @@ import (
 
 	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/format"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/pool"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/source"
 )
 
 const (
@@ -23,14 +26,28 @@ const (
 )
 
 var (
-	assignmentSign = regexp.MustCompile(`(?im)^[ \t]*(tomo_input|conf\.\w+|conf\[[ \t]*['"]\w+['"][ \t]*\]|do_?(drift|accidental)_?correction|do_?error_?estimation|get_bell_settings)[ \t]*=`)
-	objectSign     = regexp.MustCompile(`(?i)['"](measurement_states(_per_qubit)?|n_detectors_per_qubit|tomo_input|ndetectors|do_?(drift|accidental)_?correction)['"]\s*:`)
+	assignmentSign = regexp.MustCompile(`(?im)^[ \t]*(tomo_input|conf\.\w+|conf\[[ \t]*['"]\w+['"][ \t]*\]|` +
+		`do_?(drift|accidental)_?correction|do_?error_?estimation|get_bell_settings)[ \t]*=`)
+	objectSign = regexp.MustCompile(`(?i)['"](measurement_states(_per_qubit)?|n_detectors_per_qubit|tomo_input|` +
+		`ndetectors|do_?(drift|accidental)_?correction)['"]\s*:`)
 
-	typography = strings.NewReplacer("\r\n", "\n", "\r", "\n", "−", "-", "–", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ",
-		"\u200b", "", "\ufeff", "", "\x1a", "", "‘", "'", "’", "'", "“", `"`, "”", `"`)
+	typography = strings.NewReplacer("\r\n", "\n", "\r", "\n", "−", "-", "–", "-",
+		"\u00a0", " ", "\u202f", " ", "\u2009", " ", "\u200b", "", "\ufeff", "", "\x1a", "",
+		"‘", "'", "’", "'", "“", `"`, "”", `"`)
 )
 
-// Recognize reports whether head starts a file of data or of settings.
+// Format returns the format of data that go with the settings in conf, which may
+// be nil. The files spell out their kets, so no circular convention applies.
+func Format(conf *Conf) format.Format {
+	return format.Format{
+		Recognize: func(c source.Content) bool { return Recognize(c.Head) },
+		Takes:     format.Options{Conf: true},
+		Read:      func(c source.Content) (format.File, error) { return Read(c.UTF8(), conf) },
+	}
+}
+
+// Recognize reports whether head starts a file of data or of settings. It claims
+// settings too, so that Read can say where they belong.
 func Recognize(head []byte) bool {
 	text := plainText(string(head))
 	if isObject(text) {
@@ -39,39 +56,30 @@ func Recognize(head []byte) bool {
 	return assignmentSign.MatchString(text) || looksLikeRows(text)
 }
 
-// File is the content of a file of data.
-type File struct {
-	// Record is valid. Its exposures are only the efficiencies, until Timing scales them.
-	Record *measure.Projections
-	Timing Timing
-	Format string
-}
-
-// Read reads a file of data. conf may be nil.
-func Read(r io.Reader, conf *Conf) (*File, error) {
+// Read reads a file of data. conf may be nil. The record is valid, and its
+// exposures are only the efficiencies until pool.Join applies the timing.
+func Read(r io.Reader, conf *Conf) (format.File, error) {
 	text, err := readText(r)
 	if err != nil {
-		return nil, err
+		return format.File{}, err
 	}
-	b := &builder{settings: settings{}}
-	format := "Kwiat text"
+	b := &builder{settings: settings{}, timing: pool.Timing{Unit: "s", Seconds: 1}}
+	name := "Kwiat text"
 	switch {
 	case isObject(text):
-		format = "Kwiat JSON"
+		name = "Kwiat JSON"
 		err = b.settings.parse(text, &b.record.Origin)
 	case assignmentSign.MatchString(text[:min(len(text), headBytes)]):
 		err = b.settings.parse(text, &b.record.Origin)
 	default:
-		format = "Kwiat rows"
+		name = "Kwiat rows"
 		b.settings[keyRows], err = parseRows(text, &b.record.Origin)
 	}
 	if err != nil {
-		return nil, err
+		return format.File{}, err
 	}
-	if err := b.build(conf); err != nil {
-		return nil, err
-	}
-	return &File{Record: &b.record, Timing: b.timing, Format: format}, nil
+	err = b.build(conf)
+	return format.File{Record: &b.record, Format: name, Timing: b.timing}, err
 }
 
 // Conf holds the settings of a file without data.
@@ -91,7 +99,8 @@ func ReadConf(r io.Reader) (*Conf, error) {
 		return nil, err
 	}
 	if len(conf.settings) == 0 {
-		return nil, errors.New("it has none of the Kwiat group's settings; the smallest such file is conf['NQubits'] = 2")
+		return nil, errors.New("it has none of the Kwiat group's settings; " +
+			"the smallest such file is conf['NQubits'] = 2")
 	}
 	for _, key := range conf.settings.keys() {
 		setting := conf.settings[key]
@@ -111,7 +120,8 @@ func readText(r io.Reader) (string, error) {
 		return "", err
 	}
 	if size > maxBytes {
-		return "", fmt.Errorf("it is larger than %d MiB, the limit for the Kwiat group's formats; save the counts as a NumPy archive", maxBytes>>20)
+		return "", fmt.Errorf("it is larger than %d MiB, the limit for the Kwiat group's formats; "+
+			"save the counts as a NumPy archive", maxBytes>>20)
 	}
 	return plainText(text.String()), nil
 }

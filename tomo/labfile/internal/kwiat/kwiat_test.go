@@ -1,19 +1,20 @@
 package kwiat
 
 import (
-	"fmt"
 	"math"
 	"strings"
 	"testing"
 
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/pool"
 )
 
 func readPair(data, settings string) (*measure.Projections, error) {
 	var conf *Conf
 	if settings != "" {
 		var err error
-		if conf, err = ReadConf(strings.NewReader(settings)); err != nil {
+		conf, err = ReadConf(strings.NewReader(settings))
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -21,8 +22,12 @@ func readPair(data, settings string) (*measure.Projections, error) {
 	if err != nil {
 		return nil, err
 	}
-	file.Timing.Scale(file.Record)
-	return file.Record, file.Record.Validate()
+	file.Record.Source().Inputs = []measure.Input{{Name: "data"}}
+	record, err := pool.Join([]pool.Part{{Record: file.Record, Timing: file.Timing}})
+	if err != nil {
+		return nil, err
+	}
+	return record.(*measure.Projections), nil
 }
 
 const (
@@ -46,6 +51,8 @@ var refusals = []struct{ data, conf, want string }{
 	{oneQubit + "1,0,NaN,1,0", "", "finite"},
 	{"1,0,5x,1,0\n" + oneQubit, "", "line 1"},
 	{oneQubit + "1,0,5,0,0", "", "not both 0"},
+	{oneQubit + `1,0,"5,1,0`, "", "is not a number"},
+	{oneQubit + `"1"2,0,5,1,0`, "", "line 3"},
 	{oneQubit + "1,0,5,1", "", "this one has 4"},
 	{oneQubit + "0,0,5,1,0", "", "time is 0"},
 	{"1;0;1,234;1;0", "", "thousands"},
@@ -60,7 +67,8 @@ var refusals = []struct{ data, conf, want string }{
 	{`{"data": ` + strings.Repeat("{", 100), "", "nested"},
 	{jsonStart + `{"basis": ["Q"], "counts": [5]}]}`, "", `"Q" is not in`},
 	{jsonStart + `{"basis": ["H","H"], "counts": [5,5]}]}`, "", "not 3"},
-	{jsonStart + `{"basis": ["H"], "counts": [5]}, {"basis": ["R"], "counts": [5], "integration_time": 2}]}`, "", "all or in none"},
+	{jsonStart + `{"basis": ["H"], "counts": [5]}, {"basis": ["R"], "counts": [5], "integration_time": 2}]}`, "",
+		"all or in none"},
 	{jsonStart + `{"basis": ["H","R"], "counts": [5]}]}`, "do_accidental_correction = true", "need the singles"},
 }
 
@@ -87,6 +95,8 @@ var readings = []struct {
 	{"tomo_input=[[1,0,5,1,0]];efficiency=2", "efficiency=3", "from --conf", 5, 3, 0},
 	{"1;0;1.234;0,6;0,8", "", "", 1234, 1, 0},
 	{`1,0,"1,234",0.6,0.8`, "", "", 1234, 1, 0},
+	{`"1";"0";"5";"1";"0 # H"`, "", "", 5, 1, 0},
+	{`"1 0 5 1 0"`, "", "", 5, 1, 0},
 	{",0,1,2,3,4\n0,1,0,7,1,0", "", "", 7, 1, 0},
 	{"t,singles,n,a,b\n" + oneQubit, "", "by position", 500, 1, 0},
 	{"```\n" + oneQubit + "```", "", "", 500, 1, 0},
@@ -128,25 +138,13 @@ func FuzzRead(f *testing.F) {
 	for _, c := range readings {
 		f.Add(c.data, c.conf)
 	}
-	f.Add("1,5,6,7,8,1,2,3,4,1,0,1,i", "window=[1,2,3,4];doaccidentalcorrection=1;crosstalk=[[[9,1],[1,9]],[[9,1],[1,9]]]")
+	f.Add("1,5,6,7,8,1,2,3,4,1,0,1,i",
+		"window=[1,2,3,4];doaccidentalcorrection=1;crosstalk=[[[9,1],[1,9]],[[9,1],[1,9]]]")
 	f.Add(jsonStart+`{"basis": ["H","R"], "counts": [1,2,3], "detectors_used": [0,1]}]}`, "efficiency=[[1,2],[2,1]]")
 	f.Fuzz(func(t *testing.T, data, conf string) {
 		Recognize([]byte(data))
 		if record, err := readPair(data, conf); err == nil && record.Validate() != nil {
 			t.Error(record.Validate())
-		}
-	})
-}
-
-func FuzzComplex(f *testing.F) {
-	for _, seed := range []string{"1", "-i0.707", "(1e-3+2E+4j)", "0 - .5i", "1+-i2", "j"} {
-		f.Add(seed)
-	}
-	f.Fuzz(func(t *testing.T, text string) {
-		if z, ok := parseComplex(text); ok {
-			if again, ok := parseComplex(fmt.Sprint(z)); !ok || again != z {
-				t.Errorf("%q gives %v, which gives %v", text, z, again)
-			}
 		}
 	})
 }

@@ -8,7 +8,12 @@ import (
 
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/pool"
 )
+
+// maxPlausibleAmplitude admits kets that are not normalized, such as (1, 1+i).
+// A larger number is more likely a count in the wrong column.
+const maxPlausibleAmplitude = 2
 
 // layout is the shape of a tomo_input row.
 type layout struct{ qubits, detectors int }
@@ -38,7 +43,8 @@ func (b *builder) findLayout(row value) (layout, error) {
 	var fits []layout
 	for qubits := 1; qubits <= pauli.MaxQubits; qubits++ {
 		for _, l := range []layout{{qubits, 1}, {qubits, 2}} {
-			if l.width() == len(row.items) && l == (layout{cmp.Or(b.qubits, qubits), cmp.Or(b.detectors, l.detectors)}) {
+			suitsSettings := l == layout{cmp.Or(b.qubits, qubits), cmp.Or(b.detectors, l.detectors)}
+			if suitsSettings && l.width() == len(row.items) {
 				fits = append(fits, l)
 			}
 		}
@@ -47,18 +53,23 @@ func (b *builder) findLayout(row value) (layout, error) {
 	case len(fits) == 1:
 		return fits[0], nil
 	case len(fits) > 1:
-		return layout{}, row.errorf("a row of %d numbers may be %s or %s; set NQubits in a --conf file", len(row.items), fits[0], fits[1])
+		return layout{}, row.errorf("a row of %d numbers may be %s or %s; set NQubits in a --conf file",
+			len(row.items), fits[0], fits[1])
 	case b.qubits != 0:
 		l := layout{b.qubits, cmp.Or(b.detectors, 1)}
-		return l, row.errorf("the row has %d numbers, but the settings say %s, which takes %d; correct NQubits and NDetectors, or the row", len(row.items), l, l.width())
+		return l, row.errorf("the row has %d numbers, but the settings say %s, which takes %d; "+
+			"correct NQubits and NDetectors, or the row", len(row.items), l, l.width())
 	default:
-		return layout{}, row.errorf("a row of %d numbers does not fit; time, singles, coincidences and kets take 5, 8, 11, … numbers with one detector for each qubit, and 7, 13, 21, … with NDetectors = 2", len(row.items))
+		return layout{}, row.errorf("a row of %d numbers does not fit; "+
+			"time, singles, coincidences and kets take 5, 8, 11, … numbers with one detector for each qubit, "+
+			"and 7, 13, 21, … with NDetectors = 2", len(row.items))
 	}
 }
 
 func (l layout) read(row value, needsTime bool) (run, error) {
 	if len(row.items) != l.width() || row.kind != list {
-		return run{}, row.errorf("the first row has %d numbers, but this one has %d; give every row the same columns", l.width(), len(row.elements()))
+		return run{}, row.errorf("the first row has %d numbers, but this one has %d; give every row the same columns",
+			l.width(), len(row.elements()))
 	}
 	readTime := value.amount
 	if needsTime {
@@ -84,7 +95,8 @@ func (l layout) read(row value, needsTime bool) (run, error) {
 		kets[i/2][i%2], r.longest = z, max(r.longest, cmplx.Abs(z))
 	}
 	var err error
-	if r.projection, err = measure.Project(kets...); err != nil {
+	r.projection, err = measure.Project(kets...)
+	if err != nil {
 		return r, row.errorf("%w", err)
 	}
 	return r, nil
@@ -112,21 +124,25 @@ func (b *builder) addMatrix(rows value) error {
 	if err := cmp.Or(windowErr, efficiencyErr, intensityErr, crosstalkErr); err != nil {
 		return err
 	}
-	if varies(efficiencies) {
+	if pool.Varies(efficiencies) {
 		b.note("scaled each coincidence column by its efficiency")
 	}
 
 	// A time of 0 in every row only says that none was recorded.
 	withAccidentals := slices.Max(windows) > 0
-	needsTime := withAccidentals || slices.ContainsFunc(rows.items, func(row value) bool { return len(row.items) > 0 && !row.items[0].isNumber(0) })
+	needsTime := withAccidentals || slices.ContainsFunc(rows.items, func(row value) bool {
+		return len(row.items) > 0 && !row.items[0].isNumber(0)
+	})
 	runs := make([]run, len(rows.items))
 	for i, row := range rows.items {
-		if runs[i], err = l.read(row, needsTime); err != nil {
+		runs[i], err = l.read(row, needsTime)
+		if err != nil {
 			return err
 		}
 	}
-	if i := slices.IndexFunc(runs, func(r run) bool { return r.longest > 2 }); inferred && i >= 0 {
-		b.assume("took the last %d numbers of a row for kets, although line %d has an amplitude of %g; check the columns, or set NQubits", 2*l.qubits, rows.items[i].line, runs[i].longest)
+	if i := slices.IndexFunc(runs, func(r run) bool { return r.longest > maxPlausibleAmplitude }); inferred && i >= 0 {
+		b.assume("took the last %d numbers of a row for kets, although line %d has an amplitude of %g; "+
+			"check the columns, or set NQubits", 2*l.qubits, rows.items[i].line, runs[i].longest)
 	}
 	order := wiring(byQubit)
 	if withAccidentals && l.detectors == 2 {

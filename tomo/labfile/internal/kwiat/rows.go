@@ -1,13 +1,12 @@
 package kwiat
 
 import (
-	"encoding/csv"
 	"errors"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
 )
@@ -15,41 +14,41 @@ import (
 const (
 	// leastWidth is that of one qubit with one detector.
 	leastWidth = 5
+	// leastNumeralShare lets the narrowest row have one bad cell and still count as numbers.
+	leastNumeralShare = 0.75
 	// maxTitleLines limits the search for the first row of numbers.
 	maxTitleLines = 100
 	maxLineBytes  = 4 << 20
 )
 
 // splitRow returns no cells for a blank row or a comment.
-func splitRow(line string, delimiter rune) []string {
+func splitRow(line string, delimiter table.Delimiter) []string {
 	line, _, _ = strings.Cut(line, "#")
 	if start := strings.TrimLeft(line, " \t\""); start == "" || start[0] == '%' || strings.HasPrefix(start, "//") {
 		return nil
 	}
-	var cells []string
 	switch {
 	case delimiter == ' ':
-		cells = strings.Fields(line)
-	case strings.Contains(line, `"`):
-		reader := csv.NewReader(strings.NewReader(line))
-		reader.Comma, reader.LazyQuotes, reader.TrimLeadingSpace = delimiter, true, delimiter != '\t'
-		// With lazy quotes a single line cannot fail.
-		cells, _ = reader.Read()
-	default:
-		cells = strings.Split(line, string(delimiter))
+		// A spreadsheet takes such a row for one cell, and may put all of it in quotes.
+		line = strings.ReplaceAll(line, `"`, " ")
+	case strings.Count(line, `"`)%2 == 1:
+		// The closing quote may have gone with the comment.
+		line += `"`
+	}
+	cells, err := delimiter.Split(nil, line)
+	if err != nil {
+		// As one cell, the row is reported and not lost.
+		return []string{line}
 	}
 	for i, cell := range cells {
-		cells[i] = strings.Trim(cell, " \t\"'=")
+		cells[i] = strings.Trim(cell, " \"'=")
 	}
-	for len(cells) > 0 && cells[len(cells)-1] == "" {
-		cells = cells[:len(cells)-1]
-	}
-	return cells
+	return table.TrimEmpty(cells)
 }
 
 func countNumerals(cells []string) (count int) {
 	for _, cell := range cells {
-		if _, ok := parseComplex(withoutMarks.Replace(cell)); ok {
+		if _, ok := table.ParseComplex(withoutMarks.Replace(cell)); ok {
 			count++
 		}
 	}
@@ -58,9 +57,10 @@ func countNumerals(cells []string) (count int) {
 
 // findDelimiter returns 0 unless the line is mostly numbers, so that a row with
 // one bad cell is reported and not taken for a title.
-func findDelimiter(line string) rune {
-	for _, delimiter := range "\t;|, " {
-		if cells := splitRow(line, delimiter); len(cells) >= leastWidth && 4*countNumerals(cells) >= 3*len(cells) {
+func findDelimiter(line string) table.Delimiter {
+	for _, delimiter := range table.Delimiters {
+		cells := splitRow(line, delimiter)
+		if len(cells) >= leastWidth && float64(countNumerals(cells)) >= leastNumeralShare*float64(len(cells)) {
 			return delimiter
 		}
 	}
@@ -69,11 +69,12 @@ func findDelimiter(line string) rune {
 
 // looksLikeRows asks for rows of numbers alone: every other table has letters in each row.
 func looksLikeRows(head string) bool {
-	var delimiter rune
+	var delimiter table.Delimiter
 	titles, numeric, other := 0, 0, 0
 	for line := range strings.SplitSeq(head, "\n") {
 		if delimiter == 0 {
-			if delimiter = findDelimiter(line); delimiter == 0 {
+			delimiter = findDelimiter(line)
+			if delimiter == 0 {
 				if splitRow(line, ',') != nil {
 					titles++
 				}
@@ -103,18 +104,21 @@ func numbersColumns(cells []string) bool {
 func parseRows(text string, remarks *measure.Origin) (value, error) {
 	rows := value{kind: list, line: 1}
 	var (
-		delimiter      rune
+		delimiter      table.Delimiter
 		number         int32
 		title          string
 		titles, values int
 		indexed        bool
 	)
 	for line := range strings.SplitSeq(text, "\n") {
-		if number++; len(line) > maxLineBytes {
-			return rows, table.Errorf(int(number), "the line is longer than %d MiB; give each row its own line", maxLineBytes>>20)
+		number++
+		if len(line) > maxLineBytes {
+			return rows, fileerr.AtLine(int(number), "the line is longer than %d MiB; give each row its own line",
+				maxLineBytes>>20)
 		}
 		if delimiter == 0 {
-			if delimiter = findDelimiter(line); delimiter == 0 {
+			delimiter = findDelimiter(line)
+			if delimiter == 0 {
 				if strings.Trim(line, " \t,;") != "" && splitRow(line, ',') != nil {
 					title, titles = line, titles+1
 				}
@@ -135,7 +139,8 @@ func parseRows(text string, remarks *measure.Origin) (value, error) {
 		if indexed {
 			cells = cells[1:]
 		}
-		if values += len(cells) + 1; values > maxValues {
+		values += len(cells) + 1
+		if values > maxValues {
 			return rows, tooManyValues(number)
 		}
 		row := value{kind: list, line: number, items: make([]value, len(cells))}
@@ -147,9 +152,10 @@ func parseRows(text string, remarks *measure.Origin) (value, error) {
 	if len(rows.items) == 0 {
 		return rows, errors.New("it has no row of time, singles, coincidences and kets; the smallest is 1,0,500,1,0")
 	}
-	if header := splitRow(title, delimiter); len(header) >= leastWidth || slices.ContainsFunc(header, func(cell string) bool { return countNumerals([]string{cell}) > 0 }) {
+	if header := splitRow(title, delimiter); len(header) >= leastWidth || countNumerals(header) > 0 {
 		remarks.Assumptions = append(remarks.Assumptions, fmt.Sprintf(
-			"left out %s above the rows, and read the columns by position: time, singles, coincidences, kets", table.Quote(title)))
+			"left out %s above the rows, and read the columns by position: time, singles, coincidences, kets",
+			fileerr.Quote(title)))
 	} else if titles > 0 {
 		remarks.Notes = append(remarks.Notes, "left out the text above the first row of numbers")
 	}

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/qtomo/qtomo/internal/file/table"
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/measure"
 )
 
@@ -31,14 +31,16 @@ const (
 )
 
 var keyOf = map[string]key{
-	"tomoinput": keyRows, "data": keyEntries, "measurementstates": keyStates, "measurementstatesperqubit": keyQubitStates,
+	"tomoinput": keyRows, "data": keyEntries,
+	"measurementstates": keyStates, "measurementstatesperqubit": keyQubitStates,
 	"intensity": keyIntensity, "intensities": keyIntensity, "nqubits": keyQubits,
 	"ndetectors": keyDetectors, "ndetectorsperqubit": keyDetectors, "crosstalk": keyCrosstalk,
 	"efficiency": keyEfficiency, "relativeefficiency": keyEfficiency,
 	"window": keyWindow, "coincidencewindow": keyWindow, "doaccidentalcorrection": keyAccidentals,
 
-	"bellstate": keyUnused, "getbellsettings": keyUnused, "dodriftcorrection": keyUnused, "doerrorestimation": keyUnused,
-	"usederivative": keyUnused, "method": keyUnused, "rhostart": keyUnused, "startingmatrix": keyUnused, "beta": keyUnused,
+	"bellstate": keyUnused, "getbellsettings": keyUnused, "dodriftcorrection": keyUnused,
+	"doerrorestimation": keyUnused, "usederivative": keyUnused, "method": keyUnused,
+	"rhostart": keyUnused, "startingmatrix": keyUnused, "beta": keyUnused,
 	"ftol": keyUnused, "xtol": keyUnused, "gtol": keyUnused, "maxfev": keyUnused, "minimizerkwargs": keyUnused,
 	"savestate": keyUnused, "nmeasurementsperqubit": keyUnused,
 }
@@ -46,7 +48,8 @@ var keyOf = map[string]key{
 var (
 	separators = strings.NewReplacer("_", "", "-", "", " ", "")
 	// target matches conf['name'] =, conf.name = and name =.
-	target = regexp.MustCompile(`^(?i:conf[ \t]*\[[ \t]*['"](\w+)['"][ \t]*\]|(?:conf\.)?([\w-]+)|['"](\w+)['"])[ \t]*=[ \t]*`)
+	target = regexp.MustCompile(
+		`^(?i:conf[ \t]*\[[ \t]*['"](\w+)['"][ \t]*\]|(?:conf\.)?([\w-]+)|['"](\w+)['"])[ \t]*=[ \t]*`)
 	// preamble matches Python's imports and TOML's table headings.
 	preamble = regexp.MustCompile(`^(import |from \S+ import |\[[A-Za-z_][\w.]*\])`)
 )
@@ -71,7 +74,8 @@ func (s settings) parse(text string, remarks *measure.Origin) error {
 	if err != nil {
 		return err
 	}
-	if in.skipBlank(); in.text != "" {
+	in.skipBlank()
+	if in.text != "" {
 		return in.unexpected("the end of the file")
 	}
 	return s.set("conf", root, unknown)
@@ -102,7 +106,8 @@ func (s settings) parseAssignments(in *scanner, unknown unknownKeys) error {
 		if err != nil {
 			return err
 		}
-		if in.skipSpaces(); in.text != "" && in.peek() != ';' && in.peek() != '\n' && !in.atComment() {
+		in.skipSpaces()
+		if in.text != "" && in.peek() != ';' && in.peek() != '\n' && !in.atComment() {
 			return in.unexpected("the end of the line")
 		}
 		if err := s.set(name, v, unknown); err != nil {
@@ -141,23 +146,26 @@ func (u unknownKeys) report(remarks *measure.Origin) {
 	var foreign, suspect []string
 	for _, name := range slices.Sorted(maps.Keys(u)) {
 		if resemblesKey(fold(name)) {
-			suspect = append(suspect, table.Quote(name))
+			suspect = append(suspect, fileerr.Quote(name))
 		} else {
-			foreign = append(foreign, table.Quote(name))
+			foreign = append(foreign, fileerr.Quote(name))
 		}
 	}
 	if len(foreign) > 0 {
 		remarks.Notes = append(remarks.Notes, "did not use "+firstFew(foreign))
 	}
 	if len(suspect) > 0 {
-		remarks.Assumptions = append(remarks.Assumptions, "did not use "+firstFew(suspect)+"; if a setting was meant, check its spelling")
+		remarks.Assumptions = append(remarks.Assumptions, "did not use "+firstFew(suspect)+
+			"; if a setting was meant, check its spelling")
 	}
 }
 
 // resemblesKey reports whether a name holds part of one that changes the result.
 func resemblesKey(name string) bool {
-	return slices.ContainsFunc([]string{"cros", "talk", "effi", "efic", "wind", "acci", "dental", "inten", "integ", "detec", "time"},
-		func(part string) bool { return strings.Contains(name, part) && name != "timestamp" })
+	parts := []string{"cros", "talk", "effi", "efic", "wind", "acci", "dental", "inten", "integ", "detec", "time"}
+	return name != "timestamp" && slices.ContainsFunc(parts, func(part string) bool {
+		return strings.Contains(name, part)
+	})
 }
 
 func firstFew(names []string) string {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/internal/file/table"
 )
 
@@ -31,10 +32,10 @@ type value struct {
 
 func (v value) errorf(format string, args ...any) error {
 	if v.inConf {
-		// A table.Error would put the line into the data file.
+		// A fileerr.Error would put the line into the data file.
 		return fmt.Errorf("line %d of the --conf file: %w", v.line, fmt.Errorf(format, args...))
 	}
-	return table.Errorf(int(v.line), format, args...)
+	return fileerr.AtLine(int(v.line), format, args...)
 }
 
 func (v *value) markAsConf() {
@@ -47,7 +48,7 @@ func (v *value) markAsConf() {
 func (v value) String() string {
 	switch v.kind {
 	case scalar:
-		return table.Quote(v.text)
+		return fileerr.Quote(v.text)
 	case list:
 		return fmt.Sprintf("a list of %d", len(v.items))
 	case object:
@@ -61,8 +62,8 @@ func (v value) equal(w value) bool {
 	if v.kind != w.kind || !slices.EqualFunc(v.items, w.items, value.equal) {
 		return false
 	}
-	x, xOK := parseComplex(v.text)
-	y, yOK := parseComplex(w.text)
+	x, xOK := table.ParseComplex(v.text)
+	y, yOK := table.ParseComplex(w.text)
 	return v.text == w.text || xOK && yOK && x == y
 }
 
@@ -93,14 +94,15 @@ func (v value) unset() bool {
 
 // isNumber reports whether v is the single number x.
 func (v value) isNumber(x float64) bool {
-	z, ok := parseComplex(v.text)
+	z, ok := table.ParseComplex(v.text)
 	return ok && z == complex(x, 0)
 }
 
 func (v value) amplitude(noun string) (complex128, error) {
-	z, ok := parseComplex(v.text)
+	z, ok := table.ParseComplex(v.text)
 	if !ok {
-		return 0, v.errorf("%s is %s, not a finite number; write it as 250, 0.707 or 0.5-0.5j, since nothing is evaluated", noun, v)
+		return 0, v.errorf("%s is %s, not a finite number; "+
+			"write it as 250, 0.707 or 0.5-0.5j, since nothing is evaluated", noun, v)
 	}
 	return z, nil
 }
@@ -159,7 +161,8 @@ func readAll(items []value, noun string, read func(value, string) (float64, erro
 	numbers := make([]float64, len(items))
 	for i, item := range items {
 		var err error
-		if numbers[i], err = read(item, noun); err != nil {
+		numbers[i], err = read(item, noun)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -176,7 +179,8 @@ func (v value) square(noun string) ([][]float64, error) {
 			return nil, row.errorf("%s has %d rows, and one is %s; give a square matrix", noun, len(matrix), row)
 		}
 		var err error
-		if matrix[i], err = readAll(row.items, noun, value.amount); err != nil {
+		matrix[i], err = readAll(row.items, noun, value.amount)
+		if err != nil {
 			return nil, err
 		}
 	}
