@@ -67,7 +67,8 @@ func TestCompletionFitsUnevenRatingsAtRank100(t *testing.T) {
 	const target = 1.1e-2
 	rows := rowsOf[completionRow](t, "completion", "--ratings", writeRatings(t, 943, 1682, 100_000), "--rank", "100", "--tolerance", fmt.Sprint(target))
 	for _, row := range rows[:2] {
-		if t.Log(row.Method, row.Stop); row.Residual > target {
+		t.Log(row.Method, row.Stop)
+		if row.Residual > target {
 			t.Errorf("%+v", row)
 		}
 	}

@@ -26,7 +26,8 @@ func TestFactorizationMatchesTheFullSVD(t *testing.T) {
 			t.Fatal(err)
 		}
 		gap := floats.Distance(ritz.Values, full.Values(nil)[:rank], math.Inf(1))
-		if t.Logf("rank %d: the values differ by %.1e", rank, gap); !(gap <= 1e-6) {
+		t.Logf("rank %d: the values differ by %.1e", rank, gap)
+		if !(gap <= 1e-6) {
 			t.Fail()
 		}
 	}

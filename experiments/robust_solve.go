@@ -109,7 +109,8 @@ func (row *robustRow) score(v video.Video, fit lowrank.Factors) {
 			}
 		}
 	}
-	if row.Objective = misfit / cmp.Or(size, 1); known {
+	row.Objective = misfit / cmp.Or(size, 1)
+	if known {
 		row.BackgroundError = new(math.Sqrt(squaredError / squaredTruth))
 	}
 }

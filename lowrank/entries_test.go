@@ -21,7 +21,8 @@ func TestEntriesAndIdentityMatchExplicitMatrices(t *testing.T) {
 	for _, count := range []int{300, 4000, rows * columns} {
 		entries := make([]Entry, count)
 		for k := range entries {
-			if entries[k] = (Entry{rng.Int32N(rows), rng.Int32N(columns)}); count == rows*columns {
+			entries[k] = Entry{rng.Int32N(rows), rng.Int32N(columns)}
+			if count == rows*columns {
 				entries[k] = Entry{int32(k / columns), int32(k % columns)}
 			}
 		}

@@ -121,7 +121,8 @@ func TestL1KeepsASignalOfFewLargeValues(t *testing.T) {
 			return value
 		}, clean)
 		for k, value := range dense.Data(clean) {
-			if problem.Data[k] = value + noise*rng.NormFloat64(); rng.Float64() < 0.02 {
+			problem.Data[k] = value + noise*rng.NormFloat64()
+			if rng.Float64() < 0.02 {
 				problem.Data[k] += 3
 			}
 		}

@@ -196,7 +196,10 @@ func (r *run) step(here float64) (stop solver.Stop, done bool) {
 	length, slope := 1.0, r.gradient.dot(r.direction)
 	if r.FullStep {
 		_, _ = try(length)
-	} else if length, _ = linesearch.Paper.Search(here, slope, try); length == 0 {
+	} else {
+		length, _ = linesearch.Paper.Search(here, slope, try)
+	}
+	if length == 0 {
 		if r.split == nil {
 			return iterate.Stalled(here, slope*r.excess, 0), true
 		}

@@ -93,7 +93,8 @@ func TestUnevenRatingsAreFitted(t *testing.T) {
 	problem := unevenRatings(t, 1)
 	for _, method := range []Method{LsGN, ADMM} {
 		r := solved(t, problem, Settings{Method: method, MaxIterations: 200, ResidualTolerance: 1.1e-2})
-		if t.Logf("method %d: %s", method, r.Stop); r.Stop.Reason != solver.SmallResidual {
+		t.Logf("method %d: %s", method, r.Stop)
+		if r.Stop.Reason != solver.SmallResidual {
 			t.Fail()
 		}
 		for i, record := range r.History[1:] {
@@ -132,7 +133,8 @@ func TestRobustLossesIgnoreGrossErrors(t *testing.T) {
 				problem.Loss = c.loss
 				r := solved(t, problem, c.settings)
 				got := relativeError(r.Factors, clean)
-				if t.Logf("scale %g, rank %d, %T, method %d: error %.1e, %s", scale, rank, c.loss, c.settings.Method, got, r.Stop); got < c.low || got > c.high || !r.Stop.Converged() {
+				t.Logf("scale %g, rank %d, %T, method %d: error %.1e, %s", scale, rank, c.loss, c.settings.Method, got, r.Stop)
+				if got < c.low || got > c.high || !r.Stop.Converged() {
 					t.Error("that is out of bounds")
 				}
 			}

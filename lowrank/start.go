@@ -38,7 +38,8 @@ type guess struct {
 func (g guess) times(v *mat.Dense) *mat.Dense {
 	_, rows, _ := g.operator.Dims()
 	product := mat.NewDense(rows, v.RawMatrix().Cols, nil)
-	if g.operator.Adjoint(Factors{U: product}, g.weights, Factors{V: v}); g.offset.U != nil {
+	g.operator.Adjoint(Factors{U: product}, g.weights, Factors{V: v})
+	if g.offset.U != nil {
 		product.Add(product, dense.Mul(g.offset.U, dense.TMul(g.offset.V, v, g.threads), g.threads))
 	}
 	return product
@@ -47,7 +48,8 @@ func (g guess) times(v *mat.Dense) *mat.Dense {
 func (g guess) transposeTimes(u *mat.Dense) *mat.Dense {
 	_, _, columns := g.operator.Dims()
 	product := mat.NewDense(columns, u.RawMatrix().Cols, nil)
-	if g.operator.Adjoint(Factors{V: product}, g.weights, Factors{U: u}); g.offset.U != nil {
+	g.operator.Adjoint(Factors{V: product}, g.weights, Factors{U: u})
+	if g.offset.U != nil {
 		product.Add(product, dense.Mul(g.offset.V, dense.TMul(g.offset.U, u, g.threads), g.threads))
 	}
 	return product
@@ -80,7 +82,8 @@ func Start(ctx context.Context, problem Problem, settings Settings) (Factors, er
 	x := Factors{V: dense.Random(columns, min(problem.Rank+spare, rows, columns), rand.New(rand.NewPCG(settings.Seed, 2)))}
 	for range passes {
 		var ok bool
-		if x.U, ok = dense.Orthonormal(g.times(x.V), g.threads); ok {
+		x.U, ok = dense.Orthonormal(g.times(x.V), g.threads)
+		if ok {
 			x.V, ok = dense.Orthonormal(g.transposeTimes(x.U), g.threads)
 		}
 		if !ok || ctx.Err() != nil {

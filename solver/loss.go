@@ -55,7 +55,8 @@ type L1 struct{}
 // Evaluate returns the loss, and sets gradient to the signs.
 func (L1) Evaluate(gradient, residual []float64) (sum float64) {
 	for k, r := range residual {
-		if gradient[k], sum = 0, sum+math.Abs(r); r != 0 {
+		gradient[k], sum = 0, sum+math.Abs(r)
+		if r != 0 {
 			gradient[k] = math.Copysign(1, r)
 		}
 	}

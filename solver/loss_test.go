@@ -12,7 +12,8 @@ func TestLossesMatchFiniteDifferencesAndTheirProximalPoints(t *testing.T) {
 		value := func(r float64) float64 { return loss.Evaluate(slope, []float64{r}) }
 		for _, r := range []float64{-3, -0.6, -0.1, 0.3, 0.8, 2} {
 			want := (value(r+h) - value(r-h)) / (2 * h)
-			if value(r); math.Abs(slope[0]-want) > 1e-6 {
+			value(r)
+			if math.Abs(slope[0]-want) > 1e-6 {
 				t.Errorf("%T at %g: slope %g, want %g", loss, r, slope[0], want)
 			}
 			w := []float64{r}

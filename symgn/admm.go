@@ -103,7 +103,8 @@ func (a *alternation) step(ctx context.Context, here float64) {
 		return a.evaluate(ctx, &a.trial), nil
 	}
 	// try cannot fail. Where U can do no better, W may still move.
-	if a.result.Step, _ = linesearch.Paper.Search(here, dot(a.gradient, a.direction), try); a.result.Step == 0 {
+	a.result.Step, _ = linesearch.Paper.Search(here, dot(a.gradient, a.direction), try)
+	if a.result.Step == 0 {
 		_, _ = try(0)
 	}
 	a.result.Point, a.trial = a.trial, a.result.Point

@@ -40,7 +40,8 @@ func (g *gaussNewton) moveTo(u *mat.CDense, curvature, damping float64) error {
 			g.small.Set(i, i, g.small.At(i, i)+complex(damping, 0))
 		}
 		var ok bool
-		if g.inverse, ok = cmat.InversePositive(g.small); ok {
+		g.inverse, ok = cmat.InversePositive(g.small)
+		if ok {
 			return nil
 		}
 		damping *= 100
@@ -113,7 +114,8 @@ func (m *memory) remember(x, next, gradient, nextGradient Point) {
 	latest.step.addScaled(-1, x)
 	latest.change.set(nextGradient)
 	latest.change.addScaled(-1, gradient)
-	if latest.curvature = dot(latest.step, latest.change); latest.curvature > 0 {
+	latest.curvature = dot(latest.step, latest.change)
+	if latest.curvature > 0 {
 		m.pairs = append(m.pairs, latest)
 	} else {
 		m.forget()

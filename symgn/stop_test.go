@@ -68,7 +68,8 @@ func TestValuesWithoutWeightHaveNoInfluence(t *testing.T) {
 		weights := slices.Repeat([]float64{1}, len(problem.Data))
 		weights[3], weights[7], problem.Data[3], problem.Data[7] = 0, 0, 1e9, math.NaN()
 		problem.Loss = solver.Squared{Weights: weights}
-		if mustRecover(t, problem, method, planted); problem.Data[3] != 1e9 {
+		mustRecover(t, problem, method, planted)
+		if problem.Data[3] != 1e9 {
 			t.Error("the data changed")
 		}
 	}

@@ -61,7 +61,8 @@ func worstOf(run func(seed uint64) *tomo.Result) string {
 	worst, star := 1.0, ""
 	for seed := range uint64(3) {
 		result := run(seed)
-		if worst = min(worst, *result.Fidelity); len(result.Warnings) > 0 {
+		worst = min(worst, *result.Fidelity)
+		if len(result.Warnings) > 0 {
 			star = "*"
 		}
 	}

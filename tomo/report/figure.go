@@ -74,7 +74,8 @@ func (f *Figure) UnmarshalText(text []byte) error {
 
 func (f Figure) draw(r *tomo.Result) (chart.Figure, error) {
 	if f == Auto {
-		if f = Matrix; r.Qubits > readableMatrixQubits {
+		f = Matrix
+		if r.Qubits > readableMatrixQubits {
 			f = Amplitudes
 		}
 	}

@@ -29,7 +29,8 @@ func ranksFigure(r *tomo.Result) (chart.Figure, error) {
 	var all, finished, abandoned, chosen plotter.XYs
 	for _, trial := range rankTrials(r) {
 		point := plotter.XY{X: float64(trial.Rank), Y: math.Log10(1 + trial.Score)}
-		if all = append(all, point); trial.Abandoned {
+		all = append(all, point)
+		if trial.Abandoned {
 			abandoned = append(abandoned, point)
 		} else {
 			finished = append(finished, point)

@@ -50,7 +50,8 @@ func TestEveryFigureSavesByNameInEveryFormat(t *testing.T) {
 	for _, figure := range append(Figures(), Auto) {
 		var parsed Figure
 		name, err := figure.MarshalText()
-		if succeed(t, errors.Join(err, parsed.UnmarshalText(name))); parsed != figure {
+		succeed(t, errors.Join(err, parsed.UnmarshalText(name)))
+		if parsed != figure {
 			t.Errorf("%s reads back as %s", figure, parsed)
 		}
 		for extension, magic := range map[string]string{".svg": "<?xml", ".pdf": "%PDF", ".PNG": "\x89PNG"} {

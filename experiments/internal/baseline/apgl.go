@@ -118,7 +118,8 @@ func (s *trackedSVD) update(z filledMatrix, wanted int) error {
 			return err
 		}
 		var ok bool
-		if span, ok = dense.Orthonormal(x.V, z.Threads); !ok {
+		span, ok = dense.Orthonormal(x.V, z.Threads)
+		if !ok {
 			return solver.ErrNotFinite
 		}
 	}

@@ -50,7 +50,8 @@ func (m L1LMaFit) Solve(ctx context.Context, data []float64, start lowrank.Facto
 		if !done {
 			stop = solver.Stop{Reason: solver.IterationLimit}
 		}
-		if stop.Iterations = index; done || index >= m.MaxIterations || ctx.Err() != nil {
+		stop.Iterations = index
+		if done || index >= m.MaxIterations || ctx.Err() != nil {
 			return x, stop, ctx.Err()
 		}
 		split.Evaluate(scratch, residual)
@@ -68,7 +69,8 @@ func (m L1LMaFit) alternate(x lowrank.Factors, excess []float64) (next lowrank.F
 	u, v := mat.NewDense(m.Operator.Rows, rank, nil), mat.NewDense(m.Operator.Columns, rank, nil)
 	m.Operator.Adjoint(lowrank.Factors{U: u}, excess, x)
 	u.Sub(dense.Mul(x.U, dense.TMul(x.V, x.V, threads), threads), u)
-	if next.U, finite = dense.Orthonormal(u, threads); !finite {
+	next.U, finite = dense.Orthonormal(u, threads)
+	if !finite {
 		return next, false
 	}
 	m.Operator.Adjoint(lowrank.Factors{V: v}, excess, next)

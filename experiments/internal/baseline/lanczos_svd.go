@@ -54,7 +54,8 @@ func LanczosSVD(ctx context.Context, matrix *mat.Dense, rank int, settings Lancz
 			return svd, steps, solver.ErrNotFinite
 		}
 		b.diagonal, b.above = append(b.diagonal, alpha), append(b.above, beta)
-		if steps++; steps < min(nextTest, columns) {
+		steps++
+		if steps < min(nextTest, columns) {
 			continue
 		}
 		// Two values closer than the tolerance pass for one, until further steps part

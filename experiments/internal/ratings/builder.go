@@ -58,8 +58,10 @@ func (b *builder) add(line int, cells []string) error {
 
 // begin looks for the first row of the table.
 func (b *builder) begin(line int, cells []string) (isData bool, err error) {
-	if b.layout = b.recognize(cells); b.layout == unknown {
-		if b.titles = append(b.titles, table.Row{Line: line, Cells: slices.Clone(cells)}); len(b.titles) > maxTitles {
+	b.layout = b.recognize(cells)
+	if b.layout == unknown {
+		b.titles = append(b.titles, table.Row{Line: line, Cells: slices.Clone(cells)})
+		if len(b.titles) > maxTitles {
 			return false, unrecognized(b.titles[0])
 		}
 		return false, nil

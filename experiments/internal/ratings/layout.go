@@ -55,7 +55,8 @@ func namedColumns(cells []string) (columns [3]int, ok bool) {
 // recognize returns the layout that a row begins, and notes its columns.
 func (b *builder) recognize(cells []string) layout {
 	var ok bool
-	if b.columns, ok = namedColumns(cells); ok {
+	b.columns, ok = namedColumns(cells)
+	if ok {
 		return named
 	}
 	if len(cells) < 3 {

@@ -45,7 +45,8 @@ func Scan(directory string) (Folder, error) {
 			return f, err
 		}
 	}
-	if f.Frames = len(f.Paths); f.Frames < 2 {
+	f.Frames = len(f.Paths)
+	if f.Frames < 2 {
 		return f, fmt.Errorf("%s: a video needs at least 2 PNG, JPEG, GIF or BMP files, but this has %d; extract the frames into it, as with ffmpeg -i VIDEO %%04d.png", directory, f.Frames)
 	}
 	return f, nil

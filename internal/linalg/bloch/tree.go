@@ -137,7 +137,8 @@ func (t *Tree) walk(ctx context.Context, worker, chunk int, forward bool, sum []
 			}
 		}
 		visit(worker, t.leaves[i].setting, last)
-		if level = 0; i+1 < to && ctx.Err() == nil {
+		level = 0
+		if i+1 < to && ctx.Err() == nil {
 			level = min(t.shared(t.leaves[i], t.leaves[i+1]), t.qubits-1)
 		}
 		if sum != nil {

@@ -104,8 +104,9 @@ func Orthonormal(a *mat.Dense, threads int) (*mat.Dense, bool) {
 		if !ok {
 			return nil, false
 		}
+		a = Mul(a, root, threads)
 		// A pass that changes little has left errors of the size of rounding.
-		if a = Mul(a, root, threads); nearIdentity(root) {
+		if nearIdentity(root) {
 			break
 		}
 	}

@@ -103,7 +103,8 @@ func Gather[T any](c *Cluster, values []T) []T {
 	counts[c.Process()] = float64(len(values))
 	Sum(c, counts)
 	for rank, count := range counts {
-		if total += int(count); rank < c.Process() {
+		total += int(count)
+		if rank < c.Process() {
 			before = total
 		}
 	}

@@ -27,7 +27,8 @@ func TestOneFailureEndsEveryRank(t *testing.T) {
 	for want, quit := range map[string]cluster.Outcome{"on rank 1: no such file": {Status: 2, Message: "no such file"}, "the ranks have fallen out of step": {}} {
 		for _, got := range testenv.Processes(t.Context(), 3, func(ctx context.Context) cluster.Outcome {
 			c := cluster.Of(ctx)
-			if cluster.Total(c, 1.0); c.Process() == 1 {
+			cluster.Total(c, 1.0)
+			if c.Process() == 1 {
 				return quit
 			}
 			for ctx.Err() == nil {

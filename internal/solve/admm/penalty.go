@@ -59,7 +59,8 @@ func (s *Split) Adapt() {
 // values for outliers, which steps of a fixed threshold would take too long to restore.
 func (s *Split) widen() bool {
 	const period, outgrown = 4, 1.5
-	if s.updates++; s.first <= s.least || s.updates%period != 0 {
+	s.updates++
+	if s.first <= s.least || s.updates%period != 0 {
 		return false
 	}
 	size := s.fitted()

@@ -30,7 +30,8 @@ func publicPackages(t *testing.T) (public []*types.Package) {
 	for line := range strings.Lines(string(output)) {
 		fields := strings.Split(strings.TrimRight(line, "\r\n"), "\t")
 		name, path := fields[0], fields[1]
-		if exports[path] = fields[2]; strings.HasPrefix(path, module) && name != "main" && !strings.Contains(path, "/internal/") {
+		exports[path] = fields[2]
+		if strings.HasPrefix(path, module) && name != "main" && !strings.Contains(path, "/internal/") {
 			loaded, err := compiled.Import(path)
 			if err != nil {
 				t.Fatal(err)

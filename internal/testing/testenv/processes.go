@@ -34,7 +34,8 @@ type contribution struct {
 func serveSums(inbox <-chan contribution, size int) {
 	round, arrived := make([]contribution, size), 0
 	for c := range inbox {
-		if round[c.rank], arrived = c, arrived+1; arrived < size {
+		round[c.rank], arrived = c, arrived+1
+		if arrived < size {
 			continue
 		}
 		sum := make([]float64, len(c.values))

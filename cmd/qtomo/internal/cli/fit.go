@@ -27,8 +27,9 @@ func fit(ctx context.Context, record measure.Record, options tomo.Options, s str
 	)
 	if options.Checkpoint == "" {
 		result, err = interruptible(ctx, work)
-	} else if result, err = work(); errors.Is(err, context.Canceled) {
-		if _, statErr := os.Stat(options.Checkpoint); statErr == nil {
+	} else {
+		result, err = work()
+		if _, statErr := os.Stat(options.Checkpoint); statErr == nil && errors.Is(err, context.Canceled) {
 			err = resumable{options.Checkpoint}
 		}
 	}

@@ -103,7 +103,8 @@ func (o inspectOptions) answer() (*labfile.Saved, error) {
 	if err != nil {
 		return nil, err
 	}
-	if saved.Result = *answer; o.keep != nil || o.target != "" || o.observables != nil {
+	saved.Result = *answer
+	if o.keep != nil || o.target != "" || o.observables != nil {
 		saved.Command = o.command
 	}
 	return saved, nil

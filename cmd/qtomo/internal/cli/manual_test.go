@@ -28,7 +28,8 @@ func scriptOf(t *testing.T, page string) string {
 			fmt.Fprintf(&files, "-- %s --\n%s", file[1], file[2])
 		}
 		for line := range strings.Lines(strings.ReplaceAll(hereFile.ReplaceAllString(block[1], ""), "\\\n", "")) {
-			switch line = strings.TrimSpace(comment.ReplaceAllString(strings.Replace(line, "go run ./cmd/qtomo", "qtomo", 1), "")); {
+			line = strings.TrimSpace(comment.ReplaceAllString(strings.Replace(line, "go run ./cmd/qtomo", "qtomo", 1), ""))
+			switch {
 			case strings.HasPrefix(line, "qtomo "):
 				commands.WriteString("exec " + line + "\n")
 			case line != "" && !strings.HasPrefix(line, "go "):

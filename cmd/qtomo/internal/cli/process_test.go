@@ -40,7 +40,8 @@ func start(t *testing.T, dir, line string, env ...string) *process {
 
 func (p *process) expect(t *testing.T, status int) *process {
 	t.Helper()
-	if _ = p.Wait(); p.ProcessState.ExitCode() != status {
+	_ = p.Wait()
+	if p.ProcessState.ExitCode() != status {
 		t.Fatalf("%v: %v, want exit status %d: %s", p.Args, p.ProcessState, status, &p.stderr)
 	}
 	return p

@@ -34,7 +34,8 @@ type progress struct {
 
 func newProgress(w io.Writer, terminal bool, now func() time.Time) *progress {
 	p := &progress{w: w, terminal: terminal, now: now, began: now()}
-	if p.due = p.began.Add(lineInterval); terminal {
+	p.due = p.began.Add(lineInterval)
+	if terminal {
 		p.due = p.began.Add(barDelay)
 	}
 	return p
@@ -56,7 +57,8 @@ func (p *progress) report(step tomo.Progress) {
 		return
 	}
 	const redraw = 80 * time.Millisecond
-	if p.due = now.Add(redraw); p.bar == nil || step.Total != p.total {
+	p.due = now.Add(redraw)
+	if p.bar == nil || step.Total != p.total {
 		p.clear()
 		// A length of −1 makes the bar a spinner.
 		p.total, p.bar = step.Total, progressbar.NewOptions(cmp.Or(step.Total, -1),

@@ -156,7 +156,8 @@ func runSimulate(ctx context.Context, o simulateOptions, s streams) error {
 
 func (o simulateOptions) size() string {
 	made := &tomo.Result{Summary: tomo.Summary{Qubits: o.qubits, Settings: o.settings, Shots: float64(o.settings) * float64(o.shots)}}
-	if made.Diagnostics.Data = tomo.ValuesData; o.model == basesModel {
+	made.Diagnostics.Data = tomo.ValuesData
+	if o.model == basesModel {
 		made.Diagnostics.Data = tomo.CountsData
 	}
 	return describe.Size(made)

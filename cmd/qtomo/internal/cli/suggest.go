@@ -36,10 +36,12 @@ func editDistance(a, b string) int {
 	for i := range len(a) + 1 {
 		row := make([]int, len(b)+1)
 		for j := range row {
-			if row[j] = i + j; i == 0 || j == 0 {
+			row[j] = i + j
+			if i == 0 || j == 0 {
 				continue
 			}
-			if row[j] = 1 + min(previous[j], row[j-1], previous[j-1]); a[i-1] == b[j-1] {
+			row[j] = 1 + min(previous[j], row[j-1], previous[j-1])
+			if a[i-1] == b[j-1] {
 				row[j] = previous[j-1]
 			} else if i > 1 && j > 1 && a[i-1] == b[j-2] && a[i-2] == b[j-1] {
 				row[j] = min(row[j], 1+before[j-2])
