@@ -1,6 +1,6 @@
-// Package cluster keeps the ranks of a job in step. Its one primitive is a sum
-// over all ranks, and every sum first asks whether any rank has failed, so that
-// an error on one ends them all and none waits forever.
+// Package cluster keeps the processes of a job in step. Its one primitive is a sum
+// over all processes, and every sum first asks whether any has failed, so that an
+// error in one ends them all and none waits forever.
 package cluster
 
 import (
@@ -14,21 +14,21 @@ import (
 	"github.com/qtomo/qtomo/internal/machine/parallel"
 )
 
-// Transport connects the ranks. Every rank must make the same calls of Sum.
+// Transport connects the processes. Every process must make the same calls of Sum.
 type Transport interface {
 	Process() int
 	Size() int
-	// Sum replaces values with their sum over all ranks.
+	// Sum replaces values with their sum over all processes.
 	Sum(values []float64)
 }
 
-// Cluster is one rank's view of a job. A nil *Cluster is a process on its own.
+// Cluster is one process's view of a job. A nil *Cluster is a process on its own.
 type Cluster struct {
 	transport Transport
 	cancel    context.CancelCauseFunc
 
 	mutex sync.Mutex
-	// outcome is set once the job is over. No rank communicates after that.
+	// outcome is set once the job is over. No process communicates after that.
 	outcome *Outcome
 }
 
@@ -38,12 +38,12 @@ type Outcome struct {
 	Message string
 }
 
-// ErrFailed is the cause of a context that another rank's failure has ended.
-var ErrFailed = errors.New("another rank has failed")
+// ErrFailed is the cause of a context that another process's failure has ended.
+var ErrFailed = errors.New("another process has failed")
 
 type key struct{}
 
-// Join returns a context that carries the cluster, and ends when any rank fails.
+// Join returns a context that carries the cluster, and ends when any process fails.
 func Join(ctx context.Context, transport Transport) context.Context {
 	c := &Cluster{transport: transport}
 	ctx, c.cancel = context.WithCancelCause(ctx)
@@ -64,7 +64,7 @@ func (c *Cluster) Process() int {
 	return c.transport.Process()
 }
 
-// Size returns the number of ranks.
+// Size returns the number of processes.
 func (c *Cluster) Size() int {
 	if c == nil {
 		return 1
@@ -72,10 +72,10 @@ func (c *Cluster) Size() int {
 	return c.transport.Size()
 }
 
-// Share returns this rank's part of [0, total). It may be empty.
+// Share returns this process's part of [0, total). It may be empty.
 func (c *Cluster) Share(total int) (from, to int) { return parallel.Span(total, c.Size(), c.Process()) }
 
-// Sum replaces values with their sum over all ranks. T must consist of float64s
+// Sum replaces values with their sum over all processes. T must consist of float64s
 // alone. After a failure it leaves them as they are, and the context has ended.
 func Sum[T any](c *Cluster, values []T) {
 	if c == nil {
@@ -85,26 +85,26 @@ func Sum[T any](c *Cluster, values []T) {
 	floats := unsafe.Slice((*float64)(unsafe.Pointer(unsafe.SliceData(values))), len(values)*int(unsafe.Sizeof(one))/8)
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	if c.outcome == nil && c.meet(len(floats), Outcome{}) && len(floats) > 0 {
+	if c.outcome == nil && c.checkIn(len(floats), Outcome{}) && len(floats) > 0 {
 		c.transport.Sum(floats)
 	}
 }
 
-// Total returns the sum of one value from each rank, under the conditions of Sum.
+// Total returns the sum of one value from each process, under the conditions of Sum.
 func Total[T any](c *Cluster, value T) T {
 	values := []T{value}
 	Sum(c, values)
 	return values[0]
 }
 
-// Gather returns the values of all ranks, in their order, under the conditions of Sum.
+// Gather returns the values of all processes, in their order, under the conditions of Sum.
 func Gather[T any](c *Cluster, values []T) []T {
 	counts, before, total := make([]float64, c.Size()), 0, 0
 	counts[c.Process()] = float64(len(values))
 	Sum(c, counts)
-	for rank, count := range counts {
+	for process, count := range counts {
 		total += int(count)
-		if rank < c.Process() {
+		if process < c.Process() {
 			before = total
 		}
 	}
@@ -114,7 +114,7 @@ func Gather[T any](c *Cluster, values []T) []T {
 	return all
 }
 
-// Any reports whether the condition holds on any rank.
+// Any reports whether the condition holds in any process.
 func (c *Cluster) Any(condition bool) bool {
 	if condition {
 		return Total(c, 1.0) > 0
@@ -122,40 +122,40 @@ func (c *Cluster) Any(condition bool) bool {
 	return Total(c, 0.0) > 0
 }
 
-// Same reports whether all ranks have the same value.
+// Same reports whether all processes have the same value.
 func (c *Cluster) Same(value float64) bool {
 	return !slices.ContainsFunc(Gather(c, []float64{value}), func(other float64) bool { return other != value })
 }
 
-// Finish is each rank's last call. It returns the first failure of any rank.
+// Finish is each process's last call. It returns the first failure of any process.
 func (c *Cluster) Finish(own Outcome) Outcome {
 	if c == nil {
 		return own
 	}
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	if c.outcome == nil && c.meet(-1, own) {
+	if c.outcome == nil && c.checkIn(-1, own) {
 		c.outcome = &own
 	}
 	return *c.outcome
 }
 
-// meet tells all ranks each one's status, and the length of the sum it is about
-// to take. Unless all is well it ends the job, and returns false.
-func (c *Cluster) meet(length int, own Outcome) bool {
-	size, rank := c.Size(), c.Process()
+// checkIn tells all processes each one's status, and the length of the sum it is about
+// to take. If one has failed or the lengths differ, it ends the job and returns false.
+func (c *Cluster) checkIn(length int, own Outcome) bool {
+	size, process := c.Size(), c.Process()
 	table := make([]float64, 3*size)
 	statuses, lengths, messageLengths := table[:size], table[size:2*size], table[2*size:]
-	statuses[rank], lengths[rank], messageLengths[rank] = float64(own.Status), float64(length), float64(len(own.Message))
+	statuses[process], lengths[process], messageLengths[process] = float64(own.Status), float64(length), float64(len(own.Message))
 	c.transport.Sum(table)
 	switch failed := slices.IndexFunc(statuses, func(status float64) bool { return status != 0 }); {
 	case failed >= 0:
 		c.outcome = &Outcome{Status: int(statuses[failed]), Message: c.broadcast(own.Message, failed, int(messageLengths[failed]))}
 		if failed > 0 {
-			c.outcome.Message = fmt.Sprintf("on rank %d: %s", failed, c.outcome.Message)
+			c.outcome.Message = fmt.Sprintf("in process %d: %s", failed, c.outcome.Message)
 		}
 	case slices.Min(lengths) != slices.Max(lengths):
-		c.outcome = &Outcome{Status: 1, Message: "the ranks have fallen out of step; start them all with the same program, command and files"}
+		c.outcome = &Outcome{Status: 1, Message: "the processes have fallen out of step; start them all with the same program, command and files"}
 	default:
 		return true
 	}

@@ -7,10 +7,10 @@ package mpi
 #include <mpi.h>
 
 // MPI's handles are macros, which cgo cannot see.
-static void start(int *rank, int *size) {
+static void start(int *process, int *size) {
 	int provided;
 	MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
-	MPI_Comm_rank(MPI_COMM_WORLD, rank);
+	MPI_Comm_rank(MPI_COMM_WORLD, process);
 	MPI_Comm_size(MPI_COMM_WORLD, size);
 }
 
@@ -31,14 +31,14 @@ import (
 
 // world passes every call to the one thread that MPI was started on.
 type world struct {
-	rank, size C.int
-	calls      chan func()
+	process, size C.int
+	calls         chan func()
 }
 
 // Start joins the job that a launcher has started. A process on its own gets no transport.
 func Start() (transport cluster.Transport, stop func(), err error) {
 	// A PMIx launcher need not tell the size before MPI has started.
-	if launchedRanks() <= 1 && (os.Getenv("PMIX_RANK") == "" || os.Getenv(Variable) == "off") {
+	if launchedProcesses() <= 1 && (os.Getenv("PMIX_RANK") == "" || os.Getenv(Variable) == "off") {
 		return nil, func() {}, nil
 	}
 	w := &world{calls: make(chan func())}
@@ -48,13 +48,13 @@ func Start() (transport cluster.Transport, stop func(), err error) {
 			call()
 		}
 	}()
-	var rank, size C.int
-	w.do(func() { C.start(&rank, &size) })
-	w.rank, w.size = rank, size
+	var process, size C.int
+	w.do(func() { C.start(&process, &size) })
+	w.process, w.size = process, size
 	stop = func() { w.do(func() { C.MPI_Finalize() }) }
-	if launched := launchedRanks(); launched > 1 && size == 1 {
+	if launched := launchedProcesses(); launched > 1 && size == 1 {
 		stop()
-		return nil, nil, fmt.Errorf("%d ranks were started, but MPI did not connect them; use the mpirun of the MPI that qtomo was built with, or srun --mpi=pmix", launched)
+		return nil, nil, fmt.Errorf("%d processes were started, but MPI did not connect them; use the mpirun of the MPI that qtomo was built with, or srun --mpi=pmix", launched)
 	}
 	return w, stop, nil
 }
@@ -68,7 +68,7 @@ func (w *world) do(call func()) {
 	<-done
 }
 
-func (w *world) Process() int { return int(w.rank) }
+func (w *world) Process() int { return int(w.process) }
 func (w *world) Size() int    { return int(w.size) }
 
 func (w *world) Sum(values []float64) {

@@ -10,15 +10,15 @@ import (
 // Variable set to "off" makes each process work alone, whatever started it.
 const Variable = "QTOMO_MPI"
 
-// launchedRanks returns the number of ranks that mpirun or srun has started, or 1.
-func launchedRanks() int {
+// launchedProcesses returns the number of processes that mpirun or srun has started, or 1.
+func launchedProcesses() int {
 	if os.Getenv(Variable) == "off" {
 		return 1
 	}
 	// SLURM_NTASKS would not do: a batch script has it without being one of the tasks.
 	for _, name := range []string{"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS"} {
-		if ranks, err := strconv.Atoi(os.Getenv(name)); err == nil {
-			return ranks
+		if processes, err := strconv.Atoi(os.Getenv(name)); err == nil {
+			return processes
 		}
 	}
 	return 1

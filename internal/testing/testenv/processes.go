@@ -9,16 +9,16 @@ import (
 	"github.com/qtomo/qtomo/internal/machine/cluster"
 )
 
-// Processes runs job as the ranks of one cluster, each in a goroutine, and returns what each finished with.
+// Processes runs job as the processes of one cluster, each in a goroutine, and returns what each finished with.
 func Processes(ctx context.Context, size int, job func(ctx context.Context) cluster.Outcome) []cluster.Outcome {
 	inbox, outcomes := make(chan contribution), make([]cluster.Outcome, size)
 	defer close(inbox)
 	go serveSums(inbox, size)
 	var group sync.WaitGroup
-	for rank := range size {
+	for process := range size {
 		group.Go(func() {
-			ctx := cluster.Join(ctx, localRank{rank, size, inbox})
-			outcomes[rank] = cluster.Of(ctx).Finish(job(ctx))
+			ctx := cluster.Join(ctx, localProcess{process, size, inbox})
+			outcomes[process] = cluster.Of(ctx).Finish(job(ctx))
 		})
 	}
 	group.Wait()
@@ -26,15 +26,17 @@ func Processes(ctx context.Context, size int, job func(ctx context.Context) clus
 }
 
 type contribution struct {
-	rank   int
-	values []float64
-	done   chan struct{}
+	process int
+	values  []float64
+	done    chan struct{}
 }
 
+// serveSums waits for a contribution from every process, and hands each the sum, round after round.
 func serveSums(inbox <-chan contribution, size int) {
 	round, arrived := make([]contribution, size), 0
 	for c := range inbox {
-		round[c.rank], arrived = c, arrived+1
+		round[c.process] = c
+		arrived++
 		if arrived < size {
 			continue
 		}
@@ -50,16 +52,16 @@ func serveSums(inbox <-chan contribution, size int) {
 	}
 }
 
-type localRank struct {
-	rank, size int
-	inbox      chan<- contribution
+type localProcess struct {
+	process, size int
+	inbox         chan<- contribution
 }
 
-func (r localRank) Process() int { return r.rank }
-func (r localRank) Size() int    { return r.size }
+func (p localProcess) Process() int { return p.process }
+func (p localProcess) Size() int    { return p.size }
 
-func (r localRank) Sum(values []float64) {
+func (p localProcess) Sum(values []float64) {
 	done := make(chan struct{})
-	r.inbox <- contribution{r.rank, values, done}
+	p.inbox <- contribution{p.process, values, done}
 	<-done
 }

@@ -38,11 +38,11 @@ func (r resumable) Error() string {
 	return fmt.Sprintf("interrupted; the progress is in %s, so run the same command again to resume", r.checkpoint)
 }
 
-// finish prints what went wrong in a command, on any rank, and returns the exit status.
+// finish prints what went wrong in a command, in any process, and returns the exit status.
 func finish(w io.Writer, world *cluster.Cluster, command string, err error) int {
 	own := outcomeOf(command, err)
 	shared := world.Finish(own)
-	// Rank 0 alone knows whether an interrupt left a checkpoint.
+	// Process 0 alone knows whether an interrupt left a checkpoint.
 	if _, saved := errors.AsType[resumable](err); saved && strings.HasSuffix(shared.Message, interrupted) {
 		shared.Message = own.Message
 	}

@@ -98,7 +98,7 @@ func TestAKilledFitResumes(t *testing.T) {
 	start(t, dir, fit+" --rank 1").expect(t, exitRefused)
 }
 
-func TestTheDefaultBuildRefusesToBeARank(t *testing.T) {
+func TestTheDefaultBuildRefusesToBeOneOfSeveralProcesses(t *testing.T) {
 	if message := start(t, t.TempDir(), "qtomo demo", "OMPI_COMM_WORLD_SIZE=4").expect(t, exitRefused).stderr.String(); !strings.Contains(message, "-tags mpi") {
 		t.Error(message)
 	}
@@ -109,7 +109,7 @@ func TestMPI(t *testing.T) {
 	testenv.Program(t, "mpicc")
 	testenv.Program(t, "pkg-config")
 	dir := t.TempDir()
-	start(t, ".", "go build -tags mpi -o "+filepath.Join(dir, "ranked")+" ../../cmd/qtomo", "CGO_ENABLED=1").expect(t, exitDone)
+	start(t, ".", "go build -tags mpi -o "+filepath.Join(dir, "qtomo-mpi")+" ../../cmd/qtomo", "CGO_ENABLED=1").expect(t, exitDone)
 	// These keep Open MPI on this machine: shared memory and loopback.
 	local := []string{
 		"OMPI_ALLOW_RUN_AS_ROOT=1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1", "OMPI_MCA_rmaps_base_oversubscribe=1", "PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe",
@@ -119,9 +119,9 @@ func TestMPI(t *testing.T) {
 		"counts.npz": "--qubits 7 --model bases --settings 50", "values.csv": "--qubits 8 --shots 10000", "few.csv": "--qubits 1 --model bases --settings 2 --state 0",
 	} {
 		start(t, dir, "qtomo simulate --depolarize 0.1 --out "+data+" "+flags).expect(t, exitDone)
-		fit := "./ranked reconstruct " + data + " --target 0 --json"
+		fit := "./qtomo-mpi reconstruct " + data + " --target 0 --json"
 		if data != "few.csv" {
-			fit = "./ranked reconstruct " + data + " --target random --json --bootstrap 4 --out result.npz"
+			fit = "./qtomo-mpi reconstruct " + data + " --target random --json --bootstrap 4 --out result.npz"
 		}
 		want := start(t, dir, fit).summary(t)
 		for _, launcher := range []string{"mpirun -n 2 ", "mpirun -n 3 "} {
@@ -130,8 +130,8 @@ func TestMPI(t *testing.T) {
 			}
 		}
 	}
-	p := start(t, dir, "mpirun -n 2 ./ranked reconstruct counts.npz : -n 1 ./ranked reconstruct absent.npz", local...).expect(t, exitRefused)
-	if message := p.stderr.String(); strings.Count(message, "qtomo: ") != 1 || !strings.Contains(message, "on rank 2: absent.npz") || p.stdout.Len() > 0 {
-		t.Errorf("a rank without its input: %s", message)
+	p := start(t, dir, "mpirun -n 2 ./qtomo-mpi reconstruct counts.npz : -n 1 ./qtomo-mpi reconstruct absent.npz", local...).expect(t, exitRefused)
+	if message := p.stderr.String(); strings.Count(message, "qtomo: ") != 1 || !strings.Contains(message, "in process 2: absent.npz") || p.stdout.Len() > 0 {
+		t.Errorf("a process without its input: %s", message)
 	}
 }

@@ -142,7 +142,7 @@ func (o reconstructOptions) check(world *cluster.Cluster) error {
 	}
 	switch {
 	case world != nil && slices.Contains(inputs, labfile.Stdin):
-		return usagef("every rank reads the input, so it cannot be standard input; name a file")
+		return usagef("every process reads the input, so it cannot be standard input; name a file")
 	case world.Process() > 0:
 		return nil
 	case o.checkpoint == "":

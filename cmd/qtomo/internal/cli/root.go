@@ -55,7 +55,7 @@ func run(ctx context.Context, args []string, s streams) int {
 		if err := simd.CheckVariable(); err != nil {
 			return usageError{err}
 		}
-		// Tiers round differently, and ranks that drift apart would part ways.
+		// SIMD tiers round differently, so all processes use the narrowest one, or their steps would diverge.
 		if world != nil {
 			simd.Use(simd.Tier(slices.Min(cluster.Gather(world, []float64{float64(simd.Active())}))))
 		}
@@ -83,7 +83,7 @@ func newRoot(args []string, s streams, world *cluster.Cluster) *cobra.Command {
 	root.AddCommand(newDemoCommand(s), newReconstructCommand(s, args))
 	for _, command := range []*cobra.Command{newSimulateCommand(s), newInspectCommand(s, args), newPlanCommand(s)} {
 		if world.Process() > 0 {
-			// Only a fit is shared among ranks.
+			// Only a fit is shared among processes.
 			command.RunE = func(*cobra.Command, []string) error { return nil }
 		}
 		root.AddCommand(command)
