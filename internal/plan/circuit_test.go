@@ -12,6 +12,13 @@ import (
 
 const header = "OPENQASM 2.0;\ninclude \"qelib1.inc\";\n"
 
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
 func saved(t *testing.T, text string) string {
 	path := filepath.Join(t.TempDir(), "input")
 	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {

@@ -34,9 +34,3 @@ func TestSeedFixesTheSettings(t *testing.T) {
 		t.Error("one seed must give one sequence, and another seed another")
 	}
 }
-
-func TestFixedSettingsSeeThePhaseOfGHZ(t *testing.T) {
-	if got := *fit(t, phasedGHZ(8, 0), basesOf(Choose(8, 6, 0)), 4000, 0).Fidelity; got < 0.99 {
-		t.Errorf("fidelity %v", got)
-	}
-}

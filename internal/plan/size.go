@@ -10,7 +10,7 @@ import (
 const MaxSettings = 100_000
 
 // DefaultSettings returns the number of settings for a state of that rank.
-// TestEvidence holds the simulations behind the rule.
+// `go run ./experiments plan` runs the simulations behind the rule.
 func DefaultSettings(qubits, rank int) int {
 	// Up to here the complete set costs little, and assumes nothing of the rank.
 	const few = 81

@@ -1,0 +1,12 @@
+// Package quantum holds the experiments on quantum states: the paper's table of
+// tomography, and qtomo's own speed, accuracy, scale and choice of settings.
+package quantum
+
+import "github.com/spf13/cobra"
+
+// Commands returns a command for each experiment.
+func Commands() []*cobra.Command {
+	return []*cobra.Command{
+		newTomographyCommand(), newSpeedCommand(), newAccuracyCommand(), newScaleCommand(), newPlanCommand(),
+	}
+}
