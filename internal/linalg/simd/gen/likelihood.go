@@ -45,35 +45,35 @@ func (k *kernel) logarithm(x reg.VecPhysical, constants reg.Register) {
 }
 
 func (w width) likelihood() {
-	k := w.begin("likelihood", "sums, signal, white, counts *float64, vectors int, scalars, constants *float64")
-	signal, white, counts, scalars, constants := parameter("signal"), parameter("white"), parameter("counts"), parameter("scalars"), parameter("constants")
-	keep, floor, perShot := k.broadcast(at(scalars, 0)), k.broadcast(at(scalars, floatBytes)), k.broadcast(at(scalars, 2*floatBytes))
-	sums, one := k.takeMany(3), k.load(at(constants, constantOne))
-	k.zero(sums...)
-	repeat("vector", parameter("vectors"), func() {
-		p, change, count, ratio := k.load(at(signal, 0)), k.load(at(white, 0)), k.load(at(counts, 0)), k.take()
-		asm.VMULPD(keep, p, ratio)
-		asm.VFMADD231PD(floor, change, ratio)
-		asm.VSUBPD(p, change, change)
-		asm.VDIVPD(ratio, one, p)
-		asm.VMULPD(p, count, ratio)
-		asm.VMOVUPD(ratio, at(signal, 0))
-		asm.VFNMADD231PD(ratio, change, sums[1])
-		asm.VMULPD(change, p, p)
-		asm.VMULPD(ratio, change, change)
-		asm.VFMADD231PD(p, change, sums[2])
-		k.release(p, change)
-		asm.VMULPD(perShot, ratio, ratio)
-		k.logarithm(ratio, constants)
-		asm.VFMADD231PD(count, ratio, sums[0])
-		for _, pointer := range []reg.Register{signal, white, counts} {
-			advance(pointer, w.vector())
+	w.emit("likelihood", "sums, signal, white, counts *float64, vectors int, scalars, constants *float64", func(k *kernel) {
+		signal, white, counts, scalars, constants := parameter("signal"), parameter("white"), parameter("counts"), parameter("scalars"), parameter("constants")
+		keep, floor, perShot := k.broadcast(at(scalars, 0)), k.broadcast(at(scalars, floatBytes)), k.broadcast(at(scalars, 2*floatBytes))
+		sums, one := k.takeMany(3), k.load(at(constants, constantOne))
+		k.zero(sums...)
+		repeat("vector", parameter("vectors"), func() {
+			p, change, count, ratio := k.load(at(signal, 0)), k.load(at(white, 0)), k.load(at(counts, 0)), k.take()
+			asm.VMULPD(keep, p, ratio)
+			asm.VFMADD231PD(floor, change, ratio)
+			asm.VSUBPD(p, change, change)
+			asm.VDIVPD(ratio, one, p)
+			asm.VMULPD(p, count, ratio)
+			asm.VMOVUPD(ratio, at(signal, 0))
+			asm.VFNMADD231PD(ratio, change, sums[1])
+			asm.VMULPD(change, p, p)
+			asm.VMULPD(ratio, change, change)
+			asm.VFMADD231PD(p, change, sums[2])
+			k.release(p, change)
+			asm.VMULPD(perShot, ratio, ratio)
+			k.logarithm(ratio, constants)
+			asm.VFMADD231PD(count, ratio, sums[0])
+			for _, pointer := range []reg.Register{signal, white, counts} {
+				advance(pointer, w.vector())
+			}
+		})
+		out := parameter("sums")
+		for i, sum := range sums {
+			k.sumLanes(sum)
+			asm.VMOVSD(sum.AsX(), at(out, i*floatBytes))
 		}
 	})
-	out := parameter("sums")
-	for i, sum := range sums {
-		k.sumLanes(sum)
-		asm.VMOVSD(sum.AsX(), at(out, i*floatBytes))
-	}
-	k.end()
 }

@@ -12,59 +12,59 @@ import (
 const laneMixBytes = 16 * floatBytes
 
 func (w width) drain() {
-	k := w.begin("drain", "dst, src *float64, vectors int")
-	dst, src, zero := parameter("dst"), parameter("src"), k.take()
-	k.zero(zero)
-	repeat("vector", parameter("vectors"), func() {
-		v := k.load(at(src, 0))
-		asm.VADDPD(at(dst, 0), v, v)
-		asm.VMOVUPD(v, at(dst, 0))
-		asm.VMOVUPD(zero, at(src, 0))
-		advance(dst, w.vector())
-		advance(src, w.vector())
+	w.emit("drain", "dst, src *float64, vectors int", func(k *kernel) {
+		dst, src, zero := parameter("dst"), parameter("src"), k.take()
+		k.zero(zero)
+		repeat("vector", parameter("vectors"), func() {
+			v := k.load(at(src, 0))
+			asm.VADDPD(at(dst, 0), v, v)
+			asm.VMOVUPD(v, at(dst, 0))
+			asm.VMOVUPD(zero, at(src, 0))
+			advance(dst, w.vector())
+			advance(src, w.vector())
+		})
 	})
-	k.end()
 }
 
 func (w width) shear(levels int) {
-	k := w.begin(fmt.Sprintf("shear%d", levels), "data *float64, count, stride0, stride1, stride2, skip int, factors *float64")
-	factors := parameter("factors")
-	var upper, lower []reg.VecPhysical
-	corners, mask := []reg.Register{parameter("data")}, parameter("skip")
-	for level := range levels {
-		upper = append(upper, k.broadcast(at(factors, 2*level*floatBytes)))
-		lower = append(lower, k.broadcast(at(factors, (2*level+1)*floatBytes)))
-		stride := inMemory(fmt.Sprintf("stride%d", level))
-		asm.ORQ(stride, mask)
-		for _, corner := range corners {
-			next := copyOf(corner)
-			asm.ADDQ(stride, next)
-			corners = append(corners, next)
-		}
-	}
-	offset := zeroed()
-	repeat("cell", parameter("count"), func() {
-		var vs []reg.VecPhysical
-		for _, corner := range corners {
-			vs = append(vs, k.load(indexed(corner, offset, 0)))
-		}
+	w.emit(fmt.Sprintf("shear%d", levels), "data *float64, count, stride0, stride1, stride2, skip int, factors *float64", func(k *kernel) {
+		factors := parameter("factors")
+		var upper, lower []reg.VecPhysical
+		corners, mask := []reg.Register{parameter("data")}, parameter("skip")
 		for level := range levels {
-			for i, bit := 0, 1<<level; i < len(vs); i++ {
-				if i&bit == 0 {
-					old := k.take()
-					asm.VMOVAPD(vs[i], old)
-					asm.VFMADD231PD(upper[level], vs[i+bit], vs[i])
-					asm.VFMADD231PD(lower[level], old, vs[i+bit])
-					k.release(old)
-				}
+			upper = append(upper, k.broadcast(at(factors, 2*level*floatBytes)))
+			lower = append(lower, k.broadcast(at(factors, (2*level+1)*floatBytes)))
+			stride := inMemory(fmt.Sprintf("stride%d", level))
+			asm.ORQ(stride, mask)
+			for _, corner := range corners {
+				next := copyOf(corner)
+				asm.ADDQ(stride, next)
+				corners = append(corners, next)
 			}
 		}
-		for i, corner := range corners {
-			asm.VMOVUPD(vs[i], indexed(corner, offset, 0))
-		}
-		nextClear(offset, mask, w.vector())
+		offset := zeroed()
+		repeat("cell", parameter("count"), func() {
+			var vs []reg.VecPhysical
+			for _, corner := range corners {
+				vs = append(vs, k.load(indexed(corner, offset, 0)))
+			}
+			for level := range levels {
+				for i, bit := 0, 1<<level; i < len(vs); i++ {
+					if i&bit == 0 {
+						old := k.take()
+						asm.VMOVAPD(vs[i], old)
+						asm.VFMADD231PD(upper[level], vs[i+bit], vs[i])
+						asm.VFMADD231PD(lower[level], old, vs[i+bit])
+						k.release(old)
+					}
+				}
+			}
+			for i, corner := range corners {
+				asm.VMOVUPD(vs[i], indexed(corner, offset, 0))
+			}
+			nextClear(offset, mask, w.vector())
+		})
 	})
-	k.end()
 }
 
 // laneMixer loads the coefficients of a simd.LaneMix, and returns the code that applies them.
@@ -87,15 +87,15 @@ func (k *kernel) laneMixer() func(v reg.VecPhysical) {
 }
 
 func (w width) mixLanes() {
-	k := w.begin("mixLanes", "data *float64, vectors int, mix *float64")
-	data, mix := parameter("data"), k.laneMixer()
-	repeat("vector", parameter("vectors"), func() {
-		v := k.load(at(data, 0))
-		mix(v)
-		asm.VMOVUPD(v, at(data, 0))
-		advance(data, w.vector())
+	w.emit("mixLanes", "data *float64, vectors int, mix *float64", func(k *kernel) {
+		data, mix := parameter("data"), k.laneMixer()
+		repeat("vector", parameter("vectors"), func() {
+			v := k.load(at(data, 0))
+			mix(v)
+			asm.VMOVUPD(v, at(data, 0))
+			advance(data, w.vector())
+		})
 	})
-	k.end()
 }
 
 // times returns (xr + i·xi)·(yr + i·yi).
@@ -139,61 +139,56 @@ func (k *kernel) eachPhase(visit func(work, state operand.Mem, re, im reg.VecPhy
 }
 
 func (w width) phaseIn() {
-	k := w.begin("phaseIn", phaseParameters)
-	mix := k.laneMixer()
-	k.eachPhase(func(work, state operand.Mem, re, im reg.VecPhysical) {
-		vr, vi := k.times(re, im, k.load(state), k.load(state.Offset(w.vector())))
-		mix(vr)
-		mix(vi)
-		asm.VMOVUPD(vr, work)
-		asm.VMOVUPD(vi, work.Offset(w.vector()))
+	w.emit("phaseIn", phaseParameters, func(k *kernel) {
+		mix := k.laneMixer()
+		k.eachPhase(func(work, state operand.Mem, re, im reg.VecPhysical) {
+			vr, vi := k.times(re, im, k.load(state), k.load(state.Offset(w.vector())))
+			mix(vr)
+			mix(vi)
+			k.storeNumber(number{vr, vi}, work)
+		})
 	})
-	k.end()
 }
 
 func (w width) phaseOut() {
-	k := w.begin("phaseOut", phaseParameters)
-	mix := k.laneMixer()
-	k.eachPhase(func(work, state operand.Mem, re, im reg.VecPhysical) {
-		vr, vi := k.load(work), k.load(work.Offset(w.vector()))
-		mix(vr)
-		mix(vi)
-		sr, si := k.load(state), k.load(state.Offset(w.vector()))
-		asm.VFMADD231PD(re, vr, sr)
-		asm.VFMADD231PD(re, vi, si)
-		asm.VFMADD231PD(im, vi, sr)
-		asm.VFNMADD231PD(im, vr, si)
-		asm.VMOVUPD(sr, state)
-		asm.VMOVUPD(si, state.Offset(w.vector()))
+	w.emit("phaseOut", phaseParameters, func(k *kernel) {
+		mix := k.laneMixer()
+		k.eachPhase(func(work, state operand.Mem, re, im reg.VecPhysical) {
+			v := k.loadNumber(work)
+			mix(v.re)
+			mix(v.im)
+			sum := k.loadNumber(state)
+			addConjugateTimes(sum, number{re, im}, v)
+			k.storeNumber(sum, state)
+		})
 	})
-	k.end()
 }
 
 func (w width) squares() {
-	k := w.begin("squares", "p, work *float64, vectors int")
-	p, work := parameter("p"), parameter("work")
-	repeat("vector", parameter("vectors"), func() {
-		sum, re, im := k.load(at(p, 0)), k.load(at(work, 0)), k.load(at(work, w.vector()))
-		asm.VFMADD231PD(re, re, sum)
-		asm.VFMADD231PD(im, im, sum)
-		asm.VMOVUPD(sum, at(p, 0))
-		advance(p, w.vector())
-		advance(work, w.pair())
+	w.emit("squares", "p, work *float64, vectors int", func(k *kernel) {
+		p, work := parameter("p"), parameter("work")
+		repeat("vector", parameter("vectors"), func() {
+			sum, re, im := k.load(at(p, 0)), k.load(at(work, 0)), k.load(at(work, w.vector()))
+			asm.VFMADD231PD(re, re, sum)
+			asm.VFMADD231PD(im, im, sum)
+			asm.VMOVUPD(sum, at(p, 0))
+			advance(p, w.vector())
+			advance(work, w.pair())
+		})
 	})
-	k.end()
 }
 
 func (w width) weigh() {
-	k := w.begin("weigh", "work, weights *float64, vectors int")
-	work, weights := parameter("work"), parameter("weights")
-	repeat("vector", parameter("vectors"), func() {
-		weight, v := k.load(at(weights, 0)), k.take()
-		for _, offset := range []int{0, w.vector()} {
-			asm.VMULPD(at(work, offset), weight, v)
-			asm.VMOVUPD(v, at(work, offset))
-		}
-		advance(weights, w.vector())
-		advance(work, w.pair())
+	w.emit("weigh", "work, weights *float64, vectors int", func(k *kernel) {
+		work, weights := parameter("work"), parameter("weights")
+		repeat("vector", parameter("vectors"), func() {
+			weight, v := k.load(at(weights, 0)), k.take()
+			for _, offset := range []int{0, w.vector()} {
+				asm.VMULPD(at(work, offset), weight, v)
+				asm.VMOVUPD(v, at(work, offset))
+			}
+			advance(weights, w.vector())
+			advance(work, w.pair())
+		})
 	})
-	k.end()
 }

@@ -71,48 +71,48 @@ func eachColumn(visit func(operands)) {
 }
 
 func (w width) multiply() {
-	k := w.begin("multiply", "outA, outB, scratch *float64, "+tileParameters)
-	scratch, offset, pivot := parameter("scratch"), parameter("start"), parameter("pivot")
-	repeat("block", parameter("blocks"), func() {
-		c := k.coefficients(scratch)
-		eachColumn(func(o operands) {
-			k.eachVector(offset, func(i int, partner reg.Register) {
-				a, b := k.loadNumber(indexed(o.a, offset, i*w.pair())), k.loadNumber(indexed(o.b, partner, 0))
-				sum := k.loadNumber(indexed(o.outA, offset, i*w.pair()))
-				addTimes(sum, c[i], b)
-				k.storeNumber(sum, indexed(o.outA, offset, i*w.pair()))
-				sum = k.loadNumber(indexed(o.outB, partner, 0))
-				addConjugateTimes(sum, c[i], a)
-				k.storeNumber(sum, indexed(o.outB, partner, 0))
-				k.releaseNumbers(a, b)
+	w.emit("multiply", "outA, outB, scratch *float64, "+tileParameters, func(k *kernel) {
+		scratch, offset, pivot := parameter("scratch"), parameter("start"), parameter("pivot")
+		repeat("block", parameter("blocks"), func() {
+			c := k.coefficients(scratch)
+			eachColumn(func(o operands) {
+				k.eachVector(offset, func(i int, partner reg.Register) {
+					a, b := k.loadNumber(indexed(o.a, offset, i*w.pair())), k.loadNumber(indexed(o.b, partner, 0))
+					sum := k.loadNumber(indexed(o.outA, offset, i*w.pair()))
+					addTimes(sum, c[i], b)
+					k.storeNumber(sum, indexed(o.outA, offset, i*w.pair()))
+					sum = k.loadNumber(indexed(o.outB, partner, 0))
+					addConjugateTimes(sum, c[i], a)
+					k.storeNumber(sum, indexed(o.outB, partner, 0))
+					k.releaseNumbers(a, b)
+				})
 			})
+			advance(scratch, w.vector())
+			nextClear(offset, pivot, w.radix*w.pair())
 		})
-		advance(scratch, w.vector())
-		nextClear(offset, pivot, w.radix*w.pair())
 	})
-	k.end()
 }
 
 // multiplyTwins is multiply for two groups whose flips differ by one vector.
 // Loads and stores bound the kernel, and the twins share all but their coefficients.
 func (w width) multiplyTwins() {
-	k := w.begin("multiplyTwins", "outA, outB, scratch, twin, spill *float64, "+tileParameters)
-	scratch, twin, spill, offset := parameter("scratch"), parameter("twin"), parameter("spill"), parameter("start")
-	repeat("block", parameter("blocks"), func() {
-		for i, v := range k.coefficients(twin) {
-			k.storeNumber(v, at(spill, i*w.pair()))
-		}
-		c := k.coefficients(scratch)
-		eachColumn(func(o operands) {
-			for i := 0; i < w.radix; i += 2 {
-				k.twinCell(o, offset, spill, i, c)
+	w.emit("multiplyTwins", "outA, outB, scratch, twin, spill *float64, "+tileParameters, func(k *kernel) {
+		scratch, twin, spill, offset := parameter("scratch"), parameter("twin"), parameter("spill"), parameter("start")
+		repeat("block", parameter("blocks"), func() {
+			for i, v := range k.coefficients(twin) {
+				k.storeNumber(v, at(spill, i*w.pair()))
 			}
+			c := k.coefficients(scratch)
+			eachColumn(func(o operands) {
+				for i := 0; i < w.radix; i += 2 {
+					k.twinCell(o, offset, spill, i, c)
+				}
+			})
+			advance(scratch, w.vector())
+			advance(twin, w.vector())
+			nextClear(offset, inMemory("pivot"), w.radix*w.pair())
 		})
-		advance(scratch, w.vector())
-		advance(twin, w.vector())
-		nextClear(offset, inMemory("pivot"), w.radix*w.pair())
 	})
-	k.end()
 }
 
 // twinCell joins vectors i and i+1 with their two partners: straight across by

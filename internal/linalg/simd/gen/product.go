@@ -8,30 +8,30 @@ import (
 const productVectors = 2
 
 func (w width) tileProduct() {
-	k := w.begin("tileProduct", "c *float64, stride int, a, b *float64, depth int")
-	// Three quarters of the registers hold the tile.
-	rows := w.registers * 3 / 4 / productVectors
-	sums := k.takeMany(rows * productVectors)
-	k.zero(sums...)
-	a, b := parameter("a"), parameter("b")
-	repeat("term", parameter("depth"), func() {
-		left, right := k.load(at(b, 0)), k.load(at(b, w.vector()))
+	w.emit("tileProduct", "c *float64, stride int, a, b *float64, depth int", func(k *kernel) {
+		// Three quarters of the registers hold the tile.
+		rows := w.registers * 3 / 4 / productVectors
+		sums := k.takeMany(rows * productVectors)
+		k.zero(sums...)
+		a, b := parameter("a"), parameter("b")
+		repeat("term", parameter("depth"), func() {
+			left, right := k.load(at(b, 0)), k.load(at(b, w.vector()))
+			for row := range rows {
+				weight := k.broadcast(at(a, row*floatBytes))
+				asm.VFMADD231PD(weight, left, sums[productVectors*row])
+				asm.VFMADD231PD(weight, right, sums[productVectors*row+1])
+				k.release(weight)
+			}
+			advance(a, rows*floatBytes)
+			advance(b, productVectors*w.vector())
+		})
+		c, stride := parameter("c"), parameter("stride")
 		for row := range rows {
-			weight := k.broadcast(at(a, row*floatBytes))
-			asm.VFMADD231PD(weight, left, sums[productVectors*row])
-			asm.VFMADD231PD(weight, right, sums[productVectors*row+1])
-			k.release(weight)
+			for i, sum := range sums[productVectors*row:][:productVectors] {
+				asm.VADDPD(at(c, i*w.vector()), sum, sum)
+				asm.VMOVUPD(sum, at(c, i*w.vector()))
+			}
+			asm.ADDQ(stride, c)
 		}
-		advance(a, rows*floatBytes)
-		advance(b, productVectors*w.vector())
 	})
-	c, stride := parameter("c"), parameter("stride")
-	for row := range rows {
-		for i, sum := range sums[productVectors*row:][:productVectors] {
-			asm.VADDPD(at(c, i*w.vector()), sum, sum)
-			asm.VMOVUPD(sum, at(c, i*w.vector()))
-		}
-		asm.ADDQ(stride, c)
-	}
-	k.end()
 }

@@ -29,14 +29,17 @@ type kernel struct {
 	free []reg.VecPhysical
 }
 
-func (w width) begin(name, parameters string) *kernel {
+// emit writes the kernel that body describes.
+func (w width) emit(name, parameters string, body func(k *kernel)) {
 	asm.TEXT(name+w.name, asm.NOSPLIT, "func("+parameters+")")
 	asm.Pragma("noescape")
 	k := &kernel{width: w}
 	for i := w.registers - 1; i >= 0; i-- {
 		k.free = append(k.free, reg.Vector.Lookup(reg.Index(i), w.spec()).(reg.VecPhysical))
 	}
-	return k
+	body(k)
+	asm.VZEROUPPER()
+	asm.RET()
 }
 
 func (w width) spec() reg.Spec {
@@ -44,11 +47,6 @@ func (w width) spec() reg.Spec {
 		return reg.S512
 	}
 	return reg.S256
-}
-
-func (k *kernel) end() {
-	asm.VZEROUPPER()
-	asm.RET()
 }
 
 func (k *kernel) take() reg.VecPhysical {
