@@ -21,7 +21,7 @@ func Fidelity(a, b *State) (float64, error) {
 		a, b = b, a
 	}
 	if b.isVector() {
-		overlap := cmat.Data(overlaps(a.factor, b.factor))
+		overlap := cmat.Data(cmat.Overlaps(a.factor, b.factor))
 		return unitInterval(cmat.RealDot(overlap, overlap) + a.level()), nil
 	}
 	// For any a = GGᴴ and b = HHᴴ, √F is the sum of the singular values of GᴴH.
@@ -31,7 +31,7 @@ func Fidelity(a, b *State) (float64, error) {
 		g, h, outside = jointSpan(a, b)
 		g, h = absorb(g, a.level()), absorb(h, b.level())
 	}
-	values, err := cmat.SingularValues(overlaps(g, h))
+	values, err := cmat.SingularValues(cmat.Overlaps(g, h))
 	if err != nil {
 		return 0, fmt.Errorf("computing the fidelity: %w", err)
 	}
@@ -84,9 +84,7 @@ func absorb(u *mat.CDense, level float64) *mat.CDense {
 		return u
 	}
 	n, _ := u.Dims()
-	noise := cmat.New(n, n)
-	for i := range n {
-		noise.Set(i, i, complex(math.Sqrt(level), 0))
-	}
+	noise := cmat.Identity(n, n)
+	cmat.Scale(math.Sqrt(level), cmat.Data(noise))
 	return cmat.Adjoint(cmat.Triangular(cmat.Adjoint(cmat.Concat(u, noise))))
 }

@@ -33,16 +33,7 @@ func (s *State) gram() *mat.CDense {
 	if s.Rank() > s.dimension() {
 		return outer(s.factor, 0)
 	}
-	return overlaps(s.factor, s.factor)
-}
-
-// overlaps returns uᴴ·v.
-func overlaps(u, v *mat.CDense) *mat.CDense {
-	_, rows := u.Dims()
-	_, cols := v.Dims()
-	product := cmat.New(rows, cols)
-	cmat.AdjointMul(product, u, v)
-	return product
+	return cmat.Overlaps(s.factor, s.factor)
 }
 
 // unitInterval removes the rounding error that would take x outside [0, 1].

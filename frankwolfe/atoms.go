@@ -3,6 +3,7 @@ package frankwolfe
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
@@ -33,9 +34,7 @@ func (a *atoms) mix(gamma float64, v []complex128) error {
 		}
 	}
 	a.floor *= 1 - gamma
-	for k := range a.weights {
-		a.weights[k] *= 1 - gamma
-	}
+	floats.Scale(1-gamma, a.weights)
 	copy(a.row(len(a.weights)), v)
 	a.weights = append(a.weights, gamma)
 	return nil

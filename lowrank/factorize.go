@@ -94,10 +94,7 @@ func (f *factorization) record() error {
 	square = max(square, 0)
 	r.Loss, r.Residual = square/2, math.Sqrt(square/cmp.Or(f.dataSquare, 1))
 	r.Evaluations++
-	if err := iterate.Record(&r.Iteration, &r.History, f.began); err != nil || f.settings.Observe == nil {
-		return err
-	}
-	return f.settings.Observe(r.Iteration, r.Factors)
+	return iterate.Report(&r.Iteration, &r.History, f.began, f.settings.Observe, r.Factors)
 }
 
 // next reports false if the iterate is not finite.

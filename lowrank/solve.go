@@ -131,10 +131,7 @@ func (r *run) iterate(ctx context.Context) (stop solver.Stop, err error) {
 
 func (r *run) record() error {
 	r.result.Loss, r.result.Residual = r.Loss.Evaluate(r.slope, r.residual), norm(r.residual)/cmp.Or(r.dataNorm, 1)
-	if err := iterate.Record(&r.result.Iteration, &r.result.History, r.began); err != nil || r.Observe == nil {
-		return err
-	}
-	return r.Observe(r.result.Iteration, r.result.Factors)
+	return iterate.Report(&r.result.Iteration, &r.result.History, r.began, r.Observe, r.result.Factors)
 }
 
 // findDirection reports whether the direction is finite.

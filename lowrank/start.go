@@ -106,17 +106,9 @@ type SVD struct {
 }
 
 // project returns the SVD of the guess within the spans of orthonormal factors.
-func (g guess) project(x Factors) (SVD, error) {
-	var (
-		small       mat.SVD
-		left, right mat.Dense
-	)
-	if !small.Factorize(dense.TMul(x.U, g.times(x.V), g.threads), mat.SVDThin) {
-		return SVD{}, solver.ErrNotFinite
-	}
-	small.UTo(&left)
-	small.VTo(&right)
-	return SVD{U: dense.Mul(x.U, &left, g.threads), V: dense.Mul(x.V, &right, g.threads), Values: small.Values(nil)}, nil
+func (g guess) project(x Factors) (svd SVD, err error) {
+	svd.U, svd.V, svd.Values, err = dense.ExpandedSVD(x.U, dense.TMul(x.U, g.times(x.V), g.threads), x.V, g.threads)
+	return svd, err
 }
 
 // balanced returns the leading columns. None gets a weight of 0, or it could never grow.

@@ -1,6 +1,7 @@
 package measure
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 )
@@ -16,16 +17,11 @@ const (
 	MinusI
 )
 
+var circularNames = map[Circular]string{PlusI: "+i", MinusI: "-i"}
+
 // String returns "+i" or "-i".
 func (c Circular) String() string {
-	switch c {
-	case PlusI:
-		return "+i"
-	case MinusI:
-		return "-i"
-	default:
-		return fmt.Sprintf("Circular(%d)", int(c))
-	}
+	return cmp.Or(circularNames[c], fmt.Sprintf("Circular(%d)", int(c)))
 }
 
 // MarshalText returns what String does.

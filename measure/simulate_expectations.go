@@ -1,6 +1,7 @@
 package measure
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -22,10 +23,7 @@ import (
 // which is never 0. The identity always has the value 1. Readout error biases
 // the values, and the record does not tell of it.
 func SimulateExpectations(ctx context.Context, state *density.State, observables []pauli.String, experiment Experiment) (*Expectations, error) {
-	if err := experiment.validate(state); err != nil {
-		return nil, err
-	}
-	if err := checkWidths(observables, state); err != nil {
+	if err := cmp.Or(experiment.validate(state), checkWidths(observables, state)); err != nil {
 		return nil, err
 	}
 	if err := checkExpectationsMemory(state, len(observables), experiment); err != nil {

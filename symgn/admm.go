@@ -78,10 +78,7 @@ func (a *alternation) iterate(ctx context.Context) (stop solver.Stop, err error)
 
 func (a *alternation) record() error {
 	a.result.Loss, a.result.Residual = a.loss.Evaluate(a.slope, a.residual), floats.Norm(a.residual, 2)/cmp.Or(a.dataNorm, 1)
-	if err := iterate.Record(&a.result.Iteration, &a.result.History, a.began); err != nil || a.Observe == nil {
-		return err
-	}
-	return a.Observe(a.result.Iteration, a.result.Point)
+	return iterate.Report(&a.result.Iteration, &a.result.History, a.began, a.Observe, a.result.Point)
 }
 
 func (a *alternation) findDirection() error {

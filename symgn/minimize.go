@@ -137,10 +137,7 @@ func (r *run) evaluate(ctx context.Context, x *Point) (Evaluation, error) {
 
 func (r *run) record() error {
 	r.result.Loss, r.result.Residual = r.here.Loss, r.here.relativeResidual()
-	if err := iterate.Record(&r.result.Iteration, &r.result.History, r.began); err != nil || r.Observe == nil {
-		return err
-	}
-	return r.Observe(r.result.Iteration, r.result.Point)
+	return iterate.Report(&r.result.Iteration, &r.result.History, r.began, r.Observe, r.result.Point)
 }
 
 // differentiate updates the gradient, the memory and the Gauss-Newton map.

@@ -1,6 +1,7 @@
 package symgn
 
 import (
+	"cmp"
 	"context"
 
 	"gonum.org/v1/gonum/mat"
@@ -43,12 +44,7 @@ type Evaluation struct {
 	WeightSlope, WeightCurvature float64
 }
 
-func (e Evaluation) relativeResidual() float64 {
-	if e.DataNorm == 0 {
-		return e.ResidualNorm
-	}
-	return e.ResidualNorm / e.DataNorm
-}
+func (e Evaluation) relativeResidual() float64 { return e.ResidualNorm / cmp.Or(e.DataNorm, 1) }
 
 // Directions and gradients are Points too, with the real inner product.
 

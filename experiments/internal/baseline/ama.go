@@ -34,13 +34,9 @@ func AMA(ctx context.Context, problem lowrank.Problem, settings lowrank.Settings
 		square := floats.Dot(residual, residual)
 		result.Loss, result.Residual = square/2, math.Sqrt(square)/cmp.Or(dataNorm, 1)
 		result.Evaluations++
-		if err := iterate.Record(&result.Iteration, &result.History, began); err != nil {
+		err := iterate.Report(&result.Iteration, &result.History, began, settings.Observe, result.Factors)
+		if err != nil {
 			return result, err
-		}
-		if settings.Observe != nil {
-			if err := settings.Observe(result.Iteration, result.Factors); err != nil {
-				return result, err
-			}
 		}
 
 		stop, done := iterate.Below(solver.SmallResidual, result.Residual, settings.ResidualTolerance)

@@ -100,20 +100,15 @@ type trackedSVD struct {
 	rng *rand.Rand
 }
 
-func (s *trackedSVD) update(z filledMatrix, wanted int) error {
+func (s *trackedSVD) update(z filledMatrix, wanted int) (err error) {
 	const spare, passes = 5, 2
 	_, rows, columns := z.Entries.Dims()
 	span := dense.Random(columns, min(wanted+spare, rows, columns), s.rng)
 	if s.V != nil {
 		span.Copy(s.V)
 	}
-	var (
-		x           lowrank.Factors
-		small       mat.SVD
-		left, right mat.Dense
-	)
+	var x lowrank.Factors
 	for range passes {
-		var err error
 		if x, err = z.sweep(span); err != nil {
 			return err
 		}
@@ -123,13 +118,8 @@ func (s *trackedSVD) update(z filledMatrix, wanted int) error {
 			return solver.ErrNotFinite
 		}
 	}
-	if !small.Factorize(dense.TMul(x.V, span, z.Threads), mat.SVDThin) {
-		return solver.ErrNotFinite
-	}
-	small.UTo(&left)
-	small.VTo(&right)
-	s.SVD = lowrank.SVD{U: dense.Mul(x.U, &left, z.Threads), V: dense.Mul(span, &right, z.Threads), Values: small.Values(nil)}
-	return nil
+	s.U, s.V, s.Values, err = dense.ExpandedSVD(x.U, dense.TMul(x.V, span, z.Threads), span, z.Threads)
+	return err
 }
 
 // shrink lowers at most limit singular values by threshold, and drops the rest. The result's U is orthonormal.

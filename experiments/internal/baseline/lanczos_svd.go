@@ -105,10 +105,7 @@ func (b *bidiagonalization) convergedValues(rank int, tolerance float64) []float
 // the level of rounding has no direction there, and gets a left vector of zeros.
 func (b *bidiagonalization) triplets(rank int) (lowrank.SVD, error) {
 	order, threads := len(b.diagonal), b.left.threads
-	qt := make([]float64, order*order)
-	for i := range order {
-		qt[i*order+i] = 1
-	}
+	qt := dense.Data(dense.Identity(order, order, 0))
 	values, ok := b.decompose(nil, qt)
 	q, p := mat.DenseCopyOf(mat.NewDense(rank, order, qt[:rank*order]).T()), mat.NewDense(order, rank, nil)
 	for i := range order {

@@ -1,6 +1,7 @@
 package matrices
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -99,14 +100,13 @@ With --full the larger sparse operator takes 5 GiB, and the run takes hours.`,
 }
 
 func (o *alternatingOptions) check() error {
-	if err := harness.CheckRange("size", 16, 4096, o.size); err != nil {
-		return err
-	}
 	names := sensingCaseNames()
 	if len(o.cases) == 0 || slices.ContainsFunc(o.cases, func(name string) bool { return !slices.Contains(names, name) }) {
 		return harness.Refuse("--cases is %q, but must list some of %s", o.cases, strings.Join(names, ", "))
 	}
-	return harness.CheckRange("max-iterations", 1, 1_000_000, o.iterations)
+	return cmp.Or(
+		harness.CheckRange("size", 16, 4096, o.size), harness.CheckRange("max-iterations", 1, 1_000_000, o.iterations),
+	)
 }
 
 func (o *alternatingOptions) measure(ctx context.Context, s harness.Scope) (rows []AlternatingRow, err error) {
@@ -181,7 +181,7 @@ func squaredOperatorNorm(ctx context.Context, operator lowrank.Operator, rng *ra
 	const passes = 50
 	values, rows, columns := operator.Dims()
 	y := dense.Data(dense.Random(1, values, rng))
-	whole := lowrank.Factors{U: mat.NewDense(rows, columns, nil), V: shiftedIdentity(columns, columns, 0)}
+	whole := lowrank.Factors{U: mat.NewDense(rows, columns, nil), V: dense.Identity(columns, columns, 0)}
 	for pass := 0; pass < passes && ctx.Err() == nil; pass++ {
 		floats.Scale(1/floats.Norm(y, 2), y)
 		operator.Adjoint(lowrank.Factors{U: whole.U}, y, lowrank.Factors{V: whole.V})
@@ -189,13 +189,4 @@ func squaredOperatorNorm(ctx context.Context, operator lowrank.Operator, rng *ra
 		square = floats.Norm(y, 2)
 	}
 	return square
-}
-
-// shiftedIdentity returns the matrix that holds an identity from the row first on, and zeros elsewhere.
-func shiftedIdentity(rows, columns, first int) *mat.Dense {
-	m := mat.NewDense(rows, columns, nil)
-	for j := range columns {
-		m.Set(first+j, j, 1)
-	}
-	return m
 }

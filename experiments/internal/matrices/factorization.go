@@ -149,7 +149,7 @@ func factorizeAsInPaper(ctx context.Context, matrix *mat.Dense, rank, threads in
 	rows, columns := matrix.Dims()
 	result, err := lowrank.Factorize(ctx, lowrank.Problem{
 		Operator: lowrank.Identity{Rows: rows, Columns: columns, Threads: threads}, Data: dense.Data(matrix), Rank: rank,
-		Start: lowrank.Factors{U: shiftedIdentity(rows, rank, 0), V: shiftedIdentity(columns, rank, columns-rank)},
+		Start: lowrank.Factors{U: dense.Identity(rows, rank, 0), V: dense.Identity(columns, rank, columns-rank)},
 	}, lowrank.Settings{StepTolerance: 1e-6, ResidualTolerance: 1e-4, Threads: threads})
 	if err == nil && result.Stop.Reason == solver.IterationLimit {
 		err = fmt.Errorf("%d rows, rank %d: Gauss-Newton %s", rows, rank, result.Stop)

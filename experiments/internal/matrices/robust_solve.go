@@ -8,11 +8,10 @@ import (
 	"runtime"
 	"time"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/qtomo/qtomo/experiments/internal/baseline"
 	"github.com/qtomo/qtomo/experiments/internal/harness"
 	"github.com/qtomo/qtomo/experiments/internal/video"
+	"github.com/qtomo/qtomo/internal/linalg/dense"
 	"github.com/qtomo/qtomo/lowrank"
 	"github.com/qtomo/qtomo/solver"
 )
@@ -74,7 +73,7 @@ func (o robustOptions) fit(ctx context.Context, s harness.Scope, method robustMe
 		problem.Loss = solver.L1{}
 		settings.Method, settings.FullStep, settings.ResidualTolerance, settings.StepTolerance = lowrank.ADMM, true, tolerance, tolerance
 		if o.paperStart {
-			problem.Start = lowrank.Factors{U: identityColumns(operator.Rows, o.rank), V: identityColumns(operator.Columns, o.rank)}
+			problem.Start = lowrank.Factors{U: dense.Identity(operator.Rows, o.rank, 0), V: dense.Identity(operator.Columns, o.rank, 0)}
 		} else if problem.Start, err = lowrank.Start(ctx, problem, settings); err != nil {
 			return lowrank.Factors{}, solver.Stop{}, err
 		}
@@ -87,14 +86,6 @@ func (o robustOptions) fit(ctx context.Context, s harness.Scope, method robustMe
 		return lowrank.Factors{}, solver.Stop{}, err
 	}
 	return result.Factors, result.Stop, nil
-}
-
-func identityColumns(rows, columns int) *mat.Dense {
-	m := mat.NewDense(rows, columns, nil)
-	for j := range columns {
-		m.Set(j, j, 1)
-	}
-	return m
 }
 
 func (row *RobustRow) score(v video.Video, fit lowrank.Factors) {

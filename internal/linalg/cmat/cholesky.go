@@ -26,9 +26,7 @@ func InversePositive(a *mat.CDense) (*mat.CDense, bool) {
 		}
 		Scale(1/real(row(l, i)[i]), out)
 	}
-	inverse := New(l.Rows, l.Rows)
-	AdjointMul(inverse, root, root)
-	return inverse, true
+	return Overlaps(root, root), true
 }
 
 // cholesky returns the lower triangular L with a = L·Lᴴ.

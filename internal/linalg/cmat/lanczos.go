@@ -1,6 +1,7 @@
 package cmat
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -45,11 +46,8 @@ type Ritz struct {
 // start. apply must set dst = A·src and leave src alone. Reaching MaxSteps is
 // not an error: Residual tells how good the answer is.
 func (l Lanczos) Largest(ctx context.Context, apply func(dst, src []complex128), start []complex128) (Ritz, error) {
-	count, limit := max(1, l.Count), l.MaxSteps
-	if limit <= 0 {
-		limit = defaultLanczosSteps
-	}
-	limit = min(max(limit, count), len(start))
+	count := max(1, l.Count)
+	limit := min(max(cmp.Or(max(l.MaxSteps, 0), defaultLanczosSteps), count), len(start))
 
 	next, length := slices.Clone(start), Norm(start)
 	if !(length > 0) || math.IsInf(length, 0) {

@@ -63,6 +63,13 @@ func AdjointMul(dst, a, b *mat.CDense) {
 	}
 }
 
+// Overlaps returns aᴴ·b as a new matrix.
+func Overlaps(a, b *mat.CDense) *mat.CDense {
+	product := New(a.RawCMatrix().Cols, b.RawCMatrix().Cols)
+	AdjointMul(product, a, b)
+	return product
+}
+
 // isVector reports whether a is one column without gaps, as the factor of a pure state is.
 func isVector(a cblas128.General) bool { return a.Cols == 1 && a.Stride == 1 }
 

@@ -7,9 +7,7 @@ import "gonum.org/v1/gonum/mat"
 // columns of W, largest first.
 func Principal(u *mat.CDense, count int) (leading *mat.CDense, squares []float64, err error) {
 	rows, rank := u.Dims()
-	gram := New(rank, rank)
-	AdjointMul(gram, u, u)
-	squares, vectors, err := Eigen(gram)
+	squares, vectors, err := Eigen(Overlaps(u, u))
 	if err != nil {
 		return nil, nil, err
 	}

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/internal/linalg/gemm"
+	"github.com/qtomo/qtomo/solver"
 )
 
 func product(a, b gemm.View, threads int) *mat.Dense {
@@ -53,9 +54,33 @@ func Random(rows, columns int, rng *rand.Rand) *mat.Dense {
 	return mat.NewDense(rows, columns, data)
 }
 
-// factorGram returns the Cholesky factor of aᵀ·a + λ·I, with λ no more than
-// rounding requires. It reports false if a is not finite.
-func factorGram(a *mat.Dense, threads int) (*mat.Cholesky, bool) {
+// Identity returns the matrix that holds an identity from the row first on, and zeros elsewhere.
+func Identity(rows, columns, first int) *mat.Dense {
+	m := mat.NewDense(rows, columns, nil)
+	for j := range columns {
+		m.Set(first+j, j, 1)
+	}
+	return m
+}
+
+// ExpandedSVD returns the thin SVD of left·core·rightᵀ, where left and right have
+// orthonormal columns. Its only error is solver.ErrNotFinite.
+func ExpandedSVD(left, core, right *mat.Dense, threads int) (u, v *mat.Dense, values []float64, err error) {
+	var (
+		small          mat.SVD
+		smallU, smallV mat.Dense
+	)
+	if !small.Factorize(core, mat.SVDThin) {
+		return nil, nil, nil, solver.ErrNotFinite
+	}
+	small.UTo(&smallU)
+	small.VTo(&smallV)
+	return Mul(left, &smallU, threads), Mul(right, &smallV, threads), small.Values(nil), nil
+}
+
+// inverseRoot returns R⁻¹, where R is the Cholesky factor of aᵀ·a + λ·I, with λ no
+// more than rounding requires. It reports false if a is not finite.
+func inverseRoot(a *mat.Dense, threads int) (*mat.Dense, bool) {
 	gram := TMul(a, a, threads)
 	order, trace := gram.RawMatrix().Rows, mat.Trace(gram)
 	if math.IsNaN(trace) || math.IsInf(trace, 0) {
@@ -67,16 +92,8 @@ func factorGram(a *mat.Dense, threads int) (*mat.Cholesky, bool) {
 			gram.Set(i, i, gram.At(i, i)+shift)
 		}
 		if factor.Factorize(mat.NewSymDense(order, Data(gram))) {
-			return &factor, true
+			break
 		}
-	}
-}
-
-// inverseRoot returns R⁻¹, where Rᵀ·R is the Gram matrix of factorGram.
-func inverseRoot(a *mat.Dense, threads int) (*mat.Dense, bool) {
-	factor, ok := factorGram(a, threads)
-	if !ok {
-		return nil, false
 	}
 	var root mat.TriDense
 	factor.UTo(&root)

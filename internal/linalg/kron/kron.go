@@ -4,6 +4,7 @@ package kron
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/qtomo/qtomo/internal/linalg/simd"
 )
@@ -140,9 +141,5 @@ func Apply(v []float64, factors [][2][2]float64) { New(factors).Apply(v) }
 
 // Hadamard returns the Walsh-Hadamard transform (−1)^|i∧j| on 2^qubits entries.
 func Hadamard(qubits int) *Product {
-	factors := make([][2][2]float64, qubits)
-	for i := range factors {
-		factors[i] = [2][2]float64{{1, 1}, {1, -1}}
-	}
-	return New(factors)
+	return New(slices.Repeat([][2][2]float64{{{1, 1}, {1, -1}}}, qubits))
 }

@@ -23,6 +23,17 @@ func Record(present *solver.Iteration, history *[]solver.Iteration, began time.T
 	return nil
 }
 
+// Report records the present iteration, and shows it with the iterate x to observe, which may be nil.
+func Report[X any](
+	present *solver.Iteration, history *[]solver.Iteration, began time.Time,
+	observe func(solver.Iteration, X) error, x X,
+) error {
+	if err := Record(present, history, began); err != nil || observe == nil {
+		return err
+	}
+	return observe(*present, x)
+}
+
 // Below returns the stop for a value that a rule watches, and whether it has fallen to the threshold.
 func Below(reason solver.Reason, value, threshold float64) (solver.Stop, bool) {
 	return solver.Stop{Reason: reason, Value: value, Threshold: threshold}, value <= threshold

@@ -36,23 +36,18 @@ func Kronecker(gates ...Gate) *mat.CDense {
 	return product
 }
 
-// Pauli returns the matrix of a string of I, X, Y and Z.
-func Pauli(text string) *mat.CDense {
-	var gates []Gate
+func gatesOf(text string) (gates []Gate) {
 	for _, letter := range text {
 		gates = append(gates, letters[letter])
 	}
-	return Kronecker(gates...)
+	return gates
 }
 
+// Pauli returns the matrix of a string of I, X, Y and Z.
+func Pauli(text string) *mat.CDense { return Kronecker(gatesOf(text)...) }
+
 // ApplyPauli returns Pauli(text)·u one qubit at a time, for sizes where the matrix is too large.
-func ApplyPauli(text string, u *mat.CDense) *mat.CDense {
-	var gates []Gate
-	for _, letter := range text {
-		gates = append(gates, letters[letter])
-	}
-	return Apply(gates, u)
-}
+func ApplyPauli(text string, u *mat.CDense) *mat.CDense { return Apply(gatesOf(text), u) }
 
 // Apply returns Kronecker(gates...)·u one qubit at a time.
 func Apply(gates []Gate, u *mat.CDense) *mat.CDense {
