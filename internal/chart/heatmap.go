@@ -62,7 +62,7 @@ func (p Pen) ColorBar(scale Diverging, x, y, height float64) {
 		ramp = append(ramp, []float64{scale.Limit * float64(shade) / shadesPerSign})
 	}
 	p.HeatMap(scale, ramp, x, y, width, height)
-	for _, tick := range roundTicks(-scale.Limit, scale.Limit) {
+	for _, tick := range RoundMarks(-scale.Limit, scale.Limit) {
 		level := y + height*(1+tick.Value/scale.Limit)/2
 		p.Line(AxisStroke, At(x+width, level), At(x+width+3, level))
 		p.Write(Lettering{Size: 9}, At(x+width+5, level), strings.Replace(tick.Label, "-", "−", 1))

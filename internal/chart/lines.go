@@ -2,6 +2,7 @@ package chart
 
 import (
 	"math"
+	"slices"
 	"strconv"
 
 	"gonum.org/v1/plot"
@@ -23,6 +24,16 @@ type Lines struct {
 	// Marks draws each point, for curves of a few measurements.
 	Marks  bool
 	Series []Series
+}
+
+// Add appends a point to the series of that name, and begins the series if there is none.
+func (l *Lines) Add(name string, x, y float64) {
+	named := func(s Series) bool { return s.Name == name }
+	if !slices.ContainsFunc(l.Series, named) {
+		l.Series = append(l.Series, Series{Name: name})
+	}
+	series := &l.Series[slices.IndexFunc(l.Series, named)]
+	series.Points = append(series.Points, plotter.XY{X: x, Y: y})
 }
 
 var (
@@ -84,7 +95,7 @@ func Scale(axis *plot.Axis, logarithmic bool, headroom float64) {
 		axis.Min, axis.Max = axis.Min-1, axis.Max+1
 	}
 	axis.Max += headroom * (axis.Max - axis.Min)
-	axis.Tick.Marker = plot.TickerFunc(roundTicks)
+	axis.Tick.Marker = plot.TickerFunc(RoundMarks)
 }
 
 // logScale is plot.LogScale, except that it puts the arithmetic mean of the
@@ -99,8 +110,8 @@ func (logScale) Normalize(low, high, x float64) float64 {
 	return plot.LogScale{}.Normalize(low, high, x)
 }
 
-// roundTicks stand at multiples of 1, 2 or 5 times a power of ten.
-func roundTicks(low, high float64) (ticks []plot.Tick) {
+// RoundMarks returns the ticks between two different bounds, at multiples of 1, 2 or 5 times a power of ten.
+func RoundMarks(low, high float64) (ticks []plot.Tick) {
 	const most = 7
 	power := math.Floor(math.Log10((high - low) / most))
 	step := math.Pow(10, power)

@@ -3,7 +3,6 @@ package chart
 import (
 	"image/color"
 
-	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 )
@@ -57,6 +56,3 @@ func (p Pen) Dot(fill color.Color, centre vg.Point, radius vg.Length) {
 func Box(x, y, width, height float64) []vg.Point {
 	return []vg.Point{At(x, y), At(x+width, y), At(x+width, y+height), At(x, y+height)}
 }
-
-// RoundMarks returns the labelled round values between two different bounds.
-func RoundMarks(low, high float64) []plot.Tick { return roundTicks(low, high) }

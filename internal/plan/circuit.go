@@ -45,10 +45,7 @@ func ReadCircuit(path string, qubits int) (*Circuit, error) {
 	}
 	tokens, source := tokenize(source)
 	p := parser{file: path}
-	if err := p.parse(tokens); err != nil {
-		return nil, err
-	}
-	if err := p.checkWidth(qubits); err != nil {
+	if err := cmp.Or(p.parse(tokens), p.checkWidth(qubits)); err != nil {
 		return nil, err
 	}
 	used := make(names)

@@ -122,10 +122,8 @@ func (p *parser) readRegister(s statement) error {
 		p.dropped = append(p.dropped, s)
 		return nil
 	}
-	size, err := strconv.Atoi(match[2])
-	if err != nil {
-		return err
-	}
+	// The pattern admits six digits at most.
+	size, _ := strconv.Atoi(match[2])
 	p.registers = append(p.registers, register{name: match[1], size: size, line: s[0].line})
 	return p.declare(s)
 }

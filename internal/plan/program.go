@@ -6,6 +6,9 @@ import (
 	"strings"
 )
 
+// rotations are the gates that turn an axis into Z, along which qubits are measured.
+var rotations = map[byte][]string{'X': {"h"}, 'Y': {"sdg", "h"}}
+
 // program returns the OpenQASM 2 file of one setting. Qubit i goes to bit i of
 // the only classical register, so a count key lines up with the setting.
 func (c *Circuit) program(setting Setting) []byte {
@@ -22,11 +25,8 @@ func (c *Circuit) program(setting Setting) []byte {
 	// The barrier keeps a compiler from preparing the state differently for each setting.
 	fmt.Fprintf(&text, "creg %s[%d];\nbarrier %s;\n", c.bits, len(qubits), strings.Join(registers, ","))
 	for i, qubit := range qubits {
-		switch setting.Axis(i) {
-		case 'X':
-			fmt.Fprintf(&text, "h %s;\n", qubit)
-		case 'Y':
-			fmt.Fprintf(&text, "sdg %[1]s;\nh %[1]s;\n", qubit)
+		for _, gate := range rotations[setting.Axis(i)] {
+			fmt.Fprintf(&text, "%s %s;\n", gate, qubit)
 		}
 	}
 	for i, qubit := range qubits {

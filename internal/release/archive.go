@@ -13,28 +13,25 @@ import (
 )
 
 type file struct {
-	name       string
-	content    []byte
-	executable bool
+	name    string
+	content []byte
+	mode    fs.FileMode
 }
 
-func (f file) mode() fs.FileMode {
-	if f.executable {
-		return 0o755
-	}
-	return 0o644
-}
+const documentMode, programMode = 0o644, 0o755
 
-// readTree reads a file, or all files below a directory.
-func readTree(root string) (files []file, err error) {
-	err = filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
-		if err != nil || entry.IsDir() {
+// readTrees reads each root, which is a file or a directory with all files below it.
+func readTrees(roots ...string) (files []file, err error) {
+	for _, root := range roots {
+		err = cmp.Or(err, filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
+			if err != nil || entry.IsDir() {
+				return err
+			}
+			content, err := os.ReadFile(path)
+			files = append(files, file{name: filepath.ToSlash(path), content: content, mode: documentMode})
 			return err
-		}
-		content, err := os.ReadFile(path)
-		files = append(files, file{name: filepath.ToSlash(path), content: content})
-		return err
-	})
+		}))
+	}
 	return files, err
 }
 
@@ -56,7 +53,7 @@ func writeZip(to *bytes.Buffer, folder string, files []file) error {
 	archive := zip.NewWriter(to)
 	for _, f := range files {
 		header := &zip.FileHeader{Name: folder + "/" + f.name, Method: zip.Deflate, Modified: date}
-		header.SetMode(f.mode())
+		header.SetMode(f.mode)
 		w, err := archive.CreateHeader(header)
 		if err == nil {
 			_, err = w.Write(f.content)
@@ -72,7 +69,7 @@ func writeTar(to *bytes.Buffer, folder string, files []file) error {
 	packed := gzip.NewWriter(to)
 	archive := tar.NewWriter(packed)
 	for _, f := range files {
-		err := archive.WriteHeader(&tar.Header{Name: folder + "/" + f.name, Mode: int64(f.mode()), Size: int64(len(f.content)), ModTime: date})
+		err := archive.WriteHeader(&tar.Header{Name: folder + "/" + f.name, Mode: int64(f.mode), Size: int64(len(f.content)), ModTime: date})
 		if err == nil {
 			_, err = archive.Write(f.content)
 		}

@@ -34,7 +34,7 @@ func main() {
 }
 
 func build(version, out string) error {
-	documents, err := readDocuments()
+	documents, err := readTrees("README.md", "LICENSE", "CITATION.cff", "docs")
 	if err != nil {
 		return fmt.Errorf("%w; run this at the top of the checkout", err)
 	}
@@ -61,17 +61,6 @@ func build(version, out string) error {
 	return os.WriteFile(filepath.Join(out, "SHA256SUMS"), []byte(sums.String()), 0o644)
 }
 
-func readDocuments() (files []file, err error) {
-	for _, name := range []string{"README.md", "LICENSE", "CITATION.cff", "docs"} {
-		found, err := readTree(name)
-		if err != nil {
-			return nil, err
-		}
-		files = append(files, found...)
-	}
-	return files, nil
-}
-
 // goTool runs the go command for a target, without cgo.
 func (t target) goTool(args ...string) (string, error) {
 	command := exec.Command("go", args...)
@@ -84,7 +73,7 @@ func (t target) goTool(args ...string) (string, error) {
 }
 
 func (t target) compile(version string) (file, error) {
-	program := file{name: "qtomo", executable: true}
+	program := file{name: "qtomo", mode: programMode}
 	if t.system == "windows" {
 		program.name += ".exe"
 	}

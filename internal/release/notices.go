@@ -32,7 +32,7 @@ func (t target) notices() (file, error) {
 			return file{}, err
 		}
 	}
-	return file{name: "THIRD_PARTY_NOTICES.txt", content: text.Bytes()}, nil
+	return file{name: "THIRD_PARTY_NOTICES.txt", content: text.Bytes(), mode: documentMode}, nil
 }
 
 func appendLicences(text *bytes.Buffer, name, dir string) error {
@@ -45,7 +45,7 @@ func appendLicences(text *bytes.Buffer, name, dir string) error {
 		if !licenceName.MatchString(entry.Name()) {
 			continue
 		}
-		files, err := readTree(filepath.Join(dir, entry.Name()))
+		files, err := readTrees(filepath.Join(dir, entry.Name()))
 		if err != nil {
 			return err
 		}

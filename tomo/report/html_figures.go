@@ -1,7 +1,6 @@
 package report
 
 import (
-	"errors"
 	"html/template"
 	"strings"
 
@@ -46,13 +45,10 @@ func addsNothing(figure Figure, qubits int) bool {
 func drawPlates(r *tomo.Result) (plates []plate, err error) {
 	const widestNarrow = 360
 	for _, figure := range Figures() {
-		if addsNothing(figure, r.Qubits) {
+		if addsNothing(figure, r.Qubits) || figure.obstacle(r) != "" {
 			continue
 		}
 		drawing, err := figure.draw(r)
-		if errors.Is(err, ErrUnavailable) {
-			continue
-		}
 		if err != nil {
 			return nil, err
 		}

@@ -33,9 +33,6 @@ func SaveFigure(path string, figure Figure, result *tomo.Result) error {
 	if _, err := chart.FormatOf(path); err != nil {
 		return fmt.Errorf("%w: %w", ErrUnavailable, err)
 	}
-	if result == nil {
-		return errNoState
-	}
 	result, err := completed(result)
 	if err != nil {
 		return err
@@ -63,7 +60,7 @@ func SaveHTML(path string, saved *labfile.Saved) error {
 // completed returns a copy whose summary is whole and agrees with the state,
 // which that of a bare state or of an edited file need not.
 func completed(r *tomo.Result) (*tomo.Result, error) {
-	if r.State.Qubits() == 0 {
+	if r == nil || r.State.Qubits() == 0 {
 		return nil, errNoState
 	}
 	whole := *r

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/plotter"
 
 	"github.com/qtomo/qtomo/experiments/internal/harness"
 	"github.com/qtomo/qtomo/internal/chart"
@@ -39,11 +38,9 @@ func alternatingFigure(rows []AlternatingRow) chart.Figure {
 	for methods := range slices.Chunk(rows, len(alternatingMethods)) {
 		lines := chart.Lines{Title: methods[0].title(), XLabel: "iteration", YLabel: "relative residual", LogY: true}
 		for _, row := range methods {
-			points := make(plotter.XYs, len(row.history))
-			for i, record := range row.history {
-				points[i] = plotter.XY{X: float64(record.Index), Y: record.Residual}
+			for _, record := range row.history {
+				lines.Add(row.Method, float64(record.Index), record.Residual)
 			}
-			lines.Series = append(lines.Series, chart.Series{Name: row.Method, Points: points})
 		}
 		panels = append(panels, lines.Plot())
 	}

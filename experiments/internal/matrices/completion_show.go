@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/plotter"
 
 	"github.com/qtomo/qtomo/experiments/internal/harness"
 	"github.com/qtomo/qtomo/internal/chart"
@@ -60,6 +59,11 @@ func ratingsTable(rows []CompletionRow) harness.Table {
 	return t
 }
 
+// curveNames label the methods that the paper's figure shows.
+var curveNames = map[completionMethod]string{
+	completeLsGN: string(completeLsGN), completeADMM: string(completeADMM), completeLMaFit: "our lmafit",
+}
+
 // completionFigure has a panel for each rank of the last size, with the paper's three methods.
 func completionFigure(rows []CompletionRow) chart.Figure {
 	var panels []*plot.Plot
@@ -75,17 +79,11 @@ func completionFigure(rows []CompletionRow) chart.Figure {
 			lines.Title = fmt.Sprintf("%s, rank %d", filepath.Base(first.File), first.Rank)
 		}
 		for _, row := range problem {
-			if row.Method == completeAPGL {
-				continue
-			}
-			series := chart.Series{Name: string(row.Method)}
-			if row.Method == completeLMaFit {
-				series.Name = "our lmafit"
-			}
 			for _, record := range row.history {
-				series.Points = append(series.Points, plotter.XY{X: float64(record.Index), Y: record.Residual})
+				if name, drawn := curveNames[row.Method]; drawn {
+					lines.Add(name, float64(record.Index), record.Residual)
+				}
 			}
-			lines.Series = append(lines.Series, series)
 		}
 		panels = append(panels, lines.Plot())
 	}

@@ -2,10 +2,8 @@ package matrices
 
 import (
 	"fmt"
-	"slices"
 
 	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/plotter"
 
 	"github.com/qtomo/qtomo/experiments/internal/harness"
 	"github.com/qtomo/qtomo/internal/chart"
@@ -35,14 +33,9 @@ func factorizationFigure(rows []FactorizationRow) chart.Figure {
 	for _, percent := range factorizationPercents {
 		lines := chart.Lines{Title: fmt.Sprintf("rank %d%% of the size", percent), XLabel: "rows and columns", YLabel: "seconds", Marks: true}
 		for _, row := range rows {
-			if row.Percent != percent {
-				continue
+			if row.Percent == percent {
+				lines.Add(row.Method, float64(row.Size), row.Seconds)
 			}
-			i := slices.IndexFunc(lines.Series, func(s chart.Series) bool { return s.Name == row.Method })
-			if i < 0 {
-				i, lines.Series = len(lines.Series), append(lines.Series, chart.Series{Name: row.Method})
-			}
-			lines.Series[i].Points = append(lines.Series[i].Points, plotter.XY{X: float64(row.Size), Y: row.Seconds})
 		}
 		if len(lines.Series) > 0 {
 			panels = append(panels, lines.Plot())

@@ -1,6 +1,7 @@
 package matrices
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"strings"
@@ -129,15 +130,12 @@ func (o robustOptions) scenes(s harness.Scope) (scenes []robustScene, err error)
 		}
 		return scenes, nil
 	}
-	for _, size := range []struct {
-		flag  string
-		value int
-	}{{"height", o.shape.Height}, {"width", o.shape.Width}, {"length", o.shape.Frames}} {
-		if err := harness.CheckRange(size.flag, 2, 100_000, size.value); err != nil {
-			return nil, err
-		}
-	}
-	return []robustScene{generated("clean", o.shape, 0), generated("noisy", o.shape, sensorNoise)}, nil
+	const least, most = 2, 100_000
+	return []robustScene{generated("clean", o.shape, 0), generated("noisy", o.shape, sensorNoise)}, cmp.Or(
+		harness.CheckRange("height", least, most, o.shape.Height),
+		harness.CheckRange("width", least, most, o.shape.Width),
+		harness.CheckRange("length", least, most, o.shape.Frames),
+	)
 }
 
 func (o robustOptions) check(scene robustScene) error {
@@ -151,10 +149,10 @@ func (o robustOptions) check(scene robustScene) error {
 		remedy = "keep fewer or smaller frames in " + o.frames
 	}
 	pixels, frames := float64(shape.Height)*float64(shape.Width), float64(shape.Frames)
-	if err := harness.CheckRange("rank", 1, int(min(pixels, frames)), o.rank); err != nil {
-		return err
-	}
-	if err := harness.CheckRange("max-iterations", 1, 100_000, o.iterations); err != nil {
+	if err := cmp.Or(
+		harness.CheckRange("rank", 1, int(min(pixels, frames)), o.rank),
+		harness.CheckRange("max-iterations", 1, 100_000, o.iterations),
+	); err != nil {
 		return err
 	}
 	need := 8 * copies * (pixels*frames + (pixels+frames)*float64(o.rank+spare))

@@ -112,12 +112,12 @@ qubit, and is measured in all 3^d settings, many times over.`,
 	command.Flags().IntVar(&plan.runs, "runs", 100, "repetitions of each experiment")
 	command.Flags().IntVar(&plan.bootstrap, "bootstrap", 30, "replicas behind each error of the fit")
 	return harness.Experiment[AccuracyRow]{
-		Measure: func(ctx context.Context, s harness.Scope) ([]AccuracyRow, error) { return plan.measure(ctx, s) },
+		Measure: plan.measure,
 		Tables:  accuracyTables,
 	}.Attach(command)
 }
 
-func (p accuracyPlan) measure(ctx context.Context, s harness.Scope) (rows []AccuracyRow, err error) {
+func (p *accuracyPlan) measure(ctx context.Context, s harness.Scope) (rows []AccuracyRow, err error) {
 	if err := cmp.Or(harness.CheckRange("qubits", 1, 8, p.qubits...), harness.CheckRange("shots", 1, 1e9, p.shots...),
 		harness.CheckRange("runs", 2, 1e6, p.runs), harness.CheckRange("bootstrap", 2, 1e6, p.bootstrap)); err != nil {
 		return nil, err

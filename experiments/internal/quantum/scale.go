@@ -8,7 +8,6 @@ import (
 
 	"github.com/spf13/cobra"
 	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/plotter"
 
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/experiments/internal/harness"
@@ -99,14 +98,8 @@ func scaleTables(rows []ScaleRow) []harness.Table {
 func scaleFigure(rows []ScaleRow) chart.Figure {
 	panel := func(label string, value func(ScaleRow) float64) *plot.Plot {
 		lines := chart.Lines{XLabel: "qubits", YLabel: label, LogY: true, Marks: true}
-		for _, rank := range scaleRanks {
-			series := chart.Series{Name: "rank " + rank.String()}
-			for _, row := range rows {
-				if row.Rank == rank {
-					series.Points = append(series.Points, plotter.XY{X: float64(row.Qubits), Y: value(row)})
-				}
-			}
-			lines.Series = append(lines.Series, series)
+		for _, row := range rows {
+			lines.Add("rank "+row.Rank.String(), float64(row.Qubits), value(row))
 		}
 		return lines.Plot()
 	}

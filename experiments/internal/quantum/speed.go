@@ -1,11 +1,12 @@
 package quantum
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"os"
 	"path/filepath"
-	"runtime"
+	"testing"
 
 	"github.com/spf13/cobra"
 
@@ -37,10 +38,9 @@ turns, and each ratio is the median over the rounds, so it holds on a busy machi
 	command.Flags().IntVar(&rounds, "rounds", 9, "how many turns each job gets")
 	return harness.Experiment[SpeedRow]{
 		Measure: func(ctx context.Context, s harness.Scope) ([]SpeedRow, error) {
-			if err := harness.CheckRange("qubits", 4, 16, qubits); err != nil {
-				return nil, err
-			}
-			if err := harness.CheckRange("rounds", 1, 1000, rounds); err != nil {
+			if err := cmp.Or(
+				harness.CheckRange("qubits", 4, 16, qubits), harness.CheckRange("rounds", 1, 1000, rounds),
+			); err != nil {
 				return nil, err
 			}
 			return measureSpeed(ctx, s, qubits, rounds)
@@ -166,7 +166,7 @@ func (t *speedTrial) enterTier(tier simd.Tier, problem pauliProblem, loop *entry
 	}
 	t.speedup(name+"forward: two threads over one", t.enterPass(func() { two.Forward(values, u) }), forward)
 	t.rows = append(t.rows, func() SpeedRow {
-		return SpeedRow{Measure: name + "forward: allocations in a warm pass", Value: allocations(func() { one.Forward(values, u) })}
+		return SpeedRow{Measure: name + "forward: allocations in a warm pass", Value: testing.AllocsPerRun(1, func() { one.Forward(values, u) })}
 	})
 	return nil
 }
@@ -181,12 +181,4 @@ func (t *speedTrial) enterPeak(tier simd.Tier) (job *entry, operations float64) 
 			tier.AddProduct(c, columns, a, b, depth)
 		}
 	}), float64(rows * columns * depth * repeats)
-}
-
-func allocations(pass func()) float64 {
-	var before, after runtime.MemStats
-	runtime.ReadMemStats(&before)
-	pass()
-	runtime.ReadMemStats(&after)
-	return float64(after.Mallocs - before.Mallocs)
 }

@@ -125,10 +125,7 @@ func (row *TomographyRow) solve(ctx context.Context, s harness.Scope, problem pa
 
 func gaussNewton(ctx context.Context, operator solver.Operator, data []float64, method tomo.Method, observe func(solver.Iteration)) (*density.State, solver.Stop, error) {
 	count, dim := operator.Dims()
-	settings := symgn.Settings{Observe: func(record solver.Iteration, _ symgn.Point) error {
-		observe(record)
-		return nil
-	}}
+	settings := symgn.Settings{Observe: harness.Observer[symgn.Point](observe)}
 	if method == tomo.SLsGN {
 		settings.Method = symgn.SLsGN
 	}

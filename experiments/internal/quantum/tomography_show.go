@@ -4,7 +4,6 @@ import (
 	"fmt"
 
 	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/plotter"
 
 	"github.com/qtomo/qtomo/experiments/internal/harness"
 	"github.com/qtomo/qtomo/internal/chart"
@@ -87,13 +86,10 @@ func tomographyFigure(rows []TomographyRow) chart.Figure {
 			if row.Qubits != qubits || row.Depolarize != depolarize {
 				continue
 			}
-			var iterations, times plotter.XYs
 			for _, record := range row.history[1:] {
-				iterations = append(iterations, plotter.XY{X: float64(record.Index), Y: record.Residual})
-				times = append(times, plotter.XY{X: record.Elapsed.Seconds(), Y: record.Residual})
+				byIteration.Add(row.Method.String(), float64(record.Index), record.Residual)
+				byTime.Add(row.Method.String(), record.Elapsed.Seconds(), record.Residual)
 			}
-			byIteration.Series = append(byIteration.Series, chart.Series{Name: row.Method.String(), Points: iterations})
-			byTime.Series = append(byTime.Series, chart.Series{Name: row.Method.String(), Points: times})
 		}
 		if len(byIteration.Series) > 0 {
 			panels = append(panels, []*plot.Plot{byIteration.Plot(), byTime.Plot()})

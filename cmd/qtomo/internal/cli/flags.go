@@ -1,6 +1,10 @@
 package cli
 
-import "github.com/spf13/cobra"
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/qtomo/qtomo/pauli"
+)
 
 // maxThreads is beyond any machine, and keeps a slip of the finger from
 // allocating scratch space for a billion workers.
@@ -24,13 +28,41 @@ func (r runFlags) validate() error {
 	return nil
 }
 
-// refuseEmpty catches a flag that was given an unset shell variable, which
-// would otherwise look as if it had been left out.
-func refuseEmpty(command *cobra.Command, names ...string) error {
-	for _, name := range names {
-		if flag := command.Flags().Lookup(name); flag.Changed && flag.Value.String() == "" {
-			return usagef("--%s is empty; give it a value", name)
+// hook is what cobra calls to check a command's arguments or flags.
+type hook = func(command *cobra.Command, args []string) error
+
+// refuseEmpty returns the check for flags that were given an unset shell
+// variable, which would otherwise look as if they had been left out.
+func refuseEmpty(names ...string) hook {
+	return func(command *cobra.Command, _ []string) error {
+		for _, name := range names {
+			if flag := command.Flags().Lookup(name); flag.Changed && flag.Value.String() == "" {
+				return usagef("--%s is empty; give it a value", name)
+			}
 		}
+		return nil
+	}
+}
+
+// requireArguments returns the check that there are one to most arguments.
+func requireArguments(most int, advice string) hook {
+	return func(_ *cobra.Command, args []string) error {
+		if len(args) == 0 || len(args) > most {
+			return usagef("%s", advice)
+		}
+		return nil
+	}
+}
+
+// checkRequired checks --qubits and --out, which plan and simulate both need.
+func checkRequired(given func(flag string) bool, qubits int, out string) error {
+	switch {
+	case !given("qubits"):
+		return usagef("--qubits is required")
+	case qubits < 1 || qubits > pauli.MaxQubits:
+		return usagef("--qubits is %d, but must be 1 to %d", qubits, pauli.MaxQubits)
+	case out == "":
+		return usagef("--out is required")
 	}
 	return nil
 }

@@ -39,16 +39,9 @@ data are not at hand.
   qtomo inspect result.npz --keep 0,1 --observable ZZ --observable XX --json
   qtomo inspect result.npz --figure rho.pdf --report report.html
   qtomo inspect result.npz --figure bloch.svg --plot bloch`,
-		Args: func(_ *cobra.Command, args []string) error {
-			if len(args) != 1 {
-				return usagef("give one RESULT file, from reconstruct --out")
-			}
-			return nil
-		},
+		Args:    requireArguments(1, "give one RESULT file, from reconstruct --out"),
+		PreRunE: refuseEmpty("target", "out", "report", "figure"),
 		RunE: func(command *cobra.Command, args []string) error {
-			if err := refuseEmpty(command, "target", "out", "report", "figure"); err != nil {
-				return err
-			}
 			o.result = args[0]
 			return runInspect(command.Context(), o, s)
 		},

@@ -33,11 +33,9 @@ highest qubit leftmost, as Qiskit's count keys do.`,
 		Example: `  qtomo plan --qubits 6 --circuit prep.qasm --out plan
   qtomo plan --qubits 8 --rank 2 --seed 7 --out noisy
   qtomo plan --qubits 5 --settings 243 --out complete`,
-		Args: cobra.NoArgs,
+		Args:    cobra.NoArgs,
+		PreRunE: refuseEmpty("circuit", "out"),
 		RunE: func(command *cobra.Command, _ []string) error {
-			if err := refuseEmpty(command, "circuit", "out"); err != nil {
-				return err
-			}
 			if err := o.complete(command.Flags().Changed); err != nil {
 				return err
 			}
@@ -57,14 +55,10 @@ highest qubit leftmost, as Qiskit's count keys do.`,
 
 // complete fills in the default number of settings, and checks the whole.
 func (o *planOptions) complete(given func(flag string) bool) error {
-	switch {
-	case !given("qubits"):
-		return usagef("--qubits is required")
-	case o.qubits < 1 || o.qubits > pauli.MaxQubits:
-		return usagef("--qubits is %d, but must be 1 to %d", o.qubits, pauli.MaxQubits)
-	case o.out == "":
-		return usagef("--out is required")
-	case o.rank < 1 || o.rank > 1<<o.qubits:
+	if err := checkRequired(given, o.qubits, o.out); err != nil {
+		return err
+	}
+	if o.rank < 1 || o.rank > 1<<o.qubits {
 		return usagef("--rank is %d, but must be 1 to %d with --qubits %d", o.rank, 1<<o.qubits, o.qubits)
 	}
 	if !given("settings") {

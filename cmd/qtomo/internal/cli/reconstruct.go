@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -60,16 +61,9 @@ and 3 if there is a result but the solver did not converge.`,
   qtomo reconstruct counts.csv --readout calibration.csv --bootstrap 100 --report report.html
   qtomo reconstruct photons.csv --circular -i --target phi+
   qtomo reconstruct paulis.csv --rank 1 --method sls-gn`,
-		Args: func(_ *cobra.Command, args []string) error {
-			if len(args) == 0 {
-				return usagef("give a DATA file, or - for standard input")
-			}
-			return nil
-		},
+		Args:    requireArguments(math.MaxInt, "give a DATA file, or - for standard input"),
+		PreRunE: refuseEmpty("target", "out", "report", "figure", "readout", "conf", "checkpoint"),
 		RunE: func(command *cobra.Command, args []string) error {
-			if err := refuseEmpty(command, "target", "out", "report", "figure", "readout", "conf", "checkpoint"); err != nil {
-				return err
-			}
 			o.data = args
 			return runReconstruct(command.Context(), o, s)
 		},

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -64,11 +65,9 @@ With n = 2^D, the models are:
 		Example: `  qtomo simulate --qubits 10 --depolarize 0.01 --out paulis.csv --truth truth.npz
   qtomo simulate --qubits 3 --state ghz --model bases --shots 200 --out counts.csv
   qtomo simulate --qubits 8 --rank 2 --model bases --settings 60 --seed 7 --out mixed.csv`,
-		Args: cobra.NoArgs,
+		Args:    cobra.NoArgs,
+		PreRunE: refuseEmpty("state", "truth"),
 		RunE: func(command *cobra.Command, _ []string) error {
-			if err := refuseEmpty(command, "state", "truth"); err != nil {
-				return err
-			}
 			if err := o.complete(command.Flags().Changed); err != nil {
 				return err
 			}
@@ -92,13 +91,8 @@ With n = 2^D, the models are:
 
 // complete fills in the defaults that depend on other flags, and checks the whole.
 func (o *simulateOptions) complete(given func(flag string) bool) error {
-	switch {
-	case !given("qubits"):
-		return usagef("--qubits is required")
-	case o.qubits < 1 || o.qubits > pauli.MaxQubits:
-		return usagef("--qubits is %d, but must be 1 to %d", o.qubits, pauli.MaxQubits)
-	case o.out == "":
-		return usagef("--out is required")
+	if err := checkRequired(given, o.qubits, o.out); err != nil {
+		return err
 	}
 	n := 1 << o.qubits
 	settings, allSettings, shots, minShots := pauli.DefaultCount(o.qubits), n*n, 0, int64(0)
@@ -131,10 +125,7 @@ func (o *simulateOptions) complete(given func(flag string) bool) error {
 }
 
 func runSimulate(ctx context.Context, o simulateOptions, s streams) error {
-	if err := o.checkFiles(); err != nil {
-		return err
-	}
-	if err := o.checkMemory(); err != nil {
+	if err := cmp.Or(o.checkFiles(), o.checkMemory()); err != nil {
 		return err
 	}
 	sim, err := interruptible(ctx, func() (simulation, error) { return o.simulate(ctx) })
@@ -164,14 +155,9 @@ func (o simulateOptions) size() string {
 }
 
 func (o simulateOptions) checkFiles() error {
-	if err := o.state.check("--state"); err != nil {
+	err := cmp.Or(o.state.check("--state"), labfile.CheckOutput(o.out, o.state.files()...))
+	if err != nil || o.truth == "" {
 		return err
-	}
-	if err := labfile.CheckOutput(o.out, o.state.files()...); err != nil {
-		return err
-	}
-	if o.truth == "" {
-		return nil
 	}
 	return labfile.CheckOutput(o.truth, append(o.state.files(), o.out)...)
 }
