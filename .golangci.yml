@@ -5,6 +5,7 @@ linters:
     - copyloopvar
     - errorlint
     - intrange
+    - lll
     - misspell
     - nilerr
     - revive
@@ -12,6 +13,9 @@ linters:
     - unparam
     - wastedassign
   settings:
+    lll:
+      line-length: 120
+      tab-width: 4
     misspell:
       # The normalized mean absolute error.
       ignore-rules: [nmae]

@@ -55,7 +55,8 @@ func FromMatrix(rho *mat.CDense) (*State, error) {
 		negative += min(value, 0)
 	}
 	if negative < -printedTolerance {
-		return nil, invalid("the matrix is not positive semidefinite: its negative eigenvalues add up to %.3g", negative)
+		return nil, invalid("the matrix is not positive semidefinite: its negative eigenvalues add up to %.3g",
+			negative)
 	}
 	return (&State{factor: scaledColumns(vectors, values)}).normalize(), nil
 }

@@ -46,7 +46,8 @@ func (s *State) Negativity(side ...int) (float64, error) {
 		return s.schmidtNegativity(side)
 	}
 	if s.Qubits() > maxTransposedQubits {
-		return 0, invalid("the negativity of rank %d is limited to %d qubits; take a partial trace first", s.Rank(), maxTransposedQubits)
+		return 0, invalid("the negativity of rank %d is limited to %d qubits; take a partial trace first",
+			s.Rank(), maxTransposedQubits)
 	}
 	n, mask := s.dimension(), 0
 	for _, position := range side {

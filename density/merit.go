@@ -31,7 +31,8 @@ func (s *State) Expectation(observable pauli.String) (float64, error) {
 		return 0, err
 	}
 	if observable.Qubits() != s.Qubits() {
-		return 0, invalid("observable %s has %d qubits, but the state has %d", observable, observable.Qubits(), s.Qubits())
+		return 0, invalid("observable %s has %d qubits, but the state has %d",
+			observable, observable.Qubits(), s.Qubits())
 	}
 	if observable.Weight() == 0 {
 		return 1, nil

@@ -55,13 +55,16 @@ func TestExpectationsAndPartialTracesMatchDenseMatrices(t *testing.T) {
 			letters := observable.String()
 			whole := "I" + letters[1:] + "I" + letters[:1]
 			want := real(truth.Inner(truth.Pauli(whole), s.Matrix()))
-			for _, got := range []float64{sure(reduced.Expectation(observable)), sure(s.Expectation(sure(pauli.Parse(whole))))} {
+			for _, got := range []float64{
+				sure(reduced.Expectation(observable)), sure(s.Expectation(sure(pauli.Parse(whole)))),
+			} {
 				if math.Abs(got-want) > 1e-12 {
 					t.Errorf("rank %d, %s: got %g, want %g", rank, whole, got, want)
 				}
 			}
 		}
-		if got, want := sure(s.SubsystemPurity(1, 3)), real(truth.Inner(reduced.Matrix(), reduced.Matrix())); math.Abs(got-want) > 1e-12 {
+		got, want := sure(s.SubsystemPurity(1, 3)), real(truth.Inner(reduced.Matrix(), reduced.Matrix()))
+		if math.Abs(got-want) > 1e-12 {
 			t.Errorf("rank %d: purity %g, want %g", rank, got, want)
 		}
 	}

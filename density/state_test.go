@@ -50,7 +50,8 @@ func TestMatrixAndDepolarize(t *testing.T) {
 
 func TestFromVectorAtAnyScale(t *testing.T) {
 	for _, scale := range []complex128{1e-300, 1, 1e300} {
-		checkElements(t, must(density.FromVector([]complex128{3 * scale, 4i * scale})).Factor(), []complex128{0.6, 0.8i}, 1e-15)
+		checkElements(t, must(density.FromVector([]complex128{3 * scale, 4i * scale})).Factor(),
+			[]complex128{0.6, 0.8i}, 1e-15)
 	}
 }
 

@@ -19,7 +19,8 @@ func TestTheZeroStateIsRefused(t *testing.T) {
 			t.Errorf("%d qubits", s.Qubits())
 		}
 		for k, err := range []error{
-			errorOf(Fidelity(s, sound)), errorOf(Fidelity(s, s)), errorOf(TraceDistance(sound, s)), errorOf(TraceDistance(s, s)),
+			errorOf(Fidelity(s, sound)), errorOf(Fidelity(s, s)),
+			errorOf(TraceDistance(sound, s)), errorOf(TraceDistance(s, s)),
 			errorOf(s.Depolarize(0)), errorOf(s.Expectation(pauli.String{})), errorOf(s.Concurrence()),
 			errorOf(s.Negativity(0)), errorOf(s.PartialTrace(0)), errorOf(s.SubsystemPurity(0)),
 		} {

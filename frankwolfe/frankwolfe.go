@@ -74,7 +74,8 @@ func (p Problem) prepared() (_ Problem, err error) {
 	}
 	values, _ := p.Operator.Dims()
 	if len(p.Data) != values || p.Center != nil && len(p.Center) != values {
-		return p, iterate.BadProblem("Data has %d values and Center %d, but Operator gives %d", len(p.Data), len(p.Center), values)
+		return p, iterate.BadProblem("Data has %d values and Center %d, but Operator gives %d",
+			len(p.Data), len(p.Center), values)
 	}
 	if p.Loss, err = iterate.CheckLoss(p.Loss, values); err != nil {
 		return p, err

@@ -56,7 +56,8 @@ func newRun(problem Problem, settings Settings) *run {
 	r := &run{
 		Problem: problem, Settings: settings, dim: dim, began: time.Now(), rng: rand.New(rand.NewPCG(settings.Seed, 0)),
 		x: newAtoms(dim, settings.MaxRank), vertex: make([]complex128, dim), dataNorm: floats.Norm(problem.Data, 2),
-		residual: make([]float64, values), slope: make([]float64, values), change: make([]float64, values), trial: make([]float64, values),
+		residual: make([]float64, values), slope: make([]float64, values),
+		change: make([]float64, values), trial: make([]float64, values),
 	}
 	if r.Center == nil {
 		r.Center = make([]float64, values)
@@ -81,7 +82,9 @@ func (r *run) iterate(ctx context.Context) (stop solver.Stop, err error) {
 		if r.fitted() {
 			// The rule must hold for the matrix that is returned.
 			if err := r.settle(); err != nil || r.fitted() {
-				return solver.Stop{Reason: solver.SmallResidual, Value: r.result.Residual, Threshold: r.ResidualTolerance}, err
+				return solver.Stop{
+					Reason: solver.SmallResidual, Value: r.result.Residual, Threshold: r.ResidualTolerance,
+				}, err
 			}
 		}
 		if err := r.findVertex(ctx, quickSearch); err != nil {
@@ -122,7 +125,8 @@ func (r *run) fitted() bool {
 // of 0 leaves only the rounding of the gap itself.
 func (r *run) enoughGap() float64 {
 	const rounding = 1e-14
-	return max(min(max(r.GapTolerance*r.firstLoss, r.result.Loss/100), r.result.Loss/2), rounding*math.Abs(r.meanSlope()))
+	return max(min(max(r.GapTolerance*r.firstLoss, r.result.Loss/100), r.result.Loss/2),
+		rounding*math.Abs(r.meanSlope()))
 }
 
 // meanSlope returns ⟨G, X⟩.

@@ -38,11 +38,13 @@ func TestExactDataStopByTheResidualOfTheResult(t *testing.T) {
 		values := make([]float64, len(problem.Data))
 		problem.Operator.Forward(values, result.Factor)
 		residual := floats.Distance(values, problem.Data, 2) / floats.Norm(problem.Data, 2)
-		if result.Stop.Reason != solver.SmallResidual || residual > math.Sqrt2*1e-3 || math.Abs(residual-result.Residual) > 1e-9 {
+		if result.Stop.Reason != solver.SmallResidual || residual > math.Sqrt2*1e-3 ||
+			math.Abs(residual-result.Residual) > 1e-9 {
 			t.Errorf("%+v: residual %g, %s", settings, residual, result.Stop)
 		}
 		found := must(density.New(result.Factor, result.Floor))
-		if fidelity := must(density.Fidelity(found, state)); fidelity < 0.995 || settings.MaxRank > 0 && found.Rank() > settings.MaxRank {
+		fidelity := must(density.Fidelity(found, state))
+		if fidelity < 0.995 || settings.MaxRank > 0 && found.Rank() > settings.MaxRank {
 			t.Errorf("%+v: fidelity %g at rank %d", settings, fidelity, found.Rank())
 		}
 	}
@@ -56,7 +58,8 @@ func TestTheGapBoundsTheLossThatIsLeft(t *testing.T) {
 	for _, weights := range [][]float64{nil, {1, 1, 1}} {
 		problem.Loss = solver.Squared{Weights: weights}
 		result := must(Solve(t.Context(), problem, Settings{Linesearch: weights != nil}))
-		if left := result.Loss - least; result.Stop.Reason != solver.SmallGap || left < -1e-12 || left > result.Gap+1e-12 {
+		left := result.Loss - least
+		if result.Stop.Reason != solver.SmallGap || left < -1e-12 || left > result.Gap+1e-12 {
 			t.Errorf("%g is left with a gap of %g: %s", left, result.Gap, result.Stop)
 		}
 	}
@@ -90,7 +93,9 @@ func TestSolveStopsAndRefuses(t *testing.T) {
 	if !errors.Is(err, context.Canceled) || result.Index != 5 || result.Factor == nil {
 		t.Errorf("cancelled: %v", err)
 	}
-	for _, bad := range []Problem{{}, {Operator: problem.Operator}, {Operator: problem.Operator, Data: problem.Data, Center: []float64{1}}} {
+	for _, bad := range []Problem{
+		{}, {Operator: problem.Operator}, {Operator: problem.Operator, Data: problem.Data, Center: []float64{1}},
+	} {
 		if _, err := Solve(t.Context(), bad, Settings{}); !errors.Is(err, solver.ErrProblem) {
 			t.Errorf("%v", err)
 		}
@@ -103,7 +108,8 @@ func TestValuesWithoutWeightHaveNoInfluence(t *testing.T) {
 	weights[3], weights[7], problem.Data[3], problem.Data[7] = 0, 0, 1e9, math.NaN()
 	problem.Loss = solver.Squared{Weights: weights}
 	result := must(Solve(t.Context(), problem, Settings{Linesearch: true}))
-	if fidelity := must(density.Fidelity(must(density.New(result.Factor, result.Floor)), state)); fidelity < 0.995 || result.Stop.Reason != solver.SmallResidual {
+	fidelity := must(density.Fidelity(must(density.New(result.Factor, result.Floor)), state))
+	if fidelity < 0.995 || result.Stop.Reason != solver.SmallResidual {
 		t.Errorf("fidelity %g, %s", fidelity, result.Stop)
 	}
 }
@@ -122,7 +128,8 @@ func TestALossOfZeroConvergesOnlyAtAFit(t *testing.T) {
 		t.Errorf("a flat loss: %s", result.Stop)
 	}
 	problem.Loss, problem.Data = nil, make([]float64, 15)
-	if result := must(Solve(t.Context(), problem, Settings{})); result.Stop.Reason != solver.SmallResidual || result.Floor != 1 {
+	result := must(Solve(t.Context(), problem, Settings{}))
+	if result.Stop.Reason != solver.SmallResidual || result.Floor != 1 {
 		t.Errorf("white noise: floor %g, %s", result.Floor, result.Stop)
 	}
 }
@@ -134,7 +141,8 @@ func (brokenAdjoint) Adjoint(dst *mat.CDense, _ []float64, _ *mat.CDense) { dst.
 func TestFaultyLossesAndOperatorsAreNamed(t *testing.T) {
 	problem, _ := planted(2, 15)
 	for _, loss := range []solver.Loss{solver.Huber{}, solver.L1{}, &solver.L1{}} {
-		if _, err := Solve(t.Context(), Problem{Operator: problem.Operator, Data: problem.Data, Loss: loss}, Settings{}); !errors.Is(err, solver.ErrProblem) {
+		_, err := Solve(t.Context(), Problem{Operator: problem.Operator, Data: problem.Data, Loss: loss}, Settings{})
+		if !errors.Is(err, solver.ErrProblem) {
 			t.Errorf("%#v: %v", loss, err)
 		}
 	}

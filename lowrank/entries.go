@@ -35,12 +35,17 @@ const bandRows = 192
 // may repeat. threads limits its parallel work; 0 uses every core.
 func NewEntries(rows, columns int, entries []Entry, threads int) (*Entries, error) {
 	if rows < 1 || columns < 1 || len(entries) == 0 || max(rows, columns, len(entries)) >= math.MaxInt32 {
-		return nil, iterate.BadProblem("%d entries of a %d × %d matrix: each must be from 1 to 2^31 − 2", len(entries), rows, columns)
+		return nil, iterate.BadProblem("%d entries of a %d × %d matrix: each must be from 1 to 2^31 − 2",
+			len(entries), rows, columns)
 	}
-	o := &Entries{rows: rows, columns: columns, threads: threads, starts: make([]int32, rows+2), cells: make([]cell, len(entries))}
+	o := &Entries{
+		rows: rows, columns: columns, threads: threads,
+		starts: make([]int32, rows+2), cells: make([]cell, len(entries)),
+	}
 	for k, e := range entries {
 		if e.Row < 0 || int(e.Row) >= rows || e.Column < 0 || int(e.Column) >= columns {
-			return nil, iterate.BadProblem("entry %d is (%d, %d), outside the %d × %d matrix", k, e.Row, e.Column, rows, columns)
+			return nil, iterate.BadProblem("entry %d is (%d, %d), outside the %d × %d matrix",
+				k, e.Row, e.Column, rows, columns)
 		}
 		o.starts[int(e.Row)+2]++
 	}

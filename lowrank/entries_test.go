@@ -40,7 +40,8 @@ func TestEntriesAndIdentityMatchExplicitMatrices(t *testing.T) {
 		products := x.clone()
 		problem.Operator.Forward(got, x)
 		problem.Operator.Adjoint(products, y, x)
-		if !floats.EqualApprox(got, problem.Data, 1e-12) || !mat.EqualApprox(products.U, &wantU, 1e-12) || !mat.EqualApprox(products.V, &wantV, 1e-12) {
+		if !floats.EqualApprox(got, problem.Data, 1e-12) ||
+			!mat.EqualApprox(products.U, &wantU, 1e-12) || !mat.EqualApprox(products.V, &wantV, 1e-12) {
 			t.Errorf("%d entries: wrong products", count)
 		}
 		if left, right := floats.Dot(got, y), dense.Dot(x.U, products.U); math.Abs(left-right) > 1e-10 {

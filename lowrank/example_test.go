@@ -17,7 +17,8 @@ func Example() {
 	for row := range int32(6) {
 		for column := range int32(6) {
 			if row != column {
-				entries, values = append(entries, lowrank.Entry{Row: row, Column: column}), append(values, float64((row+1)*(column+1)))
+				entries = append(entries, lowrank.Entry{Row: row, Column: column})
+				values = append(values, float64((row+1)*(column+1)))
 			}
 		}
 	}
@@ -25,7 +26,8 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	result, err := lowrank.Solve(context.Background(), lowrank.Problem{Operator: operator, Data: values, Rank: 1}, lowrank.Settings{})
+	result, err := lowrank.Solve(context.Background(),
+		lowrank.Problem{Operator: operator, Data: values, Rank: 1}, lowrank.Settings{})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -32,8 +32,10 @@ func Factorize(ctx context.Context, problem Problem, settings Settings) (*Result
 		return nil, err
 	}
 	_, identity := problem.Operator.(Identity)
-	if loss, squared := problem.Loss.(solver.Squared); !identity || !squared || loss.Weights != nil || settings.Method != LsGN {
-		return nil, iterate.BadProblem("Factorize needs the operator Identity, the squared loss without weights and the method LsGN; use Solve")
+	loss, squared := problem.Loss.(solver.Squared)
+	if !identity || !squared || loss.Weights != nil || settings.Method != LsGN {
+		return nil, iterate.BadProblem("Factorize needs the operator Identity, " +
+			"the squared loss without weights and the method LsGN; use Solve")
 	}
 	if problem.Start == (Factors{}) {
 		if problem.Start, err = Start(ctx, problem, settings); err != nil {
@@ -73,7 +75,8 @@ func (f *factorization) iterate(ctx context.Context) (stop solver.Stop, err erro
 		if !ok {
 			return stop, solver.ErrNotFinite
 		}
-		if stop, done := iterate.Below(solver.SmallStep, max(relativeChange(x.U, next.U), relativeChange(x.V, next.V)), f.settings.StepTolerance); done {
+		step := max(relativeChange(x.U, next.U), relativeChange(x.V, next.V))
+		if stop, done := iterate.Below(solver.SmallStep, step, f.settings.StepTolerance); done {
 			return stop, nil
 		}
 		if f.result.Index >= f.settings.MaxIterations {
@@ -87,7 +90,8 @@ func (f *factorization) iterate(ctx context.Context) (stop solver.Stop, err erro
 // record uses ‖U·Vᵀ − B‖² = ‖B‖² − 2·⟨U, B·V⟩ + ⟨Uᵀ·U, Vᵀ·V⟩.
 func (f *factorization) record() error {
 	r, threads := &f.result, f.settings.Threads
-	square := f.dataSquare - 2*dense.Dot(r.U, f.products.U) + dense.Dot(dense.TMul(r.U, r.U, threads), dense.TMul(r.V, r.V, threads))
+	square := f.dataSquare - 2*dense.Dot(r.U, f.products.U) +
+		dense.Dot(dense.TMul(r.U, r.U, threads), dense.TMul(r.V, r.V, threads))
 	if !finite(square) {
 		return solver.ErrNotFinite
 	}

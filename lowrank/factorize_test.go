@@ -39,7 +39,8 @@ func TestFactorizeFitsAMatrixOfLowerRank(t *testing.T) {
 	zero := noisyFactorization(2, 5, 0)
 	clear(zero.Data)
 	for _, problem := range []Problem{noisyFactorization(2, 5, 0), zero} {
-		if result, err := Factorize(t.Context(), problem, Settings{}); err != nil || result.Stop.Reason != solver.SmallResidual {
+		result, err := Factorize(t.Context(), problem, Settings{})
+		if err != nil || result.Stop.Reason != solver.SmallResidual {
 			t.Error(result, err)
 		}
 	}

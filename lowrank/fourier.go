@@ -35,7 +35,8 @@ func NewFourier(s Sampling) (Operator, error) {
 	}
 	n := s.elements()
 	if s.Values > n {
-		return nil, iterate.BadProblem("Values is %d, but a %d × %d matrix has only %d frequencies", s.Values, s.Rows, s.Columns, n)
+		return nil, iterate.BadProblem("Values is %d, but a %d × %d matrix has only %d frequencies",
+			s.Values, s.Rows, s.Columns, n)
 	}
 	length := n
 	if n%2 == 0 {
@@ -47,7 +48,8 @@ func NewFourier(s Sampling) (Operator, error) {
 	if length&(length-1) != 0 {
 		perPoint = 1200
 	}
-	if err := s.checkMemory(perPoint*float64(length), "Fourier", "use a smaller matrix, or sides that are powers of two"); err != nil {
+	err := s.checkMemory(perPoint*float64(length), "Fourier", "use a smaller matrix, or sides that are powers of two")
+	if err != nil {
 		return nil, err
 	}
 	f := &fourier{

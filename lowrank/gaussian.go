@@ -34,7 +34,9 @@ func NewGaussian(s Sampling) (Operator, error) {
 	if err := s.check(); err != nil {
 		return nil, err
 	}
-	if err := s.checkMemory(8*float64(s.Values)*float64(s.elements()), "dense Gaussian", "use NewSparseGaussian or NewFourier"); err != nil {
+	err := s.checkMemory(8*float64(s.Values)*float64(s.elements()),
+		"dense Gaussian", "use NewSparseGaussian or NewFourier")
+	if err != nil {
 		return nil, err
 	}
 	return s.drawStrips(func(width int, deviation float64, rng *rand.Rand) strip {
@@ -57,7 +59,8 @@ func NewSparseGaussian(s Sampling, density float64) (Operator, error) {
 		return nil, iterate.BadProblem("the density is %g, but must be above 0 and at most 1", density)
 	}
 	perStrip := 6*roomFor(density*float64(s.Values)*float64(min(stripWidth, s.elements()))) + 8*float64(s.Values)
-	if err := s.checkMemory(perStrip*float64(s.stripCount()), "sparse Gaussian", "lower the density, or use NewFourier"); err != nil {
+	err := s.checkMemory(perStrip*float64(s.stripCount()), "sparse Gaussian", "lower the density, or use NewFourier")
+	if err != nil {
 		return nil, err
 	}
 	return s.drawStrips(func(width int, deviation float64, rng *rand.Rand) strip {
@@ -130,7 +133,8 @@ func drawSparseStrip(rows, width int, density, deviation float64, rng *rand.Rand
 	zeros := func() int { return int(min(rng.ExpFloat64()/rate, stripWidth)) }
 	for row := range rows {
 		for place := zeros(); place < width; place += 1 + zeros() {
-			s.places, s.weights = append(s.places, uint16(place)), append(s.weights, float32(deviation*rng.NormFloat64()))
+			s.places = append(s.places, uint16(place))
+			s.weights = append(s.weights, float32(deviation*rng.NormFloat64()))
 		}
 		s.starts[row+1] = len(s.places)
 	}

@@ -16,7 +16,9 @@ import (
 func wholeOfRankTwo(rng *rand.Rand) (Problem, *mat.Dense) {
 	const rows, columns = 40, 50
 	clean := dense.MulT(dense.Random(rows, 2, rng), dense.Random(columns, 2, rng), 1)
-	return Problem{Operator: Identity{Rows: rows, Columns: columns}, Data: slices.Clone(dense.Data(clean)), Rank: 2}, clean
+	return Problem{
+		Operator: Identity{Rows: rows, Columns: columns}, Data: slices.Clone(dense.Data(clean)), Rank: 2,
+	}, clean
 }
 
 func TestL1IgnoresShiftsOfOneSign(t *testing.T) {
@@ -55,7 +57,8 @@ func TestValuesWithoutWeightHaveNoInfluence(t *testing.T) {
 				if first == nil {
 					first = r
 				}
-				if got := relativeError(r.Factors, want); got > 1e-3 || r.Stop.Reason != solver.SmallResidual || !mat.Equal(r.U, first.U) {
+				got := relativeError(r.Factors, want)
+				if got > 1e-3 || r.Stop.Reason != solver.SmallResidual || !mat.Equal(r.U, first.U) {
 					t.Errorf("%T, method %d, filler %g: error %g, %s", problem.Operator, method, filler, got, r.Stop)
 				}
 			}

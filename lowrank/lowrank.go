@@ -123,7 +123,8 @@ func (p Problem) prepared() (_ Problem, err error) {
 	}
 	values, rows, columns := p.Operator.Dims()
 	if len(p.Data) != values || values == 0 {
-		return p, iterate.BadProblem("Data has %d values, but Operator gives %d, and there must be at least one", len(p.Data), values)
+		return p, iterate.BadProblem("Data has %d values, but Operator gives %d, and there must be at least one",
+			len(p.Data), values)
 	}
 	if p.Loss, err = iterate.CheckLoss(p.Loss, values); err != nil {
 		return p, err
@@ -131,7 +132,8 @@ func (p Problem) prepared() (_ Problem, err error) {
 	p.Data = iterate.MaskOf(p.Loss).Cleared(p.Data)
 	switch size := norm(p.Data); {
 	case !finite(size):
-		return p, iterate.BadProblem("Data holds a value that is not finite, or too large to square; leave missing entries out")
+		return p, iterate.BadProblem("Data holds a value that is not finite, or too large to square; " +
+			"leave missing entries out")
 	case size == 0 && floats.Norm(p.Data, 1) > 0:
 		return p, iterate.BadProblem("Data is too small to square; change its unit")
 	case p.Rank < 1 || p.Rank > min(rows, columns):

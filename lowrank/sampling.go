@@ -24,8 +24,10 @@ func (s Sampling) elements() int { return s.Rows * s.Columns }
 
 func (s Sampling) check() error {
 	switch {
-	case min(s.Rows, s.Columns, s.Values) < 1 || max(float64(s.Rows)*float64(s.Columns), float64(s.Values)) >= math.MaxInt32:
-		return iterate.BadProblem("%d Values of %d Rows × %d Columns: the values and the elements must number from 1 to 2^31 − 2", s.Values, s.Rows, s.Columns)
+	case min(s.Rows, s.Columns, s.Values) < 1 ||
+		max(float64(s.Rows)*float64(s.Columns), float64(s.Values)) >= math.MaxInt32:
+		return iterate.BadProblem("%d Values of %d Rows × %d Columns: "+
+			"the values and the elements must number from 1 to 2^31 − 2", s.Values, s.Rows, s.Columns)
 	case s.Threads < 0:
 		return iterate.BadProblem("Threads is %d, but must be at least 0", s.Threads)
 	}

@@ -59,7 +59,8 @@ func checkAgainstMatrix(t *testing.T, operator Operator, explicit *mat.Dense) {
 			if !mat.EqualApprox(got.U, &wantU, 1e-9) || !mat.EqualApprox(got.V, &wantV, 1e-9) {
 				t.Errorf("%d × %d: Adjoint differs from the explicit matrix", rows, columns)
 			}
-			if dot := floats.Dot(image, y); !floats.EqualApprox([]float64{dense.Dot(got.U, x.U), dense.Dot(got.V, x.V)}, []float64{dot, dot}, 1e-9) {
+			dot := floats.Dot(image, y)
+			if !floats.EqualApprox([]float64{dense.Dot(got.U, x.U), dense.Dot(got.V, x.V)}, []float64{dot, dot}, 1e-9) {
 				t.Errorf("%d × %d: the adjoint identity fails", rows, columns)
 			}
 		}
@@ -88,7 +89,8 @@ func TestSolveRecoversAMatrixFromSamples(t *testing.T) {
 		rng, data := rand.New(rand.NewPCG(5, 5)), make([]float64, 500)
 		x := Factors{dense.Random(32, 2, rng), dense.Random(24, 2, rng)}
 		operator.Forward(data, x)
-		result, err := Solve(t.Context(), Problem{Operator: operator, Data: data, Rank: 2}, Settings{ResidualTolerance: 1e-6, StepTolerance: 1e-9})
+		result, err := Solve(t.Context(), Problem{Operator: operator, Data: data, Rank: 2},
+			Settings{ResidualTolerance: 1e-6, StepTolerance: 1e-9})
 		if err != nil {
 			t.Fatal(kind, err)
 		}
@@ -100,7 +102,10 @@ func TestSolveRecoversAMatrixFromSamples(t *testing.T) {
 
 func TestBadSamplingIsRefused(t *testing.T) {
 	for kind, sample := range samplers {
-		for _, s := range []Sampling{{}, {Rows: 4, Columns: 4}, {Rows: -4, Columns: -4, Values: 1}, {Rows: 4, Columns: 4, Values: 1, Threads: -1}, {Rows: math.MaxInt, Columns: math.MaxInt, Values: 1}} {
+		for _, s := range []Sampling{
+			{}, {Rows: 4, Columns: 4}, {Rows: -4, Columns: -4, Values: 1},
+			{Rows: 4, Columns: 4, Values: 1, Threads: -1}, {Rows: math.MaxInt, Columns: math.MaxInt, Values: 1},
+		} {
 			if _, err := sample(s); !errors.Is(err, solver.ErrProblem) {
 				t.Errorf("%s, %+v: %v", kind, s, err)
 			}
@@ -108,7 +113,8 @@ func TestBadSamplingIsRefused(t *testing.T) {
 		if memory.Available() > 1e12 {
 			continue
 		}
-		if _, err := sample(Sampling{Rows: 45001, Columns: 45001, Values: 1e9}); !errors.Is(err, memory.ErrInsufficient) {
+		_, err := sample(Sampling{Rows: 45001, Columns: 45001, Values: 1e9})
+		if !errors.Is(err, memory.ErrInsufficient) {
 			t.Errorf("%s: %v", kind, err)
 		}
 	}
@@ -116,7 +122,8 @@ func TestBadSamplingIsRefused(t *testing.T) {
 		t.Errorf("more values than frequencies: %v", err)
 	}
 	for _, density := range []float64{0, -1, 1.5, math.NaN()} {
-		if _, err := NewSparseGaussian(Sampling{Rows: 2, Columns: 2, Values: 2}, density); !errors.Is(err, solver.ErrProblem) {
+		_, err := NewSparseGaussian(Sampling{Rows: 2, Columns: 2, Values: 2}, density)
+		if !errors.Is(err, solver.ErrProblem) {
 			t.Errorf("density %g: %v", density, err)
 		}
 	}

@@ -69,7 +69,8 @@ func newRun(problem Problem, settings Settings, mask iterate.Mask) *run {
 	r := &run{
 		Problem: problem, Settings: settings, mask: mask, result: Result{Factors: problem.Start.clone()},
 		residual: make([]float64, len(problem.Data)), slope: make([]float64, len(problem.Data)),
-		inner: problem.Loss, dataNorm: norm(problem.Data), gradient: problem.Start.clone(), trial: problem.Start.clone(),
+		inner: problem.Loss, dataNorm: norm(problem.Data),
+		gradient: problem.Start.clone(), trial: problem.Start.clone(),
 	}
 	r.evaluate(r.result.Factors)
 	if r.Method == LsGN {
@@ -156,7 +157,9 @@ func (r *run) findDirection() bool {
 	if r.FullStep {
 		share = 1
 	}
-	r.direction = Factors{side(x.U, r.gradient.U, inverseU, inverseV, share), side(x.V, r.gradient.V, inverseV, inverseU, 1-share)}
+	r.direction = Factors{
+		side(x.U, r.gradient.U, inverseU, inverseV, share), side(x.V, r.gradient.V, inverseV, inverseU, 1-share),
+	}
 	return finite(r.direction.dot(r.direction))
 }
 
@@ -174,7 +177,8 @@ func (r *run) settled() (solver.Stop, bool) {
 		stop, done = iterate.Below(solver.SmallInfeasibility, r.split.Unrest(step, r.dataNorm), r.StepTolerance)
 		done = done && r.split.Confirm(r.result.Iteration, r.MaxIterations, r.StepTolerance)
 	} else if scale := math.Sqrt(r.Curvature/r.excess/r.lipschitz) * norm(r.slope); !done {
-		stop, done = iterate.Below(solver.SmallGradient, max(ratio(r.gradient.U, v*scale), ratio(r.gradient.V, u*scale)), r.StepTolerance)
+		stop, done = iterate.Below(solver.SmallGradient,
+			max(ratio(r.gradient.U, v*scale), ratio(r.gradient.V, u*scale)), r.StepTolerance)
 	}
 	if done {
 		return stop, true

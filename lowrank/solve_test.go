@@ -63,7 +63,8 @@ func TestCompletionTakesNoMoreIterationsThanThePaper(t *testing.T) {
 		problem, whole := integerCompletion(t, 1000, 2000, rank, 0.5)
 		for method, limit := range limits {
 			r := solved(t, problem, Settings{Method: Method(method)})
-			t.Logf("rank %d, method %d: %d iterations, error %.1e", rank, method, r.Index, relativeError(r.Factors, whole))
+			t.Logf("rank %d, method %d: %d iterations, error %.1e",
+				rank, method, r.Index, relativeError(r.Factors, whole))
 			if r.Stop.Reason != solver.SmallResidual || r.Index > limit || relativeError(r.Factors, whole) > 1e-3 {
 				t.Errorf("rank %d, method %d: %s", rank, method, r.Stop)
 			}
@@ -112,7 +113,9 @@ func TestRobustLossesIgnoreGrossErrors(t *testing.T) {
 			rng := rand.New(rand.NewPCG(2, uint64(rank)))
 			clean := dense.MulT(dense.Random(rows, rank, rng), dense.Random(columns, rank, rng), 1)
 			clean.Scale(scale, clean)
-			problem := Problem{Operator: Identity{Rows: rows, Columns: columns}, Data: slices.Clone(dense.Data(clean)), Rank: rank}
+			problem := Problem{
+				Operator: Identity{Rows: rows, Columns: columns}, Data: slices.Clone(dense.Data(clean)), Rank: rank,
+			}
 			for k := range problem.Data {
 				if rng.Float64() < 0.1 {
 					problem.Data[k] = 20 * scale * rng.NormFloat64()
@@ -133,7 +136,8 @@ func TestRobustLossesIgnoreGrossErrors(t *testing.T) {
 				problem.Loss = c.loss
 				r := solved(t, problem, c.settings)
 				got := relativeError(r.Factors, clean)
-				t.Logf("scale %g, rank %d, %T, method %d: error %.1e, %s", scale, rank, c.loss, c.settings.Method, got, r.Stop)
+				t.Logf("scale %g, rank %d, %T, method %d: error %.1e, %s",
+					scale, rank, c.loss, c.settings.Method, got, r.Stop)
 				if got < c.low || got > c.high || !r.Stop.Converged() {
 					t.Error("that is out of bounds")
 				}
@@ -150,11 +154,16 @@ func TestDegenerateProblemsEndWell(t *testing.T) {
 	}
 	for _, settings := range []Settings{{}, {FullStep: true}, {Method: ADMM}} {
 		for _, size := range []float64{0, 1} {
-			problem := completionOf(t, 4, 5, 3, entries, func(row, column int) float64 { return size * float64((row+1)*(column+2)) })
+			problem := completionOf(t, 4, 5, 3, entries,
+				func(row, column int) float64 { return size * float64((row+1)*(column+2)) })
 			problem.Curvature = 1
-			twins := Factors{mat.NewDense(4, 3, slices.Repeat([]float64{1}, 12)), mat.NewDense(5, 3, slices.Repeat([]float64{1}, 15))}
+			twins := Factors{
+				mat.NewDense(4, 3, slices.Repeat([]float64{1}, 12)),
+				mat.NewDense(5, 3, slices.Repeat([]float64{1}, 15)),
+			}
 			for _, problem.Start = range []Factors{{}, twins} {
-				if r := solved(t, problem, settings); !r.Stop.Converged() || math.Abs(r.At(2, 3)-15*size) > 0.01 || !(math.Abs(r.At(3, 4)) < 30) {
+				r := solved(t, problem, settings)
+				if !r.Stop.Converged() || math.Abs(r.At(2, 3)-15*size) > 0.01 || !(math.Abs(r.At(3, 4)) < 30) {
 					t.Errorf("%+v, size %g: entries %g and %g, %s", settings, size, r.At(2, 3), r.At(3, 4), r.Stop)
 				}
 			}
@@ -179,9 +188,11 @@ func TestSolveRefusesAndStops(t *testing.T) {
 		"ℓ1 without ADMM": func(p *Problem, _ *Settings) { p.Loss = solver.L1{} },
 		"no width":        func(p *Problem, _ *Settings) { p.Loss = solver.Huber{} },
 		"pointer":         func(p *Problem, _ *Settings) { p.Loss = &solver.L1{} },
-		"zero start":      func(p *Problem, _ *Settings) { p.Start = Factors{mat.NewDense(2, 1, nil), mat.NewDense(2, 1, nil)} },
-		"tiny data":       func(p *Problem, _ *Settings) { p.Data = []float64{1e-170, 0, 0, 0} },
-		"penalty":         func(_ *Problem, s *Settings) { s.Penalty = -1 },
+		"zero start": func(p *Problem, _ *Settings) {
+			p.Start = Factors{mat.NewDense(2, 1, nil), mat.NewDense(2, 1, nil)}
+		},
+		"tiny data": func(p *Problem, _ *Settings) { p.Data = []float64{1e-170, 0, 0, 0} },
+		"penalty":   func(_ *Problem, s *Settings) { s.Penalty = -1 },
 	} {
 		problem, settings := sound, Settings{}
 		spoil(&problem, &settings)

@@ -79,7 +79,9 @@ func Start(ctx context.Context, problem Problem, settings Settings) (Factors, er
 	}
 	const spare, passes = 10, 3
 	_, rows, columns := problem.Operator.Dims()
-	x := Factors{V: dense.Random(columns, min(problem.Rank+spare, rows, columns), rand.New(rand.NewPCG(settings.Seed, 2)))}
+	x := Factors{
+		V: dense.Random(columns, min(problem.Rank+spare, rows, columns), rand.New(rand.NewPCG(settings.Seed, 2))),
+	}
 	for range passes {
 		var ok bool
 		x.U, ok = dense.Orthonormal(g.times(x.V), g.threads)
@@ -116,7 +118,9 @@ func (s SVD) balanced(rank int) Factors {
 	scaled := func(m *mat.Dense) *mat.Dense {
 		rows, _ := m.Dims()
 		leading := mat.DenseCopyOf(m.Slice(0, rows, 0, rank))
-		leading.Apply(func(_, j int, v float64) float64 { return v * math.Sqrt(max(s.Values[j], 1e-8*s.Values[0])) }, leading)
+		leading.Apply(func(_, j int, v float64) float64 {
+			return v * math.Sqrt(max(s.Values[j], 1e-8*s.Values[0]))
+		}, leading)
 		return leading
 	}
 	return Factors{scaled(s.U), scaled(s.V)}
@@ -125,7 +129,8 @@ func (s SVD) balanced(rank int) Factors {
 // RayleighRitz returns the SVD of a matrix within the spans of the factors. For
 // factors that fit the matrix by least squares, that is its truncated SVD.
 func RayleighRitz(matrix *mat.Dense, x Factors, threads int) (SVD, error) {
-	if matrix == nil || x.U == nil || !hasShape(x.U, matrix.RawMatrix().Rows, x.U.RawMatrix().Cols) || !hasShape(x.V, matrix.RawMatrix().Cols, x.U.RawMatrix().Cols) {
+	if matrix == nil || x.U == nil || !hasShape(x.U, matrix.RawMatrix().Rows, x.U.RawMatrix().Cols) ||
+		!hasShape(x.V, matrix.RawMatrix().Cols, x.U.RawMatrix().Cols) {
 		return SVD{}, iterate.BadProblem("the factors do not have the shape of the matrix")
 	}
 	u, okU := dense.Orthonormal(x.U, threads)
@@ -137,5 +142,8 @@ func RayleighRitz(matrix *mat.Dense, x Factors, threads int) (SVD, error) {
 	if !okU || !okV || !finite(dense.Dot(matrix, matrix)) {
 		return SVD{}, solver.ErrNotFinite
 	}
-	return guess{operator: Identity{Rows: rows, Columns: columns, Threads: threads}, weights: dense.Data(matrix), threads: threads}.project(Factors{u, v})
+	return guess{
+		operator: Identity{Rows: rows, Columns: columns, Threads: threads},
+		weights:  dense.Data(matrix), threads: threads,
+	}.project(Factors{u, v})
 }

@@ -1,6 +1,7 @@
 package measure
 
 import (
+	"cmp"
 	"math"
 	"math/bits"
 	"slices"
@@ -84,7 +85,9 @@ func (c *Counts) Reversed() *Counts {
 			order = append(order, uint64(bits.Reverse32(outcome)>>(32-c.Qubits()))<<32|uint64(i))
 		}
 		slices.Sort(order)
-		mirror := Setting{Basis: setting.Basis, Outcomes: make([]uint32, len(order)), Counts: make([]float64, len(order))}
+		mirror := Setting{
+			Basis: setting.Basis, Outcomes: make([]uint32, len(order)), Counts: make([]float64, len(order)),
+		}
 		for i, entry := range order {
 			mirror.Outcomes[i], mirror.Counts[i] = uint32(entry>>32), setting.Counts[uint32(entry)]
 		}
@@ -107,10 +110,7 @@ func (c *Counts) Validate() error {
 	if c.Shots() == 0 {
 		return invalid("every count is zero")
 	}
-	if err := validateReadout(c.Readout, qubits); err != nil {
-		return err
-	}
-	return c.validate(qubits)
+	return cmp.Or(validateReadout(c.Readout, qubits), c.validate(qubits))
 }
 
 func (s Setting) validate(k, qubits int) error {
@@ -125,7 +125,8 @@ func (s Setting) validate(k, qubits int) error {
 			return invalid("setting %d (%s): outcome %d does not fit %d qubits", k, s.Basis, outcome, qubits)
 		}
 		if i > 0 && outcome <= s.Outcomes[i-1] {
-			return invalid("setting %d (%s): outcome %d follows %d; sort the outcomes and add up repeats", k, s.Basis, outcome, s.Outcomes[i-1])
+			return invalid("setting %d (%s): outcome %d follows %d; sort the outcomes and add up repeats",
+				k, s.Basis, outcome, s.Outcomes[i-1])
 		}
 		if count := s.Counts[i]; !(count >= 0 && count <= maxCount) || count != math.Trunc(count) {
 			return invalid("setting %d (%s): count %g is not a whole number of shots", k, s.Basis, count)
@@ -145,7 +146,8 @@ func validateReadout(readout []ReadoutError, qubits int) error {
 				e.P1Given0, e.P0Given1, position)
 		}
 		if !(e.Shots0 >= 0 && e.Shots0 <= maxCount && e.Shots1 >= 0 && e.Shots1 <= maxCount) {
-			return invalid("the calibration at position %d has %g and %g shots; give counts, or 0 for an exact rate", position, e.Shots0, e.Shots1)
+			return invalid("the calibration at position %d has %g and %g shots; give counts, or 0 for an exact rate",
+				position, e.Shots0, e.Shots1)
 		}
 	}
 	return nil

@@ -17,7 +17,8 @@ func TestNilRecordsAndZeroStatesAreRefused(t *testing.T) {
 			t.Errorf("%T: %d qubits, %v", record, record.Qubits(), err)
 		}
 	}
-	if _, err := SimulateCounts(t.Context(), &density.State{}, []pauli.Basis{{}}, Experiment{Shots: 1}); !errors.Is(err, ErrInvalid) {
+	_, err := SimulateCounts(t.Context(), &density.State{}, []pauli.Basis{{}}, Experiment{Shots: 1})
+	if !errors.Is(err, ErrInvalid) {
 		t.Error(err)
 	}
 }
@@ -28,7 +29,8 @@ func TestRefusalsOfOneValueMatchErrInvalidWithoutNamingIt(t *testing.T) {
 		"value NaN is not a finite number":                       CheckValue(pauli.String{}, math.NaN(), 0),
 		"standard error -1 is not a finite number of at least 0": CheckValue(pauli.String{}, 1, -1),
 
-		"the ket at position 0 is [(0+0i) (0+0i)]; give two finite amplitudes that are not both 0": errorOf(Project(Ket{})),
+		"the ket at position 0 is [(0+0i) (0+0i)]; give two finite amplitudes that are not both 0": errorOf(
+			Project(Ket{})),
 	} {
 		if !errors.Is(err, ErrInvalid) || err.Error() != want {
 			t.Errorf("want %q, got %v", want, err)

@@ -40,7 +40,8 @@ func (e *Expectations) Validate() error {
 	informative := false
 	for k, observable := range e.Observables {
 		if observable.Qubits() != e.Qubits() {
-			return invalid("observable %d (%s) has %d qubits, but the first has %d", k, observable, observable.Qubits(), e.Qubits())
+			return invalid("observable %d (%s) has %d qubits, but the first has %d",
+				k, observable, observable.Qubits(), e.Qubits())
 		}
 		stderr := 0.0
 		if e.Stderr != nil {
@@ -71,10 +72,14 @@ func CheckValue(observable pauli.String, value, stderr float64) error {
 	}
 	slack := valueSlack + 5*stderr
 	if math.Abs(value) > 1+slack {
-		return bare{fmt.Errorf("value %g is far outside [-1, 1]: give expectation values, not counts or percentages", value)}
+		return bare{
+			fmt.Errorf("value %g is far outside [-1, 1]: give expectation values, not counts or percentages", value),
+		}
 	}
 	if observable.Weight() == 0 && math.Abs(value-1) > slack/2 {
-		return bare{fmt.Errorf("the identity has value %g, but every state gives 1: scale the values so that it does", value)}
+		return bare{
+			fmt.Errorf("the identity has value %g, but every state gives 1: scale the values so that it does", value),
+		}
 	}
 	return nil
 }

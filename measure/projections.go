@@ -58,7 +58,8 @@ func Project(kets ...Ket) (Projection, error) {
 	for position, ket := range kets {
 		length := math.Hypot(cmplx.Abs(ket[0]), cmplx.Abs(ket[1]))
 		if !(length > 0) || math.IsInf(length, 0) {
-			return Projection{}, bare{fmt.Errorf("the ket at position %d is %v; give two finite amplitudes that are not both 0", position, ket)}
+			return Projection{}, bare{fmt.Errorf(
+				"the ket at position %d is %v; give two finite amplitudes that are not both 0", position, ket)}
 		}
 		a, b := ket[0]/complex(length, 0), ket[1]/complex(length, 0)
 		gates[position] = pauli.Unitary{{cmplx.Conj(a), cmplx.Conj(b)}, {-b, a}}

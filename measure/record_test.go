@@ -17,7 +17,9 @@ func TestRecordsNameTheirFaults(t *testing.T) {
 		return &Counts{Settings: []Setting{{Basis: basis, Outcomes: outcomes, Counts: counts}}}
 	}
 	values := func(value, stderr float64) *Expectations {
-		return &Expectations{Observables: []pauli.String{observable}, Values: []float64{value}, Stderr: []float64{stderr}}
+		return &Expectations{
+			Observables: []pauli.String{observable}, Values: []float64{value}, Stderr: []float64{stderr},
+		}
 	}
 	row := func(p Projection) *Projections {
 		p.Basis = basis
@@ -46,9 +48,12 @@ func TestRecordsNameTheirFaults(t *testing.T) {
 
 func TestReversedMirrorsEachOutcome(t *testing.T) {
 	basis, _ := pauli.ParseBasis("XYZ")
-	original := &Counts{Settings: []Setting{{Basis: basis, Outcomes: []uint32{0b001, 0b010, 0b110}, Counts: []float64{1, 2, 3}}}}
+	original := &Counts{
+		Settings: []Setting{{Basis: basis, Outcomes: []uint32{0b001, 0b010, 0b110}, Counts: []float64{1, 2, 3}}},
+	}
 	got := original.Reversed().Settings[0]
-	if !slices.Equal(got.Outcomes, []uint32{0b010, 0b011, 0b100}) || !slices.Equal(got.Counts, []float64{2, 3, 1}) || original.Settings[0].Outcomes[0] != 1 {
+	if !slices.Equal(got.Outcomes, []uint32{0b010, 0b011, 0b100}) ||
+		!slices.Equal(got.Counts, []float64{2, 3, 1}) || original.Settings[0].Outcomes[0] != 1 {
 		t.Errorf("%+v", got)
 	}
 }
@@ -58,7 +63,8 @@ func TestProjectFindsLettersAndAxes(t *testing.T) {
 		t.Errorf("%s, %v", p, err)
 	}
 	p, err := Project(Ket{3, 4i})
-	if axis := p.Basis.Unitary(0).Axis(); err != nil || math.Abs(axis[0])+math.Abs(axis[1]-0.96)+math.Abs(axis[2]+0.28) > 1e-12 {
+	axis := p.Basis.Unitary(0).Axis()
+	if err != nil || math.Abs(axis[0])+math.Abs(axis[1]-0.96)+math.Abs(axis[2]+0.28) > 1e-12 {
 		t.Errorf("%v, %v", axis, err)
 	}
 }

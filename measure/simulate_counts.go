@@ -1,6 +1,7 @@
 package measure
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -18,7 +19,9 @@ import (
 // outcomes that occur are stored, and the cost of sampling is bounded by the
 // dimension, whatever the shots. The record carries experiment.Readout, so a
 // fit allows for it; set the field to nil to play a lab that does not know it.
-func SimulateCounts(ctx context.Context, state *density.State, bases []pauli.Basis, experiment Experiment) (*Counts, error) {
+func SimulateCounts(
+	ctx context.Context, state *density.State, bases []pauli.Basis, experiment Experiment,
+) (*Counts, error) {
 	if err := experiment.validate(state); err != nil {
 		return nil, err
 	}
@@ -28,10 +31,7 @@ func SimulateCounts(ctx context.Context, state *density.State, bases []pauli.Bas
 	if experiment.Noise != 0 {
 		return nil, invalid("Gaussian noise applies to expectation values, not to counts")
 	}
-	if err := checkWidths(bases, state); err != nil {
-		return nil, err
-	}
-	if err := checkCountsMemory(state, len(bases), experiment); err != nil {
+	if err := cmp.Or(checkWidths(bases, state), checkCountsMemory(state, len(bases), experiment)); err != nil {
 		return nil, err
 	}
 	counts := &Counts{Settings: make([]Setting, len(bases)), Readout: slices.Clone(experiment.Readout)}
@@ -39,7 +39,8 @@ func SimulateCounts(ctx context.Context, state *density.State, bases []pauli.Bas
 	err := experiment.visitReadings(ctx, state, bases, func(worker, k int, p []float64) {
 		setting := &counts.Settings[k]
 		setting.Basis = bases[k]
-		setting.Outcomes, setting.Counts = histograms[worker].Draw(sample.Stream(experiment.Seed, k), p, experiment.Shots)
+		setting.Outcomes, setting.Counts = histograms[worker].Draw(
+			sample.Stream(experiment.Seed, k), p, experiment.Shots)
 	})
 	if err != nil {
 		return nil, err
@@ -49,7 +50,9 @@ func SimulateCounts(ctx context.Context, state *density.State, bases []pauli.Bas
 
 // visitReadings passes visit the probability of each reading in each basis,
 // with the floor and the readout error included.
-func (e Experiment) visitReadings(ctx context.Context, state *density.State, bases []pauli.Basis, visit pauli.Visitor) error {
+func (e Experiment) visitReadings(
+	ctx context.Context, state *density.State, bases []pauli.Basis, visit pauli.Visitor,
+) error {
 	operator, err := pauli.NewBasisOperator(bases, pauli.Options{Threads: e.Threads})
 	if err != nil {
 		return err
@@ -80,5 +83,6 @@ func checkCountsMemory(state *density.State, settings int, experiment Experiment
 	// A worker holds a rotated column, its probabilities, and a histogram that grows by doubling.
 	workers := float64(min(parallel.Threads(experiment.Threads), settings)) * (24*n + 2*histogram)
 	return memory.Check(16*n*float64(state.Rank())+workers+float64(settings)*(settingBytes+histogram),
-		fmt.Sprintf("simulating %d settings of %d qubits", settings, state.Qubits()), "use fewer settings, shots or threads")
+		fmt.Sprintf("simulating %d settings of %d qubits", settings, state.Qubits()),
+		"use fewer settings, shots or threads")
 }

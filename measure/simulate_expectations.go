@@ -22,7 +22,9 @@ import (
 // Otherwise each has the error that a lab would estimate from its own sample,
 // which is never 0. The identity always has the value 1. Readout error biases
 // the values, and the record does not tell of it.
-func SimulateExpectations(ctx context.Context, state *density.State, observables []pauli.String, experiment Experiment) (*Expectations, error) {
+func SimulateExpectations(
+	ctx context.Context, state *density.State, observables []pauli.String, experiment Experiment,
+) (*Expectations, error) {
 	if err := cmp.Or(experiment.validate(state), checkWidths(observables, state)); err != nil {
 		return nil, err
 	}
@@ -42,7 +44,8 @@ func SimulateExpectations(ctx context.Context, state *density.State, observables
 	}
 	for k, observable := range observables {
 		if noisy {
-			record.Values[k], record.Stderr[k] = experiment.sampleValue(sample.Stream(experiment.Seed, k), record.Values[k])
+			record.Values[k], record.Stderr[k] = experiment.sampleValue(
+				sample.Stream(experiment.Seed, k), record.Values[k])
 		}
 		if observable.Weight() == 0 {
 			record.Values[k] = 1
@@ -52,7 +55,9 @@ func SimulateExpectations(ctx context.Context, state *density.State, observables
 }
 
 // meanValues sets dst to what infinitely many shots would give.
-func (e Experiment) meanValues(ctx context.Context, dst []float64, state *density.State, observables []pauli.String) error {
+func (e Experiment) meanValues(
+	ctx context.Context, dst []float64, state *density.State, observables []pauli.String,
+) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
@@ -75,7 +80,9 @@ func (e Experiment) meanValues(ctx context.Context, dst []float64, state *densit
 // misreadValues takes each value as a lab does: the mean parity of the readings
 // in a basis that holds the observable. An asymmetric readout error mixes in
 // the values of all its substrings, so no single factor would do.
-func (e Experiment) misreadValues(ctx context.Context, dst []float64, state *density.State, observables []pauli.String) error {
+func (e Experiment) misreadValues(
+	ctx context.Context, dst []float64, state *density.State, observables []pauli.String,
+) error {
 	qubits := state.Qubits()
 	bases := make([]pauli.Basis, len(observables))
 	for k, observable := range observables {
@@ -122,5 +129,6 @@ func checkExpectationsMemory(state *density.State, observables int, experiment E
 	)
 	columns := factorCopies*state.Rank() + 2*min(parallel.Threads(experiment.Threads), observables)
 	return memory.Check(math.Ldexp(16*float64(columns), state.Qubits())+observableBytes*float64(observables),
-		fmt.Sprintf("simulating %d observables of %d qubits", observables, state.Qubits()), "use fewer observables or qubits, or a lower rank")
+		fmt.Sprintf("simulating %d observables of %d qubits", observables, state.Qubits()),
+		"use fewer observables or qubits, or a lower rank")
 }

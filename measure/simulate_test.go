@@ -28,7 +28,8 @@ func ExampleSimulateCounts() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	counts, err := measure.SimulateCounts(context.Background(), state, []pauli.Basis{basis}, measure.Experiment{Shots: 100})
+	counts, err := measure.SimulateCounts(context.Background(),
+		state, []pauli.Basis{basis}, measure.Experiment{Shots: 100})
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -48,11 +49,17 @@ func mixedState(qubits int) *density.State {
 	return valid(valid(density.Random(qubits, 2, 11)).Depolarize(0.2))
 }
 
-var unevenReadout = []measure.ReadoutError{{P1Given0: 0.01, P0Given1: 0.12}, {P1Given0: 0.2, P0Given1: 0.03}, {P0Given1: 0.07}}
+var unevenReadout = []measure.ReadoutError{
+	{P1Given0: 0.01, P0Given1: 0.12}, {P1Given0: 0.2, P0Given1: 0.03}, {P0Given1: 0.07},
+}
 
 // denseValue returns tr(ρ·⊗ₖ(constantₖ·I + slopeₖ·Pₖ)) from the Pauli matrices.
-func denseValue(state *density.State, letters string, coefficients func(position int) (constant, slope float64)) float64 {
-	matrices := map[byte][2][2]complex128{'I': {{1, 0}, {0, 1}}, 'X': {{0, 1}, {1, 0}}, 'Y': {{0, -1i}, {1i, 0}}, 'Z': {{1, 0}, {0, -1}}}
+func denseValue(
+	state *density.State, letters string, coefficients func(position int) (constant, slope float64),
+) float64 {
+	matrices := map[byte][2][2]complex128{
+		'I': {{1, 0}, {0, 1}}, 'X': {{0, 1}, {1, 0}}, 'Y': {{0, -1i}, {1i, 0}}, 'Z': {{1, 0}, {0, -1}},
+	}
 	rho, d := state.Matrix(), len(letters)
 	var sum complex128
 	for i := range 1 << d {
@@ -61,7 +68,8 @@ func denseValue(state *density.State, letters string, coefficients func(position
 			for position := range d {
 				constant, slope := coefficients(position)
 				row, col := i>>(d-1-position)&1, j>>(d-1-position)&1
-				term *= complex(constant, 0)*matrices['I'][row][col] + complex(slope, 0)*matrices[letters[position]][row][col]
+				term *= complex(constant, 0)*matrices['I'][row][col] +
+					complex(slope, 0)*matrices[letters[position]][row][col]
 			}
 			sum += term
 		}
@@ -81,7 +89,8 @@ func misreadSign(readout []measure.ReadoutError, position int) (constant, slope 
 func TestExactExpectations(t *testing.T) {
 	state, observables := mixedState(3), valid(pauli.Random(3, 64, 0))
 	for _, readout := range [][]measure.ReadoutError{nil, unevenReadout} {
-		record := valid(measure.SimulateExpectations(t.Context(), state, observables, measure.Experiment{Readout: readout}))
+		record := valid(measure.SimulateExpectations(t.Context(),
+			state, observables, measure.Experiment{Readout: readout}))
 		if err := record.Validate(); err != nil || record.Stderr != nil {
 			t.Fatalf("error %v, standard errors %v", err, record.Stderr)
 		}
@@ -103,7 +112,9 @@ func TestExactExpectations(t *testing.T) {
 func TestStandardErrorsMatchTheSpread(t *testing.T) {
 	state, observables := mixedState(6), valid(pauli.Random(6, 4000, 0))
 	exact := valid(measure.SimulateExpectations(t.Context(), state, observables, measure.Experiment{}))
-	for _, experiment := range []measure.Experiment{{Shots: 500}, {Shots: 1e9}, {Noise: 0.03}, {Shots: 1000, Noise: 0.03}} {
+	for _, experiment := range []measure.Experiment{
+		{Shots: 500}, {Shots: 1e9}, {Noise: 0.03}, {Shots: 1000, Noise: 0.03},
+	} {
 		record := valid(measure.SimulateExpectations(t.Context(), state, observables, experiment))
 		scores := make([]float64, len(observables))
 		for k := range scores {
@@ -118,7 +129,8 @@ func TestStandardErrorsMatchTheSpread(t *testing.T) {
 func TestUnanimousShotsHaveAnError(t *testing.T) {
 	observables := []pauli.String{valid(pauli.Parse("ZI")), valid(pauli.Parse("IZ")), valid(pauli.Parse("II"))}
 	for _, shots := range []int64{1, 1000} {
-		record := valid(measure.SimulateExpectations(t.Context(), valid(density.Named("10", 2)), observables, measure.Experiment{Shots: shots}))
+		record := valid(measure.SimulateExpectations(t.Context(),
+			valid(density.Named("10", 2)), observables, measure.Experiment{Shots: shots}))
 		if !slices.Equal(record.Values, []float64{-1, 1, 1}) || !(slices.Min(record.Stderr) > 0) {
 			t.Errorf("%d shots: %v ± %v", shots, record.Values, record.Stderr)
 		}
@@ -159,8 +171,10 @@ func TestCountsFollowTheBornRule(t *testing.T) {
 func TestCountsStaySparse(t *testing.T) {
 	state, bases := valid(density.Named("w", 16)), []pauli.Basis{valid(pauli.ParseBasis("ZZZZZZZZZZZZZZZZ"))}
 	for shots, want := range map[int64]int{1: 1, 1e9: 16} {
-		outcomes := valid(measure.SimulateCounts(t.Context(), state, bases, measure.Experiment{Shots: shots})).Settings[0].Outcomes
-		if len(outcomes) != want || slices.ContainsFunc(outcomes, func(s uint32) bool { return bits.OnesCount32(s) != 1 }) {
+		outcomes := valid(measure.SimulateCounts(t.Context(), state,
+			bases, measure.Experiment{Shots: shots})).Settings[0].Outcomes
+		if len(outcomes) != want ||
+			slices.ContainsFunc(outcomes, func(s uint32) bool { return bits.OnesCount32(s) != 1 }) {
 			t.Errorf("%d shots of a W state gave the outcomes %b", shots, outcomes)
 		}
 	}
@@ -196,7 +210,10 @@ func TestSimulationRefusals(t *testing.T) {
 			t.Errorf("%+v: got %v and %v, want %v", e, errCounts, errValues, want)
 		}
 	}
-	for _, e := range []measure.Experiment{{Shots: -1}, {Shots: 1 << 60}, {Shots: 1, Noise: math.NaN()}, {Shots: 1, Threads: -1}, {Shots: 1, Readout: unevenReadout}} {
+	for _, e := range []measure.Experiment{
+		{Shots: -1}, {Shots: 1 << 60}, {Shots: 1, Noise: math.NaN()},
+		{Shots: 1, Threads: -1}, {Shots: 1, Readout: unevenReadout},
+	} {
 		both(t.Context(), state, e, measure.ErrInvalid)
 	}
 	both(t.Context(), nil, measure.Experiment{Shots: 1}, measure.ErrInvalid)

@@ -73,7 +73,8 @@ func (o *BasisOperator) Forward(dst []float64, u *mat.CDense) {
 // Adjoint sets dst to Σ yₖ·Πₖ·U, where Πₖ projects on outcome k.
 func (o *BasisOperator) Adjoint(dst *mat.CDense, y []float64, u *mat.CDense) {
 	checkShapes(y, len(o.bases)*o.dim, o.dim, u, dst)
-	_ = o.Gradient(context.Background(), dst, nil, u, func(_, setting int, weights []float64) { copy(weights, y[setting*o.dim:]) })
+	_ = o.Gradient(context.Background(), dst, nil, u,
+		func(_, setting int, weights []float64) { copy(weights, y[setting*o.dim:]) })
 }
 
 // Probabilities passes each setting's probabilities under U·Uᴴ to visit. It
@@ -103,7 +104,8 @@ func (o *BasisOperator) Probabilities(ctx context.Context, u *mat.CDense, visit 
 // Σ yₖ·Πₖ·V. If u is nil, weigh receives zeros. If u and v are the same matrix,
 // its columns are rotated only once.
 func (o *BasisOperator) Gradient(ctx context.Context, dst, u, v *mat.CDense, weigh Visitor) error {
-	return o.gradient(ctx, dst, u, v, o.dim, func(worker, setting, _ int, values []float64) { weigh(worker, setting, values) })
+	return o.gradient(ctx, dst, u, v, o.dim,
+		func(worker, setting, _ int, values []float64) { weigh(worker, setting, values) })
 }
 
 // BlockVisitor is a Visitor that receives the values of a setting in ascending

@@ -70,7 +70,8 @@ func TestBasisOperatorMatchesKroneckerProducts(t *testing.T) {
 				cmat.AddScaled(cmat.Data(adjoint), 1, cmat.Data(rotate(basis, rotated, true)))
 			}
 			eachTier(t, func(t *testing.T) {
-				operator, got, product := must(NewBasisOperator(bases, Options{})), make([]float64, len(y)), cmat.New(n, rank)
+				operator := must(NewBasisOperator(bases, Options{}))
+				got, product := make([]float64, len(y)), cmat.New(n, rank)
 				operator.Forward(got, u)
 				operator.Adjoint(product, y, u)
 				errors := []float64{floats.Distance(got, forward, math.Inf(1)), truth.Distance(product, adjoint)}
@@ -102,13 +103,15 @@ func TestLargeColumnsGoInBlocks(t *testing.T) {
 		cmat.AddScaled(cmat.Data(want), 1, cmat.Data(rotate(basis, rotated, true)))
 	}
 	eachTier(t, func(t *testing.T) {
-		operator, inBlocks, whole, p := must(NewBasisOperator(bases, Options{})), cmat.New(n, 2), cmat.New(n, 2), make([]float64, 2*n)
+		operator := must(NewBasisOperator(bases, Options{}))
+		inBlocks, whole, p := cmat.New(n, 2), cmat.New(n, 2), make([]float64, 2*n)
 		err := operator.GradientInBlocks(t.Context(), inBlocks, u, u, weigh)
 		operator.Forward(p, u)
 		weigh(0, 0, 0, p[:n])
 		weigh(0, 1, 0, p[n:])
 		operator.Adjoint(whole, p, u)
-		if distance := max(truth.Distance(inBlocks, want), truth.Distance(whole, want)); err != nil || distance > tolerance {
+		distance := max(truth.Distance(inBlocks, want), truth.Distance(whole, want))
+		if err != nil || distance > tolerance {
 			t.Errorf("off by %g, %v", distance, err)
 		}
 	})

@@ -24,9 +24,11 @@ func TestRefusalsMatchErrInvalidWithoutNamingIt(t *testing.T) {
 		"an operator needs at least one observable":           errorOf(NewOperator(nil, Options{})),
 		"an operator needs at least one basis":                errorOf(NewBasisOperator(nil, Options{})),
 		"observable 1 (XX) has 2 qubits, but the first has 1": errorOf(NewOperator([]String{one, two}, Options{})),
-		"basis 1 (XX) has 2 qubits, but the first has 1":      errorOf(NewBasisOperator([]Basis{{letters: one}, {letters: two}}, Options{})),
+		"basis 1 (XX) has 2 qubits, but the first has 1": errorOf(
+			NewBasisOperator([]Basis{{letters: one}, {letters: two}}, Options{})),
 
-		"the gate at position 0 is not unitary: its rows must be orthogonal and of length 1": errorOf(NewBasis([]Unitary{{}})),
+		"the gate at position 0 is not unitary: its rows must be orthogonal and of length 1": errorOf(
+			NewBasis([]Unitary{{}})),
 	} {
 		if !errors.Is(err, ErrInvalid) || err.Error() != want {
 			t.Errorf("want %q, got %v", want, err)

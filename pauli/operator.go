@@ -60,7 +60,8 @@ func NewOperator(observables []String, options Options) (*Operator, error) {
 	qubits := observables[0].Qubits()
 	for k, observable := range observables {
 		if observable.Qubits() != qubits {
-			return nil, invalid("observable %d (%s) has %d qubits, but the first has %d", k, observable, observable.Qubits(), qubits)
+			return nil, invalid("observable %d (%s) has %d qubits, but the first has %d",
+				k, observable, observable.Qubits(), qubits)
 		}
 	}
 	tier, limit := partialTier(1 << qubits)

@@ -88,16 +88,20 @@ func TestOperatorMatchesKroneckerProducts(t *testing.T) {
 				cmat.AddScaled(cmat.Data(adjoint), y[k], cmat.Data(pu))
 			}
 			eachTier(t, func(t *testing.T) {
-				operator, got, product := must(NewOperator(observables, Options{})), make([]float64, len(y)), cmat.New(1<<qubits, rank)
+				operator := must(NewOperator(observables, Options{}))
+				got, product := make([]float64, len(y)), cmat.New(1<<qubits, rank)
 				// The second round finds whatever the first left in the scratch memory.
 				for range 2 {
 					operator.Forward(got, u)
 					forwardError := floats.Distance(got, forward, math.Inf(1))
 					operator.Cross(got, u, v)
 					operator.Adjoint(product, y, u)
-					errors := []float64{forwardError, floats.Distance(got, cross, math.Inf(1)), truth.Distance(product, adjoint)}
+					errors := []float64{
+						forwardError, floats.Distance(got, cross, math.Inf(1)), truth.Distance(product, adjoint),
+					}
 					if !(floats.Sum(errors) < tolerance) {
-						t.Fatalf("%d qubits, rank %d: errors of forward, cross and adjoint are %g", qubits, rank, errors)
+						t.Fatalf("%d qubits, rank %d: errors of forward, cross and adjoint are %g",
+							qubits, rank, errors)
 					}
 				}
 			})
@@ -126,7 +130,8 @@ func checkAdjointAndThreads(t *testing.T, qubits int, build func(Options) linear
 			values, product := make([]float64, count), cmat.New(dim, rank)
 			operator.Forward(values, u)
 			operator.Adjoint(product, y, u)
-			if left, right := floats.Dot(values, y), real(truth.Inner(u, product)); !(math.Abs(left-right) < tolerance) {
+			left, right := floats.Dot(values, y), real(truth.Inner(u, product))
+			if !(math.Abs(left-right) < tolerance) {
 				t.Errorf("rank %d: ⟨A(X), y⟩ = %g, but ⟨X, A*(y)⟩ = %g", rank, left, right)
 			}
 			if i == 0 {
@@ -142,7 +147,9 @@ func TestOperatorAdjointIdentityAtAnyThreadCount(t *testing.T) {
 	eachTier(t, func(t *testing.T) {
 		for _, size := range [][2]int{{3, 64}, {8, 1 << 16}, {10, 0}} {
 			observables := must(Random(size[0], size[1], 1))
-			checkAdjointAndThreads(t, size[0], func(options Options) linearMap { return must(NewOperator(observables, options)) })
+			checkAdjointAndThreads(t, size[0], func(options Options) linearMap {
+				return must(NewOperator(observables, options))
+			})
 		}
 	})
 }
@@ -151,7 +158,8 @@ func TestPassesDoNotAllocateWithSize(t *testing.T) {
 	allocations := func(qubits int) float64 {
 		operator := must(NewOperator(must(Random(qubits, 0, 1)), Options{Threads: 1}))
 		count, dim := operator.Dims()
-		u, values, product := unitFactor(qubits, 1, rand.New(rand.NewPCG(1, 1))), make([]float64, count), cmat.New(dim, 1)
+		u := unitFactor(qubits, 1, rand.New(rand.NewPCG(1, 1)))
+		values, product := make([]float64, count), cmat.New(dim, 1)
 		return testing.AllocsPerRun(2, func() {
 			operator.Forward(values, u)
 			operator.Cross(values, u, u)
@@ -176,7 +184,8 @@ func TestNewOperatorRefusesMixedWidths(t *testing.T) {
 func BenchmarkOperator(b *testing.B) {
 	for _, qubits := range []int{10, 13, 15} {
 		observables := must(Random(qubits, 0, 1))
-		u, values, product := unitFactor(qubits, 1, rand.New(rand.NewPCG(1, 1))), make([]float64, len(observables)), cmat.New(1<<qubits, 1)
+		u := unitFactor(qubits, 1, rand.New(rand.NewPCG(1, 1)))
+		values, product := make([]float64, len(observables)), cmat.New(1<<qubits, 1)
 		b.Run(fmt.Sprintf("%d/plain/forward", qubits), func(b *testing.B) {
 			k := 0
 			for b.Loop() {

@@ -37,7 +37,9 @@ func (r *rotation) shearStrip(work []float64, strip int, sweeps []simd.Sweep) {
 // enter begins to rotate state into work. Both are split columns.
 func (r *rotation) enter(work, state []float64) {
 	if blockSize(len(work)/2) == len(work)/2 {
-		r.forward.Run(r.tier, work, func(from, to int) { r.tier.PhaseIn(work, state, from/2, to/2, &r.phases, &r.mix) }, nil)
+		r.forward.Run(r.tier, work, func(from, to int) {
+			r.tier.PhaseIn(work, state, from/2, to/2, &r.phases, &r.mix)
+		}, nil)
 		return
 	}
 	for strip := 0; strip < 1<<blockBits; strip += stripSize {
@@ -64,7 +66,9 @@ func (r *rotation) turnBack(work []float64, from, to int) {
 // leave rotates work the rest of the way back, which destroys it, and adds the result to state.
 func (r *rotation) leave(state, work []float64) {
 	if blockSize(len(work)/2) == len(work)/2 {
-		r.back.Run(r.tier, work, nil, func(from, to int) { r.tier.PhaseOut(work, state, from/2, to/2, &r.phases, &r.mixBack) })
+		r.back.Run(r.tier, work, nil, func(from, to int) {
+			r.tier.PhaseOut(work, state, from/2, to/2, &r.phases, &r.mixBack)
+		})
 		return
 	}
 	for strip := 0; strip < 1<<blockBits; strip += stripSize {

@@ -29,15 +29,18 @@ type alternation struct {
 	gradient, direction, trial Point
 }
 
-func alternate(ctx context.Context, c *composite, loss solver.Proximal, start Point, settings Settings) (*Result, error) {
+func alternate(
+	ctx context.Context, c *composite, loss solver.Proximal, start Point, settings Settings,
+) (_ *Result, err error) {
 	a := &alternation{
-		Settings: settings, composite: c, loss: loss, began: time.Now(), result: Result{Point: Point{Factor: cmat.Clone(start.Factor)}},
-		inverse: newGaussNewton(start), gradient: newPointLike(start), direction: newPointLike(start), trial: newPointLike(start),
+		Settings: settings, composite: c, loss: loss, began: time.Now(),
+		result:  Result{Point: Point{Factor: cmat.Clone(start.Factor)}},
+		inverse: newGaussNewton(start), gradient: newPointLike(start),
+		direction: newPointLike(start), trial: newPointLike(start),
 	}
 	a.evaluate(ctx, &a.result.Point)
 	a.split = admm.New(loss, a.residual, a.Data, admm.Wide)
 	a.Loss = a.split
-	var err error
 	a.result.Stop, err = iterate.Run(&a.result.Iteration, func() (solver.Stop, error) { return a.iterate(ctx) })
 	return &a.result, err
 }
@@ -77,14 +80,16 @@ func (a *alternation) iterate(ctx context.Context) (stop solver.Stop, err error)
 }
 
 func (a *alternation) record() error {
-	a.result.Loss, a.result.Residual = a.loss.Evaluate(a.slope, a.residual), floats.Norm(a.residual, 2)/cmp.Or(a.dataNorm, 1)
+	a.result.Loss = a.loss.Evaluate(a.slope, a.residual)
+	a.result.Residual = floats.Norm(a.residual, 2) / cmp.Or(a.dataNorm, 1)
 	return iterate.Report(&a.result.Iteration, &a.result.History, a.began, a.Observe, a.result.Point)
 }
 
 func (a *alternation) findDirection() error {
 	a.Operator.Adjoint(a.gradient.Factor, a.slope, a.result.Factor)
 	a.gradient.scale(2)
-	if err := a.inverse.moveTo(a.result.Factor, a.Curvature, floats.Norm(a.slope, 2)/math.Sqrt(a.Curvature)/8); err != nil {
+	err := a.inverse.moveTo(a.result.Factor, a.Curvature, floats.Norm(a.slope, 2)/math.Sqrt(a.Curvature)/8)
+	if err != nil {
 		return err
 	}
 	a.direction.set(a.gradient)
@@ -95,8 +100,7 @@ func (a *alternation) findDirection() error {
 
 func (a *alternation) step(ctx context.Context, here float64) {
 	try := func(length float64) (float64, error) {
-		a.trial.set(a.result.Point)
-		a.trial.addScaled(length, a.direction)
+		a.trial.setSum(a.result.Point, length, a.direction)
 		return a.evaluate(ctx, &a.trial), nil
 	}
 	// try cannot fail. Where U can do no better, W may still move.

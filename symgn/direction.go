@@ -110,10 +110,8 @@ func (m *memory) remember(x, next, gradient, nextGradient Point) {
 	} else {
 		latest = secant{step: newPointLike(x), change: newPointLike(x)}
 	}
-	latest.step.set(next)
-	latest.step.addScaled(-1, x)
-	latest.change.set(nextGradient)
-	latest.change.addScaled(-1, gradient)
+	latest.step.setSum(next, -1, x)
+	latest.change.setSum(nextGradient, -1, gradient)
 	latest.curvature = dot(latest.step, latest.change)
 	if latest.curvature > 0 {
 		m.pairs = append(m.pairs, latest)

@@ -58,18 +58,22 @@ func Minimize(ctx context.Context, objective Objective, start Point, settings Se
 		return nil, iterate.BadProblem("ADMM needs the operator and the loss apart; use Solve")
 	}
 	if isZero(start.Factor) {
-		if at, err := objective.Value(ctx, &Point{Factor: cmat.Clone(start.Factor), Weight: start.Weight}); err != nil || at.Loss != 0 {
+		at, err := objective.Value(ctx, &Point{Factor: cmat.Clone(start.Factor), Weight: start.Weight})
+		if err != nil || at.Loss != 0 {
 			return nil, cmp.Or(err, iterate.ErrZeroStart)
 		}
 	}
 	return minimize(ctx, objective, start, settings, noExcess)
 }
 
-func minimize(ctx context.Context, objective Objective, start Point, settings Settings, excess excess) (_ *Result, err error) {
+func minimize(
+	ctx context.Context, objective Objective, start Point, settings Settings, excess excess,
+) (_ *Result, err error) {
 	r := &run{
 		Settings: settings, objective: objective, excess: excess, began: time.Now(),
 		result:   Result{Point: Point{Factor: cmat.Clone(start.Factor), Weight: start.Weight}},
-		gradient: newPointLike(start), direction: newPointLike(start), trial: newPointLike(start), spare: newPointLike(start),
+		gradient: newPointLike(start), direction: newPointLike(start),
+		trial: newPointLike(start), spare: newPointLike(start),
 		inverse: newGaussNewton(start), rule: linesearch.Paper,
 	}
 	if settings.Method == GN {
@@ -200,8 +204,7 @@ func (r *run) findDirection() float64 {
 func (r *run) step(ctx context.Context, slope float64) (moved bool, err error) {
 	var there Evaluation
 	length, err := r.rule.Search(r.here.Loss, slope, func(length float64) (float64, error) {
-		r.trial.set(r.result.Point)
-		r.trial.addScaled(length, r.direction)
+		r.trial.setSum(r.result.Point, length, r.direction)
 		r.trial.Weight = min(max(r.trial.Weight, 0), 1)
 		there, err = r.evaluate(ctx, &r.trial)
 		return there.Loss, err

@@ -65,6 +65,12 @@ func (p *Point) addScaled(alpha float64, x Point) {
 	p.Weight += alpha * x.Weight
 }
 
+// setSum sets p to x + alpha·y.
+func (p *Point) setSum(x Point, alpha float64, y Point) {
+	p.set(x)
+	p.addScaled(alpha, y)
+}
+
 func dot(x, y Point) float64 {
 	return cmat.RealDot(cmat.Data(x.Factor), cmat.Data(y.Factor)) + x.Weight*y.Weight
 }

@@ -49,7 +49,8 @@ func (s Settings) withDefaults() (Settings, error) {
 	if s.MaxIterations < 0 {
 		return s, iterate.BadProblem("MaxIterations is %d, but must be at least 0", s.MaxIterations)
 	}
-	if smallest := min(s.ResidualTolerance, s.StepTolerance, s.LossTolerance, s.RelativeLossTolerance); !(smallest >= 0) {
+	smallest := min(s.ResidualTolerance, s.StepTolerance, s.LossTolerance, s.RelativeLossTolerance)
+	if !(smallest >= 0) {
 		return s, iterate.BadProblem("a Tolerance is %g, but must be at least 0", smallest)
 	}
 	s.MaxIterations = cmp.Or(s.MaxIterations, 1000)

@@ -65,7 +65,10 @@ type composite struct {
 
 func newComposite(problem Problem, rng *rand.Rand) *composite {
 	values, _ := problem.Operator.Dims()
-	c := &composite{Problem: problem, dataNorm: floats.Norm(problem.Data, 2), residual: make([]float64, values), slope: make([]float64, values), excess: noExcess}
+	c := &composite{
+		Problem: problem, dataNorm: floats.Norm(problem.Data, 2),
+		residual: make([]float64, values), slope: make([]float64, values), excess: noExcess,
+	}
 	if c.Curvature == 0 {
 		c.Curvature = problem.measureCurvature(rng)
 	} else {
@@ -91,7 +94,8 @@ func (c *composite) Value(_ context.Context, x *Point) (Evaluation, error) {
 	floats.Sub(c.residual, c.Data)
 	loss := c.Loss.Evaluate(c.slope, c.residual)
 	return Evaluation{
-		Loss: loss, ResidualNorm: math.Sqrt(floats.Dot(c.residual, c.residual)), DataNorm: c.dataNorm, Curvature: c.Curvature,
+		Loss: loss, ResidualNorm: math.Sqrt(floats.Dot(c.residual, c.residual)),
+		DataNorm: c.dataNorm, Curvature: c.Curvature,
 		Damping: misfitDamping(loss, c.Curvature),
 	}, nil
 }
@@ -120,7 +124,9 @@ func (c *composite) spectralStart(ctx context.Context, rng *rand.Rand, clip bool
 	}
 	c.Loss.Evaluate(c.slope, c.residual)
 	floats.Scale(-1/c.Curvature, c.slope)
-	ritz, err := cmat.Lanczos{MaxSteps: 8 + 4*c.Rank, Tolerance: 0.05 / float64(c.Rank*c.Rank), Count: c.Rank}.Largest(ctx, func(dst, src []complex128) {
+	ritz, err := cmat.Lanczos{
+		MaxSteps: 8 + 4*c.Rank, Tolerance: 0.05 / float64(c.Rank*c.Rank), Count: c.Rank,
+	}.Largest(ctx, func(dst, src []complex128) {
 		c.Operator.Adjoint(mat.NewCDense(dim, 1, dst), c.slope, mat.NewCDense(dim, 1, src))
 	}, cmat.Data(cmat.Random(dim, 1, rng)))
 	if err != nil {

@@ -58,7 +58,9 @@ func plantedProblem(rank int, seed uint64) (Problem, *mat.CDense) {
 	rng := rand.New(rand.NewPCG(seed, 1))
 	planted := cmat.Random(dim, rank, rng)
 	cmat.Scale(1/cmat.Norm(cmat.Data(planted)), cmat.Data(planted))
-	problem := Problem{Operator: newDenseOperator(10*dim*rank, dim, rng), Data: make([]float64, 10*dim*rank), Rank: rank}
+	problem := Problem{
+		Operator: newDenseOperator(10*dim*rank, dim, rng), Data: make([]float64, 10*dim*rank), Rank: rank,
+	}
 	problem.Operator.Forward(problem.Data, planted)
 	return problem, planted
 }
@@ -75,7 +77,8 @@ func TestSolveRecoversAPlantedMatrix(t *testing.T) {
 				if err != nil {
 					t.Fatal(err)
 				}
-				if distance := truth.Distance(outer(result.Factor), outer(planted)); distance > 1e-5 || !result.Stop.Converged() {
+				distance := truth.Distance(outer(result.Factor), outer(planted))
+				if distance > 1e-5 || !result.Stop.Converged() {
 					t.Errorf("method %d, loss %T, rank %d: distance %g, %s", method, loss, rank, distance, result.Stop)
 				}
 				for i, record := range result.History {
@@ -129,10 +132,12 @@ func TestGradientMatchesFiniteDifferences(t *testing.T) {
 func TestSolveNamesWhyItStopped(t *testing.T) {
 	problem, _ := plantedProblem(1, 6)
 	result, err := Solve(t.Context(), problem, Settings{MaxIterations: 2})
-	if err != nil || result.Stop.Reason != solver.IterationLimit || result.Stop.Converged() || len(result.History) != 3 {
+	if err != nil || result.Stop.Reason != solver.IterationLimit ||
+		result.Stop.Converged() || len(result.History) != 3 {
 		t.Errorf("limit: %+v, %v", result, err)
 	}
-	result, err = Solve(t.Context(), problem, Settings{Observe: func(solver.Iteration, Point) error { return solver.ErrHalt }})
+	result, err = Solve(t.Context(), problem,
+		Settings{Observe: func(solver.Iteration, Point) error { return solver.ErrHalt }})
 	if err != nil || result.Stop.Reason != solver.Halted {
 		t.Errorf("halt: %+v, %v", result, err)
 	}
@@ -205,7 +210,8 @@ func TestADMMKeepsASignalOfFewLargeValues(t *testing.T) {
 	for k := range data {
 		data[k] += 0.03 * rng.NormFloat64()
 	}
-	result, err := Solve(t.Context(), Problem{Operator: operator, Data: data, Loss: solver.L1{}, Rank: 1}, Settings{Method: ADMM})
+	result, err := Solve(t.Context(),
+		Problem{Operator: operator, Data: data, Loss: solver.L1{}, Rank: 1}, Settings{Method: ADMM})
 	if err != nil || truth.Distance(outer(result.Factor), outer(ghz)) > 0.15 {
 		t.Errorf("distance %g, %v", truth.Distance(outer(result.Factor), outer(ghz)), err)
 	}

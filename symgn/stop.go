@@ -39,7 +39,8 @@ func (r *run) settled(slope float64) (solver.Stop, bool) {
 		// The memory has measured the length of the direction itself.
 		tooShort = noExcess
 	}
-	if stop, done := tooShort.confirm(func(excess float64) (solver.Stop, bool) { return r.stationary(slope, excess) }); done {
+	stop, done := tooShort.confirm(func(excess float64) (solver.Stop, bool) { return r.stationary(slope, excess) })
+	if done {
 		return stop, true
 	}
 	return solver.Stop{Reason: solver.IterationLimit}, r.result.Index >= r.MaxIterations
@@ -50,11 +51,15 @@ func (r *run) stationary(slope, excess float64) (solver.Stop, bool) {
 	if r.Method == SLsGN {
 		// The paper's scale knows no units, so it is capped by that of G·U, which is L·‖U‖³.
 		scale := min(max(1, r.here.DataNorm), r.here.Curvature/excess*length*length*length)
-		if stop, done := iterate.Below(solver.SmallGradient, math.Sqrt(dot(r.gradient, r.gradient))/2, r.StepTolerance*scale); done {
+		stop, done := iterate.Below(solver.SmallGradient,
+			math.Sqrt(dot(r.gradient, r.gradient))/2, r.StepTolerance*scale)
+		if done {
 			return stop, true
 		}
 	}
-	if stop, done := iterate.Below(solver.SmallStep, excess*math.Sqrt(dot(r.direction, r.direction)), r.StepTolerance*length); done {
+	stop, done := iterate.Below(solver.SmallStep,
+		excess*math.Sqrt(dot(r.direction, r.direction)), r.StepTolerance*length)
+	if done {
 		return stop, true
 	}
 	// One small prediction can be a poor direction; a small last step confirms it.
@@ -62,5 +67,6 @@ func (r *run) stationary(slope, excess float64) (solver.Stop, bool) {
 	if history := r.result.History; len(history) > 1 {
 		remaining = max(remaining, (history[len(history)-2].Loss-r.here.Loss)/4)
 	}
-	return iterate.Below(solver.SmallDecrease, remaining, max(r.LossTolerance, r.RelativeLossTolerance*math.Abs(r.here.Loss)))
+	return iterate.Below(solver.SmallDecrease, remaining,
+		max(r.LossTolerance, r.RelativeLossTolerance*math.Abs(r.here.Loss)))
 }

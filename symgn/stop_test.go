@@ -41,7 +41,8 @@ func mustRecover(t *testing.T, problem Problem, method Method, planted *mat.CDen
 		t.Fatal(err)
 	}
 	trace := real(truth.Inner(planted, planted))
-	if distance := truth.Distance(outer(result.Factor), outer(planted)) / trace; !(distance < 1e-4) || !result.Stop.Converged() {
+	distance := truth.Distance(outer(result.Factor), outer(planted)) / trace
+	if !(distance < 1e-4) || !result.Stop.Converged() {
 		t.Errorf("method %d, rank %d, trace %g: distance %g, %s", method, problem.Rank, trace, distance, result.Stop)
 	}
 }
@@ -99,13 +100,15 @@ func TestAStartAtZeroIsNoSolution(t *testing.T) {
 			t.Errorf("method %d: %v", method, err)
 		}
 		clear(problem.Data)
-		if result, err := Solve(t.Context(), problem, Settings{Method: method}); err != nil || !result.Stop.Converged() {
+		result, err := Solve(t.Context(), problem, Settings{Method: method})
+		if err != nil || !result.Stop.Converged() {
 			t.Errorf("method %d, data of zeros: %+v, %v", method, result, err)
 		}
 	}
 	problem, _ := plantedProblem(1, 12)
 	problem.Loss, problem.Curvature = solver.Squared{}, 1
-	if _, err := Minimize(t.Context(), newComposite(problem, nil), Point{Factor: cmat.New(12, 1)}, Settings{}); !errors.Is(err, solver.ErrProblem) {
+	_, err := Minimize(t.Context(), newComposite(problem, nil), Point{Factor: cmat.New(12, 1)}, Settings{})
+	if !errors.Is(err, solver.ErrProblem) {
 		t.Errorf("Minimize: %v", err)
 	}
 }
@@ -126,7 +129,8 @@ func TestAnOperatorThatGivesNaNIsNamed(t *testing.T) {
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := Solve(ctx, problem, Settings{}); !errors.Is(err, context.Canceled) || errors.Is(err, solver.ErrNotFinite) {
+	_, err := Solve(ctx, problem, Settings{})
+	if !errors.Is(err, context.Canceled) || errors.Is(err, solver.ErrNotFinite) {
 		t.Errorf("cancelled: %v", err)
 	}
 }

@@ -24,8 +24,10 @@ func must[T any](value T, err error) T {
 
 func main() {
 	ctx, intended := context.Background(), must(density.Random(10, 1, 0))
-	counts := must(measure.SimulateCounts(ctx, must(intended.Depolarize(0.05)), must(pauli.RandomBases(10, 200, 0)), measure.Experiment{Shots: 5000}))
+	counts := must(measure.SimulateCounts(ctx, must(intended.Depolarize(0.05)),
+		must(pauli.RandomBases(10, 200, 0)), measure.Experiment{Shots: 5000}))
 	simulated := must(tomo.Reconstruct(ctx, counts, tomo.Options{Target: intended}))
-	measured := must(tomo.Reconstruct(ctx, must(labfile.Read(os.Args[1], labfile.Options{})), tomo.Options{Rank: tomo.RankFull}))
+	measured := must(tomo.Reconstruct(ctx, must(labfile.Read(os.Args[1], labfile.Options{})),
+		tomo.Options{Rank: tomo.RankFull}))
 	fmt.Printf("simulated %.4f, measured %.4f\n", *simulated.Fidelity, measured.State.Purity())
 }

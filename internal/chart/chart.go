@@ -53,14 +53,20 @@ type Figure struct {
 // Grid returns the figure of panels, given row by row.
 func Grid(panels [][]*plot.Plot) Figure {
 	const width, height, gap = 270, 200, 10
-	tiles := draw.Tiles{Rows: len(panels), Cols: len(panels[0]), PadX: 2 * gap, PadY: gap, PadTop: gap / 2, PadBottom: gap / 2, PadLeft: gap / 2, PadRight: gap}
-	return Figure{Width: width * vg.Length(tiles.Cols), Height: height * vg.Length(tiles.Rows), Draw: func(c draw.Canvas) {
-		for i, row := range plot.Align(panels, tiles, c) {
-			for j, cell := range row {
-				panels[i][j].Draw(cell)
+	tiles := draw.Tiles{
+		Rows: len(panels), Cols: len(panels[0]), PadX: 2 * gap, PadY: gap,
+		PadTop: gap / 2, PadBottom: gap / 2, PadLeft: gap / 2, PadRight: gap,
+	}
+	return Figure{
+		Width: width * vg.Length(tiles.Cols), Height: height * vg.Length(tiles.Rows),
+		Draw: func(c draw.Canvas) {
+			for i, row := range plot.Align(panels, tiles, c) {
+				for j, cell := range row {
+					panels[i][j].Draw(cell)
+				}
 			}
-		}
-	}}
+		},
+	}
 }
 
 // Format is a kind of image file.

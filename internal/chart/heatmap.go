@@ -17,7 +17,10 @@ type Diverging struct{ Limit float64 }
 const shadesPerSign = 127
 
 var divergingPalette = func() (palette color.Palette) {
-	stops := [][3]float64{{33, 102, 172}, {67, 147, 195}, {146, 197, 222}, {209, 229, 240}, {250, 250, 250}, {253, 219, 199}, {244, 165, 130}, {214, 96, 77}, {178, 24, 43}}
+	stops := [][3]float64{
+		{33, 102, 172}, {67, 147, 195}, {146, 197, 222}, {209, 229, 240}, {250, 250, 250},
+		{253, 219, 199}, {244, 165, 130}, {214, 96, 77}, {178, 24, 43},
+	}
 	for shade := range 2*shadesPerSign + 1 {
 		t := float64(shade*(len(stops)-1)) / (2 * shadesPerSign)
 		k := min(int(t), len(stops)-2)

@@ -57,7 +57,10 @@ func (l *Legend) Plot(c draw.Canvas, p *plot.Plot) {
 	style.YAlign = draw.YCenter
 	for i, offset := range l.layout() {
 		corner := vg.Point{X: c.Min.X, Y: c.Max.Y - legendRow + 2}.Add(offset)
-		icon := draw.Canvas{Canvas: c.Canvas, Rectangle: vg.Rectangle{Min: corner, Max: corner.Add(vg.Point{X: legendIcon, Y: legendRow - 4})}}
+		icon := draw.Canvas{
+			Canvas:    c.Canvas,
+			Rectangle: vg.Rectangle{Min: corner, Max: corner.Add(vg.Point{X: legendIcon, Y: legendRow - 4})},
+		}
 		for _, thumbnail := range l.entries[i].thumbnails {
 			thumbnail.Thumbnail(&icon)
 		}

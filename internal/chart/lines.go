@@ -47,7 +47,9 @@ func (l Lines) Plot() *plot.Plot {
 	p := New(l.Title, l.XLabel, l.YLabel)
 	legend := &Legend{}
 	for i, series := range l.Series {
-		line := &plotter.Line{LineStyle: draw.LineStyle{Color: Colors[i%len(Colors)], Width: 1.2, Dashes: dashes[i%len(dashes)]}}
+		line := &plotter.Line{
+			LineStyle: draw.LineStyle{Color: Colors[i%len(Colors)], Width: 1.2, Dashes: dashes[i%len(dashes)]},
+		}
 		for _, point := range series.Points {
 			if showable(point.X, l.LogX) && showable(point.Y, l.LogY) {
 				line.XYs = append(line.XYs, point)
@@ -59,7 +61,10 @@ func (l Lines) Plot() *plot.Plot {
 		p.Add(line)
 		thumbnails := []plot.Thumbnailer{line}
 		if l.Marks || len(line.XYs) == 1 {
-			marks := &plotter.Scatter{XYs: line.XYs, GlyphStyle: draw.GlyphStyle{Color: line.Color, Radius: 2.2, Shape: glyphs[i%len(glyphs)]}}
+			marks := &plotter.Scatter{
+				XYs:        line.XYs,
+				GlyphStyle: draw.GlyphStyle{Color: line.Color, Radius: 2.2, Shape: glyphs[i%len(glyphs)]},
+			}
 			p.Add(marks)
 			thumbnails = append(thumbnails, marks)
 		}
@@ -124,7 +129,8 @@ func RoundMarks(low, high float64) (ticks []plot.Tick) {
 	for k := math.Ceil(low/step - 1e-9); k*step <= high+step*1e-9 && len(ticks) <= most; k++ {
 		// Adding zero turns −0 into 0.
 		value := k*step + 0
-		ticks = append(ticks, plot.Tick{Value: min(max(value, low), high), Label: strconv.FormatFloat(value, 'f', decimals, 64)})
+		ticks = append(ticks,
+			plot.Tick{Value: min(max(value, low), high), Label: strconv.FormatFloat(value, 'f', decimals, 64)})
 	}
 	return ticks
 }

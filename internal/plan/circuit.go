@@ -41,7 +41,8 @@ func Blank(qubits int) *Circuit {
 func ReadCircuit(path string, qubits int) (*Circuit, error) {
 	source, err := readSource(path)
 	if err != nil {
-		return nil, fileerr.Newf(path, 0, "cannot read the circuit: %w; give an OpenQASM 2 file", fileerr.WithoutPath(err))
+		return nil, fileerr.Newf(path, 0, "cannot read the circuit: %w; give an OpenQASM 2 file",
+			fileerr.WithoutPath(err))
 	}
 	tokens, source := tokenize(source)
 	p := parser{file: path}
@@ -89,7 +90,8 @@ func (p *parser) checkWidth(qubits int) error {
 		width, sizes[i] = width+r.size, fmt.Sprintf("%s[%d]", r.name, r.size)
 	}
 	if width != qubits {
-		return fileerr.Newf(p.file, p.registers[0].line, "the circuit has %s (%s), but --qubits is %d; make the two agree, and export the circuit before it is mapped to a device",
+		return fileerr.Newf(p.file, p.registers[0].line, "the circuit has %s (%s), but --qubits is %d; "+
+			"make the two agree, and export the circuit before it is mapped to a device",
 			describe.Quantity(float64(width), "qubit"), strings.Join(sizes, ", "), qubits)
 	}
 	return nil

@@ -29,16 +29,35 @@ func saved(t *testing.T, text string) string {
 
 func TestCircuitsAsPeopleSaveThem(t *testing.T) {
 	for _, c := range []struct{ name, source, body, last string }{
-		{"BOM and CRLF", "\ufeffOPENQASM 2.0;\r\ninclude \"qelib1.inc\";\r\nqreg q[2];\r\n", "qreg q[2];\n\n", "q[1] -> c[1]"},
-		{"UTF-16", "\xff\xfe" + strings.Join(strings.Split("qreg q[2];", ""), "\x00") + "\x00", "qreg q[2];\n\n", "q[1] -> c[1]"},
-		{"comments", header + "/* measure; */qreg q[2]; // measure q -> c;", "qreg q[2]; // measure q -> c;\n\n", "q[1] -> c[1]"},
-		{"unused creg", header + "qreg q[2];\ncreg h[5];\nreset q;\nbarrier q[0], q[1];", "qreg q[2];\nreset q;\nbarrier q[0], q[1];\n\n", "q[1] -> c[1]"},
+		{
+			"BOM and CRLF", "\ufeffOPENQASM 2.0;\r\ninclude \"qelib1.inc\";\r\nqreg q[2];\r\n",
+			"qreg q[2];\n\n", "q[1] -> c[1]",
+		},
+		{
+			"UTF-16", "\xff\xfe" + strings.Join(strings.Split("qreg q[2];", ""), "\x00") + "\x00",
+			"qreg q[2];\n\n", "q[1] -> c[1]",
+		},
+		{
+			"comments", header + "/* measure; */qreg q[2]; // measure q -> c;",
+			"qreg q[2]; // measure q -> c;\n\n", "q[1] -> c[1]",
+		},
+		{
+			"unused creg", header + "qreg q[2];\ncreg h[5];\nreset q;\nbarrier q[0], q[1];",
+			"qreg q[2];\nreset q;\nbarrier q[0], q[1];\n\n", "q[1] -> c[1]",
+		},
 		{"two registers", header + "qreg c[1];qreg c_1[1];u3(sin(.1),-pi/2,1e-3) c;", "qreg c[1];", "c_1[0] -> c_2[1]"},
-		{"gate named c", header + "gate c() a { h a; }\nqreg measured[2];c() measured;", "gate c() a { h a; }", "measured[1] -> c_1[1]"},
-		{"own h", "gate h a { U(1,0,0) a; }\nqreg x[2];h x;", "gate h_1 a { U(1,0,0) a; }\nqreg x_1[2];h_1 x_1;", "x_1[1] -> c[1]"},
+		{
+			"gate named c", header + "gate c() a { h a; }\nqreg measured[2];c() measured;",
+			"gate c() a { h a; }", "measured[1] -> c_1[1]",
+		},
+		{
+			"own h", "gate h a { U(1,0,0) a; }\nqreg x[2];h x;",
+			"gate h_1 a { U(1,0,0) a; }\nqreg x_1[2];h_1 x_1;", "x_1[1] -> c[1]",
+		},
 	} {
 		got := string(must(ReadCircuit(saved(t, c.source), 2)).program("XY"))
-		if !strings.HasPrefix(got, header+c.body) || !strings.HasSuffix(got, "measure "+c.last+";\n") || strings.Count(got, "creg") != 1 {
+		if !strings.HasPrefix(got, header+c.body) ||
+			!strings.HasSuffix(got, "measure "+c.last+";\n") || strings.Count(got, "creg") != 1 {
 			t.Errorf("%s:\n%s", c.name, got)
 		}
 	}
@@ -67,7 +86,8 @@ func TestRefusedCircuits(t *testing.T) {
 		{"", 0, "no qubits"},
 	} {
 		_, err := ReadCircuit(saved(t, c.source), 2)
-		if refusal, ok := errors.AsType[*fileerr.Error](err); !ok || refusal.Line != c.line || !strings.Contains(refusal.Err.Error(), c.cause) {
+		refusal, ok := errors.AsType[*fileerr.Error](err)
+		if !ok || refusal.Line != c.line || !strings.Contains(refusal.Err.Error(), c.cause) {
 			t.Errorf("%q: got %v, want line %d and %q", c.source, err, c.line, c.cause)
 		}
 	}

@@ -47,11 +47,14 @@ func (p Plan) Write(ctx context.Context, dir string) error {
 }
 
 func refuseDirectory(dir string, err error) error {
-	return fileerr.Newf(dir, 0, "cannot write a plan there: %w; give --out a new directory in a place that you can write to", fileerr.WithoutPath(err))
+	return fileerr.Newf(dir, 0, "cannot write a plan there: %w; "+
+		"give --out a new directory in a place that you can write to", fileerr.WithoutPath(err))
 }
 
 func refuseOccupied(dir string) error {
-	return fileerr.Newf(dir, 0, "the directory is not empty, and a plan is never overwritten or mixed with other files; give --out a new directory, or move this one away")
+	return fileerr.Newf(dir, 0,
+		"the directory is not empty, and a plan is never overwritten or mixed with other files; "+
+			"give --out a new directory, or move this one away")
 }
 
 // writeNew renames a finished directory into place, so that even a killed process leaves no half of a plan.

@@ -18,11 +18,13 @@ var (
 // These match what statement.String returns.
 var (
 	registerPattern  = regexp.MustCompile(`^[qc]reg ([A-Za-z_]\w*) \[ (\d{1,6}) \] ;$`)
-	operationPattern = regexp.MustCompile(`^[A-Za-z_]\w* (?:\( [^\[\]]*\) )?(\w+(?: \[ \d+ \])?(?: , \w+(?: \[ \d+ \])?)*) ;$`)
-	operandPattern   = regexp.MustCompile(`(\w+)(?: \[ (\d+) \])?`)
+	operationPattern = regexp.MustCompile(
+		`^[A-Za-z_]\w* (?:\( [^\[\]]*\) )?(\w+(?: \[ \d+ \])?(?: , \w+(?: \[ \d+ \])?)*) ;$`)
+	operandPattern = regexp.MustCompile(`(\w+)(?: \[ (\d+) \])?`)
 )
 
-const versionThree = "this is OpenQASM 3, but plan reads OpenQASM 2; export the circuit as that, in Qiskit with qiskit.qasm2.dump"
+const versionThree = "this is OpenQASM 3, but plan reads OpenQASM 2; " +
+	"export the circuit as that, in Qiskit with qiskit.qasm2.dump"
 
 type register struct {
 	name string
@@ -46,7 +48,8 @@ func (p *parser) parse(tokens []token) error {
 	for len(tokens) > 0 {
 		s := firstStatement(tokens)
 		if s == nil {
-			return p.refusef(tokens[0], "the statement that begins with %.40q never ends; add its ; or }, and check that the file is OpenQASM 2", tokens[0].text)
+			return p.refusef(tokens[0], "the statement that begins with %.40q never ends; "+
+				"add its ; or }, and check that the file is OpenQASM 2", tokens[0].text)
 		}
 		if err := p.read(s); err != nil {
 			return err
@@ -63,7 +66,8 @@ func (p *parser) refusef(at token, format string, args ...any) error {
 func (p *parser) read(s statement) error {
 	for _, t := range s {
 		if t.text == "measure" {
-			return p.refusef(t, "the circuit already measures; remove its measurements, since plan adds its own (in Qiskit, circuit.remove_final_measurements())")
+			return p.refusef(t, "the circuit already measures; "+
+				"remove its measurements, since plan adds its own (in Qiskit, circuit.remove_final_measurements())")
 		}
 	}
 	switch s[0].text {
@@ -77,7 +81,8 @@ func (p *parser) read(s statement) error {
 	case "qreg", "creg":
 		return p.readRegister(s)
 	case "if":
-		return p.refusef(s[0], "the circuit branches on classical bits that nothing has measured; remove the if, or apply its gate unconditionally")
+		return p.refusef(s[0], "the circuit branches on classical bits that nothing has measured; "+
+			"remove the if, or apply its gate unconditionally")
 	case "gate", "opaque":
 		return p.readDefinition(s)
 	case "qubit", "bit":
@@ -106,7 +111,8 @@ func (p *parser) readInclude(s statement) error {
 	case s[1].text == `"stdgates.inc"`:
 		return p.refusef(s[0], versionThree)
 	case s[1].text != `"qelib1.inc"`:
-		return p.refusef(s[0], "the circuit includes %s, which the plan's files would not find; paste its gate definitions in place of this line", s[1].text)
+		return p.refusef(s[0], "the circuit includes %s, which the plan's files would not find; "+
+			"paste its gate definitions in place of this line", s[1].text)
 	}
 	p.hasLibrary, p.dropped = true, append(p.dropped, s)
 	return nil
@@ -137,7 +143,8 @@ func (p *parser) readDefinition(s statement) error {
 
 func (p *parser) declare(s statement) error {
 	if i := slices.IndexFunc(p.declared, func(t token) bool { return t.text == s[1].text }); i >= 0 {
-		return p.refusef(s[1], "%q is already declared on line %d; rename one of the two", s[1].text, p.declared[i].line)
+		return p.refusef(s[1], "%q is already declared on line %d; rename one of the two",
+			s[1].text, p.declared[i].line)
 	}
 	p.declared, p.kept = append(p.declared, s[1]), append(p.kept, s)
 	return nil
@@ -146,7 +153,8 @@ func (p *parser) declare(s statement) error {
 func (p *parser) readOperation(s statement) error {
 	match := operationPattern.FindStringSubmatch(s.String())
 	if match == nil {
-		return p.refusef(s[0], "the statement that begins with %.40q is not OpenQASM 2; look for a missing semicolon or comma", s[0].text)
+		return p.refusef(s[0],
+			"the statement that begins with %.40q is not OpenQASM 2; look for a missing semicolon or comma", s[0].text)
 	}
 	for _, operand := range operandPattern.FindAllStringSubmatch(match[1], -1) {
 		name, index := operand[1], operand[2]
@@ -155,7 +163,8 @@ func (p *parser) readOperation(s statement) error {
 			return p.refusef(s[0], "%q is not a quantum register; declare it above with qreg", name)
 		}
 		if at, err := strconv.Atoi(index); index != "" && (err != nil || at >= p.registers[i].size) {
-			return p.refusef(s[0], "%s[%s] lies outside qreg %s[%d]; count the qubits from 0", name, index, name, p.registers[i].size)
+			return p.refusef(s[0], "%s[%s] lies outside qreg %s[%d]; count the qubits from 0",
+				name, index, name, p.registers[i].size)
 		}
 	}
 	p.kept = append(p.kept, s)

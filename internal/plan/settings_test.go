@@ -8,7 +8,9 @@ import (
 func spread(counts []int) int { return slices.Max(counts) - slices.Min(counts) }
 
 func TestSettingsAreDistinctAndBalanced(t *testing.T) {
-	for _, size := range [][2]int{{1, 1}, {1, 2}, {1, 3}, {2, 8}, {3, 27}, {5, 242}, {6, 72}, {6, 100}, {13, 156}, {26, 312}} {
+	for _, size := range [][2]int{
+		{1, 1}, {1, 2}, {1, 3}, {2, 8}, {3, 27}, {5, 242}, {6, 72}, {6, 100}, {13, 156}, {26, 312},
+	} {
 		qubits, count := size[0], size[1]
 		settings := Choose(qubits, count, 3)
 		if got := len(slices.Compact(slices.Sorted(slices.Values(settings)))); got != count || len(settings) != count {

@@ -15,8 +15,9 @@ type token struct {
 func (t token) end() int { return t.start + len(t.text) }
 
 var (
-	tokenPattern = regexp.MustCompile(`//.*|/\*(?s:.*?)\*/|"[^"\n]*"|[A-Za-z_]\w*|(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|\S`)
-	namePattern  = regexp.MustCompile(`^[A-Za-z_]\w*$`)
+	tokenPattern = regexp.MustCompile(
+		`//.*|/\*(?s:.*?)\*/|"[^"\n]*"|[A-Za-z_]\w*|(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|\S`)
+	namePattern = regexp.MustCompile(`^[A-Za-z_]\w*$`)
 )
 
 // tokenize leaves out the comments. It also returns the source with its block

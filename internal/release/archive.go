@@ -69,7 +69,9 @@ func writeTar(to *bytes.Buffer, folder string, files []file) error {
 	packed := gzip.NewWriter(to)
 	archive := tar.NewWriter(packed)
 	for _, f := range files {
-		err := archive.WriteHeader(&tar.Header{Name: folder + "/" + f.name, Mode: int64(f.mode), Size: int64(len(f.content)), ModTime: date})
+		err := archive.WriteHeader(&tar.Header{
+			Name: folder + "/" + f.name, Mode: int64(f.mode), Size: int64(len(f.content)), ModTime: date,
+		})
 		if err == nil {
 			_, err = archive.Write(f.content)
 		}

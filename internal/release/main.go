@@ -15,9 +15,16 @@ import (
 	"strings"
 )
 
+// versionVariable is where the linker stamps the version.
+const versionVariable = "github.com/qtomo/qtomo/cmd/qtomo/internal/cli.release"
+
 type target struct{ system, architecture string }
 
-var targets = []target{{"linux", "amd64"}, {"linux", "arm64"}, {"darwin", "amd64"}, {"darwin", "arm64"}, {"windows", "amd64"}, {"windows", "arm64"}}
+var targets = []target{
+	{"linux", "amd64"}, {"linux", "arm64"},
+	{"darwin", "amd64"}, {"darwin", "arm64"},
+	{"windows", "amd64"}, {"windows", "arm64"},
+}
 
 func main() {
 	version := flag.String("version", "", "the version to stamp, such as v1.0.0 (required)")
@@ -51,7 +58,8 @@ func build(version, out string) error {
 		if err != nil {
 			return err
 		}
-		name, archive, err := t.pack(fmt.Sprintf("qtomo-%s-%s-%s", version, t.system, t.architecture), append([]file{program, notices}, documents...))
+		name, archive, err := t.pack(fmt.Sprintf("qtomo-%s-%s-%s", version, t.system, t.architecture),
+			append([]file{program, notices}, documents...))
 		if err = cmp.Or(err, os.WriteFile(filepath.Join(out, name), archive, 0o644)); err != nil {
 			return err
 		}
@@ -64,7 +72,8 @@ func build(version, out string) error {
 // goTool runs the go command for a target, without cgo.
 func (t target) goTool(args ...string) (string, error) {
 	command := exec.Command("go", args...)
-	command.Env, command.Stderr = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+t.system, "GOARCH="+t.architecture), os.Stderr
+	command.Env = append(os.Environ(), "CGO_ENABLED=0", "GOOS="+t.system, "GOARCH="+t.architecture)
+	command.Stderr = os.Stderr
 	output, err := command.Output()
 	if err != nil {
 		return "", fmt.Errorf("go %s for %s/%s: %w", args[0], t.system, t.architecture, err)
@@ -83,7 +92,9 @@ func (t target) compile(version string) (file, error) {
 	}
 	defer func() { _ = os.RemoveAll(dir) }()
 	path := filepath.Join(dir, program.name)
-	if _, err := t.goTool("build", "-trimpath", "-ldflags", "-s -w -X github.com/qtomo/qtomo/cmd/qtomo/internal/cli.release="+version, "-o", path, "./cmd/qtomo"); err != nil {
+	_, err = t.goTool("build", "-trimpath", "-ldflags", "-s -w -X "+versionVariable+"="+version,
+		"-o", path, "./cmd/qtomo")
+	if err != nil {
 		return program, err
 	}
 	program.content, err = os.ReadFile(path)

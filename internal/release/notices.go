@@ -15,7 +15,8 @@ var licenceName = regexp.MustCompile(`(?i)licen[cs]e|^copying|^notice|^patents`)
 // notices gathers the licences of Go and of every module that the target links.
 // Fonts come in modules, with their licences beside the module's own.
 func (t target) notices() (file, error) {
-	modules, err := t.goTool("list", "-deps", "-f", "{{with .Module}}{{if not .Main}}{{.Path}} {{.Version}}\t{{.Dir}}{{end}}{{end}}", "./cmd/qtomo")
+	modules, err := t.goTool("list", "-deps", "-f",
+		"{{with .Module}}{{if not .Main}}{{.Path}} {{.Version}}\t{{.Dir}}{{end}}{{end}}", "./cmd/qtomo")
 	if err != nil {
 		return file{}, err
 	}
@@ -24,8 +25,10 @@ func (t target) notices() (file, error) {
 		return file{}, err
 	}
 	var text bytes.Buffer
-	text.WriteString("qtomo contains the following software and fonts. Portions are copyright The FreeType\nProject (www.freetype.org), and are used under the FreeType License.\n")
-	lines := strings.FieldsFunc("The Go standard library\t"+toolchain+modules, func(r rune) bool { return r == '\n' || r == '\r' })
+	text.WriteString("qtomo contains the following software and fonts. Portions are copyright The FreeType\n" +
+		"Project (www.freetype.org), and are used under the FreeType License.\n")
+	lines := strings.FieldsFunc("The Go standard library\t"+toolchain+modules,
+		func(r rune) bool { return r == '\n' || r == '\r' })
 	for _, line := range slices.Compact(slices.Sorted(slices.Values(lines))) {
 		name, dir, _ := strings.Cut(line, "\t")
 		if err := appendLicences(&text, name, dir); err != nil {

@@ -47,7 +47,10 @@ func fitFigure(r *tomo.Result) (chart.Figure, error) {
 	}
 	p := chart.New("Measured against predicted", "Predicted "+quantity, "Measured "+quantity)
 	p.Add(
-		&plotter.Line{XYs: plotter.XYs{{X: low, Y: low}, {X: high, Y: high}}, LineStyle: draw.LineStyle{Color: color.Gray{Y: 130}, Width: 0.6}},
+		&plotter.Line{
+			XYs:       plotter.XYs{{X: low, Y: low}, {X: high, Y: high}},
+			LineStyle: draw.LineStyle{Color: color.Gray{Y: 130}, Width: 0.6},
+		},
 		&plotter.Scatter{XYs: sample, GlyphStyle: dots},
 		outlierMarks(marked),
 	)
@@ -88,7 +91,10 @@ func namedOutliers(r *tomo.Result) (worst []tomo.SettingMisfit) {
 }
 
 func fitText(size vg.Length, align text.XAlignment) text.Style {
-	return text.Style{Color: color.Black, Font: chart.Font(size), XAlign: align, YAlign: text.YCenter, Handler: plot.DefaultTextHandler}
+	return text.Style{
+		Color: color.Black, Font: chart.Font(size), XAlign: align,
+		YAlign: text.YCenter, Handler: plot.DefaultTextHandler,
+	}
 }
 
 // outlierMarks is a plotter that rings points and numbers them from 1.
@@ -121,7 +127,8 @@ func (marks outlierMarks) Plot(c draw.Canvas, p *plot.Plot) {
 		taken = append(taken, label)
 		c.DrawGlyph(draw.GlyphStyle{Color: chart.Colors[1], Radius: radius, Shape: draw.RingGlyph{}}, ring)
 		c.DrawGlyph(draw.GlyphStyle{Color: chart.Colors[1], Radius: radius / 2, Shape: draw.CircleGlyph{}}, ring)
-		c.StrokeLines(draw.LineStyle{Color: chart.Colors[1], Width: 0.5}, []vg.Point{ring.Add(direction.Scale(radius)), label.Sub(direction.Scale(5))})
+		c.StrokeLines(draw.LineStyle{Color: chart.Colors[1], Width: 0.5},
+			[]vg.Point{ring.Add(direction.Scale(radius)), label.Sub(direction.Scale(5))})
 		c.FillText(fitText(8, text.XCenter), label, strconv.Itoa(i+1))
 	}
 }
@@ -130,7 +137,10 @@ func drawOutlierTable(c draw.Canvas, top vg.Length, worst []tomo.SettingMisfit) 
 	const nameLeft, nameWidth = 20, 130
 	rows := [][5]string{{"", "worst settings", "misfit", "measured", "predicted"}}
 	for i, o := range worst {
-		rows = append(rows, [5]string{strconv.Itoa(i + 1), settingLabel(o.Setting), fmt.Sprintf("%.1f σ", o.Sigmas), brief(o.Measured), brief(o.Predicted)})
+		rows = append(rows, [5]string{
+			strconv.Itoa(i + 1), settingLabel(o.Setting),
+			fmt.Sprintf("%.1f σ", o.Sigmas), brief(o.Measured), brief(o.Predicted),
+		})
 	}
 	for i, row := range rows {
 		y := top - worstRowHeight*(vg.Length(i)+0.5)
@@ -142,7 +152,8 @@ func drawOutlierTable(c draw.Canvas, top vg.Length, worst []tomo.SettingMisfit) 
 			c.FillText(fitText(8, text.XRight), vg.Point{X: c.Min.X + right, Y: y}, row[2+column])
 		}
 	}
-	c.StrokeLine2(draw.LineStyle{Color: color.Black, Width: 0.4}, c.Min.X+fitMargin, top-worstRowHeight-1, c.Max.X-2*fitMargin, top-worstRowHeight-1)
+	c.StrokeLine2(draw.LineStyle{Color: color.Black, Width: 0.4},
+		c.Min.X+fitMargin, top-worstRowHeight-1, c.Max.X-2*fitMargin, top-worstRowHeight-1)
 }
 
 // settingLabel keeps a name from a file to one short line that every format can hold.

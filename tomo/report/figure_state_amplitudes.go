@@ -77,7 +77,8 @@ func amplitudesFigure(r *tomo.Result) (chart.Figure, error) {
 	}
 	moduli := rowPanel{title: "Modulus", fill: chart.Colors[0], ticks: modulusTicks(v.largest[0].modulus)}
 	phases := rowPanel{title: "Phase", fill: chart.Colors[1], dots: true, ticks: []plot.Tick{
-		{Value: -math.Pi, Label: "−π"}, {Value: -math.Pi / 2, Label: "−π/2"}, {Label: "0"}, {Value: math.Pi / 2, Label: "π/2"}, {Value: math.Pi, Label: "π"},
+		{Value: -math.Pi, Label: "−π"}, {Value: -math.Pi / 2, Label: "−π/2"}, {Label: "0"},
+		{Value: math.Pi / 2, Label: "π/2"}, {Value: math.Pi, Label: "π"},
 	}}
 	var kets []string
 	var weight float64
@@ -90,7 +91,8 @@ func amplitudesFigure(r *tomo.Result) (chart.Figure, error) {
 	if v.degenerate {
 		title += " (degenerate)"
 	}
-	note := fmt.Sprintf("%d of %d amplitudes, with %.3g%% of the weight; the first sets the phase", len(kets), 1<<r.State.Qubits(), 100*weight)
+	note := fmt.Sprintf("%d of %d amplitudes, with %.3g%% of the weight; the first sets the phase",
+		len(kets), 1<<r.State.Qubits(), 100*weight)
 	const bottom = 36
 	left := leftMark.Width(kets[0]) + 12
 	width, height := left+336, bottom+rowPitch*float64(len(kets))+40

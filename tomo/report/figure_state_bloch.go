@@ -16,6 +16,9 @@ import (
 
 const mostSpheres = 6
 
+// minusSigns typesets negative numbers, and drops the sign of those that round to 0.
+var minusSigns = strings.NewReplacer("-0.00", "0.00", "-", "−")
+
 // blochFigure shows each qubit's Bloch vector: in a sphere for a few qubits, and
 // as bars for more.
 func blochFigure(r *tomo.Result) (chart.Figure, error) {
@@ -39,7 +42,7 @@ func blochFigure(r *tomo.Result) (chart.Figure, error) {
 			centre := chart.At((float64(q%cols)+0.5)*width, float64(rows-1-q/cols)*height+88)
 			drawBlochSphere(pen, centre, v)
 			pen.Write(panelHeading, centre.Add(chart.At(0, 78)), names[q])
-			components := strings.NewReplacer("-0.00", "0.00", "-", "−").Replace(fmt.Sprintf("(%.2f, %.2f, %.2f)", v[0], v[1], v[2]))
+			components := minusSigns.Replace(fmt.Sprintf("(%.2f, %.2f, %.2f)", v[0], v[1], v[2]))
 			pen.Write(centredMark, centre.Sub(chart.At(0, 76)), components)
 		}
 	}), nil
@@ -48,8 +51,8 @@ func blochFigure(r *tomo.Result) (chart.Figure, error) {
 func drawBlochSphere(pen chart.Pen, centre vg.Point, v [3]float64) {
 	const radius, azimuth, elevation = 52, 0.5, 0.35
 	at := func(x, y, z float64) vg.Point {
-		towards := x*math.Cos(azimuth) + y*math.Sin(azimuth)
-		return centre.Add(chart.At(y*math.Cos(azimuth)-x*math.Sin(azimuth), z*math.Cos(elevation)-towards*math.Sin(elevation)).Scale(radius))
+		towards, across := x*math.Cos(azimuth)+y*math.Sin(azimuth), y*math.Cos(azimuth)-x*math.Sin(azimuth)
+		return centre.Add(chart.At(across, z*math.Cos(elevation)-towards*math.Sin(elevation)).Scale(radius))
 	}
 	const steps = 72
 	var rim, equator []vg.Point
@@ -72,7 +75,8 @@ func drawBlochSphere(pen chart.Pen, centre vg.Point, v [3]float64) {
 	pen.Write(centredMark, at(0, 0, 1.22), "|0⟩")
 	pen.Write(centredMark, at(0, 0, -1.22), "|1⟩")
 	// The plumb line to the equator's plane tells the depth.
-	pen.Line(draw.LineStyle{Color: chart.Colors[1], Width: 0.6, Dashes: []vg.Length{2, 1.5}}, centre, at(v[0], v[1], 0), at(v[0], v[1], v[2]))
+	pen.Line(draw.LineStyle{Color: chart.Colors[1], Width: 0.6, Dashes: []vg.Length{2, 1.5}},
+		centre, at(v[0], v[1], 0), at(v[0], v[1], v[2]))
 	pen.Line(draw.LineStyle{Color: chart.Colors[1], Width: 1.8}, centre, at(v[0], v[1], v[2]))
 	pen.Dot(chart.Colors[1], at(v[0], v[1], v[2]), 3)
 }

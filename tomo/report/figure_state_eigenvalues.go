@@ -35,7 +35,9 @@ func eigenvaluesFigure(r *tomo.Result) (chart.Figure, error) {
 		p.X.Label.Text = "Largest first"
 	}
 	legend := &chart.Legend{}
-	marks := &plotter.Scatter{GlyphStyle: draw.GlyphStyle{Color: chart.Colors[0], Radius: 2.5, Shape: draw.CircleGlyph{}}}
+	marks := &plotter.Scatter{
+		GlyphStyle: draw.GlyphStyle{Color: chart.Colors[0], Radius: 2.5, Shape: draw.CircleGlyph{}},
+	}
 	var ticks plot.ConstantTicks
 	for i, v := range values {
 		marks.XYs = append(marks.XYs, plotter.XY{X: float64(i + 1), Y: v})
@@ -47,7 +49,10 @@ func eigenvaluesFigure(r *tomo.Result) (chart.Figure, error) {
 	}
 	left, right := 0.5, float64(len(values))+0.5
 	if level > 0 && level >= bottom {
-		line := &plotter.Line{XYs: plotter.XYs{{X: left, Y: level}, {X: right, Y: level}}, LineStyle: draw.LineStyle{Color: chart.Colors[1], Width: 1, Dashes: []vg.Length{4, 2}}}
+		line := &plotter.Line{
+			XYs:       plotter.XYs{{X: left, Y: level}, {X: right, Y: level}},
+			LineStyle: draw.LineStyle{Color: chart.Colors[1], Width: 1, Dashes: []vg.Length{4, 2}},
+		}
 		p.Add(line)
 		legend.Add(fmt.Sprintf("floor / %d = %.3g", n, level), line)
 	}

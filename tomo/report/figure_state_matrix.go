@@ -21,7 +21,8 @@ type matrixPart struct {
 func matrixFigure(r *tomo.Result) (chart.Figure, error) {
 	qubits := r.State.Qubits()
 	if qubits > mostMatrixQubits {
-		return chart.Figure{}, fmt.Errorf("the matrix of %d qubits has too many elements to draw; the limit is %d qubits", qubits, mostMatrixQubits)
+		return chart.Figure{}, fmt.Errorf("the matrix of %d qubits has too many elements to draw; "+
+			"the limit is %d qubits", qubits, mostMatrixQubits)
 	}
 	parts, low, high := matrixParts(r.State)
 	if qubits <= mostBarQubits {

@@ -134,7 +134,9 @@ func TestStateFiguresEncode(t *testing.T) {
 				if !strings.Contains(out.String(), "Arial") {
 					t.Error("the SVG names no font to fall back on")
 				}
-				if svg := out.String(); len(svg) > 300_000 || strings.Contains(svg, `"NaN`) || strings.Contains(svg, ",NaN") || strings.ContainsAny(svg, "⟨⟩量") {
+				svg := out.String()
+				if len(svg) > 300_000 || strings.Contains(svg, `"NaN`) ||
+					strings.Contains(svg, ",NaN") || strings.ContainsAny(svg, "⟨⟩量") {
 					t.Errorf("the SVG of %d bytes is too large, or holds what cannot be drawn", len(svg))
 				}
 			})

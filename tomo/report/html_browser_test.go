@@ -36,8 +36,10 @@ const survey = `({
 	Text: document.body.innerText,
 	Injected: document.querySelectorAll("img, script, [onerror]").length,
 	Excess: document.documentElement.scrollWidth - document.documentElement.clientWidth,
-	Figures: [...document.querySelectorAll("figure svg")].map(e => e.getBoundingClientRect()).map(r => ({Width: r.width, Height: r.height})),
-	Numbers: [...document.querySelectorAll("[data-key]")].filter(e => e.checkVisibility()).map(e => ({Key: e.dataset.key, Value: e.dataset.value, Text: e.innerText})),
+	Figures: [...document.querySelectorAll("figure svg")].map(e => e.getBoundingClientRect())
+		.map(r => ({Width: r.width, Height: r.height})),
+	Numbers: [...document.querySelectorAll("[data-key]")].filter(e => e.checkVisibility())
+		.map(e => ({Key: e.dataset.key, Value: e.dataset.value, Text: e.innerText})),
 })`
 
 func startBrowser(t *testing.T) context.Context {
@@ -60,8 +62,10 @@ func TestReportInABrowser(t *testing.T) {
 	ctx := startBrowser(t)
 	saved := simulatedRun(t, 2, 9, tomo.Options{Bootstrap: 5})
 	saved.Inputs = []measure.Input{{Name: hostile, Format: hostile, SHA256: strings.Repeat("0f", 32)}}
-	saved.Notes, saved.Command, saved.Target, saved.Version = []string{hostile}, []string{"qtomo", "reconstruct", hostile}, hostile, hostile
-	saved.QubitLabels, saved.Stop, saved.Diagnostics.Worst[0].Setting = []string{hostile, "</svg><img>"}, hostile, hostile
+	saved.Notes, saved.Command = []string{hostile}, []string{"qtomo", "reconstruct", hostile}
+	saved.Target, saved.Version = hostile, hostile
+	saved.QubitLabels = []string{hostile, "</svg><img>"}
+	saved.Stop, saved.Diagnostics.Worst[0].Setting = hostile, hostile
 	saved.Warnings = append(saved.Warnings, tomo.Warning{Code: hostile, Message: hostile})
 	saved.Observables = map[string]float64{"XZ": -0.25, `"><img src=x>`: 0.5}
 	path, _ := savedPage(t, saved)
@@ -91,7 +95,8 @@ func TestReportInABrowser(t *testing.T) {
 		if shown.Excess > 0 {
 			t.Errorf("at %d px the page is %d px too wide", width, shown.Excess)
 		}
-		if shown.Injected > 0 || !strings.Contains(shown.Text, "qtomo reconstruct '"+hostile+"'") || !strings.Contains(shown.Text, "File\n"+hostile) {
+		if shown.Injected > 0 || !strings.Contains(shown.Text, "qtomo reconstruct '"+hostile+"'") ||
+			!strings.Contains(shown.Text, "File\n"+hostile) {
 			t.Errorf("names became %d elements, or do not show as text in:\n%s", shown.Injected, shown.Text)
 		}
 		if want := len(Figures()) - 1; len(shown.Figures) != want {

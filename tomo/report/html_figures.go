@@ -24,15 +24,18 @@ var captions = map[Figure]string{
 	Correlations: "The connected correlations of each pair of qubits along X, Y and Z. A product state has none.",
 	Bloch:        "The Bloch vector of each qubit. It is short for a qubit that is noisy, or entangled with others.",
 	Eigenvalues:  "The leading eigenvalues of ρ. White noise adds the same amount, floor/2ᵈ for d qubits, to each.",
-	Fit:          "The data, or an even sample of them, against the predictions of the fit. A good fit scatters about the diagonal.",
-	Convergence:  "The progress of the chosen fit, from its own start.",
-	Ranks:        "Akaike's criterion for each rank that was tried; lower is better. An upper bound is a fit that was cut short once it could no longer win.",
+	Fit: "The data, or an even sample of them, against the predictions of the fit. " +
+		"A good fit scatters about the diagonal.",
+	Convergence: "The progress of the chosen fit, from its own start.",
+	Ranks: "Akaike's criterion for each rank that was tried; lower is better. " +
+		"An upper bound is a fit that was cut short once it could no longer win.",
 }
 
 func caption(figure Figure, r *tomo.Result) string {
 	words := captions[figure]
 	if figure == Fit && len(namedOutliers(r)) > 0 {
-		words += " Rings mark the number that is missed most in each of the worst settings. Noise alone gives the worst of many settings a misfit of a few σ."
+		words += " Rings mark the number that is missed most in each of the worst settings. " +
+			"Noise alone gives the worst of many settings a misfit of a few σ."
 	}
 	return words
 }

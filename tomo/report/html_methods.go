@@ -10,7 +10,8 @@ import (
 	"github.com/qtomo/qtomo/tomo/labfile"
 )
 
-const citation = "Q. Tran-Dinh, “Extended Gauss-Newton and ADMM-Gauss-Newton algorithms for low-rank matrix optimization”"
+const citation = "Q. Tran-Dinh, " +
+	"“Extended Gauss-Newton and ADMM-Gauss-Newton algorithms for low-rank matrix optimization”"
 
 // methods describes the run for a paper. It is "" for a state that no fit produced.
 func methods(s *labfile.Saved) string {
@@ -20,26 +21,31 @@ func methods(s *labfile.Saved) string {
 	r := &s.Result
 	sentences := []string{dataSentence(s), estimatorSentence(r), readoutSentence(r), rankSentence(s)}
 	if r.SetAside != nil {
-		sentences = append(sentences, fmt.Sprintf("Beforehand, an ℓ1 fit of all values set aside %s that it missed by more than five standard deviations.",
+		sentences = append(sentences, fmt.Sprintf(
+			"Beforehand, an ℓ1 fit of all values set aside %s that it missed by more than five standard deviations.",
 			describe.Quantity(float64(len(r.SetAside)), "value")))
 	}
 	if !r.Converged {
 		sentences = append(sentences, "The solver stopped before it met its tolerance.")
 	}
 	if r.Diagnostics.TracedOut > 0 {
-		sentences = append(sentences, fmt.Sprintf("The figures of merit are those of the reduced state of %s (%s), with the rest traced out.",
-			describe.Quantity(float64(r.Qubits), "qubit"), strings.Join(r.QubitLabels, ", ")))
+		sentences = append(sentences,
+			fmt.Sprintf("The figures of merit are those of the reduced state of %s (%s), with the rest traced out.",
+				describe.Quantity(float64(r.Qubits), "qubit"), strings.Join(r.QubitLabels, ", ")))
 	}
 	if r.Fidelity != nil {
 		sentences = append(sentences, "Fidelity is the squared one, ⟨ψ|ρ|ψ⟩ for a pure target.")
 	}
 	if r.DirectFidelity != nil {
-		sentences = append(sentences, "The direct fidelity was estimated from the data without the fit, with an error of one standard deviation.")
+		sentences = append(sentences, "The direct fidelity was estimated from the data without the fit, "+
+			"with an error of one standard deviation.")
 	}
 	if r.Bootstrap > 0 {
-		sentences = append(sentences, fmt.Sprintf("Errors of the fitted figures are standard deviations over %s of a parametric bootstrap, "+
-			"each simulated from the estimate and fitted again; they leave out the bias of the estimator, the choice of rank, and drift or miscalibration.",
-			describe.Quantity(float64(r.Bootstrap), "replica")))
+		sentences = append(sentences,
+			fmt.Sprintf("Errors of the fitted figures are standard deviations over %s of a parametric bootstrap, "+
+				"each simulated from the estimate and fitted again; "+
+				"they leave out the bias of the estimator, the choice of rank, and drift or miscalibration.",
+				describe.Quantity(float64(r.Bootstrap), "replica")))
 	}
 	return strings.Join(slices.DeleteFunc(sentences, func(sentence string) bool { return sentence == "" }), " ")
 }
@@ -58,7 +64,8 @@ func dataSentence(s *labfile.Saved) string {
 		data = describe.Quantity(settings, "setting")
 	}
 	return fmt.Sprintf("The state of %s was reconstructed from %s with %s.",
-		describe.Quantity(float64(s.Qubits+s.Diagnostics.TracedOut), "qubit"), data, strings.TrimSpace("qtomo "+s.Version))
+		describe.Quantity(float64(s.Qubits+s.Diagnostics.TracedOut), "qubit"),
+		data, strings.TrimSpace("qtomo "+s.Version))
 }
 
 var objectives = map[tomo.DataKind]string{
@@ -112,7 +119,8 @@ func rankSentence(s *labfile.Saved) string {
 	}
 	rule := "was chosen by Akaike's information criterion"
 	if s.Diagnostics.Data == tomo.ValuesData {
-		rule = "was raised until the values were reproduced or Akaike's information criterion, with the variance taken from the residual, stopped improving"
+		rule = "was raised until the values were reproduced or Akaike's information criterion, " +
+			"with the variance taken from the residual, stopped improving"
 	}
 	outscored := func(trial tomo.RankTrial) bool { return trial.Score == 0 && trial.Rank < s.Rank }
 	if s.Diagnostics.Data == tomo.CountsData && s.Floor < 1 && slices.ContainsFunc(s.Diagnostics.Search, outscored) {

@@ -62,7 +62,8 @@ func answers(r *tomo.Result) []entry {
 	remark := "of the reconstructed state"
 	fidelities := slices.Concat(
 		estimated("Fitted fidelity", "fidelity", r.Fidelity, r.FidelityStderr, remark),
-		estimated("Direct fidelity", "direct_fidelity", r.DirectFidelity, r.DirectFidelityStderr, "from the data alone"),
+		estimated("Direct fidelity", "direct_fidelity", r.DirectFidelity,
+			r.DirectFidelityStderr, "from the data alone"),
 	)
 	if strings.HasPrefix(describe.FidelityToQuote(r), "the direct") {
 		slices.Reverse(fidelities)
@@ -85,7 +86,10 @@ func stateEntries(r *tomo.Result) []entry {
 		spectrum.Remark = "the largest only"
 	}
 	return slices.Concat(
-		[]entry{counted("Qubits", "qubits", float64(r.Qubits), ""), counted("Rank", "rank", float64(r.Rank), "not counting the floor")},
+		[]entry{
+			counted("Qubits", "qubits", float64(r.Qubits), ""),
+			counted("Rank", "rank", float64(r.Rank), "not counting the floor"),
+		},
 		estimated("Floor", "floor", &r.Floor, r.FloorStderr, "the weight of white noise"),
 		[]entry{spectrum},
 		estimated("Entropy", "entropy", &r.Entropy, r.EntropyStderr, "bits"),
@@ -96,7 +100,8 @@ func stateEntries(r *tomo.Result) []entry {
 
 func observableEntries(r *tomo.Result) (entries []entry) {
 	for _, name := range slices.Sorted(maps.Keys(r.Observables)) {
-		entries = append(entries, entry{Label: name, Readings: []reading{estimate("observables."+name, r.Observables[name], nil)}})
+		entries = append(entries,
+			entry{Label: name, Readings: []reading{estimate("observables."+name, r.Observables[name], nil)}})
 	}
 	return entries
 }
@@ -106,13 +111,16 @@ func fitEntries(r *tomo.Result) (entries []entry) {
 		return nil
 	}
 	if r.PValue != nil {
-		entries = append(entries, stated("p-value", "p_value", *r.PValue, describe.PValue(*r.PValue), "the chance of a fit this poor"))
+		entries = append(entries,
+			stated("p-value", "p_value", *r.PValue, describe.PValue(*r.PValue), "the chance of a fit this poor"))
 	}
 	if r.Residual != nil {
-		entries = append(entries, stated("Residual", "residual", *r.Residual, fmt.Sprintf("%.3g", *r.Residual), "relative to the data"))
+		entries = append(entries,
+			stated("Residual", "residual", *r.Residual, fmt.Sprintf("%.3g", *r.Residual), "relative to the data"))
 	}
 	if r.Gap != nil {
-		entries = append(entries, stated("Gap", "gap", *r.Gap, fmt.Sprintf("%.3g", *r.Gap), "the most that any state could lower the loss"))
+		entries = append(entries,
+			stated("Gap", "gap", *r.Gap, fmt.Sprintf("%.3g", *r.Gap), "the most that any state could lower the loss"))
 	}
 	if r.Bootstrap > 0 {
 		entries = append(entries, counted("Bootstrap", "bootstrap", float64(r.Bootstrap), "replicas"))

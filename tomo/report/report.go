@@ -64,7 +64,8 @@ func completed(r *tomo.Result) (*tomo.Result, error) {
 		return nil, errNoState
 	}
 	whole := *r
-	if qubits := r.State.Qubits(); len(r.Eigenvalues) == 0 || r.Qubits != qubits || len(r.QubitLabels) != qubits || r.Rank != r.State.Rank() {
+	qubits := r.State.Qubits()
+	if len(r.Eigenvalues) == 0 || r.Qubits != qubits || len(r.QubitLabels) != qubits || r.Rank != r.State.Rank() {
 		inspected, err := r.Inspect(tomo.Question{})
 		if err != nil {
 			return nil, err

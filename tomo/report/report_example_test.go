@@ -27,7 +27,8 @@ func Example() {
 	}
 	defer func() { _ = os.RemoveAll(dir) }()
 
-	fmt.Println(report.SaveHTML(filepath.Join(dir, "qubit.html"), &labfile.Saved{Result: *result, Inputs: data.Source().Inputs}))
+	fmt.Println(report.SaveHTML(filepath.Join(dir, "qubit.html"),
+		&labfile.Saved{Result: *result, Inputs: data.Source().Inputs}))
 	fmt.Println(report.SaveFigure(filepath.Join(dir, "rho.pdf"), report.Matrix, result))
 	// Output:
 	// <nil>

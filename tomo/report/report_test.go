@@ -75,7 +75,10 @@ func TestUnavailableFiguresSayWhyAndWriteNothing(t *testing.T) {
 		want   string
 	}{
 		{"a.jpg", Auto, linear, ".svg, .pdf or .png"},
-		{"a.svg", Matrix, &tomo.Result{State: wide}, "has 8; choose one of amplitudes, correlations, bloch, eigenvalues"},
+		{
+			"a.svg", Matrix, &tomo.Result{State: wide},
+			"has 8; choose one of amplitudes, correlations, bloch, eigenvalues",
+		},
 		{"a.svg", Fit, &tomo.Result{State: wide}, "comes from none"},
 		{"a.svg", Correlations, linear, "two qubits"},
 		{"a.svg", Convergence, linear, "iterations"},
@@ -84,7 +87,8 @@ func TestUnavailableFiguresSayWhyAndWriteNothing(t *testing.T) {
 	} {
 		dir := t.TempDir()
 		err := SaveFigure(filepath.Join(dir, c.name), c.figure, c.result)
-		if left, _ := os.ReadDir(dir); !errors.Is(err, ErrUnavailable) || !strings.Contains(err.Error(), c.want) || len(left) > 0 {
+		left, _ := os.ReadDir(dir)
+		if !errors.Is(err, ErrUnavailable) || !strings.Contains(err.Error(), c.want) || len(left) > 0 {
 			t.Errorf("%s as %s: error %v and files %v, want %q and none", c.figure, c.name, err, left, c.want)
 		}
 	}
@@ -98,12 +102,28 @@ func TestThePageIsTrueToTheRun(t *testing.T) {
 		saved      *labfile.Saved
 		has, lacks []string
 	}{
-		"auto":    {auto, []string{"multinomial", "Tran-Dinh", "chosen by Akaike", "4 replicas", "figure-ranks"}, []string{"To reproduce", "traced out"}},
-		"fixed":   {simulatedRun(t, 2, 9, tomo.Options{Rank: 2}), []string{"fixed at 2"}, []string{"Akaike", "replicas"}},
-		"full":    {simulatedRun(t, 2, 9, tomo.Options{Rank: tomo.RankFull}), []string{"not restricted"}, []string{"Akaike"}},
-		"linear":  {simulatedRun(t, 2, 9, tomo.Options{Method: tomo.Linear}), []string{"linear inversion"}, []string{"Tran-Dinh", "likelihood", "figure-convergence"}},
-		"reduced": {&labfile.Saved{Result: *reduced}, []string{"state of 3 qubits was", "reduced state of 2 qubits (2, 0)"}, []string{"has rank", "replicas"}},
-		"bare":    {&labfile.Saved{Result: tomo.Result{State: auto.State}}, []string{"no fit", "figure-matrix"}, []string{"Methods", "figure-fit", "Iterations"}},
+		"auto": {
+			auto, []string{"multinomial", "Tran-Dinh", "chosen by Akaike", "4 replicas", "figure-ranks"},
+			[]string{"To reproduce", "traced out"},
+		},
+		"fixed": {
+			simulatedRun(t, 2, 9, tomo.Options{Rank: 2}), []string{"fixed at 2"}, []string{"Akaike", "replicas"},
+		},
+		"full": {
+			simulatedRun(t, 2, 9, tomo.Options{Rank: tomo.RankFull}), []string{"not restricted"}, []string{"Akaike"},
+		},
+		"linear": {
+			simulatedRun(t, 2, 9, tomo.Options{Method: tomo.Linear}), []string{"linear inversion"},
+			[]string{"Tran-Dinh", "likelihood", "figure-convergence"},
+		},
+		"reduced": {
+			&labfile.Saved{Result: *reduced}, []string{"state of 3 qubits was", "reduced state of 2 qubits (2, 0)"},
+			[]string{"has rank", "replicas"},
+		},
+		"bare": {
+			&labfile.Saved{Result: tomo.Result{State: auto.State}},
+			[]string{"no fit", "figure-matrix"}, []string{"Methods", "figure-fit", "Iterations"},
+		},
 	} {
 		_, content := savedPage(t, c.saved)
 		for _, words := range c.has {
@@ -121,7 +141,8 @@ func TestThePageIsTrueToTheRun(t *testing.T) {
 
 func TestThirteenQubitsStayUnderTwoMegabytes(t *testing.T) {
 	_, content := savedPage(t, simulatedRun(t, 13, 12, tomo.Options{Rank: 1, MaxIterations: 10}))
-	if len(content) >= 2e6 || strings.Contains(content, "figure-matrix") || !strings.Contains(content, "figure-amplitudes") {
+	if len(content) >= 2e6 || strings.Contains(content, "figure-matrix") ||
+		!strings.Contains(content, "figure-amplitudes") {
 		t.Errorf("the page has %d bytes, or the wrong figures", len(content))
 	}
 }

@@ -15,7 +15,9 @@ import (
 func TestAMASolvesItsTwoLeastSquaresProblems(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	data, start := dense.Random(9, 7, rng), lowrank.Factors{U: dense.Random(9, 3, rng), V: dense.Random(7, 3, rng)}
-	problem := lowrank.Problem{Operator: lowrank.Identity{Rows: 9, Columns: 7}, Data: dense.Data(data), Rank: 3, Curvature: 2, Start: start}
+	problem := lowrank.Problem{
+		Operator: lowrank.Identity{Rows: 9, Columns: 7}, Data: dense.Data(data), Rank: 3, Curvature: 2, Start: start,
+	}
 	got, err := AMA(t.Context(), problem, lowrank.Settings{MaxIterations: 1})
 	// With L = 2 the target lies halfway to the data.
 	var target, ut, vt mat.Dense
@@ -33,13 +35,19 @@ func TestAMASolvesItsTwoLeastSquaresProblems(t *testing.T) {
 func TestAMATellsItsObserverAndStopsOnItsError(t *testing.T) {
 	rng, enough := rand.New(rand.NewPCG(1, 1)), errors.New("enough")
 	start := lowrank.Factors{U: dense.Random(9, 3, rng), V: dense.Random(7, 3, rng)}
-	problem := lowrank.Problem{Operator: lowrank.Identity{Rows: 9, Columns: 7}, Data: dense.Data(dense.Random(9, 7, rng)), Rank: 3, Curvature: 2, Start: start}
-	got, err := AMA(t.Context(), problem, lowrank.Settings{MaxIterations: 10, Observe: func(record solver.Iteration, _ lowrank.Factors) error {
-		if record.Index == 2 {
-			return enough
-		}
-		return nil
-	}})
+	problem := lowrank.Problem{
+		Operator: lowrank.Identity{Rows: 9, Columns: 7},
+		Data:     dense.Data(dense.Random(9, 7, rng)), Rank: 3, Curvature: 2, Start: start,
+	}
+	got, err := AMA(t.Context(), problem, lowrank.Settings{
+		MaxIterations: 10,
+		Observe: func(record solver.Iteration, _ lowrank.Factors) error {
+			if record.Index == 2 {
+				return enough
+			}
+			return nil
+		},
+	})
 	if !errors.Is(err, enough) || got.Index != 2 {
 		t.Errorf("ended at iteration %d with %v", got.Index, err)
 	}

@@ -67,7 +67,8 @@ func APGL(ctx context.Context, problem Completion, seed uint64) (*lowrank.Result
 		// Until μ is at rest, a pause says nothing of the final problem.
 		if !done && mu == lastMu {
 			size := max(1, floats.Norm(dense.Data(next.V), 2))
-			done = r.below(solver.SmallStep, move/size, r.Tolerance) || r.below(solver.SmallDecrease, change, 5*r.Tolerance)
+			done = r.below(solver.SmallStep, move/size, r.Tolerance) ||
+				r.below(solver.SmallDecrease, change, 5*r.Tolerance)
 		}
 	}
 	return &r.Result, err

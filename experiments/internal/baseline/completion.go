@@ -55,7 +55,8 @@ func (r *completionRun) accept(ctx context.Context, x lowrank.Factors, residual,
 	r.Step, r.Elapsed = step, time.Since(r.began)
 	r.History = append(r.History, r.Iteration)
 	r.Stop = solver.Stop{Reason: solver.IterationLimit, Iterations: r.Index}
-	return r.below(solver.SmallResidual, residual, r.Tolerance) || r.Index >= r.MaxIterations || ctx.Err() != nil, ctx.Err()
+	fitted := r.below(solver.SmallResidual, residual, r.Tolerance)
+	return fitted || r.Index >= r.MaxIterations || ctx.Err() != nil, ctx.Err()
 }
 
 // below reports whether a rule holds, and if so makes it the reason to stop.

@@ -20,7 +20,9 @@ func wholeDiagonal(t *testing.T) Completion {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return Completion{Entries: operator, Data: []float64{9, 0, 0, 0, 4, 0, 0, 0, 1}, Tolerance: 1e-10, MaxIterations: 200}
+	return Completion{
+		Entries: operator, Data: []float64{9, 0, 0, 0, 4, 0, 0, 0, 1}, Tolerance: 1e-10, MaxIterations: 200,
+	}
 }
 
 func TestLMaFitDescendsToTheTruncatedSVD(t *testing.T) {

@@ -31,7 +31,9 @@ type L1LMaFit struct {
 }
 
 // Solve fits the data from a start, which it does not change.
-func (m L1LMaFit) Solve(ctx context.Context, data []float64, start lowrank.Factors) (lowrank.Factors, solver.Stop, error) {
+func (m L1LMaFit) Solve(
+	ctx context.Context, data []float64, start lowrank.Factors,
+) (lowrank.Factors, solver.Stop, error) {
 	x, loss, scale := start, solver.L1{}, cmp.Or(math.Sqrt(floats.Dot(data, data)), 1)
 	residual, scratch := make([]float64, len(data)), make([]float64, len(data))
 	var split *admm.Split
@@ -46,7 +48,8 @@ func (m L1LMaFit) Solve(ctx context.Context, data []float64, start lowrank.Facto
 		if m.Observe != nil {
 			m.Observe(solver.Iteration{Index: index, Loss: loss.Evaluate(scratch, residual)})
 		}
-		stop, done := iterate.Below(solver.SmallInfeasibility, max(split.Infeasibility, split.Movement)/scale, m.Tolerance)
+		stop, done := iterate.Below(solver.SmallInfeasibility,
+			max(split.Infeasibility, split.Movement)/scale, m.Tolerance)
 		if !done {
 			stop = solver.Stop{Reason: solver.IterationLimit}
 		}
@@ -75,6 +78,5 @@ func (m L1LMaFit) alternate(x lowrank.Factors, excess []float64) (next lowrank.F
 	}
 	m.Operator.Adjoint(lowrank.Factors{V: v}, excess, next)
 	v.Sub(dense.Mul(x.V, dense.TMul(x.U, next.U, threads), threads), v)
-	next.V = v
-	return next, true
+	return lowrank.Factors{U: next.U, V: v}, true
 }

@@ -30,13 +30,18 @@ type LanczosSettings struct {
 // bidiagonalization, with full reorthogonalization and no restarts. The matrix
 // must be compact and not wide. Each step multiplies one vector by it and one by
 // its transpose. Like any method of one vector, it can miss copies of a repeated value.
-func LanczosSVD(ctx context.Context, matrix *mat.Dense, rank int, settings LanczosSettings) (svd lowrank.SVD, steps int, err error) {
+func LanczosSVD(
+	ctx context.Context, matrix *mat.Dense, rank int, settings LanczosSettings,
+) (svd lowrank.SVD, steps int, err error) {
 	rows, columns := matrix.Dims()
 	if rank < 1 || rank > columns || columns > rows {
-		return svd, 0, iterate.BadProblem("rank %d of a %d × %d matrix: need 1 ≤ rank ≤ columns ≤ rows", rank, rows, columns)
+		return svd, 0, iterate.BadProblem("rank %d of a %d × %d matrix: need 1 ≤ rank ≤ columns ≤ rows",
+			rank, rows, columns)
 	}
 	a, rng := vectorList{dense.Data(matrix), columns, settings.Threads}, rand.New(rand.NewPCG(settings.Seed, 4))
-	b := bidiagonalization{left: vectorList{nil, rows, settings.Threads}, right: vectorList{nil, columns, settings.Threads}}
+	b := bidiagonalization{
+		left: vectorList{nil, rows, settings.Threads}, right: vectorList{nil, columns, settings.Threads},
+	}
 	b.right.extend(make([]float64, columns), rng)
 	var earlier []float64
 	for nextTest := rank; ctx.Err() == nil; {
@@ -61,7 +66,8 @@ func LanczosSVD(ctx context.Context, matrix *mat.Dense, rank int, settings Lancz
 		// Two values closer than the tolerance pass for one, until further steps part
 		// them. So the values must also stand from one test to the next.
 		values := b.convergedValues(rank, settings.Tolerance)
-		confirmed := values != nil && earlier != nil && floats.Distance(values, earlier, math.Inf(1)) <= settings.Tolerance*values[0]
+		confirmed := values != nil && earlier != nil &&
+			floats.Distance(values, earlier, math.Inf(1)) <= settings.Tolerance*values[0]
 		if steps == columns || confirmed {
 			svd, err = b.triplets(rank)
 			return svd, steps, err
@@ -124,7 +130,10 @@ func (b *bidiagonalization) triplets(rank int) (lowrank.SVD, error) {
 	if !ok {
 		return lowrank.SVD{}, solver.ErrNotFinite
 	}
-	return lowrank.SVD{U: dense.TMul(b.left.first(order), p, threads), V: dense.TMul(b.right.first(order), q, threads), Values: values[:rank]}, nil
+	return lowrank.SVD{
+		U: dense.TMul(b.left.first(order), p, threads),
+		V: dense.TMul(b.right.first(order), q, threads), Values: values[:rank],
+	}, nil
 }
 
 // vectorList holds vectors of one length end to end. Its products are bound by

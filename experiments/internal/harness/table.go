@@ -39,7 +39,8 @@ func render(tables []Table, markdown bool) string {
 		}
 		text.WriteString("\n")
 	}
-	fmt.Fprintf(&text, "Measured on %s/%s with %d cores, %s kernels, %s.\n", runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), simd.Active(), runtime.Version())
+	fmt.Fprintf(&text, "Measured on %s/%s with %d cores, %s kernels, %s.\n",
+		runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), simd.Active(), runtime.Version())
 	return text.String()
 }
 

@@ -88,7 +88,8 @@ func newAlternatingCommand() *cobra.Command {
 Both fit a square matrix whose rank is a sixteenth of its size to subsampled FFT or
 sparse Gaussian values, from one random start and with the paper's L = ‖A‖².
 With --full the larger sparse operator takes 5 GiB, and the run takes hours.`,
-		Example: "  go run ./experiments alternating --figure alternating.svg\n  go run ./experiments alternating --full --cases fft-over",
+		Example: "  go run ./experiments alternating --figure alternating.svg\n" +
+			"  go run ./experiments alternating --full --cases fft-over",
 	}
 	flags := command.Flags()
 	flags.IntVar(&o.size, "size", 128, "rows and columns of the matrix")
@@ -96,12 +97,15 @@ With --full the larger sparse operator takes 5 GiB, and the run takes hours.`,
 	flags.StringSliceVar(&o.cases, "cases", sensingCaseNames(), "the cases to run")
 	flags.BoolVar(&o.full, "full", false, "run the paper's size, 512")
 	command.MarkFlagsMutuallyExclusive("size", "full")
-	return harness.Experiment[AlternatingRow]{Measure: o.measure, Tables: alternatingTables, Figure: alternatingFigure}.Attach(command)
+	return harness.Experiment[AlternatingRow]{
+		Measure: o.measure, Tables: alternatingTables, Figure: alternatingFigure,
+	}.Attach(command)
 }
 
 func (o *alternatingOptions) check() error {
 	names := sensingCaseNames()
-	if len(o.cases) == 0 || slices.ContainsFunc(o.cases, func(name string) bool { return !slices.Contains(names, name) }) {
+	if len(o.cases) == 0 ||
+		slices.ContainsFunc(o.cases, func(name string) bool { return !slices.Contains(names, name) }) {
 		return harness.Refuse("--cases is %q, but must list some of %s", o.cases, strings.Join(names, ", "))
 	}
 	return cmp.Or(
@@ -117,7 +121,9 @@ func (o *alternatingOptions) measure(ctx context.Context, s harness.Scope) (rows
 		return nil, err
 	}
 	// The step tolerance is tight, so that it ends only a run whose residual cannot vanish.
-	settings := lowrank.Settings{FullStep: true, MaxIterations: o.iterations, ResidualTolerance: 1e-9, StepTolerance: 1e-12, Threads: s.Threads}
+	settings := lowrank.Settings{
+		FullStep: true, MaxIterations: o.iterations, ResidualTolerance: 1e-9, StepTolerance: 1e-12, Threads: s.Threads,
+	}
 	for _, c := range sensingCases {
 		if !slices.Contains(o.cases, c.Name) {
 			continue
@@ -135,8 +141,11 @@ func (o *alternatingOptions) measure(ctx context.Context, s harness.Scope) (rows
 			}
 			row := AlternatingRow{
 				sensingCase: c, Size: o.size, Rank: problem.Rank, Values: len(problem.Data), Method: method.name,
-				Outcome: harness.Outcome{Iterations: result.Index, Seconds: time.Since(began).Seconds(), Residual: result.Residual},
-				Error:   distanceFrom(truth, result.Factors, s.Threads), Stop: result.Stop.String(), history: result.History,
+				Outcome: harness.Outcome{
+					Iterations: result.Index, Seconds: time.Since(began).Seconds(), Residual: result.Residual,
+				},
+				Error: distanceFrom(truth, result.Factors, s.Threads),
+				Stop:  result.Stop.String(), history: result.History,
 			}
 			s.Progress("%s, %s: %.2f s, %s", c.title(), row.Method, row.Seconds, row.Stop)
 			rows = append(rows, row)
@@ -147,13 +156,19 @@ func (o *alternatingOptions) measure(ctx context.Context, s harness.Scope) (rows
 
 // distanceFrom returns ‖U·Vᵀ − matrix‖/‖matrix‖.
 func distanceFrom(matrix *mat.Dense, x lowrank.Factors, threads int) float64 {
-	return floats.Distance(dense.Data(dense.MulT(x.U, x.V, threads)), dense.Data(matrix), 2) / math.Sqrt(dense.Dot(matrix, matrix))
+	product := dense.MulT(x.U, x.V, threads)
+	return floats.Distance(dense.Data(product), dense.Data(matrix), 2) / math.Sqrt(dense.Dot(matrix, matrix))
 }
 
-func (c sensingCase) draw(ctx context.Context, s harness.Scope, size int) (problem lowrank.Problem, truth *mat.Dense, err error) {
+func (c sensingCase) draw(
+	ctx context.Context, s harness.Scope, size int,
+) (problem lowrank.Problem, truth *mat.Dense, err error) {
 	const density = 0.05
 	problem.Rank = size / 16
-	sampling := lowrank.Sampling{Rows: size, Columns: size, Values: int(c.Ratio * float64(2*size*problem.Rank)), Seed: s.Seed, Threads: s.Threads}
+	sampling := lowrank.Sampling{
+		Rows: size, Columns: size, Values: int(c.Ratio * float64(2*size*problem.Rank)),
+		Seed: s.Seed, Threads: s.Threads,
+	}
 	if c.Operator == fftOperator {
 		problem.Operator, err = lowrank.NewFourier(sampling)
 	} else {

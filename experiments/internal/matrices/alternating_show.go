@@ -28,7 +28,8 @@ func alternatingTables(rows []AlternatingRow) []harness.Table {
 			"its claims are those of its text, which does not say how many values its noisy case has.",
 	}
 	for _, row := range rows {
-		t.Add("%s\t%s\t%d\t%.3g\t%.2e\t%.2e\t%s", row.title(), row.Method, row.Iterations, row.Seconds, row.Residual, row.Error, cmp.Or(row.Paper, "none"))
+		t.Add("%s\t%s\t%d\t%.3g\t%.2e\t%.2e\t%s",
+			row.title(), row.Method, row.Iterations, row.Seconds, row.Residual, row.Error, cmp.Or(row.Paper, "none"))
 	}
 	return []harness.Table{t}
 }

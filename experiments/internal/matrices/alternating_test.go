@@ -14,7 +14,8 @@ import (
 
 // The paper has AMA saturate where Gauss-Newton goes on. Here the two keep pace.
 func TestAMAKeepsPaceWithGaussNewton(t *testing.T) {
-	rows := harnesstest.Rows[AlternatingRow](t, Commands(), "alternating", "--size", "64", "--threads", "1", "--cases", "sparse-under,fft-over,noisy-over", "--figure", filepath.Join(t.TempDir(), "alternating.svg"))
+	rows := harnesstest.Rows[AlternatingRow](t, Commands(), "alternating", "--size", "64", "--threads", "1",
+		"--cases", "sparse-under,fft-over,noisy-over", "--figure", filepath.Join(t.TempDir(), "alternating.svg"))
 	if len(rows) != 6 {
 		t.Fatalf("%d rows", len(rows))
 	}
@@ -40,7 +41,10 @@ func TestAMAKeepsPaceWithGaussNewton(t *testing.T) {
 }
 
 func TestAlternatingAndFactorizationRefuseBadFlags(t *testing.T) {
-	for _, line := range []string{"alternating --size 3", "alternating --cases dct", "alternating --max-iterations 0", "alternating --full --size 64", "factorization --sizes 10", "factorization --runs 0"} {
+	for _, line := range []string{
+		"alternating --size 3", "alternating --cases dct", "alternating --max-iterations 0",
+		"alternating --full --size 64", "factorization --sizes 10", "factorization --runs 0",
+	} {
 		if status := harness.Run(t.Context(), Commands(), strings.Fields(line), io.Discard, io.Discard); status != 2 {
 			t.Errorf("%s: exit status %d", line, status)
 		}

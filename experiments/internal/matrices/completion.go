@@ -30,7 +30,8 @@ func newCompletionCommand() *cobra.Command {
 of LMaFit and APGL, on integer matrices with and without noise. With --ratings the
 first three fit a file of MovieLens or Jester, and ours stop at the residual that
 LMaFit reached, as in the paper. The figure shows the largest noisy size, or the file.`,
-		Example: "  go run ./experiments completion --figure completion.svg\n  go run ./experiments completion --ratings u.data --rank 100 --holdout 0.1",
+		Example: "  go run ./experiments completion --figure completion.svg\n" +
+			"  go run ./experiments completion --ratings u.data --rank 100 --holdout 0.1",
 	}
 	flags := command.Flags()
 	flags.BoolVar(&f.full, "full", false, "run all the paper's sizes, up to 10000 × 10000 at rank 500")
@@ -41,7 +42,8 @@ LMaFit reached, as in the paper. The figure shows the largest noisy size, or the
 	flags.Float64Var(&f.holdout, "holdout", 0, "hide the share `F` of the ratings, and report the error on them")
 	flags.IntVar(&f.iterations, "max-iterations", 200, "stop each method after `N` iterations")
 	flags.Float64Var(&f.tolerance, "tolerance", 0, "stop each method at the residual `T` (default: the paper's rules)")
-	flags.Float64Var(&f.curvature, "curvature", 0, "the `L` of our methods; the paper has 1 (default: the observed share)")
+	flags.Float64Var(&f.curvature, "curvature", 0,
+		"the `L` of our methods; the paper has 1 (default: the observed share)")
 	command.MarkFlagsMutuallyExclusive("full", "size", "ratings")
 	command.MarkFlagsMutuallyExclusive("runs", "ratings")
 	return harness.Experiment[CompletionRow]{
@@ -64,7 +66,8 @@ LMaFit reached, as in the paper. The figure shows the largest noisy size, or the
 func (f completionFlags) check() error {
 	switch {
 	case f.ratings != "" && f.rank == 0:
-		return harness.Refuse("--ratings needs a --rank of at least 1; the paper has 100 for MovieLens 100k and 80 for Jester")
+		return harness.Refuse("--ratings needs a --rank of at least 1; " +
+			"the paper has 100 for MovieLens 100k and 80 for Jester")
 	case f.rank != 0 && f.ratings == "" && f.size == "":
 		return harness.Refuse("--rank needs --ratings or --size")
 	case f.holdout != 0 && f.ratings == "":
@@ -76,5 +79,6 @@ func (f completionFlags) check() error {
 	case f.curvature != 0 && !(f.curvature >= 1e-6 && f.curvature <= 1e6):
 		return harness.Refuse("--curvature is %g, but must be 1e-6 to 1e6", f.curvature)
 	}
-	return cmp.Or(harness.CheckRange("runs", 1, 1000, f.runs), harness.CheckRange("max-iterations", 1, 1_000_000, f.iterations))
+	return cmp.Or(harness.CheckRange("runs", 1, 1000, f.runs),
+		harness.CheckRange("max-iterations", 1, 1_000_000, f.iterations))
 }

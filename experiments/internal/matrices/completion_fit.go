@@ -101,10 +101,13 @@ func (c completionShape) checkFits(observed int) error {
 	}
 	const bytesPerEntry, factorCopies = 64, 12
 	need := bytesPerEntry*float64(observed) + 8*factorCopies*float64(c.Rows+c.Columns)*float64(c.Rank+10)
-	return memory.Check(need, fmt.Sprintf("a %d × %d fit of rank %d", c.Rows, c.Columns, c.Rank), "lower --rank, or use a smaller matrix")
+	return memory.Check(need, fmt.Sprintf("a %d × %d fit of rank %d", c.Rows, c.Columns, c.Rank),
+		"lower --rank, or use a smaller matrix")
 }
 
-func newCompletionProblem(ctx context.Context, s harness.Scope, shape completionShape, seen, unseen entrySample) (*completionProblem, error) {
+func newCompletionProblem(
+	ctx context.Context, s harness.Scope, shape completionShape, seen, unseen entrySample,
+) (*completionProblem, error) {
 	began := time.Now()
 	operator, err := lowrank.NewEntries(shape.Rows, shape.Columns, seen.entries, s.Threads)
 	if err != nil {
@@ -117,10 +120,16 @@ func newCompletionProblem(ctx context.Context, s harness.Scope, shape completion
 	return p, err
 }
 
-func (p *completionProblem) solve(ctx context.Context, s harness.Scope, f completionFlags, method completionMethod) (*lowrank.Result, error) {
+func (p *completionProblem) solve(
+	ctx context.Context, s harness.Scope, f completionFlags, method completionMethod,
+) (*lowrank.Result, error) {
 	tolerance := cmp.Or(f.tolerance, paperTolerance)
-	rival := baseline.Completion{Entries: p.operator, Data: p.Data, Tolerance: tolerance, MaxIterations: f.iterations, Threads: s.Threads}
-	settings := lowrank.Settings{ResidualTolerance: tolerance, MaxIterations: f.iterations, Seed: s.Seed, Threads: s.Threads}
+	rival := baseline.Completion{
+		Entries: p.operator, Data: p.Data, Tolerance: tolerance, MaxIterations: f.iterations, Threads: s.Threads,
+	}
+	settings := lowrank.Settings{
+		ResidualTolerance: tolerance, MaxIterations: f.iterations, Seed: s.Seed, Threads: s.Threads,
+	}
 	switch method {
 	case completeLMaFit:
 		return baseline.LMaFit(ctx, rival, p.Start)
@@ -135,7 +144,9 @@ func (p *completionProblem) solve(ctx context.Context, s harness.Scope, f comple
 	return lowrank.Solve(ctx, problem, settings)
 }
 
-func (p *completionProblem) measure(ctx context.Context, s harness.Scope, f completionFlags, method completionMethod) (CompletionRow, error) {
+func (p *completionProblem) measure(
+	ctx context.Context, s harness.Scope, f completionFlags, method completionMethod,
+) (CompletionRow, error) {
 	// The arrays of the last method must not add to the peak of this one.
 	debug.FreeOSMemory()
 	began := time.Now()
@@ -147,9 +158,11 @@ func (p *completionProblem) measure(ctx context.Context, s harness.Scope, f comp
 		return CompletionRow{}, fmt.Errorf("%s: %w", method, err)
 	}
 	row := CompletionRow{
-		File: p.file, completionShape: p.completionShape, Observed: len(p.Data), Method: method, Stop: result.Stop.String(), history: result.History,
+		File: p.file, completionShape: p.completionShape, Observed: len(p.Data),
+		Method: method, Stop: result.Stop.String(), history: result.History,
 		completionOutcome: completionOutcome{
-			Iterations: float64(result.Index), Seconds: time.Since(began).Seconds(), Residual: result.Residual, FoundRank: float64(result.U.RawMatrix().Cols),
+			Iterations: float64(result.Index), Seconds: time.Since(began).Seconds(),
+			Residual: result.Residual, FoundRank: float64(result.U.RawMatrix().Cols),
 		},
 	}
 	p.score(&row, result.Factors)
@@ -178,6 +191,9 @@ func (p *completionProblem) score(row *CompletionRow, x lowrank.Factors) {
 	}
 	row.Unseen = new(math.Sqrt(squares) / cmp.Or(floats.Norm(p.unseen.values, 2), 1))
 	if p.file != "" {
-		row.HoldoutErrors = &HoldoutErrors{len(p.unseen.values), math.Sqrt(squares / hidden), sizes / (spread * hidden), math.Sqrt(meanSquares / hidden)}
+		row.HoldoutErrors = &HoldoutErrors{
+			Hidden: len(p.unseen.values), HoldoutRMSE: math.Sqrt(squares / hidden),
+			HoldoutNMAE: sizes / (spread * hidden), MeanRMSE: math.Sqrt(meanSquares / hidden),
+		}
 	}
 }

@@ -48,7 +48,8 @@ func (f completionFlags) ratingsProblem(ctx context.Context, s harness.Scope) (*
 	}
 	hidden := int(math.Round(f.holdout * float64(total)))
 	if f.holdout > 0 && (hidden == 0 || hidden == total) {
-		return nil, harness.Refuse("--holdout %g hides %d of the %d ratings; choose a share that hides some and leaves some", f.holdout, hidden, total)
+		return nil, harness.Refuse("--holdout %g hides %d of the %d ratings; "+
+			"choose a share that hides some and leaves some", f.holdout, hidden, total)
 	}
 	// The seen ratings overwrite the list that they come from.
 	seen, unseen, rng := entrySample{set.Entries[:0], set.Values[:0]}, entrySample{}, rand.New(rand.NewPCG(s.Seed, 4))

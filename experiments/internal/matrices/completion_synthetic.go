@@ -36,7 +36,9 @@ func (f completionFlags) shapes() (shapes []completionShape, err error) {
 		return []completionShape{{m, n, f.rank, 0}, {m, n, f.rank, completionNoise}}, nil
 	}
 	low := max(1, m/100)
-	return []completionShape{{m, n, low, 0}, {m, n, max(2, m/20), 0}, {m, n, low, completionNoise}, {m, n, max(2, m/40), completionNoise}}, nil
+	return []completionShape{
+		{m, n, low, 0}, {m, n, max(2, m/20), 0}, {m, n, low, completionNoise}, {m, n, max(2, m/40), completionNoise},
+	}, nil
 }
 
 func (c completionShape) observed() int {
@@ -89,7 +91,9 @@ func (f completionFlags) measureSynthetic(ctx context.Context, s harness.Scope) 
 }
 
 // measureShape averages the runs. The history and the stop are those of the first.
-func (f completionFlags) measureShape(ctx context.Context, s harness.Scope, shape completionShape) (means []CompletionRow, err error) {
+func (f completionFlags) measureShape(
+	ctx context.Context, s harness.Scope, shape completionShape,
+) (means []CompletionRow, err error) {
 	rng := rand.New(rand.NewPCG(s.Seed, 5))
 	for run := range f.runs {
 		seen, unseen := shape.draw(rng)
@@ -116,5 +120,7 @@ func (f completionFlags) measureShape(ctx context.Context, s harness.Scope, shap
 }
 
 func (r *CompletionRow) averaged() []*float64 {
-	return []*float64{&r.Iterations, &r.Seconds, &r.Residual, &r.NMAE, &r.FoundRank, &r.DeltaX, &r.DeltaXNearest, r.Unseen}
+	return []*float64{
+		&r.Iterations, &r.Seconds, &r.Residual, &r.NMAE, &r.FoundRank, &r.DeltaX, &r.DeltaXNearest, r.Unseen,
+	}
 }

@@ -23,7 +23,9 @@ func writeRatings(t *testing.T, users, items, count int) string {
 	type party struct{ weight, bias, taste float64 }
 	draw := func(n int, spread float64) (all []party) {
 		for range n {
-			all = append(all, party{math.Exp(spread * min(rng.NormFloat64()-2, 0)), 0.45 * rng.NormFloat64(), 0.6 * rng.NormFloat64()})
+			all = append(all, party{
+				math.Exp(spread * min(rng.NormFloat64()-2, 0)), 0.45 * rng.NormFloat64(), 0.6 * rng.NormFloat64(),
+			})
 		}
 		return all
 	}
@@ -49,7 +51,8 @@ func writeRatings(t *testing.T, users, items, count int) string {
 }
 
 func TestCompletionRecoversUnseenEntries(t *testing.T) {
-	rows := harnesstest.Rows[CompletionRow](t, Commands(), "completion", "--size", "200x300", "--rank", "4", "--runs", "2", "--figure", filepath.Join(t.TempDir(), "f.svg"))
+	rows := harnesstest.Rows[CompletionRow](t, Commands(), "completion", "--size", "200x300",
+		"--rank", "4", "--runs", "2", "--figure", filepath.Join(t.TempDir(), "f.svg"))
 	if len(rows) != 8 {
 		t.Fatalf("%d rows", len(rows))
 	}
@@ -68,7 +71,8 @@ func TestCompletionFitsUnevenRatingsAtRank100(t *testing.T) {
 		t.Skip("fits 100,000 ratings")
 	}
 	const target = 1.1e-2
-	rows := harnesstest.Rows[CompletionRow](t, Commands(), "completion", "--ratings", writeRatings(t, 943, 1682, 100_000), "--rank", "100", "--tolerance", fmt.Sprint(target))
+	rows := harnesstest.Rows[CompletionRow](t, Commands(), "completion",
+		"--ratings", writeRatings(t, 943, 1682, 100_000), "--rank", "100", "--tolerance", fmt.Sprint(target))
 	for _, row := range rows[:2] {
 		t.Log(row.Method, row.Stop)
 		if row.Residual > target {
@@ -79,13 +83,17 @@ func TestCompletionFitsUnevenRatingsAtRank100(t *testing.T) {
 
 func TestCompletionHoldoutShowsOverfitting(t *testing.T) {
 	path := writeRatings(t, 100, 150, 4000)
-	low := harnesstest.Rows[CompletionRow](t, Commands(), "completion", "--ratings", path, "--rank", "1", "--holdout", "0.1")
-	high := harnesstest.Rows[CompletionRow](t, Commands(), "completion", "--ratings", path, "--rank", "10", "--holdout", "0.1")
+	low := harnesstest.Rows[CompletionRow](t, Commands(), "completion",
+		"--ratings", path, "--rank", "1", "--holdout", "0.1")
+	high := harnesstest.Rows[CompletionRow](t, Commands(), "completion",
+		"--ratings", path, "--rank", "10", "--holdout", "0.1")
 	for i, row := range low {
-		if row.Method != completionMethods[i] || row.Hidden != 400 || row.Observed != 3600 || row.Residual > 1.01*low[2].Residual {
+		if row.Method != completionMethods[i] || row.Hidden != 400 ||
+			row.Observed != 3600 || row.Residual > 1.01*low[2].Residual {
 			t.Errorf("%+v", row)
 		}
-		if row.HoldoutRMSE >= row.MeanRMSE || high[i].Residual >= row.Residual || high[i].HoldoutRMSE <= row.HoldoutRMSE {
+		if row.HoldoutRMSE >= row.MeanRMSE || high[i].Residual >= row.Residual ||
+			high[i].HoldoutRMSE <= row.HoldoutRMSE {
 			t.Errorf("%s: rank 1 %+v, rank 10 %+v", row.Method, row.HoldoutErrors, high[i].HoldoutErrors)
 		}
 	}
@@ -94,8 +102,10 @@ func TestCompletionHoldoutShowsOverfitting(t *testing.T) {
 func TestCompletionRefusals(t *testing.T) {
 	path := writeRatings(t, 10, 12, 20)
 	for _, line := range []string{
-		"--rank 3", "--size 5", "--holdout 0.1", "--runs 0", "--ratings FILE", "--ratings FILE --rank 11", "--ratings FILE --rank -1",
-		"--ratings FILE --rank 1 --holdout 1", "--ratings FILE --rank 1 --holdout 0.001", "--ratings absent --rank 1", "--ratings matrices.go --rank 1",
+		"--rank 3", "--size 5", "--holdout 0.1", "--runs 0", "--ratings FILE",
+		"--ratings FILE --rank 11", "--ratings FILE --rank -1",
+		"--ratings FILE --rank 1 --holdout 1", "--ratings FILE --rank 1 --holdout 0.001",
+		"--ratings absent --rank 1", "--ratings matrices.go --rank 1",
 	} {
 		args := strings.Fields("completion " + line)
 		if len(args) > 2 && args[2] == "FILE" {

@@ -40,7 +40,9 @@ type FactorizationRow struct {
 
 var (
 	factorizationPercents = []int{1, 5}
-	factorizationClaims   = map[int]string{1: "comparable to lansvd, slightly better than svds", 5: "clearly outperforms lansvd and svds"}
+	factorizationClaims   = map[int]string{
+		1: "comparable to lansvd, slightly better than svds", 5: "clearly outperforms lansvd and svds",
+	}
 )
 
 type factorizationOptions struct {
@@ -57,26 +59,31 @@ func newFactorizationCommand() *cobra.Command {
 		Long: `Full-step Gauss-Newton, with and without Rayleigh-Ritz, against our implementation of
 a Lanczos truncated SVD. The matrices are square, with the paper's clustered spectrum
 at ranks of 1% and 5% of the size, and 10% noise. The paper averages 10 runs.`,
-		Example: "  go run ./experiments factorization --figure factorization.svg\n  go run ./experiments factorization --full --runs 10",
+		Example: "  go run ./experiments factorization --figure factorization.svg\n" +
+			"  go run ./experiments factorization --full --runs 10",
 	}
 	flags := command.Flags()
 	flags.IntSliceVar(&o.sizes, "sizes", []int{1000, 2000, 3000}, "the numbers of rows to run")
 	flags.IntVar(&o.runs, "runs", 1, "average over `N` random matrices")
 	flags.BoolVar(&o.full, "full", false, "run 1,000 to 10,000 rows")
 	command.MarkFlagsMutuallyExclusive("sizes", "full")
-	return harness.Experiment[FactorizationRow]{Measure: o.measure, Tables: factorizationTables, Figure: factorizationFigure}.Attach(command)
+	return harness.Experiment[FactorizationRow]{
+		Measure: o.measure, Tables: factorizationTables, Figure: factorizationFigure,
+	}.Attach(command)
 }
 
 func (o *factorizationOptions) measure(ctx context.Context, s harness.Scope) (rows []FactorizationRow, err error) {
 	if o.full {
 		o.sizes = []int{1000, 2000, 3000, 4000, 5000, 6000, 7000, 8000, 9000, 10000}
 	}
-	if err := cmp.Or(harness.CheckRange("sizes", 100, 100_000, o.sizes...), harness.CheckRange("runs", 1, 1000, o.runs)); err != nil {
+	err = cmp.Or(harness.CheckRange("sizes", 100, 100_000, o.sizes...), harness.CheckRange("runs", 1, 1000, o.runs))
+	if err != nil {
 		return nil, err
 	}
 	// The matrix, its approximation, and as much again for garbage.
-	largest := slices.Max(o.sizes)
-	if err := memory.Check(32*float64(largest)*float64(largest), fmt.Sprintf("a matrix of %d rows", largest), "lower --sizes"); err != nil {
+	largest := float64(slices.Max(o.sizes))
+	err = memory.Check(32*largest*largest, fmt.Sprintf("a matrix of %.0f rows", largest), "lower --sizes")
+	if err != nil {
 		return nil, err
 	}
 	for _, size := range slices.Compact(slices.Sorted(slices.Values(o.sizes))) {
@@ -87,7 +94,8 @@ func (o *factorizationOptions) measure(ctx context.Context, s harness.Scope) (ro
 					return rows, err
 				}
 			}
-			s.Progress("%d rows, rank %d: %.2f s by Gauss-Newton, %.2f s by Lanczos", size, c.ritz.Rank, c.ritz.Seconds, c.lanczos.Seconds)
+			s.Progress("%d rows, rank %d: %.2f s by Gauss-Newton, %.2f s by Lanczos",
+				size, c.ritz.Rank, c.ritz.Seconds, c.lanczos.Seconds)
 			rows = append(rows, c.ritz, c.plain, c.lanczos)
 		}
 	}
@@ -134,13 +142,15 @@ func (c *svdContest) run(ctx context.Context, s harness.Scope, index uint64) err
 	add(&c.ritz, result.Index, products+rank, withRitz, factorsOfSVD(ritz))
 
 	began = time.Now()
-	lanczos, steps, err := baseline.LanczosSVD(ctx, matrix, rank, baseline.LanczosSettings{Tolerance: 1e-4, Seed: s.Seed, Threads: s.Threads})
+	lanczos, steps, err := baseline.LanczosSVD(ctx, matrix, rank,
+		baseline.LanczosSettings{Tolerance: 1e-4, Seed: s.Seed, Threads: s.Threads})
 	if err != nil {
 		return err
 	}
 	elapsed := time.Since(began)
 	add(&c.lanczos, steps, 2*steps, elapsed, factorsOfSVD(lanczos))
-	*c.ritz.Disagreement = max(*c.ritz.Disagreement, floats.Distance(ritz.Values, lanczos.Values, math.Inf(1))/lanczos.Values[0])
+	*c.ritz.Disagreement = max(*c.ritz.Disagreement,
+		floats.Distance(ritz.Values, lanczos.Values, math.Inf(1))/lanczos.Values[0])
 	return nil
 }
 
@@ -148,7 +158,8 @@ func (c *svdContest) run(ctx context.Context, s harness.Scope, index uint64) err
 func factorizeAsInPaper(ctx context.Context, matrix *mat.Dense, rank, threads int) (*lowrank.Result, error) {
 	rows, columns := matrix.Dims()
 	result, err := lowrank.Factorize(ctx, lowrank.Problem{
-		Operator: lowrank.Identity{Rows: rows, Columns: columns, Threads: threads}, Data: dense.Data(matrix), Rank: rank,
+		Operator: lowrank.Identity{Rows: rows, Columns: columns, Threads: threads},
+		Data:     dense.Data(matrix), Rank: rank,
 		Start: lowrank.Factors{U: dense.Identity(rows, rank, 0), V: dense.Identity(columns, rank, columns-rank)},
 	}, lowrank.Settings{StepTolerance: 1e-6, ResidualTolerance: 1e-4, Threads: threads})
 	if err == nil && result.Stop.Reason == solver.IterationLimit {

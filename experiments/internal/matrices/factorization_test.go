@@ -35,7 +35,8 @@ func TestFactorizationMatchesTheFullSVD(t *testing.T) {
 }
 
 func TestGaussNewtonMatchesLanczosInFewIterationsButMoreProducts(t *testing.T) {
-	rows := harnesstest.Rows[FactorizationRow](t, Commands(), "factorization", "--sizes", "200,400", "--runs", "2", "--figure", filepath.Join(t.TempDir(), "factorization.svg"))
+	rows := harnesstest.Rows[FactorizationRow](t, Commands(), "factorization", "--sizes", "200,400",
+		"--runs", "2", "--figure", filepath.Join(t.TempDir(), "factorization.svg"))
 	for methods := range slices.Chunk(rows, 3) {
 		ritz, plain, lanczos := methods[0], methods[1], methods[2]
 		if *ritz.Disagreement > 1e-6 || plain.Iterations > 20 || plain.Products < lanczos.Products ||

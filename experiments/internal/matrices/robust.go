@@ -39,17 +39,20 @@ func newRobustCommand() *cobra.Command {
 implementation of L1-LMaFit, with least squares beside them. They run on a generated
 video, without and with sensor noise, or on your frames. The figure shows the middle
 frame of the last video, with each method's background and foreground.`,
-		Example: "  go run ./experiments robust --figure robust.png\n  go run ./experiments robust --frames escalator --out separated",
+		Example: "  go run ./experiments robust --figure robust.png\n" +
+			"  go run ./experiments robust --frames escalator --out separated",
 	}
 	flags := command.Flags()
-	flags.StringVar(&o.frames, "frames", "", "read the PNG, JPEG, GIF and BMP frames in `DIR`, in the natural order of their names")
+	flags.StringVar(&o.frames, "frames", "",
+		"read the PNG, JPEG, GIF and BMP frames in `DIR`, in the natural order of their names")
 	flags.StringVar(&o.out, "out", "", "write every background and foreground into `DIR`")
 	flags.IntVar(&o.shape.Height, "height", 72, "height of the generated video")
 	flags.IntVar(&o.shape.Width, "width", 96, "width of the generated video")
 	flags.IntVar(&o.shape.Frames, "length", 100, "frames of the generated video")
 	flags.IntVar(&o.rank, "rank", 1, "rank of the background")
 	flags.IntVar(&o.iterations, "max-iterations", 100, "stop each method after `N` iterations")
-	flags.BoolVar(&o.paperStart, "paper-start", false, "start the ℓ1 methods from columns of the identity, not from the truncated SVD")
+	flags.BoolVar(&o.paperStart, "paper-start", false,
+		"start the ℓ1 methods from columns of the identity, not from the truncated SVD")
 	flags.BoolVar(&o.full, "full", false, "generate noisy videos of the paper's eight sizes")
 	for _, size := range []string{"height", "width", "length"} {
 		command.MarkFlagsMutuallyExclusive("frames", "full", size)
@@ -118,7 +121,8 @@ func (o robustOptions) scenes(s harness.Scope) (scenes []robustScene, err error)
 		folder, err := video.Scan(o.frames)
 		if count := len(folder.Ignored); count > 0 {
 			const named = 5
-			s.Progress("%s: ignored %d that are not frames, such as %s", o.frames, count, strings.Join(folder.Ignored[:min(count, named)], ", "))
+			s.Progress("%s: ignored %d that are not frames, such as %s",
+				o.frames, count, strings.Join(folder.Ignored[:min(count, named)], ", "))
 		}
 		if err != nil {
 			return nil, harness.Refuse("%w", err)
@@ -126,7 +130,8 @@ func (o robustOptions) scenes(s harness.Scope) (scenes []robustScene, err error)
 		return []robustScene{{name: "frames", shape: folder.Shape, inputs: folder.Paths, load: folder.Read}}, nil
 	case o.full:
 		for _, p := range paperVideos {
-			scenes = append(scenes, generated(fmt.Sprintf("noisy-%dx%dx%d", p.Height, p.Width, p.Frames), p.Shape, sensorNoise))
+			scenes = append(scenes,
+				generated(fmt.Sprintf("noisy-%dx%dx%d", p.Height, p.Width, p.Frames), p.Shape, sensorNoise))
 		}
 		return scenes, nil
 	}
@@ -156,7 +161,9 @@ func (o robustOptions) check(scene robustScene) error {
 		return err
 	}
 	need := 8 * copies * (pixels*frames + (pixels+frames)*float64(o.rank+spare))
-	if err := memory.Check(need, fmt.Sprintf("a video of %d frames of %d × %d", shape.Frames, shape.Height, shape.Width), remedy); err != nil {
+	err := memory.Check(need,
+		fmt.Sprintf("a video of %d frames of %d × %d", shape.Frames, shape.Height, shape.Width), remedy)
+	if err != nil {
 		return err
 	}
 	return o.protectInputs(scene)

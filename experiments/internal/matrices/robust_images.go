@@ -47,8 +47,10 @@ func (o robustOptions) protectInputs(scene robustScene) error {
 	}
 	for _, path := range append(o.allImagePaths(scene), o.figure) {
 		output, err := os.Stat(path)
-		if err == nil && slices.ContainsFunc(bySize[output.Size()], func(input os.FileInfo) bool { return os.SameFile(input, output) }) {
-			return harness.Refuse("%s is one of the frames, and would be overwritten; send --out and --figure elsewhere", path)
+		if err == nil && slices.ContainsFunc(bySize[output.Size()],
+			func(input os.FileInfo) bool { return os.SameFile(input, output) }) {
+			return harness.Refuse("%s is one of the frames, and would be overwritten; "+
+				"send --out and --figure elsewhere", path)
 		}
 	}
 	return nil
@@ -80,7 +82,8 @@ func (o robustOptions) writeImages(ctx context.Context, row RobustRow, v video.V
 		background, foreground := v.Separate(fit, frame)
 		paths := o.imagePaths(row.Video, row.Method, frame)
 		for k, picture := range []image.Image{background, foreground} {
-			if err := atomicfile.Write(paths[k], func(w io.Writer) error { return encoder.Encode(w, picture) }); err != nil {
+			err := atomicfile.Write(paths[k], func(w io.Writer) error { return encoder.Encode(w, picture) })
+			if err != nil {
 				return fmt.Errorf("cannot write %s: %w", paths[k], err)
 			}
 		}

@@ -28,7 +28,10 @@ type paperVideo struct {
 }
 
 func quoteVideo(name string, height, width, frames int, admmSeconds, admm, lmafitSeconds, lmafit float64) paperVideo {
-	return paperVideo{video.Shape{Height: height, Width: width, Frames: frames}, robustQuote{name, admmSeconds, admm}, robustQuote{name, lmafitSeconds, lmafit}}
+	return paperVideo{
+		video.Shape{Height: height, Width: width, Frames: frames},
+		robustQuote{name, admmSeconds, admm}, robustQuote{name, lmafitSeconds, lmafit},
+	}
 }
 
 var paperVideos = []paperVideo{
@@ -55,24 +58,33 @@ func paperRobust(row RobustRow) *robustQuote {
 
 func robustTables(rows []RobustRow) []harness.Table {
 	measured := harness.Table{
-		Title:  "Background extraction, measured here",
-		Header: []string{"video", "resolution", "frames", "method", "iterations", "seconds", "objective", "background error"},
-		Note:   "The objective is ‖UVᵀ − B‖₁/‖B‖₁. The background error is relative, and known only for a\ngenerated video. l1-lmafit is our implementation of Shen, Wen and Zhang (2014).",
+		Title: "Background extraction, measured here",
+		Header: []string{
+			"video", "resolution", "frames", "method", "iterations", "seconds", "objective", "background error",
+		},
+		Note: "The objective is ‖UVᵀ − B‖₁/‖B‖₁. The background error is relative, and known only for a\n" +
+			"generated video. l1-lmafit is our implementation of Shen, Wen and Zhang (2014).",
 	}
 	for _, row := range rows {
 		distance := "unknown"
 		if row.BackgroundError != nil {
 			distance = fmt.Sprintf("%.2e", *row.BackgroundError)
 		}
-		measured.Add("%s\t%d × %d\t%d\t%s\t%d\t%.3g\t%.7e\t%s", row.Video, row.Height, row.Width, row.Frames, row.Method, row.Iterations, row.Seconds, row.Objective, distance)
+		measured.Add("%s\t%d × %d\t%d\t%s\t%d\t%.3g\t%.7e\t%s", row.Video, row.Height, row.Width,
+			row.Frames, row.Method, row.Iterations, row.Seconds, row.Objective, distance)
 	}
 	quoted := harness.Table{
-		Title:  "The paper's videos: its figures, not measured here",
-		Header: []string{"video", "resolution", "frames", "admm-gn: seconds", "admm-gn: objective", "l1-lmafit: seconds", "l1-lmafit: objective"},
-		Note:   "Quoted from Tran-Dinh, who ran MATLAB. The videos are not ours to ship; --frames DIR runs a copy.\nObjectives compare only on the same video.",
+		Title: "The paper's videos: its figures, not measured here",
+		Header: []string{
+			"video", "resolution", "frames", "admm-gn: seconds",
+			"admm-gn: objective", "l1-lmafit: seconds", "l1-lmafit: objective",
+		},
+		Note: "Quoted from Tran-Dinh, who ran MATLAB. The videos are not ours to ship; --frames DIR runs a copy.\n" +
+			"Objectives compare only on the same video.",
 	}
 	for _, p := range paperVideos {
-		quoted.Add("%s\t%d × %d\t%d\t%.2f\t%.7e\t%.2f\t%.7e", p.admm.Video, p.Height, p.Width, p.Frames, p.admm.Seconds, p.admm.Objective, p.lmafit.Seconds, p.lmafit.Objective)
+		quoted.Add("%s\t%d × %d\t%d\t%.2f\t%.7e\t%.2f\t%.7e", p.admm.Video, p.Height, p.Width,
+			p.Frames, p.admm.Seconds, p.admm.Objective, p.lmafit.Seconds, p.lmafit.Objective)
 	}
 	return []harness.Table{measured, quoted}
 }
@@ -89,10 +101,12 @@ func robustFigure(rows []RobustRow) chart.Figure {
 	top := stepY * float64(len(rows))
 	figure := chart.Sketch(margin+3*stepX, top+margin, func(pen chart.Pen) {
 		for j, title := range []string{fmt.Sprintf("frame %d", last.Frames/2+1), "background", "foreground"} {
-			pen.Write(chart.Lettering{Size: 10, Anchor: 0.5}, chart.At(margin+float64(j)*stepX+width/2, top+margin/2), title)
+			pen.Write(chart.Lettering{Size: 10, Anchor: 0.5},
+				chart.At(margin+float64(j)*stepX+width/2, top+margin/2), title)
 		}
 		for i, row := range rows {
-			pen.Write(chart.Lettering{Size: 10, Anchor: 0.5, Angle: math.Pi / 2}, chart.At(margin/2, top-float64(i)*stepY-(stepY-gap)/2), string(row.Method))
+			pen.Write(chart.Lettering{Size: 10, Anchor: 0.5, Angle: math.Pi / 2},
+				chart.At(margin/2, top-float64(i)*stepY-(stepY-gap)/2), string(row.Method))
 		}
 	})
 	label := figure.Draw
@@ -101,7 +115,8 @@ func robustFigure(rows []RobustRow) chart.Figure {
 		for i, row := range rows {
 			for j, picture := range []*image.Gray{row.frame, row.background, row.foreground} {
 				corner := canvas.Min.Add(chart.At(margin+float64(j)*stepX, top-float64(i)*stepY-height))
-				canvas.DrawImage(vg.Rectangle{Min: corner, Max: corner.Add(chart.At(width, height))}, enlargeFrame(picture))
+				canvas.DrawImage(vg.Rectangle{Min: corner, Max: corner.Add(chart.At(width, height))},
+					enlargeFrame(picture))
 			}
 		}
 	}

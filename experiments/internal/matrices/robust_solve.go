@@ -46,7 +46,9 @@ type RobustRow struct {
 }
 
 // solve times the start too.
-func (row *RobustRow) solve(ctx context.Context, s harness.Scope, o robustOptions, v video.Video) (lowrank.Factors, error) {
+func (row *RobustRow) solve(
+	ctx context.Context, s harness.Scope, o robustOptions, v video.Video,
+) (lowrank.Factors, error) {
 	// The last method's buffers must neither add to the peak nor be collected on this one's clock.
 	runtime.GC()
 	began := time.Now()
@@ -54,7 +56,8 @@ func (row *RobustRow) solve(ctx context.Context, s harness.Scope, o robustOption
 	if err != nil {
 		return fit, err
 	}
-	row.Seconds, row.Iterations, row.Stop, row.Paper = time.Since(began).Seconds(), stop.Iterations, stop.String(), paperRobust(*row)
+	row.Seconds, row.Iterations = time.Since(began).Seconds(), stop.Iterations
+	row.Stop, row.Paper = stop.String(), paperRobust(*row)
 	row.score(v, fit)
 	middle := v.Frames / 2
 	row.frame = v.Image(func(pixel int) float64 { return v.At(pixel, middle) })
@@ -62,24 +65,34 @@ func (row *RobustRow) solve(ctx context.Context, s harness.Scope, o robustOption
 	return fit, nil
 }
 
-func (o robustOptions) fit(ctx context.Context, s harness.Scope, method robustMethod, v video.Video) (_ lowrank.Factors, _ solver.Stop, err error) {
+func (o robustOptions) fit(
+	ctx context.Context, s harness.Scope, method robustMethod, v video.Video,
+) (_ lowrank.Factors, _ solver.Stop, err error) {
 	// The paper runs to the iteration limit, so only rounding ends an ℓ1 fit sooner.
 	const tolerance = 1e-12
 	observe := s.Heartbeat(string(method))
 	operator := lowrank.Identity{Rows: v.Pixels(), Columns: v.Frames, Threads: s.Threads}
 	problem := lowrank.Problem{Operator: operator, Data: v.Data, Rank: o.rank, Curvature: 1}
-	settings := lowrank.Settings{MaxIterations: o.iterations, Seed: s.Seed, Threads: s.Threads, Observe: harness.Observer[lowrank.Factors](observe)}
+	settings := lowrank.Settings{
+		MaxIterations: o.iterations, Seed: s.Seed, Threads: s.Threads,
+		Observe: harness.Observer[lowrank.Factors](observe),
+	}
 	if method != robustSquares {
 		problem.Loss = solver.L1{}
-		settings.Method, settings.FullStep, settings.ResidualTolerance, settings.StepTolerance = lowrank.ADMM, true, tolerance, tolerance
+		settings.Method, settings.FullStep = lowrank.ADMM, true
+		settings.ResidualTolerance, settings.StepTolerance = tolerance, tolerance
 		if o.paperStart {
-			problem.Start = lowrank.Factors{U: dense.Identity(operator.Rows, o.rank, 0), V: dense.Identity(operator.Columns, o.rank, 0)}
+			problem.Start = lowrank.Factors{
+				U: dense.Identity(operator.Rows, o.rank, 0), V: dense.Identity(operator.Columns, o.rank, 0),
+			}
 		} else if problem.Start, err = lowrank.Start(ctx, problem, settings); err != nil {
 			return lowrank.Factors{}, solver.Stop{}, err
 		}
 	}
 	if method == robustLMaFit {
-		return baseline.L1LMaFit{Operator: operator, MaxIterations: o.iterations, Tolerance: tolerance, Observe: observe}.Solve(ctx, v.Data, problem.Start)
+		return baseline.L1LMaFit{
+			Operator: operator, MaxIterations: o.iterations, Tolerance: tolerance, Observe: observe,
+		}.Solve(ctx, v.Data, problem.Start)
 	}
 	result, err := lowrank.Solve(ctx, problem, settings)
 	if err != nil {

@@ -12,7 +12,8 @@ import (
 )
 
 func TestRobustRecoversWhereLeastSquaresDoesNot(t *testing.T) {
-	rows := harnesstest.Rows[RobustRow](t, Commands(), "robust", "--height", "24", "--width", "32", "--length", "40", "--figure", filepath.Join(t.TempDir(), "robust.pdf"))
+	rows := harnesstest.Rows[RobustRow](t, Commands(), "robust", "--height", "24", "--width", "32",
+		"--length", "40", "--figure", filepath.Join(t.TempDir(), "robust.pdf"))
 	if len(rows) != 6 {
 		t.Fatalf("%d rows", len(rows))
 	}
@@ -28,7 +29,8 @@ func TestRobustReadsFramesAndSparesThem(t *testing.T) {
 	out := t.TempDir()
 	harnesstest.Rows[RobustRow](t, Commands(), "robust", "--height", "6", "--width", "8", "--length", "2", "--out", out)
 	frames := filepath.Join(out, "clean", "admm-gn")
-	if row := harnesstest.Rows[RobustRow](t, Commands(), "robust", "--frames", frames, "--out", out)[0]; row.Frames != 4 || row.Width != 8 || row.BackgroundError != nil {
+	row := harnesstest.Rows[RobustRow](t, Commands(), "robust", "--frames", frames, "--out", out)[0]
+	if row.Frames != 4 || row.Width != 8 || row.BackgroundError != nil {
 		t.Errorf("%+v", row)
 	}
 	first := filepath.Join(frames, "background-0001.png")
@@ -48,7 +50,8 @@ func TestRobustReadsFramesAndSparesThem(t *testing.T) {
 		{[]string{"--height", "100000", "--width", "100000", "--length", "100000"}, "lower --height"},
 	} {
 		var output bytes.Buffer
-		if status := harness.Run(t.Context(), Commands(), append([]string{"robust"}, c.args...), &output, &output); status != 2 || !strings.Contains(output.String(), c.want) {
+		status := harness.Run(t.Context(), Commands(), append([]string{"robust"}, c.args...), &output, &output)
+		if status != 2 || !strings.Contains(output.String(), c.want) {
 			t.Errorf("%v: exit status %d: %s", c.args, status, &output)
 		}
 	}

@@ -157,7 +157,8 @@ func (row *AccuracyRow) repeat(ctx context.Context, s harness.Scope, options tom
 	share := 1 / float64(runs)
 	for run := range uint64(runs) {
 		options.Seed, options.Threads = s.Seed<<32+run, s.Threads
-		record, err := simulateBases(ctx, state, pauli.BasisCount(row.Qubits), measure.Experiment{Shots: int64(row.Shots), Seed: options.Seed, Threads: s.Threads})
+		record, err := simulateBases(ctx, state, pauli.BasisCount(row.Qubits),
+			measure.Experiment{Shots: int64(row.Shots), Seed: options.Seed, Threads: s.Threads})
 		if err != nil {
 			return err
 		}
@@ -183,7 +184,9 @@ func (row *AccuracyRow) repeat(ctx context.Context, s harness.Scope, options tom
 }
 
 // simulateBases measures a state in distinct random settings.
-func simulateBases(ctx context.Context, state *density.State, settings int, e measure.Experiment) (*measure.Counts, error) {
+func simulateBases(
+	ctx context.Context, state *density.State, settings int, e measure.Experiment,
+) (*measure.Counts, error) {
 	bases, err := pauli.RandomBases(state.Qubits(), settings, e.Seed)
 	if err != nil {
 		return nil, err
@@ -200,9 +203,12 @@ func accuracyTables(rows []AccuracyRow) []harness.Table {
 		errors.Header = append(errors.Header, e.name)
 	}
 	bars := harness.Table{
-		Title:  "The default estimator and its error bars",
-		Header: []string{"noise", "qubits", "shots", "mean rank", "warned", "direct: covered", "direct: stated/real", "fit: covered", "fit: stated/real"},
-		Note:   "Covered is the share of 95% intervals that hold the true fidelity.",
+		Title: "The default estimator and its error bars",
+		Header: []string{
+			"noise", "qubits", "shots", "mean rank", "warned", "direct: covered",
+			"direct: stated/real", "fit: covered", "fit: stated/real",
+		},
+		Note: "Covered is the share of 95% intervals that hold the true fidelity.",
 	}
 	for cells := range slices.Chunk(rows, len(estimators)) {
 		row, line := cells[0], ""
@@ -210,7 +216,8 @@ func accuracyTables(rows []AccuracyRow) []harness.Table {
 			line += fmt.Sprintf("\t%.3f (%+.4f)", cell.TraceDistance, cell.FidelityBias)
 		}
 		errors.Add("%s\t%d\t%d\t%.3f%s", row.Noise, row.Qubits, row.Shots, row.TrueFidelity, line)
-		bars.Add("%s\t%d\t%d\t%.1f\t%.0f%%\t%.0f%%\t%.2f\t%.0f%%\t%.2f", row.Noise, row.Qubits, row.Shots, row.Rank, 100*row.Warned,
+		bars.Add("%s\t%d\t%d\t%.1f\t%.0f%%\t%.0f%%\t%.2f\t%.0f%%\t%.2f",
+			row.Noise, row.Qubits, row.Shots, row.Rank, 100*row.Warned,
 			100*row.Direct.Covered, row.Direct.Stated, 100*row.Bootstrap.Covered, row.Bootstrap.Stated)
 	}
 	return []harness.Table{errors, bars}

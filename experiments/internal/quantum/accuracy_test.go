@@ -7,7 +7,8 @@ import (
 )
 
 func TestAutoBeatsFullRankAndLinearUnderWhiteNoise(t *testing.T) {
-	rows := harnesstest.Rows[AccuracyRow](t, Commands(), "accuracy", "--qubits", "3", "--shots", "500", "--runs", "10", "--bootstrap", "5")
+	rows := harnesstest.Rows[AccuracyRow](t, Commands(), "accuracy",
+		"--qubits", "3", "--shots", "500", "--runs", "10", "--bootstrap", "5")
 	auto, full, linear := rows[0], rows[1], rows[3]
 	if auto.TraceDistance >= min(full.TraceDistance, linear.TraceDistance) || auto.Direct.Covered < 0.7 {
 		t.Errorf("%+v", rows[:4])

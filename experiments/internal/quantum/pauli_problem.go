@@ -23,7 +23,8 @@ type pauliProblem struct {
 
 func newPauliProblem(ctx context.Context, s harness.Scope, qubits int, depolarize float64) (p pauliProblem, err error) {
 	const observableBytes = 200
-	if err := memory.Check(observableBytes*float64(pauli.DefaultCount(qubits)), fmt.Sprintf("%d qubits", qubits), "lower --qubits"); err != nil {
+	need := observableBytes * float64(pauli.DefaultCount(qubits))
+	if err := memory.Check(need, fmt.Sprintf("%d qubits", qubits), "lower --qubits"); err != nil {
 		return p, err
 	}
 	if p.state, err = noisyState(qubits, depolarize, s.Seed); err != nil {

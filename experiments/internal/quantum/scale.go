@@ -47,7 +47,9 @@ rank. The times include every check of the result.`,
 	command.Flags().IntVar(&settings, "settings", 64, "the number of bases")
 	return harness.Experiment[ScaleRow]{
 		Measure: func(ctx context.Context, s harness.Scope) ([]ScaleRow, error) {
-			if err := cmp.Or(harness.CheckRange("qubits", 6, pauli.MaxQubits, sizes...), harness.CheckRange("settings", 1, 729, settings)); err != nil {
+			err := cmp.Or(harness.CheckRange("qubits", 6, pauli.MaxQubits, sizes...),
+				harness.CheckRange("settings", 1, 729, settings))
+			if err != nil {
 				return nil, err
 			}
 			return measureScale(ctx, s, sizes, settings)
@@ -62,18 +64,25 @@ func measureScale(ctx context.Context, s harness.Scope, sizes []int, settings in
 		if err != nil {
 			return rows, err
 		}
-		record, err := simulateBases(ctx, state, settings, measure.Experiment{Shots: 1 << qubits, Seed: s.Seed, Threads: s.Threads})
+		record, err := simulateBases(ctx, state, settings,
+			measure.Experiment{Shots: 1 << qubits, Seed: s.Seed, Threads: s.Threads})
 		if err != nil {
 			return rows, err
 		}
 		for _, rank := range scaleRanks {
 			debug.FreeOSMemory()
 			peak := 0.0
-			result, err := tomo.Reconstruct(ctx, record, tomo.Options{Rank: rank, Target: state, Threads: s.Threads, Progress: func(tomo.Progress) { peak = max(peak, heldBytes()) }})
+			result, err := tomo.Reconstruct(ctx, record, tomo.Options{
+				Rank: rank, Target: state, Threads: s.Threads,
+				Progress: func(tomo.Progress) { peak = max(peak, heldBytes()) },
+			})
 			if err != nil {
 				return rows, err
 			}
-			rows = append(rows, ScaleRow{qubits, rank, result.Rank, result.Iterations, result.Seconds, max(peak, heldBytes()) / 1e6, *result.Fidelity})
+			rows = append(rows, ScaleRow{
+				Qubits: qubits, Rank: rank, FoundRank: result.Rank, Iterations: result.Iterations,
+				Seconds: result.Seconds, Megabytes: max(peak, heldBytes()) / 1e6, Fidelity: *result.Fidelity,
+			})
 			s.Progress("%d qubits, rank %s: %.2f s", qubits, rank, result.Seconds)
 		}
 	}
@@ -88,9 +97,13 @@ func heldBytes() float64 {
 }
 
 func scaleTables(rows []ScaleRow) []harness.Table {
-	t := harness.Table{Title: "Counts of a random pure state", Header: []string{"qubits", "--rank", "rank found", "iterations", "seconds", "MB", "fidelity"}}
+	t := harness.Table{
+		Title:  "Counts of a random pure state",
+		Header: []string{"qubits", "--rank", "rank found", "iterations", "seconds", "MB", "fidelity"},
+	}
 	for _, row := range rows {
-		t.Add("%d\t%s\t%d\t%d\t%.3g\t%.0f\t%.4f", row.Qubits, row.Rank, row.FoundRank, row.Iterations, row.Seconds, row.Megabytes, row.Fidelity)
+		t.Add("%d\t%s\t%d\t%d\t%.3g\t%.0f\t%.4f",
+			row.Qubits, row.Rank, row.FoundRank, row.Iterations, row.Seconds, row.Megabytes, row.Fidelity)
 	}
 	return []harness.Table{t}
 }

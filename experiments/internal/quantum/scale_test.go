@@ -8,7 +8,8 @@ import (
 )
 
 func TestScaleFindsRankOne(t *testing.T) {
-	for _, row := range harnesstest.Rows[ScaleRow](t, Commands(), "scale", "--qubits", "10,12", "--figure", filepath.Join(t.TempDir(), "scale.pdf")) {
+	for _, row := range harnesstest.Rows[ScaleRow](t, Commands(), "scale",
+		"--qubits", "10,12", "--figure", filepath.Join(t.TempDir(), "scale.pdf")) {
 		if row.FoundRank != 1 || row.Fidelity < 0.975 || row.Iterations > 25 {
 			t.Errorf("%+v", row)
 		}

@@ -46,13 +46,16 @@ turns, and each ratio is the median over the rounds, so it holds on a busy machi
 			return measureSpeed(ctx, s, qubits, rounds)
 		},
 		Tables: func(rows []SpeedRow) []harness.Table {
-			return []harness.Table{speedTable(fmt.Sprintf("%d qubits, %d observables; one core unless stated", qubits, pauli.DefaultCount(qubits)), rows)}
+			return []harness.Table{speedTable(qubits, rows)}
 		},
 	}.Attach(command)
 }
 
-func speedTable(title string, rows []SpeedRow) harness.Table {
-	t := harness.Table{Title: title, Header: []string{"measure", "value", "milliseconds"}}
+func speedTable(qubits int, rows []SpeedRow) harness.Table {
+	t := harness.Table{
+		Title:  fmt.Sprintf("%d qubits, %d observables; one core unless stated", qubits, pauli.DefaultCount(qubits)),
+		Header: []string{"measure", "value", "milliseconds"},
+	}
 	for _, row := range rows {
 		milliseconds := ""
 		if row.Seconds > 0 {
@@ -146,7 +149,8 @@ func (t *speedTrial) enterTier(tier simd.Tier, problem pauliProblem, loop *entry
 	name := tier.String() + " "
 	forward := t.enterPass(func() { one.Forward(values, u) })
 	t.speedup(name+"forward: speed over the plain loop's", forward, loop)
-	t.cost(name+"adjoint: time over forward's", t.enterPass(func() { one.Adjoint(product, problem.record.Values, u) }), forward)
+	t.cost(name+"adjoint: time over forward's",
+		t.enterPass(func() { one.Adjoint(product, problem.record.Values, u) }), forward)
 	t.cost(name+"cross term: time over forward's", t.enterPass(func() { one.Cross(values, u, u) }), forward)
 	if tier != simd.Portable {
 		peak, peakOperations := t.enterPeak(tier)
@@ -154,7 +158,10 @@ func (t *speedTrial) enterTier(tier simd.Tier, problem pauliProblem, loop *entry
 		// multiply-add for each observable of its slice. The butterflies only add.
 		operations := float64(dim) / 2 * (4*float64(dim) + float64(count)/float64(tier.Radix()))
 		t.rows = append(t.rows, func() SpeedRow {
-			return SpeedRow{Measure: name + "forward: share of the core's peak of multiply-adds", Value: operations / peakOperations * peak.over(forward)}
+			return SpeedRow{
+				Measure: name + "forward: share of the core's peak of multiply-adds",
+				Value:   operations / peakOperations * peak.over(forward),
+			}
 		})
 	}
 	if tier != usual {
@@ -166,7 +173,10 @@ func (t *speedTrial) enterTier(tier simd.Tier, problem pauliProblem, loop *entry
 	}
 	t.speedup(name+"forward: two threads over one", t.enterPass(func() { two.Forward(values, u) }), forward)
 	t.rows = append(t.rows, func() SpeedRow {
-		return SpeedRow{Measure: name + "forward: allocations in a warm pass", Value: testing.AllocsPerRun(1, func() { one.Forward(values, u) })}
+		return SpeedRow{
+			Measure: name + "forward: allocations in a warm pass",
+			Value:   testing.AllocsPerRun(1, func() { one.Forward(values, u) }),
+		}
 	})
 	return nil
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/qtomo/qtomo/experiments/internal/harness"
 )
 
-// race times jobs in turns, so that a noisy neighbour slows them all alike.
+// race times jobs in turns, so that other load on the machine slows them all alike.
 type race struct{ entries []*entry }
 
 // entry is one job, and its best time in each turn.

@@ -53,7 +53,8 @@ func newTomographyCommand() *cobra.Command {
 on exact Pauli values of a pure state and of one with 1% white noise. qtomo's own
 gn runs beside them, and alone beyond 13 qubits. The figure shows the largest size
 that every method ran.`,
-		Example: "  go run ./experiments tomography --qubits 10 --figure convergence.svg\n  go run ./experiments tomography --full --markdown",
+		Example: "  go run ./experiments tomography --qubits 10 --figure convergence.svg\n" +
+			"  go run ./experiments tomography --full --markdown",
 	}
 	command.Flags().IntSliceVar(&sizes, "qubits", []int{10, 11, 12}, "the sizes to run")
 	command.Flags().BoolVar(&full, "full", false, "run 10 to 16 qubits")
@@ -83,7 +84,9 @@ func measureTomography(ctx context.Context, s harness.Scope, sizes []int) (rows 
 				if qubits > largestPaperSize && method != tomo.GN {
 					continue
 				}
-				row := TomographyRow{Qubits: qubits, Observables: len(problem.record.Values), Depolarize: depolarize, Method: method}
+				row := TomographyRow{
+					Qubits: qubits, Observables: len(problem.record.Values), Depolarize: depolarize, Method: method,
+				}
 				if err := row.solve(ctx, s, problem); err != nil {
 					return rows, err
 				}
@@ -114,7 +117,9 @@ func (row *TomographyRow) solve(ctx context.Context, s harness.Scope, problem pa
 	if err != nil {
 		return err
 	}
-	row.Outcome = harness.Outcome{Iterations: stop.Iterations, Seconds: time.Since(began).Seconds(), Residual: stop.Value}
+	row.Outcome = harness.Outcome{
+		Iterations: stop.Iterations, Seconds: time.Since(began).Seconds(), Residual: stop.Value,
+	}
 	if stop.Reason != solver.SmallResidual {
 		row.Residual = row.history[len(row.history)-1].Residual
 	}
@@ -123,13 +128,16 @@ func (row *TomographyRow) solve(ctx context.Context, s harness.Scope, problem pa
 	return err
 }
 
-func gaussNewton(ctx context.Context, operator solver.Operator, data []float64, method tomo.Method, observe func(solver.Iteration)) (*density.State, solver.Stop, error) {
+func gaussNewton(
+	ctx context.Context, operator solver.Operator, data []float64, method tomo.Method, observe func(solver.Iteration),
+) (*density.State, solver.Stop, error) {
 	count, dim := operator.Dims()
 	settings := symgn.Settings{Observe: harness.Observer[symgn.Point](observe)}
 	if method == tomo.SLsGN {
 		settings.Method = symgn.SLsGN
 	}
-	result, err := symgn.Solve(ctx, symgn.Problem{Operator: operator, Data: data, Rank: 1, Curvature: float64(count) / float64(dim)}, settings)
+	result, err := symgn.Solve(ctx,
+		symgn.Problem{Operator: operator, Data: data, Rank: 1, Curvature: float64(count) / float64(dim)}, settings)
 	if err != nil {
 		return nil, solver.Stop{}, err
 	}
@@ -140,13 +148,18 @@ func gaussNewton(ctx context.Context, operator solver.Operator, data []float64, 
 	return state, result.Stop, err
 }
 
-func frankWolfe(ctx context.Context, operator solver.Operator, data []float64, method tomo.Method, observe func(solver.Iteration)) (*density.State, solver.Stop, error) {
+func frankWolfe(
+	ctx context.Context, operator solver.Operator, data []float64, method tomo.Method, observe func(solver.Iteration),
+) (*density.State, solver.Stop, error) {
 	// No observable is the identity, so all vanish in I/n.
 	problem := frankwolfe.Problem{Operator: operator, Data: data, Center: make([]float64, len(data))}
-	result, err := frankwolfe.Solve(ctx, problem, frankwolfe.Settings{Linesearch: method == tomo.FWLinesearch, Observe: func(record solver.Iteration) error {
-		observe(record)
-		return nil
-	}})
+	result, err := frankwolfe.Solve(ctx, problem, frankwolfe.Settings{
+		Linesearch: method == tomo.FWLinesearch,
+		Observe: func(record solver.Iteration) error {
+			observe(record)
+			return nil
+		},
+	})
 	if err != nil {
 		return nil, solver.Stop{}, err
 	}

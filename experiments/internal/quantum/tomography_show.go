@@ -2,6 +2,7 @@ package quantum
 
 import (
 	"fmt"
+	"slices"
 
 	"gonum.org/v1/plot"
 
@@ -34,10 +35,7 @@ func paperTomography(row TomographyRow) *harness.Outcome {
 	if !ok || row.Qubits < 10 || row.Qubits > largestPaperSize {
 		return nil
 	}
-	if row.Depolarize > 0 {
-		return (*harness.Outcome)(&figures[1][row.Qubits-10])
-	}
-	return (*harness.Outcome)(&figures[0][row.Qubits-10])
+	return (*harness.Outcome)(&figures[slices.Index(tomographyNoise, row.Depolarize)][row.Qubits-10])
 }
 
 func noiseName(depolarize float64) string {
@@ -50,8 +48,11 @@ func noiseName(depolarize float64) string {
 func tomographyTables(rows []TomographyRow) (tables []harness.Table) {
 	for _, depolarize := range tomographyNoise {
 		t := harness.Table{
-			Title:  "Pauli tomography, " + noiseName(depolarize),
-			Header: []string{"qubits", "observables", "method", "iterations", "seconds", "passes", "residual", "1 − fidelity", "paper: iterations", "paper: seconds", "paper: residual"},
+			Title: "Pauli tomography, " + noiseName(depolarize),
+			Header: []string{
+				"qubits", "observables", "method", "iterations", "seconds", "passes", "residual",
+				"1 − fidelity", "paper: iterations", "paper: seconds", "paper: residual",
+			},
 		}
 		for _, row := range rows {
 			if row.Depolarize != depolarize {
@@ -62,11 +63,14 @@ func tomographyTables(rows []TomographyRow) (tables []harness.Table) {
 				paper = fmt.Sprintf("%d\t%.0f\t%.2e", p.Iterations, p.Seconds, p.Residual)
 			}
 			t.Add("%d\t%d\t%s\t%d\t%.3g\t%d\t%.2e\t%.1e\t%s",
-				row.Qubits, row.Observables, row.Method, row.Iterations, row.Seconds, row.Passes, row.Residual, 1-row.Fidelity, paper)
+				row.Qubits, row.Observables, row.Method, row.Iterations,
+				row.Seconds, row.Passes, row.Residual, 1-row.Fidelity, paper)
 		}
 		tables = append(tables, t)
 	}
-	tables[len(tables)-1].Note = "A pass is one column through the operator or its adjoint. The paper's figures are quoted\nfrom Tran-Dinh, who ran MATLAB on a 2.67 GHz Xeon; compare iterations, not seconds."
+	tables[len(tables)-1].Note = "A pass is one column through the operator or its adjoint. " +
+		"The paper's figures are quoted\n" +
+		"from Tran-Dinh, who ran MATLAB on a 2.67 GHz Xeon; compare iterations, not seconds."
 	return tables
 }
 
@@ -80,7 +84,9 @@ func tomographyFigure(rows []TomographyRow) chart.Figure {
 	var panels [][]*plot.Plot
 	for _, depolarize := range tomographyNoise {
 		title := fmt.Sprintf("%d qubits, %s", qubits, noiseName(depolarize))
-		byIteration := chart.Lines{Title: title, XLabel: "iteration", YLabel: "relative residual", LogX: true, LogY: true}
+		byIteration := chart.Lines{
+			Title: title, XLabel: "iteration", YLabel: "relative residual", LogX: true, LogY: true,
+		}
 		byTime := chart.Lines{Title: title, XLabel: "seconds", YLabel: "relative residual", LogX: true, LogY: true}
 		for _, row := range rows {
 			if row.Qubits != qubits || row.Depolarize != depolarize {

@@ -20,10 +20,13 @@ func TestTomographyHasThePapersOrder(t *testing.T) {
 	}
 	for _, cells := range [][]TomographyRow{rows[:4], rows[4:]} {
 		sls, fw, linesearch, gn := cells[0], cells[1], cells[2], cells[3]
-		if gn.Iterations >= sls.Iterations || 4*sls.Iterations >= linesearch.Iterations || linesearch.Iterations >= fw.Iterations {
-			t.Errorf("iterations: gn %d, sls-gn %d, fw-ls %d, fw %d", gn.Iterations, sls.Iterations, linesearch.Iterations, fw.Iterations)
+		if gn.Iterations >= sls.Iterations || 4*sls.Iterations >= linesearch.Iterations ||
+			linesearch.Iterations >= fw.Iterations {
+			t.Errorf("iterations: gn %d, sls-gn %d, fw-ls %d, fw %d",
+				gn.Iterations, sls.Iterations, linesearch.Iterations, fw.Iterations)
 		}
-		if min(sls.Fidelity, gn.Fidelity) < 1-1e-5 || min(fw.Fidelity, linesearch.Fidelity) < 0.97 || max(fw.Residual, linesearch.Residual) > 1.415e-3 {
+		if min(sls.Fidelity, gn.Fidelity) < 1-1e-5 || min(fw.Fidelity, linesearch.Fidelity) < 0.97 ||
+			max(fw.Residual, linesearch.Residual) > 1.415e-3 {
 			t.Errorf("the methods disagree: %+v", cells)
 		}
 	}
@@ -44,8 +47,10 @@ func TestFinishedRowsSurviveAnInterrupt(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	var stdout strings.Builder
-	status := harness.Run(ctx, Commands(), []string{"tomography", "--qubits", "6", "--markdown"}, &stdout, interrupter(cancel))
-	if status != 1 || !strings.Contains(stdout.String(), "| 6 | 533 | sls-gn |") || strings.Contains(stdout.String(), "| fw") {
+	status := harness.Run(ctx, Commands(),
+		[]string{"tomography", "--qubits", "6", "--markdown"}, &stdout, interrupter(cancel))
+	if status != 1 || !strings.Contains(stdout.String(), "| 6 | 533 | sls-gn |") ||
+		strings.Contains(stdout.String(), "| fw") {
 		t.Errorf("exit status %d with:\n%s", status, &stdout)
 	}
 }

@@ -81,15 +81,18 @@ func (b *builder) begin(line int, cells []string) (isData bool, err error) {
 }
 
 func unrecognized(row table.Row) error {
-	return table.Errorf(row.Line, "%s is neither ratings nor a known header; %s", table.Quote(strings.Join(row.Cells, " ")), formats)
+	return table.Errorf(row.Line, "%s is neither ratings nor a known header; %s",
+		table.Quote(strings.Join(row.Cells, " ")), formats)
 }
 
 func (b *builder) addRating(cells []string) error {
 	if len(cells) <= slices.Max(b.columns[:]) {
-		return fmt.Errorf("the row ends after cell %d, but needs a user, an item and a rating; complete it with the first row's delimiter, or start it with # if it is a remark", len(cells))
+		return fmt.Errorf("the row ends after cell %d, but needs a user, an item and a rating; "+
+			"complete it with the first row's delimiter, or start it with # if it is a remark", len(cells))
 	}
 	if len(cells) > b.width {
-		return fmt.Errorf("the row has %d cells, but the first has %d; put quotes around a cell that holds the delimiter", len(cells), b.width)
+		return fmt.Errorf("the row has %d cells, but the first has %d; "+
+			"put quotes around a cell that holds the delimiter", len(cells), b.width)
 	}
 	user, item := cells[b.columns[0]], cells[b.columns[1]]
 	if user == "" || item == "" {
@@ -108,7 +111,8 @@ func (b *builder) addRating(cells []string) error {
 
 func (b *builder) addUser(cells []string) error {
 	if len(cells) != b.width {
-		return fmt.Errorf("the row has %d cells, but the first has %d; give every item a cell, with 99 if it is unrated", len(cells), b.width)
+		return fmt.Errorf("the row has %d cells, but the first has %d; "+
+			"give every item a cell, with 99 if it is unrated", len(cells), b.width)
 	}
 	before := len(b.set.Values)
 	for item, cell := range cells[1:] {
@@ -124,7 +128,9 @@ func (b *builder) addUser(cells []string) error {
 	}
 	rated := len(b.set.Values) - before
 	if count, ok := parseNumber(cells[0]); !ok || count != float64(rated) {
-		return fmt.Errorf("read as a row of Jester, the first cell should count the %d ratings other than 99, but is %s; correct it, or for another format add a header such as userId,movieId,rating", rated, table.Quote(cells[0]))
+		return fmt.Errorf("read as a row of Jester, the first cell should count the %d ratings other than 99, "+
+			"but is %s; correct it, or for another format add a header such as userId,movieId,rating",
+			rated, table.Quote(cells[0]))
 	}
 	b.set.Users, b.set.Items = b.set.Users+1, b.width-1
 	return nil
@@ -148,7 +154,8 @@ func (b *builder) store(user, item int32, value float64) error {
 			return err
 		}
 	}
-	b.set.Entries, b.set.Values = append(b.set.Entries, lowrank.Entry{Row: user, Column: item}), append(b.set.Values, value)
+	b.set.Entries = append(b.set.Entries, lowrank.Entry{Row: user, Column: item})
+	b.set.Values = append(b.set.Values, value)
 	return nil
 }
 

@@ -22,7 +22,8 @@ const (
 )
 
 const (
-	formats = "give rows of user, item, rating and perhaps a time, or a header such as userId,movieId,rating, or Jester's rows of a count and ratings"
+	formats = "give rows of user, item, rating and perhaps a time, or a header such as userId,movieId,rating, " +
+		"or Jester's rows of a count and ratings"
 	unrated = 99
 	// maxRating keeps sums of squares finite, and catches a time in the place of a rating.
 	maxRating = 1e6
@@ -35,12 +36,14 @@ var columnNames = [3][]string{
 	{"rating", "ratings", "score", "stars", "value"},
 }
 
+func isNoLetter(r rune) bool { return !unicode.IsLetter(r) }
+
 // namedColumns finds the user, the item and the rating in a header.
 func namedColumns(cells []string) (columns [3]int, ok bool) {
 	keys := make([]string, len(cells))
 	for i, cell := range cells {
 		cell, _, _ = strings.Cut(cell, "(")
-		keys[i] = strings.Join(strings.FieldsFunc(strings.ToLower(cell), func(r rune) bool { return !unicode.IsLetter(r) }), "")
+		keys[i] = strings.Join(strings.FieldsFunc(strings.ToLower(cell), isNoLetter), "")
 	}
 	for role, names := range columnNames {
 		best := slices.IndexFunc(names, func(name string) bool { return slices.Contains(keys, name) })

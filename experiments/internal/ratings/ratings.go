@@ -80,7 +80,8 @@ func (s *Set) dropRepeats() {
 		entries[at], values[at] = e, values[k]
 	}
 	if kept < len(entries) {
-		s.Notes = append(s.Notes, fmt.Sprintf("ratings that repeat a user and an item: %d, with another value: %d; kept the last in the file", len(entries)-kept, changed))
+		s.Notes = append(s.Notes, fmt.Sprintf("ratings that repeat a user and an item: %d, with another value: %d; "+
+			"kept the last in the file", len(entries)-kept, changed))
 	}
 	s.Entries, s.Values = entries[:kept], values[:kept]
 }

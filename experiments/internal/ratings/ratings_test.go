@@ -85,7 +85,8 @@ func TestFaultsNameFileAndLine(t *testing.T) {
 		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
 			t.Fatal(err)
 		}
-		if _, err := Read(path); err == nil || !strings.HasPrefix(err.Error(), path+want) || !strings.Contains(err.Error(), "; ") {
+		_, err := Read(path)
+		if err == nil || !strings.HasPrefix(err.Error(), path+want) || !strings.Contains(err.Error(), "; ") {
 			t.Errorf("%q: %v", text, err)
 		}
 	}

@@ -18,7 +18,10 @@ func Generate(shape Shape, noise float64, seed uint64) Video {
 	for frame := range shape.Frames {
 		light.Set(frame, 0, 1+0.2*math.Sin(3*math.Pi*float64(frame)/float64(shape.Frames)))
 	}
-	v := Video{Shape: shape, Data: make([]float64, shape.Pixels()*shape.Frames), Background: lowrank.Factors{U: wall, V: light}}
+	v := Video{
+		Shape: shape, Data: make([]float64, shape.Pixels()*shape.Frames),
+		Background: lowrank.Factors{U: wall, V: light},
+	}
 	discs := newDiscs(shape.Frames, rng)
 	for pixel := range shape.Pixels() {
 		x, y := float64(pixel%shape.Width)/float64(shape.Width), float64(pixel/shape.Width)/float64(shape.Height)

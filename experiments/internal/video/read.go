@@ -47,7 +47,8 @@ func Scan(directory string) (Folder, error) {
 	}
 	f.Frames = len(f.Paths)
 	if f.Frames < 2 {
-		return f, fmt.Errorf("%s: a video needs at least 2 PNG, JPEG, GIF or BMP files, but this has %d; extract the frames into it, as with ffmpeg -i VIDEO %%04d.png", directory, f.Frames)
+		return f, fmt.Errorf("%s: a video needs at least 2 PNG, JPEG, GIF or BMP files, but this has %d; "+
+			"extract the frames into it, as with ffmpeg -i VIDEO %%04d.png", directory, f.Frames)
 	}
 	return f, nil
 }
@@ -55,7 +56,8 @@ func Scan(directory string) (Folder, error) {
 // isFrame passes over hidden files, as macOS leaves a ._NAME.png beside each image.
 // It accepts a broken link, so that a lost frame is reported.
 func isFrame(path string) bool {
-	if strings.HasPrefix(filepath.Base(path), ".") || !slices.Contains([]string{".png", ".jpg", ".jpeg", ".gif", ".bmp"}, strings.ToLower(filepath.Ext(path))) {
+	if strings.HasPrefix(filepath.Base(path), ".") ||
+		!slices.Contains([]string{".png", ".jpg", ".jpeg", ".gif", ".bmp"}, strings.ToLower(filepath.Ext(path))) {
 		return false
 	}
 	info, err := os.Stat(path)
@@ -96,7 +98,8 @@ func (f Folder) checkSize(height, width int) error {
 	if height == f.Height && width == f.Width {
 		return nil
 	}
-	return fmt.Errorf("%d high and %d wide, but %s is %d high and %d wide; give all frames one size", height, width, filepath.Base(f.Paths[0]), f.Height, f.Width)
+	return fmt.Errorf("%d high and %d wide, but %s is %d high and %d wide; give all frames one size",
+		height, width, filepath.Base(f.Paths[0]), f.Height, f.Width)
 }
 
 // Read decodes the frames, and turns colour into luma.

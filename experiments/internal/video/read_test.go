@@ -81,7 +81,8 @@ func TestRefusalsNameTheFileAndTheCause(t *testing.T) {
 		"b.png: damaged":                  good[:len(good)-20],
 		"b.png: an animation of 2 images": encoded(t, "animation", 6, 9),
 	} {
-		if _, _, err := readFiles(t, map[string][]byte{"a.png": good, "b.png": second}); err == nil || !strings.Contains(err.Error(), want) {
+		_, _, err := readFiles(t, map[string][]byte{"a.png": good, "b.png": second})
+		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}

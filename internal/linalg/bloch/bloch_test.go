@@ -36,7 +36,8 @@ func TestTensorMatchesKroneckerProducts(t *testing.T) {
 	basis := must(pauli.ParseBasis("YZX"))
 	rotated := truth.Apply([]truth.Gate{basis.Unitary(0), basis.Unitary(1), basis.Unitary(2)}, u)
 	for outcome := range 8 {
-		got, want := floats.Dot(Projector(nil, basis, uint32(outcome)), tensor), real(truth.Mul(rotated, cmat.Adjoint(rotated)).At(outcome, outcome))
+		got := floats.Dot(Projector(nil, basis, uint32(outcome)), tensor)
+		want := real(truth.Mul(rotated, cmat.Adjoint(rotated)).At(outcome, outcome))
 		if math.Abs(got-want) > 1e-12 {
 			t.Errorf("outcome %d: got %g, want %g", outcome, got, want)
 		}
@@ -56,7 +57,8 @@ func TestTreeMatchesTheBasisOperator(t *testing.T) {
 			}
 		}
 		for range 2 {
-			if err := tree.Gradient(t.Context(), got, u, v, weigh); err != nil || operator.Gradient(t.Context(), want, u, v, weigh) != nil {
+			err := tree.Gradient(t.Context(), got, u, v, weigh)
+			if err != nil || operator.Gradient(t.Context(), want, u, v, weigh) != nil {
 				t.Fatal(err)
 			}
 			if distance := truth.Distance(got, want); distance > 1e-10 {

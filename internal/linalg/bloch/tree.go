@@ -35,7 +35,10 @@ type leaf struct{ setting, path int }
 // NewTree prepares the tree of bases of one width. It returns nil unless all are
 // of letters. Its memory is allocated by the first pass.
 func NewTree(bases []pauli.Basis, threads int) *Tree {
-	t := &Tree{qubits: bases[0].Qubits(), threads: threads, walkers: make([]*walker, threads), slots: make([][]float64, parallel.Slots(threads))}
+	t := &Tree{
+		qubits: bases[0].Qubits(), threads: threads, walkers: make([]*walker, threads),
+		slots: make([][]float64, parallel.Slots(threads)),
+	}
 	for setting, basis := range bases {
 		letters, ok := basis.Letters()
 		if !ok {
@@ -76,7 +79,8 @@ func (t *Tree) walker(worker int) *walker {
 	if t.walkers[worker] == nil {
 		w := &walker{values: [][]float64{t.tensor}, weights: [][]float64{nil}}
 		for level := 1; level <= t.qubits; level++ {
-			w.values, w.weights = append(w.values, make([]float64, len(t.tensor)>>level)), append(w.weights, make([]float64, len(t.tensor)>>level))
+			w.values = append(w.values, make([]float64, len(t.tensor)>>level))
+			w.weights = append(w.weights, make([]float64, len(t.tensor)>>level))
 		}
 		t.walkers[worker] = w
 	}

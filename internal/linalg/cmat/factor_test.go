@@ -93,7 +93,8 @@ func TestSingularValuesKeepSmallOnes(t *testing.T) {
 	spectrum := []float64{2, 2, 0.3, 1e-10, 0, 0}
 	for _, shape := range [][2]int{{1, 1}, {1, 5}, {5, 1}, {6, 6}, {6, 19}, {19, 6}} {
 		want := spectrum[:min(shape[0], shape[1])]
-		a := product(product(isometry(shape[0], len(want), rng), diagonal(want)), isometry(shape[1], len(want), rng).H())
+		a := product(product(isometry(shape[0], len(want), rng), diagonal(want)),
+			isometry(shape[1], len(want), rng).H())
 		got, err := SingularValues(a)
 		if err != nil {
 			t.Fatal(err)

@@ -50,7 +50,8 @@ func TestLanczosStopsAtItsTolerance(t *testing.T) {
 	if ritz.Residual > limit {
 		t.Errorf("stopped at a residual of %g", ritz.Residual)
 	}
-	if earlier := search(t, Lanczos{MaxSteps: ritz.Steps - 1}, spread()); earlier.Steps != ritz.Steps-1 || earlier.Residual <= limit {
+	earlier := search(t, Lanczos{MaxSteps: ritz.Steps - 1}, spread())
+	if earlier.Steps != ritz.Steps-1 || earlier.Residual <= limit {
 		t.Errorf("took %d steps, but %d reach a residual of %g", ritz.Steps, earlier.Steps, earlier.Residual)
 	}
 }
@@ -62,7 +63,8 @@ func TestLanczosReturnsCountPairsAtAnyTolerance(t *testing.T) {
 }
 
 func TestLanczosInASpaceThatCloses(t *testing.T) {
-	checkValues(t, search(t, Lanczos{Count: 5}, slices.Repeat([]float64{2, -1, 0.5}, 8)).Values, []float64{2, 0.5, -1}, 1e-13)
+	checkValues(t, search(t, Lanczos{Count: 5}, slices.Repeat([]float64{2, -1, 0.5}, 8)).Values,
+		[]float64{2, 0.5, -1}, 1e-13)
 	checkValues(t, search(t, Lanczos{Count: 3}, make([]float64, 6)).Values, []float64{0}, 0)
 	checkValues(t, search(t, Lanczos{Count: 3}, []float64{-1, -4}).Values, []float64{-1, -4}, 1e-13)
 }
@@ -77,10 +79,12 @@ func TestLanczosErrors(t *testing.T) {
 	if !errors.Is(err, context.Canceled) {
 		t.Errorf("after cancelling: %v", err)
 	}
-	if _, err := (Lanczos{}).Largest(t.Context(), func(dst, _ []complex128) { dst[1] = complex(math.NaN(), 0) }, start); err == nil {
+	giveNaN := func(dst, _ []complex128) { dst[1] = complex(math.NaN(), 0) }
+	if _, err := (Lanczos{}).Largest(t.Context(), giveNaN, start); err == nil {
 		t.Error("accepted NaN from the operator")
 	}
-	if _, err := (Lanczos{}).Largest(t.Context(), func(dst, src []complex128) { copy(dst, src) }, make([]complex128, 3)); err == nil {
+	identity := func(dst, src []complex128) { copy(dst, src) }
+	if _, err := (Lanczos{}).Largest(t.Context(), identity, make([]complex128, 3)); err == nil {
 		t.Error("accepted a start of zero")
 	}
 }

@@ -150,7 +150,9 @@ func TestVectors(t *testing.T) {
 func TestProducts(t *testing.T) {
 	rng := newRand()
 	for _, draw := range []func(rows, cols int, rng *rand.Rand) *mat.CDense{view, Random} {
-		for _, shape := range [][3]int{{1, 1, 1}, {300, 1, 1}, {1, 300, 1}, {257, 3, 2}, {3, 257, 4}, {6, 131, 5}, {9, 8, 17}} {
+		for _, shape := range [][3]int{
+			{1, 1, 1}, {300, 1, 1}, {1, 300, 1}, {257, 3, 2}, {3, 257, 4}, {6, 131, 5}, {9, 8, 17},
+		} {
 			rows, inner, cols := shape[0], shape[1], shape[2]
 			dst, a, b := draw(rows, cols, rng), draw(rows, inner, rng), draw(inner, cols, rng)
 			Mul(dst, a, b)

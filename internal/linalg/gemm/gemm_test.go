@@ -21,7 +21,9 @@ func TestMulMatchesGonumAtEveryTier(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for _, tier := range simd.Supported() {
 		simd.Use(tier)
-		for _, shape := range [][3]int{{1, 1, 1}, {5, 3, 7}, {12, 16, 16}, {97, 193, 33}, {200, 40, 1030}, {13, 400, 2}} {
+		for _, shape := range [][3]int{
+			{1, 1, 1}, {5, 3, 7}, {12, 16, 16}, {97, 193, 33}, {200, 40, 1030}, {13, 400, 2},
+		} {
 			m, k, n := shape[0], shape[1], shape[2]
 			a, b := random(m, k, rng), random(k, n, rng)
 			// The product lies within a frame, which must stay as it is.

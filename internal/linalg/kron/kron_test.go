@@ -20,7 +20,9 @@ func TestApplyMatchesGateByGateAndStaysInBounds(t *testing.T) {
 			factors, gates := make([][2][2]float64, qubits), make([]truth.Gate, qubits)
 			for q := range factors {
 				offDiagonal := float64(min(1, rng.IntN(4)))
-				factors[q] = [2][2]float64{{0.5 + rng.Float64()/2, offDiagonal * rng.Float64()}, {-offDiagonal * rng.Float64(), -0.7}}
+				factors[q] = [2][2]float64{
+					{0.5 + rng.Float64()/2, offDiagonal * rng.Float64()}, {-offDiagonal * rng.Float64(), -0.7},
+				}
 				for k := range 4 {
 					gates[q][k/2][k%2] = complex(factors[q][k/2][k%2], 0)
 				}
@@ -41,8 +43,10 @@ func TestApplyMatchesGateByGateAndStaysInBounds(t *testing.T) {
 			for j := range v {
 				column.Set(j, 0, complex(v[j], 0))
 			}
-			if distance := truth.Distance(column, want); !(distance < 1e-12) || buffer[margin-1] != guard || buffer[margin+n] != guard {
-				t.Errorf("%s, %d qubits: distance %g, guards %g and %g", tier, qubits, distance, buffer[margin-1], buffer[margin+n])
+			distance := truth.Distance(column, want)
+			if !(distance < 1e-12) || buffer[margin-1] != guard || buffer[margin+n] != guard {
+				t.Errorf("%s, %d qubits: distance %g, guards %g and %g",
+					tier, qubits, distance, buffer[margin-1], buffer[margin+n])
 			}
 		}
 	}

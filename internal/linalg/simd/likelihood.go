@@ -7,7 +7,9 @@ import (
 
 // logConstants are those of the kernels' logarithm, each repeated to fill the widest vector.
 var logConstants = func() []float64 {
-	rows := []float64{1, math.Float64frombits(math.Float64bits(1) - math.Float64bits(math.Sqrt2/2)), 0x1p52, 0x1p52 + 1023, math.Ln2}
+	rows := []float64{
+		1, math.Float64frombits(math.Float64bits(1) - math.Float64bits(math.Sqrt2/2)), 0x1p52, 0x1p52 + 1023, math.Ln2,
+	}
 	for term := range 10 {
 		rows = append(rows, 2/float64(2*term+1))
 	}
@@ -37,13 +39,16 @@ func (t Tier) Likelihood(signal, white, counts []float64, floor, shots float64) 
 		// The first three are the sums, and the others the scalars.
 		numbers := [6]float64{3: 1 - floor, floor, 1 / shots}
 		done = len(counts) - len(counts)%t.Lanes()
-		kernels[t].likelihood(&numbers[0], &signal[0], &white[0], &counts[0], done/t.Lanes(), &numbers[3], &logConstants[0])
+		kernels[t].likelihood(&numbers[0], &signal[0], &white[0],
+			&counts[0], done/t.Lanes(), &numbers[3], &logConstants[0])
 		sum = Terms{numbers[0], numbers[1], numbers[2]}
 	}
 	for i := done; i < len(counts); i++ {
 		inverse, change := 1/((1-floor)*signal[i]+floor*white[i]), white[i]-signal[i]
 		signal[i] = counts[i] * inverse
-		sum.Add(Terms{counts[i] * math.Log(signal[i]/shots), -signal[i] * change, signal[i] * inverse * change * change})
+		sum.Add(Terms{
+			counts[i] * math.Log(signal[i]/shots), -signal[i] * change, signal[i] * inverse * change * change,
+		})
 	}
 	// The vector logarithm does not know infinity, but the curvature shows it.
 	if !(sum.Curvature <= math.MaxFloat64) {

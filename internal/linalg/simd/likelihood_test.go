@@ -14,12 +14,15 @@ func TestLikelihoodMatchesItsTwinAtEveryLength(t *testing.T) {
 			// The last element is a guard.
 			var signal, white, counts []float64
 			for range length + 1 {
-				signal, white, counts = append(signal, math.Exp(-40*rng.Float64())), append(white, rng.Float64()), append(counts, float64(1+rng.IntN(1000)))
+				signal = append(signal, math.Exp(-40*rng.Float64()))
+				white, counts = append(white, rng.Float64()), append(counts, float64(1+rng.IntN(1000)))
 			}
 			floor, twin := float64(length%3)/4, slices.Clone(signal)
-			got, want := tier.Likelihood(signal, white, counts[:length], floor, 5000), Portable.Likelihood(twin, white, counts[:length], floor, 5000)
+			got := tier.Likelihood(signal, white, counts[:length], floor, 5000)
+			want := Portable.Likelihood(twin, white, counts[:length], floor, 5000)
 			for i, value := range append(twin, want.Loss, want.Slope, want.Curvature) {
-				if other := append(signal, got.Loss, got.Slope, got.Curvature)[i]; math.Abs(other-value) > 1e-13*math.Abs(value)+1e-11 {
+				other := append(signal, got.Loss, got.Slope, got.Curvature)[i]
+				if math.Abs(other-value) > 1e-13*math.Abs(value)+1e-11 {
 					t.Fatalf("%s, length %d: number %d is %g, want %g", tier, length, i, other, value)
 				}
 			}

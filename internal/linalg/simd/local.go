@@ -24,7 +24,8 @@ func (t Tier) Shear(data []float64, sweep *Sweep) { t.ShearStrip(data, sweep, le
 func (t Tier) ShearStrip(data []float64, sweep *Sweep, size, skip int) {
 	if t != Portable {
 		kernels[t].shear[sweep.Levels-1](&data[0], size/t.Lanes()>>sweep.Levels>>bits.OnesCount(uint(skip)),
-			sweep.Strides[0]*floatBytes, sweep.Strides[1]*floatBytes, sweep.Strides[2]*floatBytes, skip*floatBytes, &sweep.Factors[0][0])
+			sweep.Strides[0]*floatBytes, sweep.Strides[1]*floatBytes,
+			sweep.Strides[2]*floatBytes, skip*floatBytes, &sweep.Factors[0][0])
 		return
 	}
 	for level, stride := range sweep.Strides[:sweep.Levels] {

@@ -113,7 +113,8 @@ func (t Tier) Expect(sums []float64, group *Group, tile *Tile, scratch *Scratch)
 		gather(sums, scratch.slices, group.Terms, tile)
 		return
 	}
-	kernels[t].products(&scratch.slices[0], &tile.A[0], &tile.B[0], tile.Columns, len(tile.A)/tile.Columns*floatBytes,
+	kernels[t].products(&scratch.slices[0], &tile.A[0], &tile.B[0],
+		tile.Columns, len(tile.A)/tile.Columns*floatBytes,
 		tile.Start*amplitudeBytes, tile.Pivot*amplitudeBytes, tile.Flip*amplitudeBytes, tile.Blocks)
 	kernels[t].gather(&sums[0], &scratch.slices[0], (*uint64)(&group.Terms[0]), len(group.Terms),
 		tile.Blocks/MinBlocks, tile.Index, &signs[0])
@@ -129,7 +130,8 @@ func (t Tier) Apply(outA, outB, weights []float64, group *Group, tile *Tile, scr
 		return
 	}
 	t.scatter(scratch.slices, weights, group, tile)
-	kernels[t].multiply(&outA[0], &outB[0], &scratch.slices[0], &tile.A[0], &tile.B[0], tile.Columns, len(tile.A)/tile.Columns*floatBytes,
+	kernels[t].multiply(&outA[0], &outB[0], &scratch.slices[0], &tile.A[0], &tile.B[0],
+		tile.Columns, len(tile.A)/tile.Columns*floatBytes,
 		tile.Start*amplitudeBytes, tile.Pivot*amplitudeBytes, tile.Flip*amplitudeBytes, tile.Blocks)
 }
 
@@ -138,14 +140,17 @@ func (t Tier) Apply(outA, outB, weights []float64, group *Group, tile *Tile, scr
 func (t Tier) ApplyTwins(outA, outB, weights []float64, group, twin *Group, tile *Tile, scratch *Scratch) {
 	t.scatter(scratch.slices, weights, group, tile)
 	t.scatter(scratch.twin, weights[len(group.Terms):], twin, tile)
-	kernels[t].multiplyTwins(&outA[0], &outB[0], &scratch.slices[0], &scratch.twin[0], &scratch.spill[0], &tile.A[0], &tile.B[0],
-		tile.Columns, len(tile.A)/tile.Columns*floatBytes, tile.Start*amplitudeBytes, tile.Pivot*amplitudeBytes, tile.Flip*amplitudeBytes, tile.Blocks)
+	kernels[t].multiplyTwins(&outA[0], &outB[0], &scratch.slices[0],
+		&scratch.twin[0], &scratch.spill[0], &tile.A[0], &tile.B[0],
+		tile.Columns, len(tile.A)/tile.Columns*floatBytes,
+		tile.Start*amplitudeBytes, tile.Pivot*amplitudeBytes, tile.Flip*amplitudeBytes, tile.Blocks)
 }
 
 func (t Tier) scatter(slices, weights []float64, group *Group, tile *Tile) {
 	// A step covers as many blocks as half the registers hold, which is twice the lanes.
 	steps := max(1, tile.Blocks/(2*t.Lanes()))
-	kernels[t].scatter(&slices[0], &weights[0], (*uint64)(&group.Terms[0]), &group.Counts[0], steps, tile.Index, &signs[0])
+	kernels[t].scatter(&slices[0], &weights[0], (*uint64)(&group.Terms[0]),
+		&group.Counts[0], steps, tile.Index, &signs[0])
 }
 
 // Drain adds src to dst and clears src. Their length is a multiple of Lanes.

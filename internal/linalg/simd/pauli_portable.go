@@ -41,7 +41,8 @@ func products(scratch []float64, tile *Tile) {
 			r3, i3 = r3+(a[6]*br+a[7]*bi), i3+(a[7]*br-a[6]*bi)
 		}
 		out[k], out[k+portableSlice], out[k+2*portableSlice], out[k+3*portableSlice] = hadamard4(r0, r1, r2, r3)
-		out[k+4*portableSlice], out[k+5*portableSlice], out[k+6*portableSlice], out[k+7*portableSlice] = hadamard4(i0, i1, i2, i3)
+		out[k+4*portableSlice], out[k+5*portableSlice], out[k+6*portableSlice], out[k+7*portableSlice] =
+			hadamard4(i0, i1, i2, i3)
 		j = nextBlock(j, tile.Pivot)
 	}
 }
@@ -115,7 +116,8 @@ func multiply(outA, outB, scratch []float64, tile *Tile) {
 		j, flip, pivot := tile.Start, tile.Flip&^(portableBlock-1), tile.Pivot
 		for k := range min(tile.Blocks, portableSlice) {
 			r0, r1, r2, r3 := hadamard4(in[k], in[k+portableSlice], in[k+2*portableSlice], in[k+3*portableSlice])
-			i0, i1, i2, i3 := hadamard4(in[k+4*portableSlice], in[k+5*portableSlice], in[k+6*portableSlice], in[k+7*portableSlice])
+			i0, i1, i2, i3 := hadamard4(
+				in[k+4*portableSlice], in[k+5*portableSlice], in[k+6*portableSlice], in[k+7*portableSlice])
 			partner := j ^ flip
 			a, toA := blockAt(as, j), blockAt(toAs, j)
 			b, toB := blockAt(bs, partner), blockAt(toBs, partner)

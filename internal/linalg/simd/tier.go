@@ -68,7 +68,8 @@ func choose(name string, supported []Tier) (Tier, error) {
 		}
 		names = append(names, tier.String())
 	}
-	return usual, fmt.Errorf("%s=%s is not available here: unset it, or choose one of %s", Variable, name, strings.Join(names, ", "))
+	return usual, fmt.Errorf("%s=%s is not available here: unset it, or choose one of %s",
+		Variable, name, strings.Join(names, ", "))
 }
 
 // Active returns the tier that new operators use.

@@ -11,6 +11,8 @@ import (
 	"sync"
 	"unsafe"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/qtomo/qtomo/internal/machine/parallel"
 )
 
@@ -82,11 +84,11 @@ func Sum[T any](c *Cluster, values []T) {
 		return
 	}
 	var one T
-	floats := unsafe.Slice((*float64)(unsafe.Pointer(unsafe.SliceData(values))), len(values)*int(unsafe.Sizeof(one))/8)
+	numbers := unsafe.Slice((*float64)(unsafe.Pointer(unsafe.SliceData(values))), len(values)*int(unsafe.Sizeof(one))/8)
 	c.mutex.Lock()
 	defer c.mutex.Unlock()
-	if c.outcome == nil && c.checkIn(len(floats), Outcome{}) && len(floats) > 0 {
-		c.transport.Sum(floats)
+	if c.outcome == nil && c.checkIn(len(numbers), Outcome{}) && len(numbers) > 0 {
+		c.transport.Sum(numbers)
 	}
 }
 
@@ -99,15 +101,10 @@ func Total[T any](c *Cluster, value T) T {
 
 // Gather returns the values of all processes, in their order, under the conditions of Sum.
 func Gather[T any](c *Cluster, values []T) []T {
-	counts, before, total := make([]float64, c.Size()), 0, 0
+	counts := make([]float64, c.Size())
 	counts[c.Process()] = float64(len(values))
 	Sum(c, counts)
-	for process, count := range counts {
-		total += int(count)
-		if process < c.Process() {
-			before = total
-		}
-	}
+	before, total := int(floats.Sum(counts[:c.Process()])), int(floats.Sum(counts))
 	all := make([]T, total)
 	copy(all[before:], values)
 	Sum(c, all)
@@ -146,16 +143,22 @@ func (c *Cluster) checkIn(length int, own Outcome) bool {
 	size, process := c.Size(), c.Process()
 	table := make([]float64, 3*size)
 	statuses, lengths, messageLengths := table[:size], table[size:2*size], table[2*size:]
-	statuses[process], lengths[process], messageLengths[process] = float64(own.Status), float64(length), float64(len(own.Message))
+	statuses[process], lengths[process] = float64(own.Status), float64(length)
+	messageLengths[process] = float64(len(own.Message))
 	c.transport.Sum(table)
 	switch failed := slices.IndexFunc(statuses, func(status float64) bool { return status != 0 }); {
 	case failed >= 0:
-		c.outcome = &Outcome{Status: int(statuses[failed]), Message: c.broadcast(own.Message, failed, int(messageLengths[failed]))}
+		c.outcome = &Outcome{
+			Status: int(statuses[failed]), Message: c.broadcast(own.Message, failed, int(messageLengths[failed])),
+		}
 		if failed > 0 {
 			c.outcome.Message = fmt.Sprintf("in process %d: %s", failed, c.outcome.Message)
 		}
 	case slices.Min(lengths) != slices.Max(lengths):
-		c.outcome = &Outcome{Status: 1, Message: "the processes have fallen out of step; start them all with the same program, command and files"}
+		c.outcome = &Outcome{
+			Status:  1,
+			Message: "the processes have fallen out of step; start them all with the same program, command and files",
+		}
 	default:
 		return true
 	}

@@ -16,7 +16,8 @@ func TestCollectives(t *testing.T) {
 		c := cluster.Of(ctx)
 		own := float64(c.Process())
 		all, total := cluster.Gather(c, slices.Repeat([]float64{own}, c.Process())), cluster.Total(c, complex(own, 1))
-		if answers := [4]bool{c.Any(own == 2), c.Any(false), c.Same(7), c.Same(own)}; !slices.Equal(all, []float64{1, 2, 2}) || total != 3+3i || answers != [4]bool{true, false, true, false} {
+		answers := [4]bool{c.Any(own == 2), c.Any(false), c.Same(7), c.Same(own)}
+		if !slices.Equal(all, []float64{1, 2, 2}) || total != 3+3i || answers != [4]bool{true, false, true, false} {
 			t.Errorf("process %g: %v, %v, %v", own, all, total, answers)
 		}
 		return cluster.Outcome{}
@@ -24,7 +25,9 @@ func TestCollectives(t *testing.T) {
 }
 
 func TestOneFailureEndsEveryProcess(t *testing.T) {
-	for want, quit := range map[string]cluster.Outcome{"in process 1: no such file": {Status: 2, Message: "no such file"}, "the processes have fallen out of step": {}} {
+	for want, quit := range map[string]cluster.Outcome{
+		"in process 1: no such file": {Status: 2, Message: "no such file"}, "the processes have fallen out of step": {},
+	} {
 		for _, got := range testenv.Processes(t.Context(), 3, func(ctx context.Context) cluster.Outcome {
 			c := cluster.Of(ctx)
 			cluster.Total(c, 1.0)

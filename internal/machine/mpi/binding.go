@@ -54,7 +54,8 @@ func Start() (transport cluster.Transport, stop func(), err error) {
 	stop = func() { w.do(func() { C.MPI_Finalize() }) }
 	if launched := launchedProcesses(); launched > 1 && size == 1 {
 		stop()
-		return nil, nil, fmt.Errorf("%d processes were started, but MPI did not connect them; use the mpirun of the MPI that qtomo was built with, or srun --mpi=pmix", launched)
+		return nil, nil, fmt.Errorf("%d processes were started, but MPI did not connect them; "+
+			"use the mpirun of the MPI that qtomo was built with, or srun --mpi=pmix", launched)
 	}
 	return w, stop, nil
 }

@@ -33,7 +33,10 @@ type Split struct {
 
 // New starts from W = residual and Λ = 0.
 func New(loss solver.Loss, residual, data []float64, opening Opening) *Split {
-	s := &Split{data: data, lipschitz: Lipschitz(loss, data), Infeasibility: math.Inf(1), Movement: math.Inf(1), w: make([]float64, len(data)), scaled: make([]float64, len(data))}
+	s := &Split{
+		data: data, lipschitz: Lipschitz(loss, data), Infeasibility: math.Inf(1),
+		Movement: math.Inf(1), w: make([]float64, len(data)), scaled: make([]float64, len(data)),
+	}
 	// A smooth loss needs no more than Adapt reaches. Under ℓ1, a greater penalty
 	// than this moves A(X) by less than 1/stiffest of itself in a step.
 	s.mild = min(growth*enough*s.lipschitz, stiffest*secantSlope(loss, floats.AddTo(s.w, residual, data), s.scaled))

@@ -40,8 +40,8 @@ func Below(reason solver.Reason, value, threshold float64) (solver.Stop, bool) {
 }
 
 // Stalled explains a linesearch that found no step: the decrease that the slope
-// promised may be within a tolerance, or simply lost in the rounding of the loss.
-// A slope that rises promises nothing.
+// predicted may be within a tolerance, or simply lost in the rounding of the loss.
+// A slope that rises predicts no decrease.
 func Stalled(loss, slope, tolerance float64) solver.Stop {
 	const rounding = 1e-9
 	if stop, done := Below(solver.SmallDecrease, -slope, max(tolerance, rounding*math.Abs(loss))); done && slope <= 0 {

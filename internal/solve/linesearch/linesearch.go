@@ -7,7 +7,7 @@ import (
 
 // Rule is an Armijo test and a way to shorten a step that fails it.
 type Rule struct {
-	// sufficient is the share of the slope's promise that a step must keep.
+	// sufficient is the share of the decrease that the slope predicts which a step must reach.
 	sufficient float64
 	// interpolate takes the minimum of a parabola in place of a fixed ratio.
 	interpolate bool

@@ -32,8 +32,10 @@ func TestMomentsMatchSimulation(t *testing.T) {
 		mean, variance := stat.MeanVariance(deviances, nil)
 		m := Multinomial(p, shots)
 		// With a handful of shots the variance may only err on the safe side.
-		if math.Abs(m.Mean-mean) > 4*math.Sqrt(variance/draws) || m.Variance < 0.85*variance || shots > 5 && m.Variance > 1.2*variance {
-			t.Errorf("%v: %g ± %g², but draws give %g ± %g²", size, m.Mean, math.Sqrt(m.Variance), mean, math.Sqrt(variance))
+		if math.Abs(m.Mean-mean) > 4*math.Sqrt(variance/draws) ||
+			m.Variance < 0.85*variance || shots > 5 && m.Variance > 1.2*variance {
+			t.Errorf("%v: %g ± %g², but draws give %g ± %g²",
+				size, m.Mean, math.Sqrt(m.Variance), mean, math.Sqrt(variance))
 		}
 	}
 }

@@ -42,7 +42,8 @@ func TestBinomialOfManyTrialsAcrossStreams(t *testing.T) {
 			scores[k] = (float64(Binomial(Stream(3, k), int64(trials), p)) - trials*p) / math.Sqrt(trials*p*(1-p))
 		}
 		mean, spread := stat.MeanStdDev(scores, nil)
-		if neighbours := stat.Correlation(scores[1:], scores[:len(scores)-1], nil); !(max(math.Abs(mean), math.Abs(spread-1), math.Abs(neighbours)) < 0.03) {
+		neighbours := stat.Correlation(scores[1:], scores[:len(scores)-1], nil)
+		if !(max(math.Abs(mean), math.Abs(spread-1), math.Abs(neighbours)) < 0.03) {
 			t.Errorf("%g trials: mean %g, spread %g, correlation %g; want 0, 1, 0", trials, mean, spread, neighbours)
 		}
 	}

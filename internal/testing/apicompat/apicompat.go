@@ -35,7 +35,8 @@ func Keep(t *testing.T, name string, today []string) {
 		t.Errorf("released, but changed or gone: %s", line)
 	}
 	if len(added) > 0 && os.Getenv(Variable) == "" {
-		t.Errorf("not in api/%s; if they are meant to stay for good, run this test with %s=1:\n%s", name, Variable, strings.Join(added, "\n"))
+		t.Errorf("not in api/%s; if they are meant to stay for good, run this test with %s=1:\n%s",
+			name, Variable, strings.Join(added, "\n"))
 	} else if len(added) > 0 {
 		all := slices.Compact(slices.Sorted(slices.Values(append(recorded, added...))))
 		if err := os.WriteFile(path, []byte(strings.Join(all, "\n")+"\n"), 0o600); err != nil {

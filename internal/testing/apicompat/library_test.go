@@ -19,14 +19,16 @@ const module = "github.com/qtomo/qtomo/"
 
 // publicPackages loads what another module could import.
 func publicPackages(t *testing.T) (public []*types.Package) {
-	list := exec.CommandContext(t.Context(), "go", "list", "-export", "-deps", "-f", "{{.Name}}\t{{.ImportPath}}\t{{.Export}}", "./...")
+	list := exec.CommandContext(t.Context(), "go", "list", "-export", "-deps",
+		"-f", "{{.Name}}\t{{.ImportPath}}\t{{.Export}}", "./...")
 	list.Dir, list.Stderr = testenv.Root(t), os.Stderr
 	output, err := list.Output()
 	if err != nil {
 		t.Fatal(err)
 	}
 	exports := make(map[string]string)
-	compiled := importer.ForCompiler(token.NewFileSet(), "gc", func(path string) (io.ReadCloser, error) { return os.Open(exports[path]) })
+	compiled := importer.ForCompiler(token.NewFileSet(), "gc",
+		func(path string) (io.ReadCloser, error) { return os.Open(exports[path]) })
 	for line := range strings.Lines(string(output)) {
 		fields := strings.Split(strings.TrimRight(line, "\r\n"), "\t")
 		name, path := fields[0], fields[1]
@@ -94,7 +96,8 @@ func describeType(name string, t types.Type) (lines []string) {
 func TestTheGoAPIIsKept(t *testing.T) {
 	var lines []string
 	for _, p := range publicPackages(t) {
-		for _, name := range slices.DeleteFunc(p.Scope().Names(), func(name string) bool { return !token.IsExported(name) }) {
+		unexported := func(name string) bool { return !token.IsExported(name) }
+		for _, name := range slices.DeleteFunc(p.Scope().Names(), unexported) {
 			object, full := p.Scope().Lookup(name), strings.TrimPrefix(p.Path(), module)+"."+name
 			switch object := object.(type) {
 			case *types.TypeName:

@@ -18,7 +18,8 @@ func TestExpectationMatchesKroneckerProducts(t *testing.T) {
 	}
 	for _, observable := range all {
 		x, z := observable.Masks()
-		got, want := Expectation(x, z, cmat.Data(u)), real(truth.Inner(u, truth.Mul(truth.Pauli(observable.String()), u)))
+		got := Expectation(x, z, cmat.Data(u))
+		want := real(truth.Inner(u, truth.Mul(truth.Pauli(observable.String()), u)))
 		if math.Abs(got-want) > 1e-12 {
 			t.Errorf("%s: got %g, want %g", observable, got, want)
 		}

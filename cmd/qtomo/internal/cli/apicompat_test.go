@@ -18,6 +18,9 @@ func TestTheCommandLineIsKept(t *testing.T) {
 		apicompat.Keys("diagnostics", reflect.TypeFor[tomo.Diagnostics]()),
 		apicompat.Keys("provenance.options", reflect.TypeFor[tomo.Options]()),
 		apicompat.Keys("provenance.reading", reflect.TypeFor[labfile.Options]()),
-		[]string{fmt.Sprintf("exit status: done %d, failed %d, refused %d, not converged %d", exitDone, exitFailed, exitRefused, exitNotConverged)},
+		[]string{
+			fmt.Sprintf("exit status: done %d, failed %d, refused %d, not converged %d",
+				exitDone, exitFailed, exitRefused, exitNotConverged),
+		},
 	))
 }

@@ -13,7 +13,9 @@ import (
 )
 
 func newDemoCommand(s streams) *cobra.Command {
-	o := simulateOptions{qubits: 10, state: "random", rank: 1, depolarize: 0.05, model: basesModel, settings: 200, shots: 5000}
+	o := simulateOptions{
+		qubits: 10, state: "random", rank: 1, depolarize: 0.05, model: basesModel, settings: 200, shots: 5000,
+	}
 	command := &cobra.Command{
 		Use:     "demo",
 		Short:   "Simulate a noisy experiment and reconstruct its state",

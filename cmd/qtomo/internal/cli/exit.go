@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/qtomo/qtomo/density"
@@ -64,16 +65,24 @@ func outcomeOf(command string, err error) cluster.Outcome {
 	case errors.Is(err, context.Canceled):
 		return cluster.Outcome{Status: exitFailed, Message: interrupted}
 	case misused:
-		return cluster.Outcome{Status: exitRefused, Message: fmt.Sprintf("%s\nRun '%s --help' for usage.", strings.TrimSpace(err.Error()), command)}
+		return cluster.Outcome{
+			Status:  exitRefused,
+			Message: fmt.Sprintf("%s\nRun '%s --help' for usage.", strings.TrimSpace(err.Error()), command),
+		}
 	case isRefusal(err):
 		return cluster.Outcome{Status: exitRefused, Message: err.Error()}
 	}
 	return cluster.Outcome{Status: exitFailed, Message: err.Error()}
 }
 
+// refusals are wrapped by the errors of bad options and bad input.
+var refusals = []error{
+	tomo.ErrOptions, tomo.ErrCheckpoint, measure.ErrInvalid, density.ErrInvalid,
+	memory.ErrInsufficient, report.ErrUnavailable,
+}
+
 // isRefusal reports whether the same command would be turned down again.
 func isRefusal(err error) bool {
 	_, badFile := errors.AsType[*labfile.Error](err)
-	return badFile || errors.Is(err, tomo.ErrOptions) || errors.Is(err, tomo.ErrCheckpoint) || errors.Is(err, measure.ErrInvalid) ||
-		errors.Is(err, density.ErrInvalid) || errors.Is(err, memory.ErrInsufficient) || errors.Is(err, report.ErrUnavailable)
+	return badFile || slices.ContainsFunc(refusals, func(refusal error) bool { return errors.Is(err, refusal) })
 }

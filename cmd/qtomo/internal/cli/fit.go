@@ -16,7 +16,9 @@ func fit(ctx context.Context, record measure.Record, options tomo.Options, s str
 	shown := newProgress(s.err, s.terminal, time.Now)
 	defer shown.close()
 	options.Progress = shown.report
-	saved := &labfile.Saved{Inputs: record.Source().Inputs, Notes: record.Source().Notes, Options: options, Version: version()}
+	saved := &labfile.Saved{
+		Inputs: record.Source().Inputs, Notes: record.Source().Notes, Options: options, Version: version(),
+	}
 	// The channel gives the record up, so that a process can drop what is not its share.
 	handover := make(chan measure.Record, 1)
 	handover <- record

@@ -18,7 +18,8 @@ type runFlags struct {
 
 func (r *runFlags) register(command *cobra.Command) {
 	command.Flags().Uint64Var(&r.seed, "seed", 0, "seed `S` of every random choice (default 0)")
-	command.Flags().IntVar(&r.threads, "threads", 0, "use at most `N` threads; the result is the same (default: every core)")
+	command.Flags().IntVar(&r.threads, "threads", 0,
+		"use at most `N` threads; the result is the same (default: every core)")
 }
 
 func (r runFlags) validate() error {

@@ -50,21 +50,32 @@ func TestHostileFilesAreRefusedCleanly(t *testing.T) {
 		"widths":    {header + "XZ,01,5\nXZY,011,5\n", ":3: "},
 		"wide":      {header + strings.Repeat("X", 60) + "," + strings.Repeat("0", 60) + ",5\n", "60 qubits"},
 		"truncated": {sound[:len(sound)-40], "cut short"},
-		"huge":      {zipped("bases.npy", bases, "outcomes.npy", npy("<i8", "(1, 1000000000000)", "")), "declares shape"},
-		"pickle":    {zipped("bases.npy", npy("|O", "(1,)", "\x80\x04N."), "counts.npy", npy("|u1", "(1, 2)", "\x01\x02")), "pickled"},
-		"nested":    {strings.Repeat("[", 1e6), ":1: "},
-		"npz bomb":  {zipped("bases.npy", bases, "outcomes.npy", npy("|u1", "(1, 40000000)", strings.Repeat("\x00", 4e7))), "zip bomb"},
+		"huge": {
+			zipped("bases.npy", bases, "outcomes.npy", npy("<i8", "(1, 1000000000000)", "")), "declares shape",
+		},
+		"pickle": {
+			zipped("bases.npy", npy("|O", "(1,)", "\x80\x04N."), "counts.npy", npy("|u1", "(1, 2)", "\x01\x02")),
+			"pickled",
+		},
+		"nested": {strings.Repeat("[", 1e6), ":1: "},
+		"npz bomb": {
+			zipped("bases.npy", bases, "outcomes.npy", npy("|u1", "(1, 40000000)", strings.Repeat("\x00", 4e7))),
+			"zip bomb",
+		},
 		"gzip bomb": {gzipBomb(), "zip bomb"},
 	} {
 		dir := t.TempDir()
 		data, out := filepath.Join(dir, name), filepath.Join(dir, "older.npz")
-		if err := cmp.Or(os.WriteFile(data, []byte(c.content), 0o600), os.WriteFile(out, []byte("older"), 0o600)); err != nil {
+		err := cmp.Or(os.WriteFile(data, []byte(c.content), 0o600), os.WriteFile(out, []byte("older"), 0o600))
+		if err != nil {
 			t.Fatal(err)
 		}
 		var stdout, stderr strings.Builder
 		status := run(t.Context(), []string{"reconstruct", data, "--out", out}, streams{out: &stdout, err: &stderr})
 		older, _ := os.ReadFile(out)
-		if message := stderr.String(); status != exitRefused || !strings.Contains(message, data) || !strings.Contains(message, c.message) || string(older) != "older" || stdout.Len() > 0 {
+		message := stderr.String()
+		if status != exitRefused || !strings.Contains(message, data) ||
+			!strings.Contains(message, c.message) || string(older) != "older" || stdout.Len() > 0 {
 			t.Errorf("%s: exit status %d: %.300s", name, status, message)
 		}
 	}

@@ -49,8 +49,10 @@ data are not at hand.
 	flags := command.Flags()
 	flags.SortFlags = false
 	flags.StringVar((*string)(&o.target), "target", "", "report the fidelity with this `STATE`")
-	flags.IntSliceVar(&o.keep, "keep", nil, "keep the qubits at these `POSITIONS`, in this order, and trace out the others")
-	flags.StringSliceVar(&o.observables, "observable", nil, "report the expectation value of this Pauli `STRING`; may be repeated")
+	flags.IntSliceVar(&o.keep, "keep", nil,
+		"keep the qubits at these `POSITIONS`, in this order, and trace out the others")
+	flags.StringSliceVar(&o.observables, "observable", nil,
+		"report the expectation value of this Pauli `STRING`; may be repeated")
 	o.register(command)
 	return command
 }
@@ -84,7 +86,9 @@ func (o inspectOptions) answer() (*labfile.Saved, error) {
 		if err := checkKeep(o.keep, saved.Qubits); err != nil {
 			return nil, err
 		}
-		saved.Target, saved.Notes = "", append(saved.Notes, fmt.Sprintf("kept positions %v of %d qubits; the data and the checks are those of the whole", o.keep, saved.Qubits))
+		saved.Target = ""
+		saved.Notes = append(saved.Notes, fmt.Sprintf(
+			"kept positions %v of %d qubits; the data and the checks are those of the whole", o.keep, saved.Qubits))
 	}
 	if o.target != "" {
 		if question.Target, err = o.loadTarget(saved); err != nil {

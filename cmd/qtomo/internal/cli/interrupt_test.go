@@ -19,7 +19,8 @@ func TestSignalsEndTheRun(t *testing.T) {
 			t.Fatal(err)
 		}
 		var stderr strings.Builder
-		command := exec.CommandContext(t.Context(), "qtomo", "reconstruct", pipe, "--out", filepath.Join(dir, "result.npz"))
+		command := exec.CommandContext(t.Context(), "qtomo", "reconstruct", pipe,
+			"--out", filepath.Join(dir, "result.npz"))
 		command.Stderr = &stderr
 		if err := command.Start(); err != nil {
 			t.Fatal(err)

@@ -28,7 +28,8 @@ func scriptOf(t *testing.T, page string) string {
 			fmt.Fprintf(&files, "-- %s --\n%s", file[1], file[2])
 		}
 		for line := range strings.Lines(strings.ReplaceAll(hereFile.ReplaceAllString(block[1], ""), "\\\n", "")) {
-			line = strings.TrimSpace(comment.ReplaceAllString(strings.Replace(line, "go run ./cmd/qtomo", "qtomo", 1), ""))
+			line = strings.Replace(line, "go run ./cmd/qtomo", "qtomo", 1)
+			line = strings.TrimSpace(comment.ReplaceAllString(line, ""))
 			switch {
 			case strings.HasPrefix(line, "qtomo "):
 				commands.WriteString("exec " + line + "\n")
@@ -48,7 +49,8 @@ func TestTheManualsCommandsRun(t *testing.T) {
 	for _, page := range []string{"README.md", "docs/tutorial.md", "docs/command-line.md", "docs/result-file.md"} {
 		text, err := os.ReadFile(filepath.Join(testenv.Root(t), page))
 		if err == nil {
-			err = os.WriteFile(filepath.Join(dir, filepath.Base(page)+".txtar"), []byte(scriptOf(t, string(text))), 0o600)
+			err = os.WriteFile(filepath.Join(dir, filepath.Base(page)+".txtar"),
+				[]byte(scriptOf(t, string(text))), 0o600)
 		}
 		if err != nil {
 			t.Fatal(err)

@@ -77,7 +77,10 @@ func runPlan(ctx context.Context, o planOptions, s streams) (err error) {
 			return err
 		}
 	}
-	if p.Settings, err = interruptible(ctx, func() ([]plan.Setting, error) { return plan.Choose(o.qubits, o.settings, o.seed), nil }); err != nil {
+	p.Settings, err = interruptible(ctx, func() ([]plan.Setting, error) {
+		return plan.Choose(o.qubits, o.settings, o.seed), nil
+	})
+	if err != nil {
 		return err
 	}
 	if err := p.Write(ctx, o.out); err != nil {
@@ -93,7 +96,8 @@ func runPlan(ctx context.Context, o planOptions, s streams) (err error) {
 func (o planOptions) nextSteps(p plan.Plan) string {
 	var text strings.Builder
 	fmt.Fprintf(&text, "Wrote %s: %d of the %s of %s, listed in %s\n\nNext:\n", o.out, o.settings,
-		describe.Quantity(float64(pauli.BasisCount(o.qubits)), "setting"), describe.Quantity(float64(o.qubits), "qubit"),
+		describe.Quantity(float64(pauli.BasisCount(o.qubits)), "setting"),
+		describe.Quantity(float64(o.qubits), "qubit"),
 		filepath.Join(o.out, plan.TableName))
 	fmt.Fprintf(&text, "  1. Run each .qasm file with about %s (%s in all).\n",
 		describe.Quantity(p.Shots, "shot"), describe.Quantity(p.Shots*float64(o.settings), "shot"))

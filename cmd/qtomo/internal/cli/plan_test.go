@@ -111,7 +111,8 @@ func TestWrittenCircuitsReconstructTheState(t *testing.T) {
 	qubits := strings.Fields("z2[0] z2[1] c[0] c[1] c[2] c[3]")
 	for range 3 {
 		for i, qubit := range qubits {
-			source += fmt.Sprintf("ry(%f) %s;\nrz(%f) %[2]s;\ncx %[2]s,%[4]s;\n", 3*rng.Float64(), qubit, 3*rng.Float64(), qubits[(i+1)%6])
+			source += fmt.Sprintf("ry(%f) %s;\nrz(%f) %[2]s;\ncx %[2]s,%[4]s;\n",
+				3*rng.Float64(), qubit, 3*rng.Float64(), qubits[(i+1)%6])
 		}
 	}
 	dir := filepath.Join(t.TempDir(), "plan")
@@ -125,9 +126,11 @@ func TestWrittenCircuitsReconstructTheState(t *testing.T) {
 		counts[filepath.Base(path)] = interpret(string(must(os.ReadFile(path)))).sample(4000, rng)
 	}
 	record := must(labfile.Read(inputFile(t, string(must(json.Marshal(counts)))), labfile.Options{}))
-	result := must(tomo.Reconstruct(t.Context(), record, tomo.Options{Target: must(density.FromVector(interpret(source).amplitudes))}))
+	result := must(tomo.Reconstruct(t.Context(), record,
+		tomo.Options{Target: must(density.FromVector(interpret(source).amplitudes))}))
 	if result.Settings > 100 || *result.Fidelity < 0.99 || len(result.Warnings) > 0 {
-		t.Errorf("%d settings give a fidelity of %v, with warnings %v", result.Settings, *result.Fidelity, result.Warnings)
+		t.Errorf("%d settings give a fidelity of %v, with warnings %v",
+			result.Settings, *result.Fidelity, result.Warnings)
 	}
 	if result.DirectFidelity == nil {
 		t.Error("the settings give no direct fidelity")

@@ -73,7 +73,8 @@ func (p *process) signalOnceThere(t *testing.T, pattern string, signal os.Signal
 func TestAKilledFitResumes(t *testing.T) {
 	dir := t.TempDir()
 	const fit = "qtomo reconstruct data.npz --target random --json --threads 1 --bootstrap 3 --checkpoint fit.ckpt"
-	start(t, dir, "qtomo simulate --qubits 15 --model bases --settings 40 --depolarize 0.05 --out data.npz").expect(t, exitDone)
+	start(t, dir, "qtomo simulate --qubits 15 --model bases --settings 40 --depolarize 0.05 --out data.npz").
+		expect(t, exitDone)
 	want := start(t, dir, fit).summary(t)
 	for _, c := range []struct {
 		when   string
@@ -88,8 +89,8 @@ func TestAKilledFitResumes(t *testing.T) {
 		p.signalOnceThere(t, c.when, c.signal)
 		if c.signal == syscall.SIGKILL {
 			p.expect(t, -1)
-		} else if message := p.expect(t, exitFailed).stderr.String(); !strings.Contains(message, "run the same command again") {
-			t.Errorf("SIGTERM: %s", message)
+		} else if !strings.Contains(p.expect(t, exitFailed).stderr.String(), "run the same command again") {
+			t.Errorf("SIGTERM: %s", p.stderr.String())
 		}
 		if got := start(t, dir, fit).summary(t); math.Abs(*got.Fidelity-*want.Fidelity) > 1e-4 {
 			t.Errorf("%+v: fidelity %g, want %g", c, *got.Fidelity, *want.Fidelity)
@@ -99,7 +100,8 @@ func TestAKilledFitResumes(t *testing.T) {
 }
 
 func TestTheDefaultBuildRefusesToBeOneOfSeveralProcesses(t *testing.T) {
-	if message := start(t, t.TempDir(), "qtomo demo", "OMPI_COMM_WORLD_SIZE=4").expect(t, exitRefused).stderr.String(); !strings.Contains(message, "-tags mpi") {
+	message := start(t, t.TempDir(), "qtomo demo", "OMPI_COMM_WORLD_SIZE=4").expect(t, exitRefused).stderr.String()
+	if !strings.Contains(message, "-tags mpi") {
 		t.Error(message)
 	}
 }
@@ -109,14 +111,18 @@ func TestMPI(t *testing.T) {
 	testenv.Program(t, "mpicc")
 	testenv.Program(t, "pkg-config")
 	dir := t.TempDir()
-	start(t, ".", "go build -tags mpi -o "+filepath.Join(dir, "qtomo-mpi")+" ../../cmd/qtomo", "CGO_ENABLED=1").expect(t, exitDone)
+	start(t, ".", "go build -tags mpi -o "+filepath.Join(dir, "qtomo-mpi")+" ../../cmd/qtomo", "CGO_ENABLED=1").
+		expect(t, exitDone)
 	// These keep Open MPI on this machine: shared memory and loopback.
 	local := []string{
-		"OMPI_ALLOW_RUN_AS_ROOT=1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1", "OMPI_MCA_rmaps_base_oversubscribe=1", "PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe",
-		"OMPI_MCA_pml=ob1", "OMPI_MCA_btl=self,vader", "OMPI_MCA_btl_vader_single_copy_mechanism=none", "OMPI_MCA_oob_tcp_if_include=lo", "OMPI_MCA_plm=isolated", "OMPI_MCA_mpi_yield_when_idle=1",
+		"OMPI_ALLOW_RUN_AS_ROOT=1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1",
+		"OMPI_MCA_rmaps_base_oversubscribe=1", "PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe",
+		"OMPI_MCA_pml=ob1", "OMPI_MCA_btl=self,vader", "OMPI_MCA_btl_vader_single_copy_mechanism=none",
+		"OMPI_MCA_oob_tcp_if_include=lo", "OMPI_MCA_plm=isolated", "OMPI_MCA_mpi_yield_when_idle=1",
 	}
 	for data, flags := range map[string]string{
-		"counts.npz": "--qubits 7 --model bases --settings 50", "values.csv": "--qubits 8 --shots 10000", "few.csv": "--qubits 1 --model bases --settings 2 --state 0",
+		"counts.npz": "--qubits 7 --model bases --settings 50", "values.csv": "--qubits 8 --shots 10000",
+		"few.csv": "--qubits 1 --model bases --settings 2 --state 0",
 	} {
 		start(t, dir, "qtomo simulate --depolarize 0.1 --out "+data+" "+flags).expect(t, exitDone)
 		fit := "./qtomo-mpi reconstruct " + data + " --target 0 --json"
@@ -130,8 +136,11 @@ func TestMPI(t *testing.T) {
 			}
 		}
 	}
-	p := start(t, dir, "mpirun -n 2 ./qtomo-mpi reconstruct counts.npz : -n 1 ./qtomo-mpi reconstruct absent.npz", local...).expect(t, exitRefused)
-	if message := p.stderr.String(); strings.Count(message, "qtomo: ") != 1 || !strings.Contains(message, "in process 2: absent.npz") || p.stdout.Len() > 0 {
+	p := start(t, dir, "mpirun -n 2 ./qtomo-mpi reconstruct counts.npz : -n 1 ./qtomo-mpi reconstruct absent.npz",
+		local...).expect(t, exitRefused)
+	message := p.stderr.String()
+	if strings.Count(message, "qtomo: ") != 1 ||
+		!strings.Contains(message, "in process 2: absent.npz") || p.stdout.Len() > 0 {
 		t.Errorf("a process without its input: %s", message)
 	}
 }

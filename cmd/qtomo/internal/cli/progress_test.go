@@ -28,10 +28,13 @@ func TestProgress(t *testing.T) {
 	if quick := shown(true, time.Millisecond) + shown(false, 100*time.Millisecond); quick != "" {
 		t.Errorf("a quick job shows %q", quick)
 	}
-	if log := shown(false, time.Second); strings.Count(log, "\n") != 6 || !strings.HasPrefix(log, "15s: bootstrap replica 15 of 100\n") || strings.ContainsAny(log, "\r\x1b") {
+	log := shown(false, time.Second)
+	if strings.Count(log, "\n") != 6 || !strings.HasPrefix(log, "15s: bootstrap replica 15 of 100\n") ||
+		strings.ContainsAny(log, "\r\x1b") {
 		t.Errorf("a batch log shows %q", log)
 	}
-	if bar := shown(true, time.Second); !strings.Contains(bar, "50%") || strings.Contains(bar, "\n") || !strings.HasSuffix(bar, "\r\x1b[K") {
+	bar := shown(true, time.Second)
+	if !strings.Contains(bar, "50%") || strings.Contains(bar, "\n") || !strings.HasSuffix(bar, "\r\x1b[K") {
 		t.Errorf("a terminal shows %q", bar)
 	}
 }

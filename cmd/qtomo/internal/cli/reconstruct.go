@@ -73,15 +73,19 @@ and 3 if there is a result but the solver did not converge.`,
 	flags.StringVar((*string)(&o.target), "target", "", "report the fidelity with this `STATE`")
 	flags.TextVar(&o.rank, "rank", tomo.RankAuto, "columns to fit beside the white noise: `auto|full|R`")
 	flags.TextVar(&o.method, "method", tomo.GN, "the solver: `gn|sls-gn|fw|fw-ls|linear`")
-	flags.TextVar(&o.loss, "loss", tomo.Likelihood, "l1 sets aside expectation values that are simply wrong: `likelihood|l1`")
+	flags.TextVar(&o.loss, "loss", tomo.Likelihood,
+		"l1 sets aside expectation values that are simply wrong: `likelihood|l1`")
 	flags.IntVar(&o.bootstrap, "bootstrap", 0, "find error bars from `N` simulated repetitions; 100 is enough to quote")
 	flags.StringVar(&o.reading.Readout, "readout", "", "allow for the readout errors in `FILE`")
-	flags.BoolVar(&o.reading.ReverseOutcomes, "reverse-outcomes", false, "read outcomes, and raw calibration counts, from right to left")
+	flags.BoolVar(&o.reading.ReverseOutcomes, "reverse-outcomes", false,
+		"read outcomes, and raw calibration counts, from right to left")
 	flags.TextVar(&o.reading.Circular, "circular", labfile.PlusI, "the sign in R = (H ± iV)/√2: `+i|-i`")
-	flags.TextVar(&o.reading.Columns, "columns", labfile.Columns(nil), "name the columns of any other table: `ROLE=NAME,...`")
+	flags.TextVar(&o.reading.Columns, "columns", labfile.Columns(nil),
+		"name the columns of any other table: `ROLE=NAME,...`")
 	flags.StringVar(&o.reading.Conf, "conf", "", "the settings `FILE` of the Kwiat group's software")
 	flags.StringVar(&o.checkpoint, "checkpoint", "", "keep the progress in `FILE`, and resume from it if it exists")
-	flags.IntVar(&o.maxIterations, "max-iterations", 0, "stop each fit after `N` iterations (default: the method's own limit)")
+	flags.IntVar(&o.maxIterations, "max-iterations", 0,
+		"stop each fit after `N` iterations (default: the method's own limit)")
 	o.outputFlags.register(command)
 	o.runFlags.register(command)
 	return command
@@ -96,7 +100,10 @@ func runReconstruct(ctx context.Context, o reconstructOptions, s streams) error 
 	if err != nil {
 		return err
 	}
-	options := tomo.Options{Rank: o.rank, Method: o.method, Loss: o.loss, Bootstrap: o.bootstrap, MaxIterations: o.maxIterations, Checkpoint: o.checkpoint, Seed: o.seed, Threads: o.threads}
+	options := tomo.Options{
+		Rank: o.rank, Method: o.method, Loss: o.loss, Bootstrap: o.bootstrap,
+		MaxIterations: o.maxIterations, Checkpoint: o.checkpoint, Seed: o.seed, Threads: o.threads,
+	}
 	if qubits := record.Qubits(); o.target != "" {
 		options.Target, err = interruptible(ctx, func() (*density.State, error) {
 			return o.target.load("--target", qubits, 1, o.seed)
@@ -118,17 +125,15 @@ func runReconstruct(ctx context.Context, o reconstructOptions, s streams) error 
 
 // check refuses what it can before anything slow has run.
 func (o reconstructOptions) check(world *cluster.Cluster) error {
-	if err := o.validate(); err != nil {
+	if err := cmp.Or(o.validate(), o.target.check("--target")); err != nil {
 		return err
 	}
 	if o.maxIterations < 0 {
-		return usagef("--max-iterations is %d, but must be at least 1, or 0 for the method's own limit", o.maxIterations)
+		return usagef("--max-iterations is %d, but must be at least 1, or 0 for the method's own limit",
+			o.maxIterations)
 	}
 	if o.bootstrap < 0 || o.bootstrap == 1 {
 		return usagef("--bootstrap is %d, but must be at least 2; use 100 or more for errors to quote", o.bootstrap)
-	}
-	if err := o.target.check("--target"); err != nil {
-		return err
 	}
 	inputs := slices.Concat(o.data, o.target.files(), given(o.reading.Readout, o.reading.Conf))
 	if first := slices.Index(inputs, labfile.Stdin); first >= 0 && slices.Contains(inputs[first+1:], labfile.Stdin) {

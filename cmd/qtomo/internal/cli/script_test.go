@@ -18,7 +18,9 @@ func TestMain(m *testing.M) {
 	testscript.Main(m, map[string]func(){"qtomo": func() { os.Exit(Main()) }})
 }
 
-var scriptCommands = map[string]func(*testscript.TestScript, bool, []string){"status": execWithStatus, "near": checkNear}
+var scriptCommands = map[string]func(*testscript.TestScript, bool, []string){
+	"status": execWithStatus, "near": checkNear,
+}
 
 func TestScripts(t *testing.T) {
 	testscript.Run(t, testscript.Params{Dir: "testdata", Cmds: scriptCommands})
@@ -26,10 +28,13 @@ func TestScripts(t *testing.T) {
 
 func TestReferenceData(t *testing.T) {
 	data := testenv.Shared(t, "data")
-	testscript.Run(t, testscript.Params{Dir: "testdata/reference", Cmds: scriptCommands, Setup: func(env *testscript.Env) error {
-		env.Setenv("DATA", data)
-		return nil
-	}})
+	testscript.Run(t, testscript.Params{
+		Dir: "testdata/reference", Cmds: scriptCommands,
+		Setup: func(env *testscript.Env) error {
+			env.Setenv("DATA", data)
+			return nil
+		},
+	})
 }
 
 // execWithStatus is `status N PROGRAM ARG...`, which requires that exit status.

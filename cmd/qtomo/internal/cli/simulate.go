@@ -117,7 +117,8 @@ func (o *simulateOptions) complete(given func(flag string) bool) error {
 	case !(o.depolarize >= 0 && o.depolarize <= 1):
 		return usagef("--depolarize is %g, but must be 0 to 1", o.depolarize)
 	case o.settings < 1 || o.settings > allSettings:
-		return usagef("--settings is %d, but must be 1 to %d with --qubits %d and --model %s", o.settings, allSettings, o.qubits, o.model)
+		return usagef("--settings is %d, but must be 1 to %d with --qubits %d and --model %s",
+			o.settings, allSettings, o.qubits, o.model)
 	case o.shots < minShots:
 		return usagef("--shots is %d, but must be at least %d with --model %s", o.shots, minShots, o.model)
 	}
@@ -146,7 +147,9 @@ func runSimulate(ctx context.Context, o simulateOptions, s streams) error {
 }
 
 func (o simulateOptions) size() string {
-	made := &tomo.Result{Summary: tomo.Summary{Qubits: o.qubits, Settings: o.settings, Shots: float64(o.settings) * float64(o.shots)}}
+	made := &tomo.Result{
+		Summary: tomo.Summary{Qubits: o.qubits, Settings: o.settings, Shots: float64(o.settings) * float64(o.shots)},
+	}
 	made.Diagnostics.Data = tomo.ValuesData
 	if o.model == basesModel {
 		made.Diagnostics.Data = tomo.CountsData
@@ -178,7 +181,9 @@ func (o simulateOptions) checkMemory() error {
 		each, remedy = each+outcomeBytes*min(n, float64(o.shots)), "lower --settings, --shots, --rank or --qubits"
 	}
 	return memory.Check(amplitudeBytes*n*float64(o.rank)+each*float64(o.settings),
-		fmt.Sprintf("simulating %s of %s", describe.Quantity(float64(o.settings), "setting"), describe.Quantity(float64(o.qubits), "qubit")), remedy)
+		fmt.Sprintf("simulating %s of %s",
+			describe.Quantity(float64(o.settings), "setting"), describe.Quantity(float64(o.qubits), "qubit")),
+		remedy)
 }
 
 // simulation holds the state as intended, the state as prepared, and its measurements.

@@ -43,7 +43,8 @@ func (a stateArgument) check(flag string) error {
 	for _, path := range a.files() {
 		if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
 			remedy := "; give " + strings.Join(stateNames(), ", ") + ", a bit string, an .npy file or a result file"
-			return usagef("%s %s: there is no such file or state%s", flag, path, cmp.Or(suggestion(path, "", stateNames()), remedy))
+			return usagef("%s %s: there is no such file or state%s",
+				flag, path, cmp.Or(suggestion(path, "", stateNames()), remedy))
 		}
 	}
 	return nil
@@ -71,7 +72,8 @@ func readState(flag, path string, qubits int) (*density.State, error) {
 		return nil, err
 	}
 	if state.Qubits() != qubits {
-		return nil, &labfile.Error{File: path, Err: fmt.Errorf("it holds a state of %s, but the experiment has %d; give %s a state of that size",
+		return nil, &labfile.Error{File: path, Err: fmt.Errorf(
+			"it holds a state of %s, but the experiment has %d; give %s a state of that size",
 			describe.Quantity(float64(state.Qubits()), "qubit"), qubits, flag)}
 	}
 	return state, nil

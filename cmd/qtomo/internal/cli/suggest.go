@@ -60,7 +60,8 @@ func explainFlag(command *cobra.Command, err error) error {
 	}
 	var names []string
 	command.Flags().VisitAll(func(flag *pflag.Flag) { names = append(names, flag.Name) })
-	return fmt.Errorf("%w%s", err, suggestion(cmp.Or(unknown.GetSpecifiedShortnames(), unknown.GetSpecifiedName()), "--", names))
+	typed := cmp.Or(unknown.GetSpecifiedShortnames(), unknown.GetSpecifiedName())
+	return fmt.Errorf("%w%s", err, suggestion(typed, "--", names))
 }
 
 // offerCompletions tells the shell the values of each flag that has a fixed set.
@@ -71,7 +72,8 @@ func offerCompletions(command *cobra.Command) {
 	}
 	for flag, words := range map[string][]string{
 		"target": stateNames(), "state": stateNames(), "plot": plots, "rank": {"auto", "full"},
-		"method": {"gn", "sls-gn", "fw", "fw-ls", "linear"}, "model": {"paulis", "bases"}, "loss": {"likelihood", "l1"}, "circular": {"+i", "-i"},
+		"method": {"gn", "sls-gn", "fw", "fw-ls", "linear"}, "model": {"paulis", "bases"},
+		"loss": {"likelihood", "l1"}, "circular": {"+i", "-i"},
 	} {
 		directive := cobra.ShellCompDirectiveNoFileComp
 		if flag == "target" || flag == "state" {

@@ -77,7 +77,8 @@ func (s *summary) fit() {
 		s.line("Set aside", describe.Quantity(float64(len(s.SetAside)), "value")+" that an ℓ1 fit found wrong")
 		var lines []string
 		for _, aside := range s.SetAside {
-			lines = append(lines, fmt.Sprintf("%s is % .4f, but fits as % .4f", aside.Observable, aside.Measured, aside.Predicted))
+			lines = append(lines,
+				fmt.Sprintf("%s is % .4f, but fits as % .4f", aside.Observable, aside.Measured, aside.Predicted))
 		}
 		s.list("", lines)
 	}

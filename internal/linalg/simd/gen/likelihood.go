@@ -44,10 +44,14 @@ func (k *kernel) logarithm(x reg.VecPhysical, constants reg.Register) {
 	k.release(exponent, square, sum)
 }
 
+const likelihoodParameters = "sums, signal, white, counts *float64, vectors int, scalars, constants *float64"
+
 func (w width) likelihood() {
-	w.emit("likelihood", "sums, signal, white, counts *float64, vectors int, scalars, constants *float64", func(k *kernel) {
-		signal, white, counts, scalars, constants := parameter("signal"), parameter("white"), parameter("counts"), parameter("scalars"), parameter("constants")
-		keep, floor, perShot := k.broadcast(at(scalars, 0)), k.broadcast(at(scalars, floatBytes)), k.broadcast(at(scalars, 2*floatBytes))
+	w.emit("likelihood", likelihoodParameters, func(k *kernel) {
+		signal, white, counts := parameter("signal"), parameter("white"), parameter("counts")
+		scalars, constants := parameter("scalars"), parameter("constants")
+		keep, floor := k.broadcast(at(scalars, 0)), k.broadcast(at(scalars, floatBytes))
+		perShot := k.broadcast(at(scalars, 2*floatBytes))
 		sums, one := k.takeMany(3), k.load(at(constants, constantOne))
 		k.zero(sums...)
 		repeat("vector", parameter("vectors"), func() {

@@ -26,8 +26,10 @@ func (w width) drain() {
 	})
 }
 
+const shearParameters = "data *float64, count, stride0, stride1, stride2, skip int, factors *float64"
+
 func (w width) shear(levels int) {
-	w.emit(fmt.Sprintf("shear%d", levels), "data *float64, count, stride0, stride1, stride2, skip int, factors *float64", func(k *kernel) {
+	w.emit(fmt.Sprintf("shear%d", levels), shearParameters, func(k *kernel) {
 		factors := parameter("factors")
 		var upper, lower []reg.VecPhysical
 		corners, mask := []reg.Register{parameter("data")}, parameter("skip")

@@ -139,10 +139,13 @@ func (w width) gather() {
 	})
 }
 
+const scatterParameters = "scratch, weights *float64, terms *uint64, counts *uint8, steps, tile int, signs *float64"
+
 // scatter sums each slice in registers, as many blocks at a time as they hold.
 func (w width) scatter() {
-	w.emit("scatter", "scratch, weights *float64, terms *uint64, counts *uint8, steps, tile int, signs *float64", func(k *kernel) {
-		slice, weights, terms, counts, signs := parameter("scratch"), parameter("weights"), parameter("terms"), parameter("counts"), parameter("signs")
+	w.emit("scatter", scatterParameters, func(k *kernel) {
+		slice, weights := parameter("scratch"), parameter("weights")
+		terms, counts, signs := parameter("terms"), parameter("counts"), parameter("signs")
 		partial := k.takeMany(w.registers / 2)
 		first := zeroed()
 		repeat("slice", copyOf(operand.U32(uint32(2*w.radix))), func() {
