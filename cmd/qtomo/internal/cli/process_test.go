@@ -111,7 +111,7 @@ func TestMPI(t *testing.T) {
 	testenv.Program(t, "mpicc")
 	testenv.Program(t, "pkg-config")
 	dir := t.TempDir()
-	start(t, ".", "go build -tags mpi -o "+filepath.Join(dir, "qtomo-mpi")+" ../../cmd/qtomo", "CGO_ENABLED=1").
+	start(t, ".", "go build -tags mpi -o "+filepath.Join(dir, "qtomo-mpi")+" ../..", "CGO_ENABLED=1").
 		expect(t, exitDone)
 	// These keep Open MPI on this machine: shared memory and loopback.
 	local := []string{
