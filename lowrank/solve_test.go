@@ -59,8 +59,13 @@ func relativeError(x Factors, want *mat.Dense) float64 {
 }
 
 func TestCompletionTakesNoMoreIterationsThanThePaper(t *testing.T) {
-	for rank, limits := range map[int][3]int{10: {16, 30, 30}, 50: {21, 38, 38}} {
-		problem, whole := integerCompletion(t, 1000, 2000, rank, 0.5)
+	rows, limitsByRank := 1000, map[int][3]int{10: {16, 30, 30}, 50: {21, 38, 38}}
+	if testing.Short() {
+		rows = 400
+		delete(limitsByRank, 50)
+	}
+	for rank, limits := range limitsByRank {
+		problem, whole := integerCompletion(t, rows, 2*rows, rank, 0.5)
 		for method, limit := range limits {
 			r := solved(t, problem, Settings{Method: Method(method)})
 			t.Logf("rank %d, method %d: %d iterations, error %.1e",
