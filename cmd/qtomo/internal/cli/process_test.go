@@ -73,7 +73,12 @@ func (p *process) signalOnceThere(t *testing.T, pattern string, signal os.Signal
 func TestAKilledFitResumes(t *testing.T) {
 	dir := t.TempDir()
 	const fit = "qtomo reconstruct data.npz --target random --json --threads 1 --bootstrap 3 --checkpoint fit.ckpt"
-	start(t, dir, "qtomo simulate --qubits 15 --model bases --settings 40 --depolarize 0.05 --out data.npz").
+	// The fit must last long enough for a signal to find it running.
+	qubits := "15"
+	if testing.Short() {
+		qubits = "12"
+	}
+	start(t, dir, "qtomo simulate --qubits "+qubits+" --model bases --settings 40 --depolarize 0.05 --out data.npz").
 		expect(t, exitDone)
 	want := start(t, dir, fit).summary(t)
 	for _, c := range []struct {
