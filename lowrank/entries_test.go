@@ -21,7 +21,8 @@ func TestEntriesAndIdentityMatchExplicitMatrices(t *testing.T) {
 	for _, count := range []int{300, 4000, rows * columns} {
 		entries := make([]Entry, count)
 		for k := range entries {
-			if entries[k] = (Entry{rng.Int32N(rows), rng.Int32N(columns)}); count == rows*columns {
+			entries[k] = Entry{rng.Int32N(rows), rng.Int32N(columns)}
+			if count == rows*columns {
 				entries[k] = Entry{int32(k / columns), int32(k % columns)}
 			}
 		}
@@ -39,7 +40,8 @@ func TestEntriesAndIdentityMatchExplicitMatrices(t *testing.T) {
 		products := x.clone()
 		problem.Operator.Forward(got, x)
 		problem.Operator.Adjoint(products, y, x)
-		if !floats.EqualApprox(got, problem.Data, 1e-12) || !mat.EqualApprox(products.U, &wantU, 1e-12) || !mat.EqualApprox(products.V, &wantV, 1e-12) {
+		if !floats.EqualApprox(got, problem.Data, 1e-12) ||
+			!mat.EqualApprox(products.U, &wantU, 1e-12) || !mat.EqualApprox(products.V, &wantV, 1e-12) {
 			t.Errorf("%d entries: wrong products", count)
 		}
 		if left, right := floats.Dot(got, y), dense.Dot(x.U, products.U); math.Abs(left-right) > 1e-10 {

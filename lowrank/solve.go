@@ -69,7 +69,8 @@ func newRun(problem Problem, settings Settings, mask iterate.Mask) *run {
 	r := &run{
 		Problem: problem, Settings: settings, mask: mask, result: Result{Factors: problem.Start.clone()},
 		residual: make([]float64, len(problem.Data)), slope: make([]float64, len(problem.Data)),
-		inner: problem.Loss, dataNorm: norm(problem.Data), gradient: problem.Start.clone(), trial: problem.Start.clone(),
+		inner: problem.Loss, dataNorm: norm(problem.Data),
+		gradient: problem.Start.clone(), trial: problem.Start.clone(),
 	}
 	r.evaluate(r.result.Factors)
 	if r.Method == LsGN {
@@ -131,10 +132,7 @@ func (r *run) iterate(ctx context.Context) (stop solver.Stop, err error) {
 
 func (r *run) record() error {
 	r.result.Loss, r.result.Residual = r.Loss.Evaluate(r.slope, r.residual), norm(r.residual)/cmp.Or(r.dataNorm, 1)
-	if err := iterate.Record(&r.result.Iteration, &r.result.History, r.began); err != nil || r.Observe == nil {
-		return err
-	}
-	return r.Observe(r.result.Iteration, r.result.Factors)
+	return iterate.Report(&r.result.Iteration, &r.result.History, r.began, r.Observe, r.result.Factors)
 }
 
 // findDirection reports whether the direction is finite.
@@ -159,7 +157,9 @@ func (r *run) findDirection() bool {
 	if r.FullStep {
 		share = 1
 	}
-	r.direction = Factors{side(x.U, r.gradient.U, inverseU, inverseV, share), side(x.V, r.gradient.V, inverseV, inverseU, 1-share)}
+	r.direction = Factors{
+		side(x.U, r.gradient.U, inverseU, inverseV, share), side(x.V, r.gradient.V, inverseV, inverseU, 1-share),
+	}
 	return finite(r.direction.dot(r.direction))
 }
 
@@ -177,7 +177,8 @@ func (r *run) settled() (solver.Stop, bool) {
 		stop, done = iterate.Below(solver.SmallInfeasibility, r.split.Unrest(step, r.dataNorm), r.StepTolerance)
 		done = done && r.split.Confirm(r.result.Iteration, r.MaxIterations, r.StepTolerance)
 	} else if scale := math.Sqrt(r.Curvature/r.excess/r.lipschitz) * norm(r.slope); !done {
-		stop, done = iterate.Below(solver.SmallGradient, max(ratio(r.gradient.U, v*scale), ratio(r.gradient.V, u*scale)), r.StepTolerance)
+		stop, done = iterate.Below(solver.SmallGradient,
+			max(ratio(r.gradient.U, v*scale), ratio(r.gradient.V, u*scale)), r.StepTolerance)
 	}
 	if done {
 		return stop, true
@@ -196,7 +197,10 @@ func (r *run) step(here float64) (stop solver.Stop, done bool) {
 	length, slope := 1.0, r.gradient.dot(r.direction)
 	if r.FullStep {
 		_, _ = try(length)
-	} else if length, _ = linesearch.Paper.Search(here, slope, try); length == 0 {
+	} else {
+		length, _ = linesearch.Paper.Search(here, slope, try)
+	}
+	if length == 0 {
 		if r.split == nil {
 			return iterate.Stalled(here, slope*r.excess, 0), true
 		}

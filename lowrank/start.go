@@ -38,7 +38,8 @@ type guess struct {
 func (g guess) times(v *mat.Dense) *mat.Dense {
 	_, rows, _ := g.operator.Dims()
 	product := mat.NewDense(rows, v.RawMatrix().Cols, nil)
-	if g.operator.Adjoint(Factors{U: product}, g.weights, Factors{V: v}); g.offset.U != nil {
+	g.operator.Adjoint(Factors{U: product}, g.weights, Factors{V: v})
+	if g.offset.U != nil {
 		product.Add(product, dense.Mul(g.offset.U, dense.TMul(g.offset.V, v, g.threads), g.threads))
 	}
 	return product
@@ -47,7 +48,8 @@ func (g guess) times(v *mat.Dense) *mat.Dense {
 func (g guess) transposeTimes(u *mat.Dense) *mat.Dense {
 	_, _, columns := g.operator.Dims()
 	product := mat.NewDense(columns, u.RawMatrix().Cols, nil)
-	if g.operator.Adjoint(Factors{V: product}, g.weights, Factors{U: u}); g.offset.U != nil {
+	g.operator.Adjoint(Factors{V: product}, g.weights, Factors{U: u})
+	if g.offset.U != nil {
 		product.Add(product, dense.Mul(g.offset.V, dense.TMul(g.offset.U, u, g.threads), g.threads))
 	}
 	return product
@@ -77,10 +79,13 @@ func Start(ctx context.Context, problem Problem, settings Settings) (Factors, er
 	}
 	const spare, passes = 10, 3
 	_, rows, columns := problem.Operator.Dims()
-	x := Factors{V: dense.Random(columns, min(problem.Rank+spare, rows, columns), rand.New(rand.NewPCG(settings.Seed, 2)))}
+	x := Factors{
+		V: dense.Random(columns, min(problem.Rank+spare, rows, columns), rand.New(rand.NewPCG(settings.Seed, 2))),
+	}
 	for range passes {
 		var ok bool
-		if x.U, ok = dense.Orthonormal(g.times(x.V), g.threads); ok {
+		x.U, ok = dense.Orthonormal(g.times(x.V), g.threads)
+		if ok {
 			x.V, ok = dense.Orthonormal(g.transposeTimes(x.U), g.threads)
 		}
 		if !ok || ctx.Err() != nil {
@@ -103,17 +108,9 @@ type SVD struct {
 }
 
 // project returns the SVD of the guess within the spans of orthonormal factors.
-func (g guess) project(x Factors) (SVD, error) {
-	var (
-		small       mat.SVD
-		left, right mat.Dense
-	)
-	if !small.Factorize(dense.TMul(x.U, g.times(x.V), g.threads), mat.SVDThin) {
-		return SVD{}, solver.ErrNotFinite
-	}
-	small.UTo(&left)
-	small.VTo(&right)
-	return SVD{U: dense.Mul(x.U, &left, g.threads), V: dense.Mul(x.V, &right, g.threads), Values: small.Values(nil)}, nil
+func (g guess) project(x Factors) (svd SVD, err error) {
+	svd.U, svd.V, svd.Values, err = dense.ExpandedSVD(x.U, dense.TMul(x.U, g.times(x.V), g.threads), x.V, g.threads)
+	return svd, err
 }
 
 // balanced returns the leading columns. None gets a weight of 0, or it could never grow.
@@ -121,7 +118,9 @@ func (s SVD) balanced(rank int) Factors {
 	scaled := func(m *mat.Dense) *mat.Dense {
 		rows, _ := m.Dims()
 		leading := mat.DenseCopyOf(m.Slice(0, rows, 0, rank))
-		leading.Apply(func(_, j int, v float64) float64 { return v * math.Sqrt(max(s.Values[j], 1e-8*s.Values[0])) }, leading)
+		leading.Apply(func(_, j int, v float64) float64 {
+			return v * math.Sqrt(max(s.Values[j], 1e-8*s.Values[0]))
+		}, leading)
 		return leading
 	}
 	return Factors{scaled(s.U), scaled(s.V)}
@@ -130,7 +129,8 @@ func (s SVD) balanced(rank int) Factors {
 // RayleighRitz returns the SVD of a matrix within the spans of the factors. For
 // factors that fit the matrix by least squares, that is its truncated SVD.
 func RayleighRitz(matrix *mat.Dense, x Factors, threads int) (SVD, error) {
-	if matrix == nil || x.U == nil || !hasShape(x.U, matrix.RawMatrix().Rows, x.U.RawMatrix().Cols) || !hasShape(x.V, matrix.RawMatrix().Cols, x.U.RawMatrix().Cols) {
+	if matrix == nil || x.U == nil || !hasShape(x.U, matrix.RawMatrix().Rows, x.U.RawMatrix().Cols) ||
+		!hasShape(x.V, matrix.RawMatrix().Cols, x.U.RawMatrix().Cols) {
 		return SVD{}, iterate.BadProblem("the factors do not have the shape of the matrix")
 	}
 	u, okU := dense.Orthonormal(x.U, threads)
@@ -142,5 +142,8 @@ func RayleighRitz(matrix *mat.Dense, x Factors, threads int) (SVD, error) {
 	if !okU || !okV || !finite(dense.Dot(matrix, matrix)) {
 		return SVD{}, solver.ErrNotFinite
 	}
-	return guess{operator: Identity{Rows: rows, Columns: columns, Threads: threads}, weights: dense.Data(matrix), threads: threads}.project(Factors{u, v})
+	return guess{
+		operator: Identity{Rows: rows, Columns: columns, Threads: threads},
+		weights:  dense.Data(matrix), threads: threads,
+	}.project(Factors{u, v})
 }

@@ -1,6 +1,7 @@
 package symgn
 
 import (
+	"cmp"
 	"context"
 
 	"gonum.org/v1/gonum/mat"
@@ -43,12 +44,7 @@ type Evaluation struct {
 	WeightSlope, WeightCurvature float64
 }
 
-func (e Evaluation) relativeResidual() float64 {
-	if e.DataNorm == 0 {
-		return e.ResidualNorm
-	}
-	return e.ResidualNorm / e.DataNorm
-}
+func (e Evaluation) relativeResidual() float64 { return e.ResidualNorm / cmp.Or(e.DataNorm, 1) }
 
 // Directions and gradients are Points too, with the real inner product.
 
@@ -67,6 +63,12 @@ func (p *Point) scale(alpha float64) {
 func (p *Point) addScaled(alpha float64, x Point) {
 	cmat.AddScaled(cmat.Data(p.Factor), alpha, cmat.Data(x.Factor))
 	p.Weight += alpha * x.Weight
+}
+
+// setSum sets p to x + alpha·y.
+func (p *Point) setSum(x Point, alpha float64, y Point) {
+	p.set(x)
+	p.addScaled(alpha, y)
 }
 
 func dot(x, y Point) float64 {

@@ -17,7 +17,10 @@ type Diverging struct{ Limit float64 }
 const shadesPerSign = 127
 
 var divergingPalette = func() (palette color.Palette) {
-	stops := [][3]float64{{33, 102, 172}, {67, 147, 195}, {146, 197, 222}, {209, 229, 240}, {250, 250, 250}, {253, 219, 199}, {244, 165, 130}, {214, 96, 77}, {178, 24, 43}}
+	stops := [][3]float64{
+		{33, 102, 172}, {67, 147, 195}, {146, 197, 222}, {209, 229, 240}, {250, 250, 250},
+		{253, 219, 199}, {244, 165, 130}, {214, 96, 77}, {178, 24, 43},
+	}
 	for shade := range 2*shadesPerSign + 1 {
 		t := float64(shade*(len(stops)-1)) / (2 * shadesPerSign)
 		k := min(int(t), len(stops)-2)
@@ -62,7 +65,7 @@ func (p Pen) ColorBar(scale Diverging, x, y, height float64) {
 		ramp = append(ramp, []float64{scale.Limit * float64(shade) / shadesPerSign})
 	}
 	p.HeatMap(scale, ramp, x, y, width, height)
-	for _, tick := range roundTicks(-scale.Limit, scale.Limit) {
+	for _, tick := range RoundMarks(-scale.Limit, scale.Limit) {
 		level := y + height*(1+tick.Value/scale.Limit)/2
 		p.Line(AxisStroke, At(x+width, level), At(x+width+3, level))
 		p.Write(Lettering{Size: 9}, At(x+width+5, level), strings.Replace(tick.Label, "-", "−", 1))

@@ -2,6 +2,7 @@ package chart
 
 import (
 	"math"
+	"slices"
 	"strconv"
 
 	"gonum.org/v1/plot"
@@ -25,6 +26,16 @@ type Lines struct {
 	Series []Series
 }
 
+// Add appends a point to the series of that name, and begins the series if there is none.
+func (l *Lines) Add(name string, x, y float64) {
+	named := func(s Series) bool { return s.Name == name }
+	if !slices.ContainsFunc(l.Series, named) {
+		l.Series = append(l.Series, Series{Name: name})
+	}
+	series := &l.Series[slices.IndexFunc(l.Series, named)]
+	series.Points = append(series.Points, plotter.XY{X: x, Y: y})
+}
+
 var (
 	dashes = [][]vg.Length{nil, {5, 2}, {1.5, 1.5}, {5, 2, 1.5, 2}}
 	glyphs = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.CrossGlyph{}}
@@ -36,7 +47,9 @@ func (l Lines) Plot() *plot.Plot {
 	p := New(l.Title, l.XLabel, l.YLabel)
 	legend := &Legend{}
 	for i, series := range l.Series {
-		line := &plotter.Line{LineStyle: draw.LineStyle{Color: Colors[i%len(Colors)], Width: 1.2, Dashes: dashes[i%len(dashes)]}}
+		line := &plotter.Line{
+			LineStyle: draw.LineStyle{Color: Colors[i%len(Colors)], Width: 1.2, Dashes: dashes[i%len(dashes)]},
+		}
 		for _, point := range series.Points {
 			if showable(point.X, l.LogX) && showable(point.Y, l.LogY) {
 				line.XYs = append(line.XYs, point)
@@ -48,7 +61,10 @@ func (l Lines) Plot() *plot.Plot {
 		p.Add(line)
 		thumbnails := []plot.Thumbnailer{line}
 		if l.Marks || len(line.XYs) == 1 {
-			marks := &plotter.Scatter{XYs: line.XYs, GlyphStyle: draw.GlyphStyle{Color: line.Color, Radius: 2.2, Shape: glyphs[i%len(glyphs)]}}
+			marks := &plotter.Scatter{
+				XYs:        line.XYs,
+				GlyphStyle: draw.GlyphStyle{Color: line.Color, Radius: 2.2, Shape: glyphs[i%len(glyphs)]},
+			}
 			p.Add(marks)
 			thumbnails = append(thumbnails, marks)
 		}
@@ -84,7 +100,7 @@ func Scale(axis *plot.Axis, logarithmic bool, headroom float64) {
 		axis.Min, axis.Max = axis.Min-1, axis.Max+1
 	}
 	axis.Max += headroom * (axis.Max - axis.Min)
-	axis.Tick.Marker = plot.TickerFunc(roundTicks)
+	axis.Tick.Marker = plot.TickerFunc(RoundMarks)
 }
 
 // logScale is plot.LogScale, except that it puts the arithmetic mean of the
@@ -99,8 +115,8 @@ func (logScale) Normalize(low, high, x float64) float64 {
 	return plot.LogScale{}.Normalize(low, high, x)
 }
 
-// roundTicks stand at multiples of 1, 2 or 5 times a power of ten.
-func roundTicks(low, high float64) (ticks []plot.Tick) {
+// RoundMarks returns the ticks between two different bounds, at multiples of 1, 2 or 5 times a power of ten.
+func RoundMarks(low, high float64) (ticks []plot.Tick) {
 	const most = 7
 	power := math.Floor(math.Log10((high - low) / most))
 	step := math.Pow(10, power)
@@ -113,7 +129,8 @@ func roundTicks(low, high float64) (ticks []plot.Tick) {
 	for k := math.Ceil(low/step - 1e-9); k*step <= high+step*1e-9 && len(ticks) <= most; k++ {
 		// Adding zero turns −0 into 0.
 		value := k*step + 0
-		ticks = append(ticks, plot.Tick{Value: min(max(value, low), high), Label: strconv.FormatFloat(value, 'f', decimals, 64)})
+		ticks = append(ticks,
+			plot.Tick{Value: min(max(value, low), high), Label: strconv.FormatFloat(value, 'f', decimals, 64)})
 	}
 	return ticks
 }

@@ -16,8 +16,10 @@ func fit(ctx context.Context, record measure.Record, options tomo.Options, s str
 	shown := newProgress(s.err, s.terminal, time.Now)
 	defer shown.close()
 	options.Progress = shown.report
-	saved := &labfile.Saved{Inputs: record.Source().Inputs, Notes: record.Source().Notes, Options: options, Version: version()}
-	// The channel gives the record up, so that a rank can drop what is not its share.
+	saved := &labfile.Saved{
+		Inputs: record.Source().Inputs, Notes: record.Source().Notes, Options: options, Version: version(),
+	}
+	// The channel gives the record up, so that a process can drop what is not its share.
 	handover := make(chan measure.Record, 1)
 	handover <- record
 	work := func() (*tomo.Result, error) { return tomo.Reconstruct(ctx, <-handover, options) }
@@ -27,8 +29,9 @@ func fit(ctx context.Context, record measure.Record, options tomo.Options, s str
 	)
 	if options.Checkpoint == "" {
 		result, err = interruptible(ctx, work)
-	} else if result, err = work(); errors.Is(err, context.Canceled) {
-		if _, statErr := os.Stat(options.Checkpoint); statErr == nil {
+	} else {
+		result, err = work()
+		if _, statErr := os.Stat(options.Checkpoint); statErr == nil && errors.Is(err, context.Canceled) {
 			err = resumable{options.Checkpoint}
 		}
 	}

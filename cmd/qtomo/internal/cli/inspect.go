@@ -39,16 +39,9 @@ data are not at hand.
   qtomo inspect result.npz --keep 0,1 --observable ZZ --observable XX --json
   qtomo inspect result.npz --figure rho.pdf --report report.html
   qtomo inspect result.npz --figure bloch.svg --plot bloch`,
-		Args: func(_ *cobra.Command, args []string) error {
-			if len(args) != 1 {
-				return usagef("give one RESULT file, from reconstruct --out")
-			}
-			return nil
-		},
+		Args:    requireArguments(1, "give one RESULT file, from reconstruct --out"),
+		PreRunE: refuseEmpty("target", "out", "report", "figure"),
 		RunE: func(command *cobra.Command, args []string) error {
-			if err := refuseEmpty(command, "target", "out", "report", "figure"); err != nil {
-				return err
-			}
 			o.result = args[0]
 			return runInspect(command.Context(), o, s)
 		},
@@ -56,8 +49,10 @@ data are not at hand.
 	flags := command.Flags()
 	flags.SortFlags = false
 	flags.StringVar((*string)(&o.target), "target", "", "report the fidelity with this `STATE`")
-	flags.IntSliceVar(&o.keep, "keep", nil, "keep the qubits at these `POSITIONS`, in this order, and trace out the others")
-	flags.StringSliceVar(&o.observables, "observable", nil, "report the expectation value of this Pauli `STRING`; may be repeated")
+	flags.IntSliceVar(&o.keep, "keep", nil,
+		"keep the qubits at these `POSITIONS`, in this order, and trace out the others")
+	flags.StringSliceVar(&o.observables, "observable", nil,
+		"report the expectation value of this Pauli `STRING`; may be repeated")
 	o.register(command)
 	return command
 }
@@ -91,7 +86,9 @@ func (o inspectOptions) answer() (*labfile.Saved, error) {
 		if err := checkKeep(o.keep, saved.Qubits); err != nil {
 			return nil, err
 		}
-		saved.Target, saved.Notes = "", append(saved.Notes, fmt.Sprintf("kept positions %v of %d qubits; the data and the checks are those of the whole", o.keep, saved.Qubits))
+		saved.Target = ""
+		saved.Notes = append(saved.Notes, fmt.Sprintf(
+			"kept positions %v of %d qubits; the data and the checks are those of the whole", o.keep, saved.Qubits))
 	}
 	if o.target != "" {
 		if question.Target, err = o.loadTarget(saved); err != nil {
@@ -103,7 +100,8 @@ func (o inspectOptions) answer() (*labfile.Saved, error) {
 	if err != nil {
 		return nil, err
 	}
-	if saved.Result = *answer; o.keep != nil || o.target != "" || o.observables != nil {
+	saved.Result = *answer
+	if o.keep != nil || o.target != "" || o.observables != nil {
 		saved.Command = o.command
 	}
 	return saved, nil

@@ -40,7 +40,8 @@ func start(t *testing.T, dir, line string, env ...string) *process {
 
 func (p *process) expect(t *testing.T, status int) *process {
 	t.Helper()
-	if _ = p.Wait(); p.ProcessState.ExitCode() != status {
+	_ = p.Wait()
+	if p.ProcessState.ExitCode() != status {
 		t.Fatalf("%v: %v, want exit status %d: %s", p.Args, p.ProcessState, status, &p.stderr)
 	}
 	return p
@@ -72,7 +73,13 @@ func (p *process) signalOnceThere(t *testing.T, pattern string, signal os.Signal
 func TestAKilledFitResumes(t *testing.T) {
 	dir := t.TempDir()
 	const fit = "qtomo reconstruct data.npz --target random --json --threads 1 --bootstrap 3 --checkpoint fit.ckpt"
-	start(t, dir, "qtomo simulate --qubits 15 --model bases --settings 40 --depolarize 0.05 --out data.npz").expect(t, exitDone)
+	// The fit must last long enough for a signal to find it running.
+	qubits := "15"
+	if testing.Short() {
+		qubits = "12"
+	}
+	start(t, dir, "qtomo simulate --qubits "+qubits+" --model bases --settings 40 --depolarize 0.05 --out data.npz").
+		expect(t, exitDone)
 	want := start(t, dir, fit).summary(t)
 	for _, c := range []struct {
 		when   string
@@ -87,8 +94,8 @@ func TestAKilledFitResumes(t *testing.T) {
 		p.signalOnceThere(t, c.when, c.signal)
 		if c.signal == syscall.SIGKILL {
 			p.expect(t, -1)
-		} else if message := p.expect(t, exitFailed).stderr.String(); !strings.Contains(message, "run the same command again") {
-			t.Errorf("SIGTERM: %s", message)
+		} else if !strings.Contains(p.expect(t, exitFailed).stderr.String(), "run the same command again") {
+			t.Errorf("SIGTERM: %s", p.stderr.String())
 		}
 		if got := start(t, dir, fit).summary(t); math.Abs(*got.Fidelity-*want.Fidelity) > 1e-4 {
 			t.Errorf("%+v: fidelity %g, want %g", c, *got.Fidelity, *want.Fidelity)
@@ -97,8 +104,9 @@ func TestAKilledFitResumes(t *testing.T) {
 	start(t, dir, fit+" --rank 1").expect(t, exitRefused)
 }
 
-func TestTheDefaultBuildRefusesToBeARank(t *testing.T) {
-	if message := start(t, t.TempDir(), "qtomo demo", "OMPI_COMM_WORLD_SIZE=4").expect(t, exitRefused).stderr.String(); !strings.Contains(message, "-tags mpi") {
+func TestTheDefaultBuildRefusesToBeOneOfSeveralProcesses(t *testing.T) {
+	message := start(t, t.TempDir(), "qtomo demo", "OMPI_COMM_WORLD_SIZE=4").expect(t, exitRefused).stderr.String()
+	if !strings.Contains(message, "-tags mpi") {
 		t.Error(message)
 	}
 }
@@ -108,19 +116,23 @@ func TestMPI(t *testing.T) {
 	testenv.Program(t, "mpicc")
 	testenv.Program(t, "pkg-config")
 	dir := t.TempDir()
-	start(t, ".", "go build -tags mpi -o "+filepath.Join(dir, "ranked")+" ../../cmd/qtomo", "CGO_ENABLED=1").expect(t, exitDone)
+	start(t, ".", "go build -tags mpi -o "+filepath.Join(dir, "qtomo-mpi")+" ../..", "CGO_ENABLED=1").
+		expect(t, exitDone)
 	// These keep Open MPI on this machine: shared memory and loopback.
 	local := []string{
-		"OMPI_ALLOW_RUN_AS_ROOT=1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1", "OMPI_MCA_rmaps_base_oversubscribe=1", "PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe",
-		"OMPI_MCA_pml=ob1", "OMPI_MCA_btl=self,vader", "OMPI_MCA_btl_vader_single_copy_mechanism=none", "OMPI_MCA_oob_tcp_if_include=lo", "OMPI_MCA_plm=isolated", "OMPI_MCA_mpi_yield_when_idle=1",
+		"OMPI_ALLOW_RUN_AS_ROOT=1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1",
+		"OMPI_MCA_rmaps_base_oversubscribe=1", "PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe",
+		"OMPI_MCA_pml=ob1", "OMPI_MCA_btl=self,vader", "OMPI_MCA_btl_vader_single_copy_mechanism=none",
+		"OMPI_MCA_oob_tcp_if_include=lo", "OMPI_MCA_plm=isolated", "OMPI_MCA_mpi_yield_when_idle=1",
 	}
 	for data, flags := range map[string]string{
-		"counts.npz": "--qubits 7 --model bases --settings 50", "values.csv": "--qubits 8 --shots 10000", "few.csv": "--qubits 1 --model bases --settings 2 --state 0",
+		"counts.npz": "--qubits 7 --model bases --settings 50", "values.csv": "--qubits 8 --shots 10000",
+		"few.csv": "--qubits 1 --model bases --settings 2 --state 0",
 	} {
 		start(t, dir, "qtomo simulate --depolarize 0.1 --out "+data+" "+flags).expect(t, exitDone)
-		fit := "./ranked reconstruct " + data + " --target 0 --json"
+		fit := "./qtomo-mpi reconstruct " + data + " --target 0 --json"
 		if data != "few.csv" {
-			fit = "./ranked reconstruct " + data + " --target random --json --bootstrap 4 --out result.npz"
+			fit = "./qtomo-mpi reconstruct " + data + " --target random --json --bootstrap 4 --out result.npz"
 		}
 		want := start(t, dir, fit).summary(t)
 		for _, launcher := range []string{"mpirun -n 2 ", "mpirun -n 3 "} {
@@ -129,8 +141,11 @@ func TestMPI(t *testing.T) {
 			}
 		}
 	}
-	p := start(t, dir, "mpirun -n 2 ./ranked reconstruct counts.npz : -n 1 ./ranked reconstruct absent.npz", local...).expect(t, exitRefused)
-	if message := p.stderr.String(); strings.Count(message, "qtomo: ") != 1 || !strings.Contains(message, "on rank 2: absent.npz") || p.stdout.Len() > 0 {
-		t.Errorf("a rank without its input: %s", message)
+	p := start(t, dir, "mpirun -n 2 ./qtomo-mpi reconstruct counts.npz : -n 1 ./qtomo-mpi reconstruct absent.npz",
+		local...).expect(t, exitRefused)
+	message := p.stderr.String()
+	if strings.Count(message, "qtomo: ") != 1 ||
+		!strings.Contains(message, "in process 2: absent.npz") || p.stdout.Len() > 0 {
+		t.Errorf("a process without its input: %s", message)
 	}
 }

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -64,11 +65,9 @@ With n = 2^D, the models are:
 		Example: `  qtomo simulate --qubits 10 --depolarize 0.01 --out paulis.csv --truth truth.npz
   qtomo simulate --qubits 3 --state ghz --model bases --shots 200 --out counts.csv
   qtomo simulate --qubits 8 --rank 2 --model bases --settings 60 --seed 7 --out mixed.csv`,
-		Args: cobra.NoArgs,
+		Args:    cobra.NoArgs,
+		PreRunE: refuseEmpty("state", "truth"),
 		RunE: func(command *cobra.Command, _ []string) error {
-			if err := refuseEmpty(command, "state", "truth"); err != nil {
-				return err
-			}
 			if err := o.complete(command.Flags().Changed); err != nil {
 				return err
 			}
@@ -92,13 +91,8 @@ With n = 2^D, the models are:
 
 // complete fills in the defaults that depend on other flags, and checks the whole.
 func (o *simulateOptions) complete(given func(flag string) bool) error {
-	switch {
-	case !given("qubits"):
-		return usagef("--qubits is required")
-	case o.qubits < 1 || o.qubits > pauli.MaxQubits:
-		return usagef("--qubits is %d, but must be 1 to %d", o.qubits, pauli.MaxQubits)
-	case o.out == "":
-		return usagef("--out is required")
+	if err := checkRequired(given, o.qubits, o.out); err != nil {
+		return err
 	}
 	n := 1 << o.qubits
 	settings, allSettings, shots, minShots := pauli.DefaultCount(o.qubits), n*n, 0, int64(0)
@@ -123,7 +117,8 @@ func (o *simulateOptions) complete(given func(flag string) bool) error {
 	case !(o.depolarize >= 0 && o.depolarize <= 1):
 		return usagef("--depolarize is %g, but must be 0 to 1", o.depolarize)
 	case o.settings < 1 || o.settings > allSettings:
-		return usagef("--settings is %d, but must be 1 to %d with --qubits %d and --model %s", o.settings, allSettings, o.qubits, o.model)
+		return usagef("--settings is %d, but must be 1 to %d with --qubits %d and --model %s",
+			o.settings, allSettings, o.qubits, o.model)
 	case o.shots < minShots:
 		return usagef("--shots is %d, but must be at least %d with --model %s", o.shots, minShots, o.model)
 	}
@@ -131,10 +126,7 @@ func (o *simulateOptions) complete(given func(flag string) bool) error {
 }
 
 func runSimulate(ctx context.Context, o simulateOptions, s streams) error {
-	if err := o.checkFiles(); err != nil {
-		return err
-	}
-	if err := o.checkMemory(); err != nil {
+	if err := cmp.Or(o.checkFiles(), o.checkMemory()); err != nil {
 		return err
 	}
 	sim, err := interruptible(ctx, func() (simulation, error) { return o.simulate(ctx) })
@@ -155,22 +147,20 @@ func runSimulate(ctx context.Context, o simulateOptions, s streams) error {
 }
 
 func (o simulateOptions) size() string {
-	made := &tomo.Result{Summary: tomo.Summary{Qubits: o.qubits, Settings: o.settings, Shots: float64(o.settings) * float64(o.shots)}}
-	if made.Diagnostics.Data = tomo.ValuesData; o.model == basesModel {
+	made := &tomo.Result{
+		Summary: tomo.Summary{Qubits: o.qubits, Settings: o.settings, Shots: float64(o.settings) * float64(o.shots)},
+	}
+	made.Diagnostics.Data = tomo.ValuesData
+	if o.model == basesModel {
 		made.Diagnostics.Data = tomo.CountsData
 	}
 	return made.Size()
 }
 
 func (o simulateOptions) checkFiles() error {
-	if err := o.state.check("--state"); err != nil {
+	err := cmp.Or(o.state.check("--state"), labfile.CheckOutput(o.out, o.state.files()...))
+	if err != nil || o.truth == "" {
 		return err
-	}
-	if err := labfile.CheckOutput(o.out, o.state.files()...); err != nil {
-		return err
-	}
-	if o.truth == "" {
-		return nil
 	}
 	return labfile.CheckOutput(o.truth, append(o.state.files(), o.out)...)
 }
@@ -191,7 +181,9 @@ func (o simulateOptions) checkMemory() error {
 		each, remedy = each+outcomeBytes*min(n, float64(o.shots)), "lower --settings, --shots, --rank or --qubits"
 	}
 	return memory.Check(amplitudeBytes*n*float64(o.rank)+each*float64(o.settings),
-		fmt.Sprintf("simulating %s of %s", describe.Quantity(float64(o.settings), "setting"), describe.Quantity(float64(o.qubits), "qubit")), remedy)
+		fmt.Sprintf("simulating %s of %s",
+			describe.Quantity(float64(o.settings), "setting"), describe.Quantity(float64(o.qubits), "qubit")),
+		remedy)
 }
 
 // simulation holds the state as intended, the state as prepared, and its measurements.

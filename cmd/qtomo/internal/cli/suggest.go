@@ -36,10 +36,12 @@ func editDistance(a, b string) int {
 	for i := range len(a) + 1 {
 		row := make([]int, len(b)+1)
 		for j := range row {
-			if row[j] = i + j; i == 0 || j == 0 {
+			row[j] = i + j
+			if i == 0 || j == 0 {
 				continue
 			}
-			if row[j] = 1 + min(previous[j], row[j-1], previous[j-1]); a[i-1] == b[j-1] {
+			row[j] = 1 + min(previous[j], row[j-1], previous[j-1])
+			if a[i-1] == b[j-1] {
 				row[j] = previous[j-1]
 			} else if i > 1 && j > 1 && a[i-1] == b[j-2] && a[i-2] == b[j-1] {
 				row[j] = min(row[j], 1+before[j-2])
@@ -58,7 +60,8 @@ func explainFlag(command *cobra.Command, err error) error {
 	}
 	var names []string
 	command.Flags().VisitAll(func(flag *pflag.Flag) { names = append(names, flag.Name) })
-	return fmt.Errorf("%w%s", err, suggestion(cmp.Or(unknown.GetSpecifiedShortnames(), unknown.GetSpecifiedName()), "--", names))
+	typed := cmp.Or(unknown.GetSpecifiedShortnames(), unknown.GetSpecifiedName())
+	return fmt.Errorf("%w%s", err, suggestion(typed, "--", names))
 }
 
 // offerCompletions tells the shell the values of each flag that has a fixed set.
@@ -69,7 +72,8 @@ func offerCompletions(command *cobra.Command) {
 	}
 	for flag, words := range map[string][]string{
 		"target": stateNames(), "state": stateNames(), "plot": plots, "rank": {"auto", "full"},
-		"method": {"gn", "sls-gn", "fw", "fw-ls", "linear"}, "model": {"paulis", "bases"}, "loss": {"likelihood", "l1"}, "circular": {"+i", "-i"},
+		"method": {"gn", "sls-gn", "fw", "fw-ls", "linear"}, "model": {"paulis", "bases"},
+		"loss": {"likelihood", "l1"}, "circular": {"+i", "-i"},
 	} {
 		directive := cobra.ShellCompDirectiveNoFileComp
 		if flag == "target" || flag == "state" {
