@@ -42,9 +42,20 @@ func TestTheLikelihoodMatchesThePlainLoop(t *testing.T) {
 		m, got, want := modelOf(record, 2), cmat.New(n, 1), cmat.New(n, 1)
 		loss := must(m.Evaluate(t.Context(), model.Normalized(state.Factor(), 0), false)).Loss
 		m.Gradient(got)
-		wantLoss := plain.Likelihood(cmat.Data(want), make([]complex128, n), cmat.Data(state.Factor()), plainSettings(record))
+		wantLoss := plain.Likelihood(
+			cmat.Data(want),
+			make([]complex128, n),
+			cmat.Data(state.Factor()),
+			plainSettings(record),
+		)
 		if !agree(loss, wantLoss, 1e-11) || truth.Distance(got, want) > 1e-10*record.Shots() {
-			t.Errorf("%d qubits: loss %g, want %g; the gradient is off by %g", qubits, loss, wantLoss, truth.Distance(got, want))
+			t.Errorf(
+				"%d qubits: loss %g, want %g; the gradient is off by %g",
+				qubits,
+				loss,
+				wantLoss,
+				truth.Distance(got, want),
+			)
 		}
 	}
 }
@@ -55,7 +66,15 @@ func BenchmarkLikelihood(b *testing.B) {
 	const settings = 16
 	for _, qubits := range []int{16, 18, 20} {
 		state, n := noisyState(qubits, 1, 0, 1), 1<<qubits
-		record, at := simulatedCounts(b, state, settings, measure.Experiment{Shots: int64(n)}), model.Normalized(state.Factor(), 0)
+		record, at := simulatedCounts(
+			b,
+			state,
+			settings,
+			measure.Experiment{Shots: int64(n)},
+		), model.Normalized(
+			state.Factor(),
+			0,
+		)
 		run := func(name string, once func()) {
 			b.Run(fmt.Sprintf("qubits=%d/%s", qubits, name), func(b *testing.B) {
 				once()

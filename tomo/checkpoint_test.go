@@ -28,7 +28,17 @@ func interruptedAt(t *testing.T, reports int, record measure.Record, options Opt
 
 func TestAFitResumesFromEveryMoment(t *testing.T) {
 	state := noisyState(4, 3, 0.1, 1)
-	counts, values := simulatedCounts(t, state, 0, measure.Experiment{Shots: 5000}), simulatedValues(t, noisyState(4, 1, 0.1, 1), 256, measure.Experiment{})
+	counts, values := simulatedCounts(
+		t,
+		state,
+		0,
+		measure.Experiment{Shots: 5000},
+	), simulatedValues(
+		t,
+		noisyState(4, 1, 0.1, 1),
+		256,
+		measure.Experiment{},
+	)
 	for name, c := range map[string]struct {
 		record  measure.Record
 		options Options
@@ -53,11 +63,20 @@ func TestAFitResumesFromEveryMoment(t *testing.T) {
 				}
 			}
 			got := reconstruct(t, c.record, options)
-			if math.Abs(*got.Fidelity-*want.Fidelity) > 1e-4 || got.Rank != want.Rank || len(got.Warnings) != len(want.Warnings) || !got.Converged {
+			if math.Abs(*got.Fidelity-*want.Fidelity) > 1e-4 || got.Rank != want.Rank ||
+				len(got.Warnings) != len(want.Warnings) ||
+				!got.Converged {
 				t.Errorf("%s, stopped at %d: %+v", name, reports, got.Summary)
 			}
-			if got.Bootstrap != want.Bootstrap || got.Bootstrap > 0 && !agree(*got.FidelityStderr, *want.FidelityStderr, 0.05) {
-				t.Errorf("%s, stopped at %d: error %g, want %g", name, reports, *got.FidelityStderr, *want.FidelityStderr)
+			if got.Bootstrap != want.Bootstrap ||
+				got.Bootstrap > 0 && !agree(*got.FidelityStderr, *want.FidelityStderr, 0.05) {
+				t.Errorf(
+					"%s, stopped at %d: error %g, want %g",
+					name,
+					reports,
+					*got.FidelityStderr,
+					*want.FidelityStderr,
+				)
 			}
 			if finished && steps > 0 {
 				t.Errorf("%s: a finished job took %d more steps", name, steps)
@@ -81,7 +100,15 @@ func TestRepeatedInterruptsStillMakeProgress(t *testing.T) {
 }
 
 func TestUnusableCheckpointsAreRefusedAndKept(t *testing.T) {
-	record, path := simulatedCounts(t, noisyState(5, 1, 0.1, 1), 30, measure.Experiment{Shots: 500}), filepath.Join(t.TempDir(), "fit.ckpt")
+	record, path := simulatedCounts(
+		t,
+		noisyState(5, 1, 0.1, 1),
+		30,
+		measure.Experiment{Shots: 500},
+	), filepath.Join(
+		t.TempDir(),
+		"fit.ckpt",
+	)
 	reconstruct(t, record, Options{Checkpoint: path})
 	sound := must(os.ReadFile(path))
 	flipped := bytes.Clone(sound)
@@ -106,7 +133,8 @@ func TestUnusableCheckpointsAreRefusedAndKept(t *testing.T) {
 		must(0, os.WriteFile(path, c.content, 0o600))
 		c.options.Checkpoint = path
 		_, err := Reconstruct(t.Context(), c.record, c.options)
-		if !errors.Is(err, ErrCheckpoint) || !strings.Contains(err.Error(), c.cause) || !bytes.Equal(must(os.ReadFile(path)), c.content) {
+		if !errors.Is(err, ErrCheckpoint) || !strings.Contains(err.Error(), c.cause) ||
+			!bytes.Equal(must(os.ReadFile(path)), c.content) {
 			t.Errorf("want %q, got %v", c.cause, err)
 		}
 	}
@@ -114,7 +142,11 @@ func TestUnusableCheckpointsAreRefusedAndKept(t *testing.T) {
 
 func TestAWriteThatFailsEndsTheFit(t *testing.T) {
 	record, dir := simulatedCounts(t, noisyState(3, 1, 0.1, 1), 0, measure.Experiment{Shots: 500}), t.TempDir()
-	_, err := Reconstruct(t.Context(), record, Options{Checkpoint: filepath.Join(dir, "fit.ckpt"), Progress: func(Progress) { must(0, os.RemoveAll(dir)) }})
+	_, err := Reconstruct(
+		t.Context(),
+		record,
+		Options{Checkpoint: filepath.Join(dir, "fit.ckpt"), Progress: func(Progress) { must(0, os.RemoveAll(dir)) }},
+	)
 	if err == nil || !strings.Contains(err.Error(), "cannot write the checkpoint") {
 		t.Errorf("got %v", err)
 	}

@@ -15,19 +15,26 @@ import (
 func TestManyProcessesAgreeWithOne(t *testing.T) {
 	state, shots := noisyState(5, 2, 0.1, 1), measure.Experiment{Shots: 3000}
 	misread := simulatedCounts(t, state, 60, shots)
-	misread.Readout = slices.Repeat([]measure.ReadoutError{{P1Given0: 0.002, P0Given1: 0.004, Shots0: 500, Shots1: 900}}, 5)
+	misread.Readout = slices.Repeat(
+		[]measure.ReadoutError{{P1Given0: 0.002, P0Given1: 0.004, Shots0: 500, Shots1: 900}},
+		5,
+	)
 	for name, c := range map[string]struct {
 		record  measure.Record
 		options Options
 	}{
-		"counts":                       {simulatedCounts(t, state, 60, shots), Options{Bootstrap: 5}},
-		"a calibration":                {misread, Options{Bootstrap: 3}},
-		"complete counts":              {simulatedCounts(t, state, 0, shots), Options{Rank: RankFull}},
-		"reversed counts":              {simulatedCounts(t, state, 60, shots).Reversed(), Options{Rank: 1}},
-		"values":                       {simulatedValues(t, state, 1024, shots), Options{Bootstrap: 5}},
-		"the paper's method":           {simulatedValues(t, state, 700, measure.Experiment{}), Options{Rank: 2, Method: SLsGN}},
-		"linear":                       {simulatedCounts(t, state, 0, shots), Options{Method: Linear, Bootstrap: 3}},
-		"projections":                  {simulatedProjections(noisyState(2, 1, 0.1, 1), 1000, 0, 1), Options{Bootstrap: 5}},
+		"counts":          {simulatedCounts(t, state, 60, shots), Options{Bootstrap: 5}},
+		"a calibration":   {misread, Options{Bootstrap: 3}},
+		"complete counts": {simulatedCounts(t, state, 0, shots), Options{Rank: RankFull}},
+		"reversed counts": {simulatedCounts(t, state, 60, shots).Reversed(), Options{Rank: 1}},
+		"values":          {simulatedValues(t, state, 1024, shots), Options{Bootstrap: 5}},
+		"the paper's method": {
+			simulatedValues(t, state, 700, measure.Experiment{}), Options{Rank: 2, Method: SLsGN},
+		},
+		"linear": {simulatedCounts(t, state, 0, shots), Options{Method: Linear, Bootstrap: 3}},
+		"projections": {
+			simulatedProjections(noisyState(2, 1, 0.1, 1), 1000, 0, 1), Options{Bootstrap: 5},
+		},
 		"more processes than settings": {simulatedCounts(t, noisyState(1, 1, 0.2, 1), 0, shots), Options{}},
 		"more processes than groups":   {simulatedValues(t, noisyState(1, 1, 0.2, 1), 4, shots), Options{}},
 	} {
@@ -40,14 +47,17 @@ func TestManyProcessesAgreeWithOne(t *testing.T) {
 					return cluster.Outcome{Status: 1, Message: err.Error()}
 				}
 				for i, pair := range [][2]*float64{
-					{got.Fidelity, want.Fidelity}, {got.FidelityStderr, want.FidelityStderr}, {got.PValue, want.PValue}, {got.Residual, want.Residual},
+					{got.Fidelity, want.Fidelity}, {got.FidelityStderr, want.FidelityStderr}, {got.PValue, want.PValue},
+					{got.Residual, want.Residual},
 					{got.DirectFidelity, want.DirectFidelity}, {got.DirectFidelityStderr, want.DirectFidelityStderr},
 				} {
 					if (pair[0] == nil) != (pair[1] == nil) || pair[0] != nil && math.Abs(*pair[0]-*pair[1]) > 1e-6 {
-						t.Errorf("%s, %d processes: figure %d is %v, want %v", name, size, i, reflect.Indirect(reflect.ValueOf(pair[0])), reflect.Indirect(reflect.ValueOf(pair[1])))
+						t.Errorf("%s, %d processes: figure %d is %v, want %v", name, size, i,
+							reflect.Indirect(reflect.ValueOf(pair[0])), reflect.Indirect(reflect.ValueOf(pair[1])))
 					}
 				}
-				if len(got.Warnings) != len(want.Warnings) || len(got.Diagnostics.Worst) != len(want.Diagnostics.Worst) {
+				if len(got.Warnings) != len(want.Warnings) ||
+					len(got.Diagnostics.Worst) != len(want.Diagnostics.Worst) {
 					t.Errorf("%s, %d processes: %v, %v", name, size, got.Warnings, got.Diagnostics.Worst)
 				}
 				return cluster.Outcome{}

@@ -33,12 +33,14 @@ func TestConcurrentCallsShareTheirInputs(t *testing.T) {
 	for range 3 {
 		page := filepath.Join(t.TempDir(), "report.html")
 		group.Go(func() {
-			if again, err := tomo.Reconstruct(t.Context(), record, options); err != nil || *again.FidelityStderr != *shared.FidelityStderr {
+			if again, err := tomo.Reconstruct(t.Context(), record, options); err != nil ||
+				*again.FidelityStderr != *shared.FidelityStderr {
 				t.Errorf("a concurrent fit differs: %v", err)
 			}
 			_, readErr := labfile.Read(path, labfile.Options{})
 			_, inspectErr := shared.Inspect(tomo.Question{Keep: []int{1, 0}, Target: target})
-			if err := errors.Join(readErr, inspectErr, report.SaveHTML(page, &labfile.Saved{Result: *shared})); err != nil {
+			if err := errors.Join(readErr, inspectErr,
+				report.SaveHTML(page, &labfile.Saved{Result: *shared})); err != nil {
 				t.Error(err)
 			}
 		})

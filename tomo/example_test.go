@@ -34,7 +34,10 @@ func ExampleReconstruct() {
 		if err != nil {
 			log.Fatal(err)
 		}
-		record.Settings = append(record.Settings, measure.Setting{Basis: basis, Outcomes: []uint32{0, 1}, Counts: counts})
+		record.Settings = append(
+			record.Settings,
+			measure.Setting{Basis: basis, Outcomes: []uint32{0, 1}, Counts: counts},
+		)
 	}
 	target, err := density.Named("0", 1)
 	if err != nil {

@@ -72,7 +72,8 @@ func simulatedProjections(state *density.State, rate, accidentals float64, seed 
 			time := 1 + float64(len(record.Rows)%3)/2
 			mean := rate*time*real(rotated.At(outcome, outcome)) + accidentals
 			record.Rows = append(record.Rows, measure.Projection{
-				Basis: basis, Outcome: uint32(outcome), Exposure: time, Accidentals: accidentals, Count: distuv.Poisson{Lambda: mean, Src: rng}.Rand(),
+				Basis: basis, Outcome: uint32(outcome), Exposure: time, Accidentals: accidentals,
+				Count: distuv.Poisson{Lambda: mean, Src: rng}.Rand(),
 			})
 		}
 	}

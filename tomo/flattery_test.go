@@ -32,7 +32,11 @@ func dephasedGHZ(qubits int, phase, fidelity float64) *density.State {
 // countsOfGHZ adds to random settings the two that see the phase.
 func countsOfGHZ(t *testing.T, state *density.State, seed uint64) *measure.Counts {
 	xs := strings.Repeat("X", state.Qubits()-1)
-	bases := append(must(pauli.RandomBases(state.Qubits(), 100, seed)), must(pauli.ParseBasis(xs+"X")), must(pauli.ParseBasis(xs+"Y")))
+	bases := append(
+		must(pauli.RandomBases(state.Qubits(), 100, seed)),
+		must(pauli.ParseBasis(xs+"X")),
+		must(pauli.ParseBasis(xs+"Y")),
+	)
 	return must(measure.SimulateCounts(t.Context(), state, bases, measure.Experiment{Shots: 3000, Seed: seed}))
 }
 
@@ -61,7 +65,10 @@ func productState(qubits int, seed uint64) *density.State {
 	rng, amplitudes := rand.New(rand.NewPCG(seed, 1)), []complex128{1}
 	for range qubits {
 		up := rng.Float64()
-		amplitudes = kron.Extend(amplitudes, [2]complex128{complex(math.Sqrt(up), 0), cmplx.Rect(math.Sqrt(1-up), 2*math.Pi*rng.Float64())})
+		amplitudes = kron.Extend(
+			amplitudes,
+			[2]complex128{complex(math.Sqrt(up), 0), cmplx.Rect(math.Sqrt(1-up), 2*math.Pi*rng.Float64())},
+		)
 	}
 	return must(density.FromVector(amplitudes))
 }
@@ -75,7 +82,11 @@ func TestAFlatteringFitOfFewSettingsWarns(t *testing.T) {
 			t.Errorf("seed %d: the fidelity is off by %g, with the warnings %v", seed, bias, r.Warnings)
 		}
 		for _, floor := range []float64{0, 0.1} {
-			expectWarnings(t, "white noise", reconstruct(t, simulatedCounts(t, must(target.Depolarize(floor)), 72, e), Options{Target: target}))
+			expectWarnings(
+				t,
+				"white noise",
+				reconstruct(t, simulatedCounts(t, must(target.Depolarize(floor)), 72, e), Options{Target: target}),
+			)
 		}
 	}
 }
@@ -84,8 +95,16 @@ func TestAFlatteringFitOfFewSettingsWarns(t *testing.T) {
 func TestShadowExcessIsADifferenceOfFidelities(t *testing.T) {
 	state, other, target := noisyState(3, 2, 0.1, 1), noisyState(3, 2, 0.3, 2), noisyState(3, 1, 0, 3)
 	m := modelOf(simulatedCounts(t, state, 0, measure.Experiment{Shots: 1e12}), 2).(model.SettingComparer)
-	got := must(m.FidelityExcess(t.Context(), mat.NewCDense(8, 1, cmat.Data(target.Factor())), model.Normalized(other.Factor(), other.Floor())))
-	if want := must(density.Fidelity(other, target)) - must(density.Fidelity(state, target)); math.Abs(got.Value-want) > 1e-5 {
+	got := must(
+		m.FidelityExcess(
+			t.Context(),
+			mat.NewCDense(8, 1, cmat.Data(target.Factor())),
+			model.Normalized(other.Factor(), other.Floor()),
+		),
+	)
+	if want := must(density.Fidelity(other, target)) - must(density.Fidelity(state, target)); math.Abs(
+		got.Value-want,
+	) > 1e-5 {
 		t.Errorf("got %g, want %g", got.Value, want)
 	}
 }
@@ -93,7 +112,16 @@ func TestShadowExcessIsADifferenceOfFidelities(t *testing.T) {
 func TestAShadowMeanThatHingesOnOneSettingIsLeftOut(t *testing.T) {
 	ghz := dephasedGHZ(10, 0, 1)
 	record := countsOfGHZ(t, ghz, 1)
-	record.Settings = append(record.Settings, must(measure.SimulateCounts(t.Context(), ghz, []pauli.Basis{must(pauli.ParseBasis("ZZZZZZZZZZ"))}, measure.Experiment{Shots: 3000})).Settings...)
+	record.Settings = append(
+		record.Settings,
+		must(
+			measure.SimulateCounts(
+				t.Context(),
+				ghz,
+				[]pauli.Basis{must(pauli.ParseBasis("ZZZZZZZZZZ"))},
+				measure.Experiment{Shots: 3000},
+			),
+		).Settings...)
 	if r := reconstruct(t, record, Options{Target: ghz, Rank: 1}); r.DirectFidelity != nil {
 		t.Errorf("the direct fidelity is %g ± %g", *r.DirectFidelity, *r.DirectFidelityStderr)
 	}

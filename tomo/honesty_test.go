@@ -33,15 +33,35 @@ func TestErrorBarsCoverTheTruthUnderLocalNoise(t *testing.T) {
 	var direct, stated, fitted []float64
 	covered, warned := 0, 0
 	for seed := range uint64(100) {
-		r := reconstruct(t, simulatedCounts(t, state, 0, measure.Experiment{Shots: 1000, Seed: seed}), Options{Target: target})
-		direct, stated, fitted = append(direct, *r.DirectFidelity), append(stated, *r.DirectFidelityStderr), append(fitted, *r.Fidelity)
+		r := reconstruct(
+			t,
+			simulatedCounts(t, state, 0, measure.Experiment{Shots: 1000, Seed: seed}),
+			Options{Target: target},
+		)
+		direct, stated, fitted = append(
+			direct,
+			*r.DirectFidelity,
+		), append(
+			stated,
+			*r.DirectFidelityStderr,
+		), append(
+			fitted,
+			*r.Fidelity,
+		)
 		if math.Abs(*r.DirectFidelity-want) <= 1.96**r.DirectFidelityStderr {
 			covered++
 		}
 		warned += min(1, len(r.Warnings))
 	}
 	ratio, bias := stat.Mean(stated, nil)/stat.StdDev(direct, nil), stat.Mean(fitted, nil)-want
-	t.Logf("truth %.3f: %d covered, stated error %.2f of the spread, bias %.4f, %d warned", want, covered, ratio, bias, warned)
+	t.Logf(
+		"truth %.3f: %d covered, stated error %.2f of the spread, bias %.4f, %d warned",
+		want,
+		covered,
+		ratio,
+		bias,
+		warned,
+	)
 	if covered < 88 || ratio < 0.75 || ratio > 1.3 || math.Abs(bias) > 0.01 || warned > 10 {
 		t.Fail()
 	}
@@ -52,7 +72,10 @@ func calibrated(readout []measure.ReadoutError, shots float64, seed uint64) (fou
 	rng := rand.NewPCG(seed, 7)
 	draw := func(rate float64) float64 { return distuv.Binomial{N: shots, P: rate, Src: rng}.Rand() / shots }
 	for _, e := range readout {
-		found = append(found, measure.ReadoutError{P1Given0: draw(e.P1Given0), P0Given1: draw(e.P0Given1), Shots0: shots, Shots1: shots})
+		found = append(
+			found,
+			measure.ReadoutError{P1Given0: draw(e.P1Given0), P0Given1: draw(e.P0Given1), Shots0: shots, Shots1: shots},
+		)
 	}
 	return found
 }
@@ -76,7 +99,9 @@ func TestStatedErrorsMatchTheSpread(t *testing.T) {
 			record.Readout = calibrated(readout, 1000, seed)
 			return record
 		}},
-		"projections": {2, func(s *density.State, seed uint64) measure.Record { return simulatedProjections(s, 2000, 20, seed) }},
+		"projections": {
+			2, func(s *density.State, seed uint64) measure.Record { return simulatedProjections(s, 2000, 20, seed) },
+		},
 		"shadows": {6, func(s *density.State, seed uint64) measure.Record {
 			return simulatedCounts(t, s, 60, measure.Experiment{Shots: 200, Seed: seed})
 		}},
@@ -85,7 +110,11 @@ func TestStatedErrorsMatchTheSpread(t *testing.T) {
 		state, target := noisyState(c.qubits, 1, 0.2, 3), noisyState(c.qubits, 1, 0, 3)
 		var direct, directErrors, fitted, fittedErrors []float64
 		for seed := range uint64(runs) {
-			r := reconstruct(t, c.draw(state, seed), Options{Target: target, Rank: 1, Bootstrap: 20 * int(1-min(1, seed/4)), Seed: seed})
+			r := reconstruct(
+				t,
+				c.draw(state, seed),
+				Options{Target: target, Rank: 1, Bootstrap: 20 * int(1-min(1, seed/4)), Seed: seed},
+			)
 			if fitted = append(fitted, *r.Fidelity); r.Bootstrap > 0 {
 				fittedErrors = append(fittedErrors, *r.FidelityStderr)
 			}
@@ -94,9 +123,23 @@ func TestStatedErrorsMatchTheSpread(t *testing.T) {
 			}
 		}
 		mean, spread := stat.MeanStdDev(direct, nil)
-		ratios := []float64{stat.Mean(directErrors, nil) / spread, stat.Mean(fittedErrors, nil) / stat.StdDev(fitted, nil)}
-		if want := must(density.Fidelity(state, target)); len(direct) < 0.8*runs || math.Abs(mean-want) > 3.5*spread/math.Sqrt(runs) || slices.Min(ratios) < 0.7 || slices.Max(ratios) > 1.4 {
-			t.Errorf("%s: %d direct estimates of %.4f have the mean %.4f ± %.4f; errors over spreads are %.2f", name, len(direct), want, mean, spread, ratios)
+		ratios := []float64{
+			stat.Mean(directErrors, nil) / spread,
+			stat.Mean(fittedErrors, nil) / stat.StdDev(fitted, nil),
+		}
+		if want := must(density.Fidelity(state, target)); len(direct) < 0.8*runs ||
+			math.Abs(mean-want) > 3.5*spread/math.Sqrt(runs) ||
+			slices.Min(ratios) < 0.7 ||
+			slices.Max(ratios) > 1.4 {
+			t.Errorf(
+				"%s: %d direct estimates of %.4f have the mean %.4f ± %.4f; errors over spreads are %.2f",
+				name,
+				len(direct),
+				want,
+				mean,
+				spread,
+				ratios,
+			)
 		}
 	}
 }
@@ -109,7 +152,12 @@ func TestPValuesRaiseFewFalseAlarms(t *testing.T) {
 		const runs = 60
 		var values []float64
 		for seed := range uint64(runs) {
-			record := simulatedCounts(t, noisyState(c.qubits, 1, 0.1, seed), c.settings, measure.Experiment{Shots: c.shots, Seed: seed})
+			record := simulatedCounts(
+				t,
+				noisyState(c.qubits, 1, 0.1, seed),
+				c.settings,
+				measure.Experiment{Shots: c.shots, Seed: seed},
+			)
 			values = append(values, *reconstruct(t, record, Options{Rank: 1}).PValue)
 		}
 		slices.Sort(values)
@@ -134,7 +182,11 @@ func TestGapIsTheDualityGap(t *testing.T) {
 			for i, outcome := range setting.Outcomes {
 				ket := cmat.Columns(kets, int(outcome), int(outcome)+1)
 				projector := truth.Mul(ket, cmat.Adjoint(ket))
-				cmat.AddScaled(cmat.Data(sum), setting.Counts[i]/real(truth.Inner(projector, rho)), cmat.Data(projector))
+				cmat.AddScaled(
+					cmat.Data(sum),
+					setting.Counts[i]/real(truth.Inner(projector, rho)),
+					cmat.Data(projector),
+				)
 			}
 		}
 		if want := must(cmat.Eigenvalues(sum))[0] - record.Shots(); !agree(*r.Gap, want, 1e-3) {
@@ -149,7 +201,17 @@ func TestGapIsTheDualityGap(t *testing.T) {
 // The paper's start is |0…0⟩, and for any other basis state the gradient keeps it there.
 func TestTheGapLeadsOutOfAFalseMinimum(t *testing.T) {
 	state := must(density.Named("0110", 4))
-	record, options := simulatedValues(t, state, 256, measure.Experiment{}), Options{Rank: 1, Method: SLsGN, Target: state, Threads: 1}
+	record, options := simulatedValues(
+		t,
+		state,
+		256,
+		measure.Experiment{},
+	), Options{
+		Rank:    1,
+		Method:  SLsGN,
+		Target:  state,
+		Threads: 1,
+	}
 	var trapped choose.State
 	err := choose.Find(t.Context(), fitterOf(modelOf(record, 1), options), 1, &trapped)
 	if err != nil || trapped.Best.Exact {
@@ -163,8 +225,17 @@ func TestTheGapLeadsOutOfAFalseMinimum(t *testing.T) {
 func TestBootstrapDoesNotDependOnThreads(t *testing.T) {
 	record := simulatedCounts(t, noisyState(2, 2, 0.1, 5), 0, measure.Experiment{Shots: 500})
 	for _, method := range []Method{GN, Linear} {
-		one, three := reconstruct(t, record, Options{Method: method, Bootstrap: 9, Threads: 1}), reconstruct(t, record, Options{Method: method, Bootstrap: 9, Threads: 3})
-		if !(*one.ConcurrenceStderr > 0) || *one.ConcurrenceStderr != *three.ConcurrenceStderr || !slices.Equal(cmat.Data(one.MatrixStderr), cmat.Data(three.MatrixStderr)) {
+		one, three := reconstruct(
+			t,
+			record,
+			Options{Method: method, Bootstrap: 9, Threads: 1},
+		), reconstruct(
+			t,
+			record,
+			Options{Method: method, Bootstrap: 9, Threads: 3},
+		)
+		if !(*one.ConcurrenceStderr > 0) || *one.ConcurrenceStderr != *three.ConcurrenceStderr ||
+			!slices.Equal(cmat.Data(one.MatrixStderr), cmat.Data(three.MatrixStderr)) {
 			t.Errorf("%s: errors %g and %g", method, *one.ConcurrenceStderr, *three.ConcurrenceStderr)
 		}
 	}
@@ -178,7 +249,8 @@ func TestLinearInversion(t *testing.T) {
 		simulatedCounts(t, state, 0, measure.Experiment{Shots: 1e10, Readout: readout}),
 		simulatedProjections(state, 1e10, 1e7, 1),
 	} {
-		if r := reconstruct(t, record, Options{Method: Linear}); must(density.TraceDistance(r.State, state)) > 1e-4 || len(r.Warnings) > 0 {
+		if r := reconstruct(t, record, Options{Method: Linear}); must(density.TraceDistance(r.State, state)) > 1e-4 ||
+			len(r.Warnings) > 0 {
 			t.Errorf("%T: %+v", record, r.Summary)
 		}
 	}

@@ -17,7 +17,11 @@ import (
 // everyKindOfRecord has one record of three qubits for each loss.
 func everyKindOfRecord(t *testing.T) map[string]measure.Record {
 	state := noisyState(3, 2, 0.2, 1)
-	readout := []measure.ReadoutError{{P1Given0: 0.01, P0Given1: 0.1}, {P1Given0: 0.05, P0Given1: 0.02}, {P1Given0: 0.12}}
+	readout := []measure.ReadoutError{
+		{P1Given0: 0.01, P0Given1: 0.1},
+		{P1Given0: 0.05, P0Given1: 0.02},
+		{P1Given0: 0.12},
+	}
 	misread := simulatedCounts(t, state, 0, measure.Experiment{Shots: 50, Readout: readout})
 	misread.Readout = readout
 	mixed := simulatedProjections(state, 30, 2, 1)

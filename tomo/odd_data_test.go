@@ -57,7 +57,8 @@ func TestFrankWolfeFitsSoundCountsWithoutAWarning(t *testing.T) {
 func TestOneSettingHasNoOrderToCheck(t *testing.T) {
 	record := simulatedCounts(t, noisyState(3, 1, 0, 1), 1, measure.Experiment{Shots: 1000})
 	for seed := range uint64(10) {
-		record.Settings[0] = simulatedCounts(t, noisyState(3, 1, 0, seed), 1, measure.Experiment{Shots: 1000, Seed: seed}).Settings[0]
+		record.Settings[0] = simulatedCounts(t, noisyState(3, 1, 0, seed), 1,
+			measure.Experiment{Shots: 1000, Seed: seed}).Settings[0]
 		if r := reconstruct(t, record, Options{Method: SLsGN}); r.Warns(WarnReversedOutcomes) {
 			t.Errorf("seed %d: %v", seed, r.Warnings)
 		}
@@ -66,7 +67,9 @@ func TestOneSettingHasNoOrderToCheck(t *testing.T) {
 
 func TestAPermutationReordersTheTargetToo(t *testing.T) {
 	state := noisyState(3, 1, 0, 1)
-	if r := must((&Result{State: state}).Inspect(Question{Keep: []int{2, 0, 1}, Target: state})); math.Abs(*r.Fidelity-1) > 1e-9 {
+	if r := must((&Result{State: state}).Inspect(Question{Keep: []int{2, 0, 1}, Target: state})); math.Abs(
+		*r.Fidelity-1,
+	) > 1e-9 {
 		t.Errorf("fidelity %g", *r.Fidelity)
 	}
 	if _, err := (&Result{}).Inspect(Question{}); !errors.Is(err, density.ErrInvalid) {
@@ -75,7 +78,9 @@ func TestAPermutationReordersTheTargetToo(t *testing.T) {
 }
 
 func TestNilRecordsAndEmptyTargetsAreRefused(t *testing.T) {
-	for _, record := range []measure.Record{(*measure.Counts)(nil), (*measure.Expectations)(nil), (*measure.Projections)(nil)} {
+	for _, record := range []measure.Record{
+		(*measure.Counts)(nil), (*measure.Expectations)(nil), (*measure.Projections)(nil),
+	} {
 		if _, err := Reconstruct(t.Context(), record, Options{}); !errors.Is(err, measure.ErrInvalid) {
 			t.Errorf("%T: %v", record, err)
 		}
@@ -88,7 +93,9 @@ func TestNilRecordsAndEmptyTargetsAreRefused(t *testing.T) {
 
 func TestValuesOfWhiteNoiseUnderEveryMethod(t *testing.T) {
 	record := simulatedValues(t, noisyState(3, 1, 1, 1), 64, measure.Experiment{})
-	for _, options := range []Options{{}, {Rank: 1}, {Loss: L1}, {Method: SLsGN}, {Method: SLsGN, Rank: 1}, {Method: FWLinesearch}, {Method: Linear}} {
+	for _, options := range []Options{
+		{}, {Rank: 1}, {Loss: L1}, {Method: SLsGN}, {Method: SLsGN, Rank: 1}, {Method: FWLinesearch}, {Method: Linear},
+	} {
 		if r := reconstruct(t, record, options); math.Abs(r.Purity-1.0/8) > 1e-4 || !r.Converged {
 			t.Errorf("%+v: purity %g; %s", options, r.Purity, r.Stop)
 		}

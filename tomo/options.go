@@ -80,7 +80,9 @@ func (o Options) forFitter(budget memory.Budget) fit.Options {
 		Method: fit.Method(o.Method), MaxIterations: o.MaxIterations, Seed: o.Seed, Threads: o.Threads, Memory: budget,
 	}
 	if o.Progress != nil {
-		options.Progress = func(p fit.Progress) { o.Progress(Progress{Stage(p.Stage), p.Rank, p.Done, p.Total, p.Loss}) }
+		options.Progress = func(p fit.Progress) {
+			o.Progress(Progress{Stage(p.Stage), p.Rank, p.Done, p.Total, p.Loss})
+		}
 	}
 	return options
 }

@@ -34,8 +34,14 @@ func fitShared(t *testing.T, name string, options tomo.Options) *tomo.Result {
 
 // ions holds the fidelities, and their errors, of Stárek, Gollerthan et al., arXiv:2510.12457.
 var ions = map[string]struct{ fidelity, stderr float64 }{
-	"a1": {0.9283, 0.0069}, "a2": {0.9002, 0.0093}, "a3": {0.9229, 0.0079}, "a4": {0.9254, 0.0070}, "b1": {0.9421, 0.0060},
-	"b2": {0.8911, 0.0081}, "b3": {0.9282, 0.0075}, "b4": {0.8939, 0.0081}, "c1": {0.9909, 0.0015}, "c2": {0.9627, 0.0036},
+	"a1": {
+		0.9283,
+		0.0069,
+	}, "a2": {0.9002, 0.0093}, "a3": {0.9229, 0.0079}, "a4": {0.9254, 0.0070}, "b1": {0.9421, 0.0060},
+	"b2": {
+		0.8911,
+		0.0081,
+	}, "b3": {0.9282, 0.0075}, "b4": {0.8939, 0.0081}, "c1": {0.9909, 0.0015}, "c2": {0.9627, 0.0036},
 }
 
 func TestThreeIonsMatchTheirAuthors(t *testing.T) {
@@ -61,7 +67,11 @@ func TestQiskitsValuesGiveQiskitsState(t *testing.T) {
 func TestBootstrapMatchesTheAuthorsErrors(t *testing.T) {
 	matches := 0
 	for name, published := range ions {
-		options := tomo.Options{Rank: tomo.RankFull, Bootstrap: 200, Target: sharedState(t, "ions3/"+name+".target.npy")}
+		options := tomo.Options{
+			Rank:      tomo.RankFull,
+			Bootstrap: 200,
+			Target:    sharedState(t, "ions3/"+name+".target.npy"),
+		}
 		r := fitShared(t, "ions3/"+name+".csv", options)
 		ratio := *r.FidelityStderr / published.stderr
 		if t.Logf("%s: %.2f of the authors' error, %v", name, ratio, r.Warnings); math.Abs(ratio-1) <= 0.3 {
@@ -87,7 +97,8 @@ func TestTenIons(t *testing.T) {
 		t.Fatal(err)
 	}
 	r := fitShared(t, "ions10/t0ms.npz", tomo.Options{Rank: 1, Target: target})
-	if !r.Warns(tomo.WarnFidelityMismatch) || math.Abs(*r.DirectFidelity-0.68) > 0.01 || math.Abs(*r.DirectFidelityStderr-0.06) > 0.01 {
+	if !r.Warns(tomo.WarnFidelityMismatch) || math.Abs(*r.DirectFidelity-0.68) > 0.01 ||
+		math.Abs(*r.DirectFidelityStderr-0.06) > 0.01 {
 		t.Errorf("%+v", r.Summary)
 	}
 }

@@ -27,7 +27,8 @@ func (r *Result) Advice() (Quote, string) {
 	case direct != nil && stderr != nil && max(*direct-1, -*direct) > threshold.OutOfRangeSigmas**stderr:
 		return QuoteFitted, "the fitted fidelity: the direct one is out of range, which may mean a systematic error"
 	case mismatch && direct != nil &&
-		(stderr == nil || *stderr <= threshold.QuotableError || math.Abs(*direct-*r.Fidelity) > threshold.Sigmas**stderr):
+		(stderr == nil || *stderr <= threshold.QuotableError ||
+			math.Abs(*direct-*r.Fidelity) > threshold.Sigmas**stderr):
 		return QuoteDirect, "the direct fidelity: the fit disagrees with the data"
 	case direct != nil && stderr != nil && *stderr <= threshold.QuotableError:
 		return QuoteDirect, "the direct fidelity: it is unbiased"

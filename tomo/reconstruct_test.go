@@ -17,7 +17,8 @@ func TestNoSeedStallsAtTenQubits(t *testing.T) {
 	for seed := range uint64(20) {
 		state := noisyState(10, 1, 0.01, seed)
 		r := reconstruct(t, simulatedValues(t, state, 0, measure.Experiment{Seed: seed}), Options{Target: state})
-		if r.Rank != 1 || math.Abs(r.Floor-0.01) > 1e-5 || r.Iterations > 22 || *r.Fidelity < 1-1e-8 || len(r.Warnings) > 0 {
+		if r.Rank != 1 || math.Abs(r.Floor-0.01) > 1e-5 || r.Iterations > 22 || *r.Fidelity < 1-1e-8 ||
+			len(r.Warnings) > 0 {
 			t.Errorf("seed %d: fidelity %g, %+v", seed, *r.Fidelity, r.Summary)
 		}
 	}
@@ -27,11 +28,15 @@ func TestExactValuesGiveTheirRank(t *testing.T) {
 	for _, c := range []struct {
 		qubits, rank, count int
 		floor               float64
-	}{{1, 1, 4, 0}, {1, 1, 4, 0.5}, {2, 3, 16, 0}, {4, 2, 256, 0.1}, {4, 5, 256, 0}, {4, 9, 256, 0.2}, {6, 2, 1200, 0}, {6, 3, 1800, 0.05}} {
+	}{
+		{1, 1, 4, 0}, {1, 1, 4, 0.5}, {2, 3, 16, 0}, {4, 2, 256, 0.1}, {4, 5, 256, 0}, {4, 9, 256, 0.2},
+		{6, 2, 1200, 0}, {6, 3, 1800, 0.05},
+	} {
 		for seed := range uint64(3) {
 			state := noisyState(c.qubits, c.rank, c.floor, seed)
 			r := reconstruct(t, simulatedValues(t, state, c.count, measure.Experiment{Seed: seed}), Options{})
-			if distance := must(density.TraceDistance(r.State, state)); r.Rank != c.rank || distance > 1e-4 || len(r.Warnings) > 0 {
+			if distance := must(density.TraceDistance(r.State, state)); r.Rank != c.rank || distance > 1e-4 ||
+				len(r.Warnings) > 0 {
 				t.Errorf("%+v, seed %d: distance %g, %+v", c, seed, distance, r.Summary)
 			}
 		}
@@ -70,7 +75,11 @@ func TestThreadsDoNotChangeABit(t *testing.T) {
 }
 
 func TestAnUnfinishedFitSaysSo(t *testing.T) {
-	r := reconstruct(t, simulatedValues(t, noisyState(6, 1, 0, 1), 0, measure.Experiment{}), Options{Rank: 1, MaxIterations: 2})
+	r := reconstruct(
+		t,
+		simulatedValues(t, noisyState(6, 1, 0, 1), 0, measure.Experiment{}),
+		Options{Rank: 1, MaxIterations: 2},
+	)
 	if r.Converged || !r.Warns(WarnNotConverged) {
 		t.Errorf("%+v", r.Summary)
 	}
@@ -78,7 +87,9 @@ func TestAnUnfinishedFitSaysSo(t *testing.T) {
 
 func TestReconstructRefuses(t *testing.T) {
 	record := simulatedCounts(t, noisyState(2, 1, 0, 1), 0, measure.Experiment{Shots: 10})
-	for _, options := range []Options{{Rank: 5}, {Rank: -2}, {Method: 99}, {Threads: -1}, {Target: noisyState(3, 1, 0, 1)}} {
+	for _, options := range []Options{
+		{Rank: 5}, {Rank: -2}, {Method: 99}, {Threads: -1}, {Target: noisyState(3, 1, 0, 1)},
+	} {
 		if _, err := Reconstruct(t.Context(), record, options); !errors.Is(err, ErrOptions) {
 			t.Errorf("%+v: %v", options, err)
 		}
@@ -94,7 +105,10 @@ func TestReconstructRefuses(t *testing.T) {
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	if _, err := Reconstruct(ctx, record, Options{Progress: func(Progress) { cancel() }}); !errors.Is(err, context.Canceled) {
+	if _, err := Reconstruct(ctx, record, Options{Progress: func(Progress) { cancel() }}); !errors.Is(
+		err,
+		context.Canceled,
+	) {
 		t.Errorf("cancelled: %v", err)
 	}
 }
@@ -118,7 +132,9 @@ func TestFrankWolfeAgreesWithGaussNewton(t *testing.T) {
 }
 
 func TestExactValuesWithALongTailAreReproduced(t *testing.T) {
-	state := must(must(density.FromMatrix(truth.LocalNoise(must(density.Named("ghz", 3)).Matrix(), 0.03, 0.02))).Depolarize(0.5))
+	state := must(
+		must(density.FromMatrix(truth.LocalNoise(must(density.Named("ghz", 3)).Matrix(), 0.03, 0.02))).Depolarize(0.5),
+	)
 	r := reconstruct(t, simulatedValues(t, state, 64, measure.Experiment{}), Options{Bootstrap: 2})
 	if distance := must(density.TraceDistance(r.State, state)); distance > 1e-6 || len(r.Warnings) > 0 {
 		t.Errorf("distance %g, %+v", distance, r.Summary)

@@ -39,8 +39,23 @@ func TestL1SetsWrongValuesAside(t *testing.T) {
 	} {
 		record := simulatedValues(t, c.state, c.count, measure.Experiment{Shots: c.shots})
 		moved := spoil(record, c.share, 1)
-		r, plain := reconstruct(t, record, Options{Loss: L1, Target: c.state}), reconstruct(t, record, Options{Rank: 1, Target: c.state})
-		t.Logf("%s: fidelity %.8f with %d of %d set aside; least squares has %.3f", name, *r.Fidelity, len(r.SetAside), len(moved), *plain.Fidelity)
+		r, plain := reconstruct(
+			t,
+			record,
+			Options{Loss: L1, Target: c.state},
+		), reconstruct(
+			t,
+			record,
+			Options{Rank: 1, Target: c.state},
+		)
+		t.Logf(
+			"%s: fidelity %.8f with %d of %d set aside; least squares has %.3f",
+			name,
+			*r.Fidelity,
+			len(r.SetAside),
+			len(moved),
+			*plain.Fidelity,
+		)
 		for _, aside := range r.SetAside {
 			if moved[aside.Observable] == 0 {
 				t.Errorf("%s: the sound value %+v was set aside", name, aside)
@@ -60,7 +75,10 @@ func TestL1SetsWrongValuesAside(t *testing.T) {
 
 func TestL1NeedsValuesToSpare(t *testing.T) {
 	state := noisyState(3, 1, 0, 1)
-	for _, record := range []measure.Record{simulatedValues(t, state, 20, measure.Experiment{}), simulatedCounts(t, state, 0, measure.Experiment{Shots: 10})} {
+	for _, record := range []measure.Record{
+		simulatedValues(t, state, 20, measure.Experiment{}),
+		simulatedCounts(t, state, 0, measure.Experiment{Shots: 10}),
+	} {
 		if _, err := Reconstruct(t.Context(), record, Options{Loss: L1}); !errors.Is(err, ErrOptions) {
 			t.Errorf("%T: %v", record, err)
 		}
@@ -72,8 +90,15 @@ func TestL1DoesNotTakeDephasingForErrors(t *testing.T) {
 		for _, shots := range []int64{0, 1000} {
 			state := dephasedGHZ(qubits, 0, 0.75)
 			record := simulatedValues(t, state, 1<<(2*qubits), measure.Experiment{Shots: shots})
-			if r := reconstruct(t, record, Options{Loss: L1, Target: state}); len(r.SetAside) > 0 || *r.Fidelity < 0.98 {
-				t.Errorf("%d qubits, %d shots: fidelity %g with %d set aside", qubits, shots, *r.Fidelity, len(r.SetAside))
+			if r := reconstruct(t, record, Options{Loss: L1, Target: state}); len(r.SetAside) > 0 ||
+				*r.Fidelity < 0.98 {
+				t.Errorf(
+					"%d qubits, %d shots: fidelity %g with %d set aside",
+					qubits,
+					shots,
+					*r.Fidelity,
+					len(r.SetAside),
+				)
 			}
 		}
 	}

@@ -11,7 +11,11 @@ import (
 func TestAStabilizerStateFromFewValuesIsRightOrIncomplete(t *testing.T) {
 	ghz, wrong := must(density.Named("ghz", 5)), 0
 	for seed := range uint64(30) {
-		r := reconstruct(t, simulatedValues(t, ghz, 200, measure.Experiment{Shots: int64(seed % 2 * 1000), Seed: seed}), Options{Target: ghz})
+		r := reconstruct(
+			t,
+			simulatedValues(t, ghz, 200, measure.Experiment{Shots: int64(seed % 2 * 1000), Seed: seed}),
+			Options{Target: ghz},
+		)
 		if *r.Fidelity > 0.9 {
 			continue
 		}
@@ -29,7 +33,8 @@ func TestAFewLargeValuesAreNotTakenForNoise(t *testing.T) {
 	for _, text := range []string{"XX", "XY", "XZ", "YX", "YY", "YZ", "ZX", "ZY", "ZZ"} {
 		record.Observables = append(record.Observables, must(pauli.Parse(text)))
 	}
-	if r := reconstruct(t, record, Options{Target: must(density.Named("phi+", 2))}); *r.Fidelity < 0.89 || !r.Warns(WarnIncomplete) {
+	if r := reconstruct(t, record, Options{Target: must(density.Named("phi+", 2))}); *r.Fidelity < 0.89 ||
+		!r.Warns(WarnIncomplete) {
 		t.Errorf("fidelity %g with the warnings %v", *r.Fidelity, r.Warnings)
 	}
 	clear(record.Values)

@@ -27,9 +27,14 @@ func TestCheckpointsOfVersion1Resume(t *testing.T) {
 		first  tomo.Progress
 		purity float64
 	}{
-		"fit.ckpt":       {"values.csv", tomo.Options{Rank: 1, Seed: 3}, tomo.Progress{Stage: tomo.Fitting, Rank: 1}, 0.83686},
-		"search.ckpt":    {"counts.csv", tomo.Options{}, tomo.Progress{Stage: tomo.Fitting, Rank: 3}, 0.36177},
-		"bootstrap.ckpt": {"counts.csv", tomo.Options{Bootstrap: 20, Target: w, Threads: 1}, tomo.Progress{Stage: tomo.Resampling, Rank: 3, Done: 9}, 0.36177},
+		"fit.ckpt": {
+			"values.csv", tomo.Options{Rank: 1, Seed: 3}, tomo.Progress{Stage: tomo.Fitting, Rank: 1}, 0.83686,
+		},
+		"search.ckpt": {"counts.csv", tomo.Options{}, tomo.Progress{Stage: tomo.Fitting, Rank: 3}, 0.36177},
+		"bootstrap.ckpt": {
+			"counts.csv", tomo.Options{Bootstrap: 20, Target: w, Threads: 1},
+			tomo.Progress{Stage: tomo.Resampling, Rank: 3, Done: 9}, 0.36177,
+		},
 	} {
 		dir := filepath.Join("testdata", "version1")
 		record, readErr := labfile.Read(filepath.Join(dir, c.data), labfile.Options{})
@@ -48,7 +53,8 @@ func TestCheckpointsOfVersion1Resume(t *testing.T) {
 		if err != nil {
 			t.Fatalf("%s: %v", name, err)
 		}
-		if first := steps[0]; first.Stage != c.first.Stage || first.Rank != c.first.Rank || first.Done < c.first.Done || math.Abs(r.Purity-c.purity) > 1e-4 {
+		if first := steps[0]; first.Stage != c.first.Stage || first.Rank != c.first.Rank || first.Done < c.first.Done ||
+			math.Abs(r.Purity-c.purity) > 1e-4 {
 			t.Errorf("%s: purity %g after %+v", name, r.Purity, first)
 		}
 		if r.Bootstrap > 0 && math.Abs(*r.PurityStderr/0.0032985-1) > 0.1 {

@@ -45,7 +45,12 @@ func TestReversedOutcomes(t *testing.T) {
 
 func TestReadoutErrorsAreUndone(t *testing.T) {
 	state := noisyState(4, 1, 0, 2)
-	readout := []measure.ReadoutError{{P1Given0: 0.01, P0Given1: 0.12}, {P1Given0: 0.05, P0Given1: 0.02}, {P1Given0: 0.1, P0Given1: 0.07}, {P1Given0: 0.03, P0Given1: 0.09}}
+	readout := []measure.ReadoutError{
+		{P1Given0: 0.01, P0Given1: 0.12},
+		{P1Given0: 0.05, P0Given1: 0.02},
+		{P1Given0: 0.1, P0Given1: 0.07},
+		{P1Given0: 0.03, P0Given1: 0.09},
+	}
 	record := simulatedCounts(t, state, 0, measure.Experiment{Shots: 4000, Readout: readout})
 	aware := reconstruct(t, record, Options{Target: state})
 	record.Readout = nil
@@ -73,7 +78,10 @@ func TestAMixtureNeedsItsRank(t *testing.T) {
 
 func TestIncompleteData(t *testing.T) {
 	without := func(record *measure.Counts, drop func(letters string) bool) *measure.Counts {
-		record.Settings = slices.DeleteFunc(record.Settings, func(s measure.Setting) bool { return drop(s.Basis.String()) })
+		record.Settings = slices.DeleteFunc(
+			record.Settings,
+			func(s measure.Setting) bool { return drop(s.Basis.String()) },
+		)
 		return record
 	}
 	shots := measure.Experiment{Shots: 2000}
@@ -82,10 +90,13 @@ func TestIncompleteData(t *testing.T) {
 		return !strings.Contains("HVDA", p.String()[:1]) || !strings.Contains("HVDR", p.String()[1:])
 	})
 	for name, record := range map[string]measure.Record{
-		"one setting":            simulatedCounts(t, noisyState(3, 1, 0, 5), 1, shots),
-		"no Y":                   without(simulatedCounts(t, noisyState(5, 1, 0, 5), 0, shots), func(s string) bool { return strings.Contains(s, "Y") }),
-		"no phase of GHZ":        without(simulatedCounts(t, must(density.Named("ghz", 5)), 0, shots), func(s string) bool { return !strings.Contains(s, "Z") }),
-		"first qubit only in Z":  without(simulatedCounts(t, noisyState(5, 1, 0, 5), 0, shots), func(s string) bool { return s[0] != 'Z' }),
+		"one setting": simulatedCounts(t, noisyState(3, 1, 0, 5), 1, shots),
+		"no Y": without(simulatedCounts(t, noisyState(5, 1, 0, 5), 0, shots),
+			func(s string) bool { return strings.Contains(s, "Y") }),
+		"no phase of GHZ": without(simulatedCounts(t, must(density.Named("ghz", 5)), 0, shots),
+			func(s string) bool { return !strings.Contains(s, "Z") }),
+		"first qubit only in Z": without(simulatedCounts(t, noisyState(5, 1, 0, 5), 0, shots),
+			func(s string) bool { return s[0] != 'Z' }),
 		"16 projections span 12": projections,
 		"a shot for a setting":   simulatedCounts(t, noisyState(3, 1, 0, 5), 0, measure.Experiment{Shots: 1}),
 	} {
@@ -94,7 +105,11 @@ func TestIncompleteData(t *testing.T) {
 		}
 	}
 	for _, rank := range []Rank{RankAuto, 1, 2} {
-		expectWarnings(t, "compressed", reconstruct(t, simulatedCounts(t, noisyState(6, 1, 0.05, 5), 30, shots), Options{Rank: rank}))
+		expectWarnings(
+			t,
+			"compressed",
+			reconstruct(t, simulatedCounts(t, noisyState(6, 1, 0.05, 5), 30, shots), Options{Rank: rank}),
+		)
 	}
 }
 
@@ -118,7 +133,8 @@ func TestEdgeCasesEndRight(t *testing.T) {
 			if _, err := json.Marshal(r.Summary); err != nil {
 				t.Errorf("%s: %v", name, err)
 			}
-			if distance := must(density.TraceDistance(r.State, c.state)); distance > c.distance && rank == RankAuto || distance > 2*c.distance {
+			if distance := must(density.TraceDistance(r.State, c.state)); distance > c.distance && rank == RankAuto ||
+				distance > 2*c.distance {
 				t.Errorf("%s, rank %s: distance %g", name, rank, distance)
 			}
 			expectWarnings(t, name, r)
@@ -131,7 +147,9 @@ func TestTheRankSearchNamesItsLimit(t *testing.T) {
 	if r := reconstruct(t, record, Options{}); !r.Warns(WarnRankLimit) || !r.Warns(WarnIncomplete) {
 		t.Errorf("%+v", r.Summary)
 	}
-	if r := reconstruct(t, simulatedValues(t, noisyState(5, 4, 0, 1), 0, measure.Experiment{}), Options{}); !r.Warns(WarnRankLimit) {
+	if r := reconstruct(t, simulatedValues(t, noisyState(5, 4, 0, 1), 0, measure.Experiment{}), Options{}); !r.Warns(
+		WarnRankLimit,
+	) {
 		t.Errorf("too few exact values: %+v", r.Summary)
 	}
 }

@@ -14,7 +14,7 @@ import (
 )
 
 const (
-	// Auto, in place of a rank, asks for the search.
+	// Auto stands in place of a rank, and asks for the search.
 	Auto = 0
 	// MaxRank ends the search. Beyond it a low-rank model has lost its point.
 	MaxRank = 64
@@ -187,7 +187,9 @@ func (s search) patience() int {
 func (s search) prune(ctx context.Context) error {
 	for best := s.state.Best; best.Rank() > 1; best = s.state.Best {
 		rank := best.Rank() - 1
-		goal := fit.Goal{Share: fit.TrialShare, MustReach: s.criterion.lossToBeat(best, s.fitter.Traits.Parameters(rank))}
+		goal := fit.Goal{
+			Share: fit.TrialShare, MustReach: s.criterion.lossToBeat(best, s.fitter.Traits.Parameters(rank)),
+		}
 		if best.Exact {
 			if _, shares, err := best.Diagonalized(); err != nil || shares[rank] > threshold.FadedShare {
 				return err

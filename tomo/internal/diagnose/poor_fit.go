@@ -66,8 +66,8 @@ func (e *examination) checkFit(context.Context) error {
 		e.warn(PoorFit, "the data stray from the fitted state by more than their noise (p ≤ %.1g). %s",
 			max(p, 1e-300), remedy)
 	case goodness.Outlier > 0 && converged && method.FitsRank():
-		e.warn(PoorFit, "setting %s strays from the fitted state by %.0f standard deviations, though the others fit. %s",
-			goodness.Worst[0].Setting, goodness.Outlier, remedy)
+		e.warn(PoorFit, "setting %s strays from the fitted state by %.0f standard deviations, "+
+			"though the others fit. %s", goodness.Worst[0].Setting, goodness.Outlier, remedy)
 	case choice.Underfit:
 		e.warn(PoorFit, "rank %d fits the data far better than rank %d. %s", e.best.Rank()+1, e.best.Rank(), remedy)
 	}

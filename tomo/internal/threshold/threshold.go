@@ -102,7 +102,8 @@ const (
 	ExplainedOutlier = 0.7
 	// LargeResidual and ModestResidual are relative residuals of values without errors, which
 	// a rank that is too low leaves where the spectrum is flat. See TestExactValuesGiveTheirRank.
-	LargeResidual, ModestResidual = 0.2, 0.02
+	LargeResidual  = 0.2
+	ModestResidual = 0.02
 	// FadedShare is the weight below which a column of an exact fit may be left over from the search.
 	FadedShare = 1e-3
 )
