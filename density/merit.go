@@ -11,18 +11,19 @@ import (
 
 // Entropy returns the von Neumann entropy −tr ρ·log₂ρ, in bits.
 func (s *State) Entropy() float64 {
-	term := func(p float64) float64 {
-		if p <= 0 {
-			return 0
-		}
-		return -p * math.Log2(p)
-	}
 	leading := s.Eigenvalues(s.Rank())
-	sum := float64(s.dimension()-len(leading)) * term(s.level())
+	sum := float64(s.dimension()-len(leading)) * entropyTerm(s.level())
 	for _, value := range leading {
-		sum += term(value)
+		sum += entropyTerm(value)
 	}
 	return min(max(sum, 0), float64(s.Qubits()))
+}
+
+func entropyTerm(p float64) float64 {
+	if p <= 0 {
+		return 0
+	}
+	return -p * math.Log2(p)
 }
 
 // Expectation returns tr(P·ρ).

@@ -9,14 +9,18 @@ import (
 // Eigenvalues returns the count largest eigenvalues of ρ, largest first, with
 // the floor included. It returns all n of them if count is larger.
 func (s *State) Eigenvalues(count int) []float64 {
-	leading, err := cmat.Eigenvalues(s.gram())
-	if err != nil {
-		panic(err) // Only a write to Factor can make a state that is not finite.
-	}
 	values := make([]float64, min(max(count, 0), s.dimension()))
-	copy(values, leading)
+	copy(values, mustEigenvalues(s.gram()))
 	for i, value := range values {
 		values[i] = unitInterval(max(value, 0) + s.level())
+	}
+	return values
+}
+
+func mustEigenvalues(hermitian *mat.CDense) []float64 {
+	values, err := cmat.Eigenvalues(hermitian)
+	if err != nil {
+		panic(err) // Only a write to Factor can make a state that is not finite.
 	}
 	return values
 }

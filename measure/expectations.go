@@ -15,6 +15,9 @@ type Expectations struct {
 	// An error of 0, as a sample of identical shots gives, counts as the
 	// smallest positive error in the record.
 	Stderr []float64
+	// Shots, if not nil, says that each value is the mean of so many readings of ±1. A fit
+	// then uses their binomial likelihood, unless a value lies outside [−1, 1]. It needs Stderr too.
+	Shots []float64
 	Origin
 }
 
@@ -37,6 +40,10 @@ func (e *Expectations) Validate() error {
 		return invalid("%d observables, %d values and %d errors: give one of each for every observable",
 			len(e.Observables), len(e.Values), len(e.Stderr))
 	}
+	if e.Shots != nil && (len(e.Shots) != len(e.Values) || e.Stderr == nil) {
+		return invalid("%d values, %d errors and %d numbers of shots: give one of each for every observable",
+			len(e.Values), len(e.Stderr), len(e.Shots))
+	}
 	informative := false
 	for k, observable := range e.Observables {
 		if observable.Qubits() != e.Qubits() {
@@ -49,6 +56,10 @@ func (e *Expectations) Validate() error {
 		}
 		if err := CheckValue(observable, e.Values[k], stderr); err != nil {
 			return invalid("observable %d (%s): %w", k, observable, err)
+		}
+		if e.Shots != nil && observable.Weight() > 0 && !(e.Shots[k] >= 1 && e.Shots[k] == math.Trunc(e.Shots[k]) &&
+			e.Shots[k] <= maxCount) {
+			return invalid("observable %d (%s): %g shots are not a whole number from 1 to 2^53", k, observable, e.Shots[k])
 		}
 		informative = informative || observable.Weight() > 0
 	}

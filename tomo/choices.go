@@ -51,6 +51,41 @@ func (r *Rank) UnmarshalText(text []byte) error {
 	return nil
 }
 
+// Noise is the model of what follows the columns.
+type Noise int
+
+const (
+	// NoiseAuto lets the data choose under RankAuto and GN, and else is NoiseWhite.
+	NoiseAuto Noise = iota
+	// NoiseWhite is the floor alone.
+	NoiseWhite
+	// NoiseLocal adds damping, and Pauli errors on qubits and pairs.
+	NoiseLocal
+)
+
+var noiseNames = []string{NoiseAuto: "auto", NoiseWhite: "white", NoiseLocal: "local"}
+
+// String returns "auto", "white" or "local".
+func (n Noise) String() string {
+	if n < 0 || int(n) >= len(noiseNames) {
+		return fmt.Sprintf("Noise(%d)", int(n))
+	}
+	return noiseNames[n]
+}
+
+// MarshalText returns what String does.
+func (n Noise) MarshalText() ([]byte, error) { return []byte(n.String()), nil }
+
+// UnmarshalText reads a name that String returns.
+func (n *Noise) UnmarshalText(text []byte) error {
+	index := slices.Index(noiseNames, strings.ToLower(string(text)))
+	if index < 0 {
+		return fmt.Errorf("noise %q is not one of %s", text, strings.Join(noiseNames, ", "))
+	}
+	*n = Noise(index)
+	return nil
+}
+
 // Method names a solver.
 type Method int
 
@@ -97,7 +132,7 @@ func (m *Method) UnmarshalText(text []byte) error {
 type Loss int
 
 const (
-	// Likelihood is that of the data: least squares, for expectation values.
+	// Likelihood is that of the data: least squares, for expectation values without their shots.
 	Likelihood Loss = iota
 	// L1 first fits expectation values by their absolute misfits, and sets aside
 	// those that are simply wrong. The rest are fitted by least squares.

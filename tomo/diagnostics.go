@@ -13,11 +13,14 @@ type Diagnostics struct {
 	Data DataKind `json:"data"`
 	// Readout says that readout errors were part of the model.
 	Readout bool `json:"readout,omitempty"`
+	// Resolution is the rough error of a fitted figure, which says how many of its digits mean
+	// anything. It is 0 for exact values, or where it is not known.
+	Resolution float64 `json:"resolution,omitempty"`
 	// TracedOut counts the qubits that Inspect has removed since the fit.
 	TracedOut int `json:"traced_out,omitempty"`
 	// History is that of the chosen fit, thinned out beyond its first 50 records.
 	History []solver.Iteration `json:"history,omitempty"`
-	// Search lists the ranks that the automatic choice tried, ascending.
+	// Search lists the ranks that the automatic choice tried, ascending, each with its best noise.
 	Search []RankTrial `json:"search,omitempty"`
 	// Sample is an even sample of at most 2,000 of the measured numbers.
 	Sample []Comparison `json:"sample,omitempty"`
@@ -51,7 +54,8 @@ const (
 	ProjectionsData DataKind = "projections"
 	// ValuesData are expectation values without errors, fitted by least squares.
 	ValuesData DataKind = "values"
-	// WeightedValuesData are expectation values with errors, fitted by weighted least squares.
+	// WeightedValuesData are expectation values with errors, fitted by weighted least squares,
+	// or by their binomial likelihood if they came with their shots.
 	WeightedValuesData DataKind = "weighted-values"
 )
 

@@ -1,10 +1,13 @@
 package tomo
 
 import (
+	"cmp"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
 	"github.com/qtomo/qtomo/tomo/internal/model"
 )
@@ -12,23 +15,71 @@ import (
 // maxMatrixQubits is the largest size whose elements get errors.
 const maxMatrixQubits = 10
 
-// figuresOf lists what setErrors takes: the figures of merit, then the parts of each element.
-func (j *job) figuresOf(m model.Mixture) ([]float64, error) {
+const leadingEigenvalues = 16
+
+// describe sets the figures of merit of a state, with a target that may be nil.
+func (s *Summary) describe(state *density.Noisy, target *density.State) error {
+	s.Qubits, s.Floor = state.Qubits(), state.Signal().Floor()
+	s.Eigenvalues, s.Purity, s.Entropy = state.Eigenvalues(leadingEigenvalues), state.Purity(), state.Entropy()
+	if target != nil {
+		fidelity, err := state.Fidelity(target)
+		if err != nil {
+			return err
+		}
+		s.Fidelity = &fidelity
+	}
+	if state.Qubits() != 2 {
+		return nil
+	}
+	pair, err := state.State()
+	if err != nil {
+		return err
+	}
+	concurrence, concurrenceErr := pair.Concurrence()
+	negativity, err := pair.Negativity(0)
+	s.Concurrence, s.Negativity = &concurrence, &negativity
+	return cmp.Or(concurrenceErr, err)
+}
+
+// merit points at a figure of merit and at its error.
+type merit struct {
+	key    Key
+	value  *float64
+	stderr **float64
+	// possible is what the figure can be in any state.
+	possible Interval
+}
+
+// merits lists the single figures that apply. Checkpoints store sums in this order.
+func (s *Summary) merits() []merit {
+	return slices.DeleteFunc([]merit{
+		{KeyFloor, &s.Floor, &s.FloorStderr, Interval{0, 1}},
+		{KeyPurity, &s.Purity, &s.PurityStderr, Interval{math.Ldexp(1, -s.Qubits), 1}},
+		{KeyEntropy, &s.Entropy, &s.EntropyStderr, Interval{0, float64(s.Qubits)}},
+		{KeyConcurrence, s.Concurrence, &s.ConcurrenceStderr, Interval{0, 1}},
+		{KeyNegativity, s.Negativity, &s.NegativityStderr, Interval{0, 0.5}},
+		{KeyFidelity, s.Fidelity, &s.FidelityStderr, Interval{0, 1}},
+	}, func(m merit) bool { return m.value == nil })
+}
+
+// figuresOf lists the figures of merit, and then what else setErrors takes: the
+// eigenvalues, and the parts of each element.
+func (j *job) figuresOf(m model.Mixture) (merits, others []float64, err error) {
 	state, err := m.State()
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	var s Summary
 	if err := s.describe(state, j.options.Target); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	figures := append(appendEach(nil, s.merits(), func(m merit) float64 { return *m.value }), s.Eigenvalues...)
+	others = s.Eigenvalues
 	if state.Qubits() <= maxMatrixQubits {
 		for _, element := range cmat.Data(state.Matrix()) {
-			figures = append(figures, real(element), imag(element))
+			others = append(others, real(element), imag(element))
 		}
 	}
-	return figures, nil
+	return appendEach(nil, s.merits(), func(m merit) float64 { return *m.value }), others, nil
 }
 
 func (r *Result) setErrors(errors []float64) {

@@ -2,6 +2,7 @@ package tomo
 
 import (
 	"fmt"
+	"maps"
 	"strconv"
 
 	"github.com/qtomo/qtomo/density"
@@ -32,7 +33,13 @@ func (r *Result) Inspect(q Question) (*Result, error) {
 	if len(answer.QubitLabels) != r.State.Qubits() {
 		answer.QubitLabels = positions(r.State.Qubits())
 	}
+	answer.Intervals = maps.Clone(r.Intervals)
+	if answer.Noise == NoiseAuto && answer.Settings > 0 {
+		// The first release knew white noise alone.
+		answer.Noise, answer.ModelRank = NoiseWhite, r.Rank
+	}
 	if q.Keep != nil || q.Target != nil {
+		delete(answer.Intervals, KeyFidelity)
 		answer.Fidelity, answer.FidelityStderr = nil, nil
 		answer.DirectFidelity, answer.DirectFidelityStderr = nil, nil
 	}
@@ -41,13 +48,15 @@ func (r *Result) Inspect(q Question) (*Result, error) {
 			return nil, err
 		}
 	}
-	if err := answer.describe(answer.State, q.Target); err != nil {
+	state := answer.Fitted()
+	answer.Rank = answer.State.Rank()
+	if err := answer.describe(state, q.Target); err != nil {
 		return nil, err
 	}
 	answer.Quote, _ = answer.Advice()
 	answer.Observables = nil
 	for _, observable := range q.Observables {
-		value, err := answer.State.Expectation(observable)
+		value, err := state.Expectation(observable)
 		if err != nil {
 			return nil, err
 		}
@@ -59,6 +68,16 @@ func (r *Result) Inspect(q Question) (*Result, error) {
 	return &answer, nil
 }
 
+// Fitted returns Model, or where there is none State without local noise. It is nil if there is no state.
+func (r *Result) Fitted() *density.Noisy {
+	if r.Model != nil {
+		return r.Model
+	}
+	// Only the lack of a state can fail this.
+	plain, _ := r.State.WithNoise(density.LocalNoise{})
+	return plain
+}
+
 // reduce keeps the qubits that q asks for, in the state and in a target of the same width.
 func (r *Result) reduce(q *Question) (err error) {
 	if q.Target != nil && q.Target.Qubits() == r.State.Qubits() {
@@ -66,7 +85,14 @@ func (r *Result) reduce(q *Question) (err error) {
 			return err
 		}
 	}
-	if r.State, err = r.State.PartialTrace(q.Keep...); err != nil {
+	reduced, err := r.Fitted().PartialTrace(q.Keep...)
+	if err != nil {
+		return err
+	}
+	if r.Model != nil {
+		r.Model = reduced
+	}
+	if r.State, err = reduced.State(); err != nil {
 		return err
 	}
 	r.Diagnostics.TracedOut += len(r.QubitLabels) - len(q.Keep)
@@ -78,7 +104,7 @@ func (r *Result) reduce(q *Question) (err error) {
 		*figure.stderr = nil
 	}
 	r.QubitLabels, r.Concurrence, r.Negativity = labels, nil, nil
-	r.EigenvaluesStderr, r.MatrixStderr, r.Bootstrap = nil, nil, 0
+	r.EigenvaluesStderr, r.MatrixStderr, r.Intervals, r.Bootstrap = nil, nil, nil, 0
 	return nil
 }
 

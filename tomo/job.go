@@ -11,6 +11,7 @@ import (
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/tomo/internal/checkpoint"
 	"github.com/qtomo/qtomo/tomo/internal/choose"
+	"github.com/qtomo/qtomo/tomo/internal/fidelity"
 	"github.com/qtomo/qtomo/tomo/internal/fit"
 	"github.com/qtomo/qtomo/tomo/internal/interval"
 	"github.com/qtomo/qtomo/tomo/internal/model"
@@ -20,15 +21,15 @@ import (
 // job is one call of Reconstruct. It hands each stage what that needs, and puts
 // what the stage found into the result.
 type job struct {
-	options Options
-	// rank is the number of columns to fit, or choose.Auto.
-	rank        int
+	options     Options
+	request     choose.Request
 	world       *cluster.Cluster
 	assumptions []string
 
 	screening  *robust.Screening
 	fitter     *fit.Fitter
 	choice     choose.State
+	direct     *fidelity.Estimate
 	replicas   interval.Replicas
 	checkpoint *checkpoint.File
 	result     *Result
@@ -38,7 +39,7 @@ type job struct {
 func newJob(ctx context.Context, record measure.Record, options Options) (*job, error) {
 	options.Threads = parallel.Threads(options.Threads)
 	j := &job{
-		options: options, rank: options.columns(record.Qubits()), world: cluster.Of(ctx),
+		options: options, world: cluster.Of(ctx),
 		assumptions: record.Source().Assumptions,
 		result: &Result{Summary: Summary{
 			QubitLabels: record.Source().QubitLabels, Method: options.Method, Warnings: []Warning{},
@@ -47,7 +48,7 @@ func newJob(ctx context.Context, record measure.Record, options Options) (*job, 
 	if len(j.result.QubitLabels) == 0 {
 		j.result.QubitLabels = positions(record.Qubits())
 	}
-	budget, err := takeBudget(record, j.rank, j.world)
+	budget, err := takeBudget(record, options.columns(record.Qubits()), j.world)
 	if err != nil {
 		return nil, cmp.Or(ctx.Err(), err)
 	}
@@ -66,11 +67,8 @@ func newJob(ctx context.Context, record measure.Record, options Options) (*job, 
 	}
 	j.result.Settings += len(j.result.SetAside)
 	j.fitter = fit.New(loss, options.forFitter(budget))
-	// Rates have no known noise to choose a rank by, so a small system gets every state.
-	const smallDim = 32
-	t := loss.Traits()
-	if t.Rates && j.rank == choose.Auto && options.Method.fitsRank() && t.Complete() && t.Dim <= smallDim {
-		j.rank = t.Dim
+	if j.request, err = options.request(loss.Traits()); err != nil {
+		return nil, err
 	}
 	return j, j.resume(record)
 }
@@ -100,6 +98,9 @@ func (j *job) resume(record measure.Record) (err error) {
 	}
 	// Checkpoints store the digest, so this line must never change for a job that an earlier release could run.
 	line := fmt.Sprintf("%s %s %d %d %d", o.Rank, o.Method, o.Seed, o.MaxIterations, o.Bootstrap)
+	if o.Noise != NoiseAuto {
+		line += " " + o.Noise.String()
+	}
 	digest := checkpoint.DigestOf(record, line, o.Target)
 	if !j.world.Same(float64(binary.LittleEndian.Uint32(digest[:]))) {
 		return model.BadOptions("the processes have different data or options; give them all the same files and flags")
@@ -109,7 +110,7 @@ func (j *job) resume(record measure.Record) (err error) {
 	}
 	var found bool
 	state := checkpoint.State{Journal: &j.fitter.Journal, Choice: &j.choice, Replicas: &j.replicas}
-	j.checkpoint, found, err = checkpoint.Open(o.Checkpoint, digest, j.fitter.Traits.Dim, state, j.world)
+	j.checkpoint, found, err = checkpoint.Open(o.Checkpoint, digest, j.fitter.Traits, state, j.world)
 	if found {
 		j.fitter.Report(fit.Progress{Stage: fit.Resuming})
 	}

@@ -1,6 +1,8 @@
 package tomo
 
 import (
+	"math/bits"
+
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/machine/memory"
 	"github.com/qtomo/qtomo/tomo/internal/checkpoint"
@@ -12,6 +14,7 @@ import (
 // Options steer Reconstruct. The zero value holds the recommended defaults.
 type Options struct {
 	Rank   Rank   `json:"rank"`
+	Noise  Noise  `json:"noise,omitempty"`
 	Method Method `json:"method"`
 	Loss   Loss   `json:"loss,omitempty"`
 	// Target, if set, is the state that fidelities refer to. It never steers the fit.
@@ -50,6 +53,12 @@ func (o Options) validate(qubits int) error {
 		return model.BadOptions("method %d is unknown", o.Method)
 	case o.Rank > 0 && !o.Method.fitsRank():
 		return model.BadOptions("method %s admits states of every rank; leave the rank out, or use method gn", o.Method)
+	case o.Noise < NoiseAuto || o.Noise > NoiseLocal:
+		return model.BadOptions("noise %d is unknown", o.Noise)
+	case o.Noise == NoiseLocal && o.Method != GN:
+		return model.BadOptions("method %s fits no local noise; leave the noise out, or use method gn", o.Method)
+	case o.Noise == NoiseLocal && o.columns(qubits) == 1<<qubits:
+		return model.BadOptions("full rank already holds every kind of noise; leave the noise out, or lower the rank")
 	case o.Loss != Likelihood && o.Loss != L1:
 		return model.BadOptions("loss %d is unknown", o.Loss)
 	case o.Checkpoint != "" && !o.Method.fitsRank():
@@ -73,6 +82,26 @@ func (o Options) columns(qubits int) int {
 		return 1 << qubits
 	}
 	return max(int(o.Rank), choose.Auto)
+}
+
+// request returns what to search for, given what the model allows.
+func (o Options) request(t model.Traits) (choose.Request, error) {
+	r := choose.Request{Rank: o.columns(bits.TrailingZeros(uint(t.Dim)))}
+	// Rates have no known noise to choose a rank by, so a small system gets every state.
+	const smallDim = 32
+	if t.Rates && r.Rank == choose.Auto && o.Method.fitsRank() && t.Complete() && t.Dim <= smallDim {
+		r.Rank = t.Dim
+	}
+	switch {
+	case o.Noise == NoiseLocal && t.Noise == 0:
+		return r, model.BadOptions("projections cannot be fitted with local noise; leave the noise out")
+	case o.Noise == NoiseLocal:
+		r.Noise = choose.LocalOnly
+	// Rank 1 and the floor already reach every state of one qubit.
+	case o.Noise == NoiseAuto && r.Rank == choose.Auto && o.Method == GN && t.Noise != 0 && t.Dim > 2:
+		r.Noise = choose.AnyNoise
+	}
+	return r, nil
 }
 
 func (o Options) forFitter(budget memory.Budget) fit.Options {

@@ -1,12 +1,12 @@
 package tomo
 
 import (
-	"math"
+	"slices"
 
 	"github.com/qtomo/qtomo/tomo/internal/threshold"
 )
 
-// Quote names a figure of a Summary by its JSON key.
+// Quote says what to report as the fidelity.
 type Quote string
 
 const (
@@ -14,7 +14,20 @@ const (
 	QuoteDirect Quote = "direct_fidelity"
 	// QuoteFitted is the fidelity of the fit.
 	QuoteFitted Quote = "fidelity"
+	// QuoteInterval says that no single number is sound, but only the fidelity's interval.
+	QuoteInterval Quote = "interval"
 )
+
+func (r *Result) hasSharpDirect() bool {
+	return r.DirectFidelityStderr != nil && *r.DirectFidelityStderr <= threshold.QuotableError
+}
+
+// doubtsTheFit reports whether a warning speaks against the fitted figures.
+func (r *Result) doubtsTheFit() bool {
+	return slices.ContainsFunc(r.Warnings, func(w Warning) bool {
+		return w.Code != WarnAssumed && w.Code != WarnNoStatistics
+	})
+}
 
 // Advice returns which fidelity belongs in a paper, and a phrase that names it and says why.
 // Both are empty where there was no target.
@@ -22,23 +35,26 @@ func (r *Result) Advice() (Quote, string) {
 	if r.Fidelity == nil {
 		return "", ""
 	}
-	direct, stderr, mismatch := r.DirectFidelity, r.DirectFidelityStderr, r.Warns(WarnFidelityMismatch)
-	switch {
-	case direct != nil && stderr != nil && max(*direct-1, -*direct) > threshold.OutOfRangeSigmas**stderr:
-		return QuoteFitted, "the fitted fidelity: the direct one is out of range, which may mean a systematic error"
-	case mismatch && direct != nil &&
-		(stderr == nil || *stderr <= threshold.QuotableError ||
-			math.Abs(*direct-*r.Fidelity) > threshold.Sigmas**stderr):
-		return QuoteDirect, "the direct fidelity: the fit disagrees with the data"
-	case direct != nil && stderr != nil && *stderr <= threshold.QuotableError:
-		return QuoteDirect, "the direct fidelity: it is unbiased"
-	case mismatch:
-		return QuoteFitted, "the fitted fidelity only as an upper estimate: the fit disagrees with the data"
-	case r.Diagnostics.Data == "" || r.Diagnostics.Data == ValuesData:
-		return QuoteFitted, "the fitted fidelity"
-	case r.FidelityStderr == nil:
-		return QuoteFitted, "the fitted fidelity, which can read high; add --bootstrap 100 for its error"
-	default:
-		return QuoteFitted, "the fitted fidelity, which can read high: its error leaves out the fit's bias"
+	direct, stderr, basis := r.DirectFidelity, r.DirectFidelityStderr, "the data alone"
+	if r.Diagnostics.Readout {
+		basis = "the data and the readout model alone"
 	}
+	bounds, bounded := r.Intervals[KeyFidelity]
+	switch {
+	case direct != nil && stderr != nil && max(*direct-1, -*direct) > threshold.OutOfRangeSigmas**stderr && bounded:
+		return QuoteInterval, "the interval, with care: the direct fidelity is out of range, as after a systematic error"
+	case direct != nil && r.hasSharpDirect():
+		return QuoteDirect, "the direct fidelity: it rests on " + basis
+	case direct != nil && r.Warns(WarnFidelityMismatch):
+		return QuoteDirect, "the direct fidelity: it rests on " + basis + ", and the fit disagrees"
+	case bounded && (r.doubtsTheFit() || r.Bootstrap > 0 && (*r.Fidelity < bounds[0] || *r.Fidelity > bounds[1])):
+		return QuoteInterval, "the interval: the fitted fidelity is in doubt"
+	case bounded && r.Bootstrap == 0:
+		return QuoteInterval, "the interval: it rests on " + basis + "; --bootstrap 100 may narrow it"
+	case r.doubtsTheFit():
+		return QuoteFitted, "the fitted fidelity only with the warnings above it"
+	case bounded || r.Diagnostics.Data == "" || r.Diagnostics.Data == ValuesData:
+		return QuoteFitted, "the fitted fidelity"
+	}
+	return QuoteFitted, "the fitted fidelity; fit with this target and --bootstrap 100 for its interval"
 }

@@ -1,8 +1,8 @@
 // Package tomo turns a record of measurements into a density matrix.
 //
-// [Reconstruct] fits ρ = factor·factorᴴ + floor·I/n to counts by maximum
-// likelihood, or to expectation values by least squares, and chooses the rank
-// from the data. Read the warnings of its [Result] before quoting a figure.
+// [Reconstruct] fits ρ = Λ(factor·factorᴴ) + floor·I/n by maximum likelihood: a few
+// columns, the local noise Λ of a device, and white noise. It chooses the rank and the
+// noise from the data. Read the warnings of its [Result] before quoting a figure.
 //
 // [Result.Inspect] answers further questions without fitting again.
 //
@@ -41,7 +41,8 @@ func Reconstruct(ctx context.Context, record measure.Record, options Options) (*
 		return nil, err
 	}
 	// From here on the record is not used, so that the counts of other processes can be collected.
-	for _, stage := range []func(context.Context) error{j.find, j.certify, j.describe, j.diagnose, j.resample} {
+	stages := []func(context.Context) error{j.find, j.certify, j.describe, j.diagnose, j.resample, j.bracket}
+	for _, stage := range stages {
 		if err = stage(ctx); err != nil {
 			break
 		}

@@ -1,8 +1,6 @@
 package tomo
 
 import (
-	"slices"
-
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/density"
@@ -12,6 +10,11 @@ import (
 type Result struct {
 	// State is positive semidefinite with trace 1. It has no JSON form; labfile.WriteResult stores it.
 	State *density.State `json:"-"`
+	// Model is the fitted state as columns followed by local noise, or nil if the noise is white.
+	// Up to 10 qubits State equals it. Beyond, State holds only its leading eigenvectors, and
+	// the figures of the Summary come from Model. Its rates are one explanation of the
+	// state, not a diagnosis of the gates.
+	Model *density.Noisy `json:"-"`
 	Summary
 	// MatrixStderr is set by a bootstrap of up to 10 qubits. Its real and imaginary
 	// parts are the standard errors of those parts of each element of ρ.
@@ -33,7 +36,10 @@ type Summary struct {
 	Shots float64 `json:"shots,omitempty"`
 
 	Method Method `json:"method"`
-	// Rank is the number of columns of the factor.
+	// Noise is the noise that was fitted, NoiseWhite or NoiseLocal, and ModelRank the number of columns before it.
+	Noise     Noise `json:"noise,omitempty"`
+	ModelRank int   `json:"model_rank,omitempty"`
+	// Rank is the number of columns of State's factor. Local noise makes it large.
 	Rank int `json:"rank"`
 	// Floor is the weight of white noise.
 	Floor       float64  `json:"floor"`
@@ -56,9 +62,11 @@ type Summary struct {
 	Fidelity       *float64 `json:"fidelity,omitempty"`
 	FidelityStderr *float64 `json:"fidelity_stderr,omitempty"`
 	// DirectFidelity is the same figure from the data alone, for a pure target that
-	// the settings allow it for. It is unbiased, so noise may take it past 0 or 1.
+	// the settings allow it for. It is no fit, so noise may take it past 0 or 1.
 	DirectFidelity       *float64 `json:"direct_fidelity,omitempty"`
 	DirectFidelityStderr *float64 `json:"direct_fidelity_stderr,omitempty"`
+	// Intervals has that of the fidelity whenever the data alone bound it. A bootstrap adds the others.
+	Intervals map[Key]Interval `json:"intervals,omitempty"`
 	// Quote names the fidelity that belongs in a paper. It is empty without a target.
 	Quote Quote `json:"quote,omitempty"`
 	// Observables holds the expectation values that Inspect was asked for.
@@ -94,44 +102,4 @@ type Summary struct {
 type SetAside struct {
 	Observable string `json:"observable"`
 	Comparison
-}
-
-const leadingEigenvalues = 16
-
-// describe sets the figures that follow from a state and a target, which may be nil.
-func (s *Summary) describe(state, target *density.State) error {
-	s.Qubits, s.Rank, s.Floor = state.Qubits(), state.Rank(), state.Floor()
-	s.Eigenvalues, s.Purity, s.Entropy = state.Eigenvalues(leadingEigenvalues), state.Purity(), state.Entropy()
-	if target != nil {
-		fidelity, err := density.Fidelity(state, target)
-		if err != nil {
-			return err
-		}
-		s.Fidelity = &fidelity
-	}
-	if state.Qubits() != 2 {
-		return nil
-	}
-	concurrence, err := state.Concurrence()
-	if err != nil {
-		return err
-	}
-	negativity, err := state.Negativity(0)
-	s.Concurrence, s.Negativity = &concurrence, &negativity
-	return err
-}
-
-// merit points at a figure of merit and at its error.
-type merit struct {
-	value  *float64
-	stderr **float64
-}
-
-// merits lists the single figures that apply.
-func (s *Summary) merits() []merit {
-	return slices.DeleteFunc([]merit{
-		{&s.Floor, &s.FloorStderr}, {&s.Purity, &s.PurityStderr}, {&s.Entropy, &s.EntropyStderr},
-		{s.Concurrence, &s.ConcurrenceStderr}, {s.Negativity, &s.NegativityStderr},
-		{s.Fidelity, &s.FidelityStderr},
-	}, func(m merit) bool { return m.value == nil })
 }

@@ -3,6 +3,7 @@ package tomo
 import (
 	"context"
 	"fmt"
+	"math"
 
 	"github.com/qtomo/qtomo/tomo/internal/choose"
 	"github.com/qtomo/qtomo/tomo/internal/diagnose"
@@ -11,14 +12,29 @@ import (
 	"github.com/qtomo/qtomo/tomo/internal/model"
 )
 
-func (j *job) find(ctx context.Context) error { return choose.Find(ctx, j.fitter, j.rank, &j.choice) }
+func (j *job) find(ctx context.Context) error {
+	if j.checkpoint == nil || !j.checkpoint.Outdated {
+		return choose.Find(ctx, j.fitter, j.request, &j.choice)
+	}
+	// The replicas of an older release count for as long as its fit stays the best.
+	stored, replicas := j.choice.Best, j.replicas
+	j.replicas = interval.Replicas{}
+	err := j.choice.Reopen(ctx, j.fitter, j.request)
+	if err == nil {
+		err = choose.Find(ctx, j.fitter, j.request, &j.choice)
+	}
+	if best := j.choice.Best; err == nil && stored != nil && best.Noise == nil && best.Rank() == stored.Rank() {
+		j.replicas = replicas
+	}
+	return err
+}
 
 func (j *job) certify(ctx context.Context) error {
-	return choose.Certify(ctx, j.fitter, j.rank, &j.choice)
+	return choose.Certify(ctx, j.fitter, j.request.Rank, &j.choice)
 }
 
 // describe puts the best fit and its figures into the result.
-func (j *job) describe(context.Context) (err error) {
+func (j *job) describe(context.Context) error {
 	r, best := j.result, j.choice.Best
 	r.Iterations, r.Converged, r.Stop = best.Stop.Iterations, best.Stop.Converged(), best.Stop.String()
 	r.Diagnostics.History = fit.Thinned(best.History)
@@ -26,20 +42,42 @@ func (j *job) describe(context.Context) (err error) {
 	if j.options.Method != Linear {
 		r.Gap = new(j.choice.Gap)
 	}
-	if r.State, err = best.State(); err != nil {
+	state, err := best.State()
+	if err != nil {
 		return err
 	}
-	return r.describe(r.State, j.options.Target)
+	r.Noise, r.ModelRank, r.Diagnostics.Resolution = NoiseWhite, state.Signal().Rank(), resolution(best, j.fitter.Traits)
+	if best.Noise != nil {
+		r.Noise, r.Model = NoiseLocal, state
+	}
+	if r.State, err = state.State(); err != nil {
+		return err
+	}
+	r.Rank = r.State.Rank()
+	return r.describe(state, j.options.Target)
+}
+
+// resolution adds the shot noise of a fidelity and the loss from fitting the columns.
+func resolution(best *fit.Fit, t model.Traits) float64 {
+	variance := 1.0
+	if best.Exact {
+		return 0
+	} else if !t.KnownErrors {
+		variance = best.ResidualVariance(t)
+	}
+	return min(math.Sqrt(variance/t.Curvature)+variance*t.Parameters(1)/t.Curvature, 0.1)
 }
 
 func (j *job) diagnose(ctx context.Context) error {
 	r := j.result
 	found, err := diagnose.Run(ctx, diagnose.Subject{
-		Fitter: j.fitter, Rank: j.rank, Choice: &j.choice, State: r.State, Target: j.options.Target,
+		Fitter: j.fitter, Rank: j.request.Rank, Choice: &j.choice,
+		Purity: r.Purity, Fidelity: r.Fidelity, Target: j.options.Target,
 		Assumptions: j.assumptions, Screening: j.screening,
 	})
 	r.PValue, r.Residual = found.PValue, found.Goodness.Residual
-	if found.Direct != nil {
+	j.direct = found.Direct
+	if found.Direct != nil && !found.Direct.BoundOnly {
 		r.DirectFidelity = &found.Direct.Value
 		if j.fitter.Traits.KnownErrors {
 			r.DirectFidelityStderr = &found.Direct.Stderr

@@ -61,6 +61,12 @@ type AccuracyRow struct {
 	// Direct and Bootstrap describe the two error bars, for the default estimator.
 	Direct    *coverage `json:"direct_fidelity,omitempty"`
 	Bootstrap *coverage `json:"fidelity,omitempty"`
+
+	// These are set for a state from a folder, which is measured in planned settings.
+	State        string                      `json:"state,omitempty"`
+	Readout      bool                        `json:"readout,omitempty"`
+	Figures      map[tomo.Key]figureAccuracy `json:"figures,omitempty"`
+	DirectSpread float64                     `json:"direct_spread,omitempty"`
 }
 
 // coverage says how honest an error bar is.
@@ -96,6 +102,10 @@ func (v *intervals) coverage(truth float64) *coverage {
 type accuracyPlan struct {
 	qubits, shots   []int
 	runs, bootstrap int
+	// states is a folder of true states, or empty for random ones.
+	states  string
+	readout bool
+	given   func(flag string) bool
 }
 
 func newAccuracyCommand() *cobra.Command {
@@ -105,8 +115,15 @@ func newAccuracyCommand() *cobra.Command {
 		Short: "Error and bias of the estimators, and the coverage of the error bars",
 		Long: `Error and bias of the estimators, and the coverage of the error bars. A random
 pure state gets 10% white noise, or dephasing and bit flips of 0.08/d on each
-qubit, and is measured in all 3^d settings, many times over.`,
+qubit, and is measured in all 3^d settings, many times over.
+
+With --states, each state of a folder is measured instead, in the settings and with the
+shots that "qtomo plan" chooses. The folder holds NAME.rho.npy, the true density matrix,
+and NAME.target.npy, the intended state. --qubits then selects among them.`,
 	}
+	plan.given = command.Flags().Changed
+	command.Flags().StringVar(&plan.states, "states", "", "measure the true states in this `FOLDER`")
+	command.Flags().BoolVar(&plan.readout, "readout", false, "with --states, add known readout errors of 1% to 4%")
 	command.Flags().IntSliceVar(&plan.qubits, "qubits", []int{2, 3, 5}, "the sizes to run")
 	command.Flags().IntSliceVar(&plan.shots, "shots", []int{100, 1000}, "the shots of each setting")
 	command.Flags().IntVar(&plan.runs, "runs", 100, "repetitions of each experiment")
@@ -121,6 +138,12 @@ func (p *accuracyPlan) measure(ctx context.Context, s harness.Scope) (rows []Acc
 	if err := cmp.Or(harness.CheckRange("qubits", 1, 8, p.qubits...), harness.CheckRange("shots", 1, 1e9, p.shots...),
 		harness.CheckRange("runs", 2, 1e6, p.runs), harness.CheckRange("bootstrap", 2, 1e6, p.bootstrap)); err != nil {
 		return nil, err
+	}
+	if p.states != "" {
+		return p.measureStates(ctx, s)
+	}
+	if p.readout {
+		return nil, harness.Refuse("--readout needs --states")
 	}
 	for _, noise := range []noiseKind{whiteNoise, localNoise} {
 		for _, qubits := range p.qubits {
@@ -172,7 +195,7 @@ func (row *AccuracyRow) repeat(ctx context.Context, s harness.Scope, options tom
 		}
 		row.TraceDistance += share * distance
 		row.FidelityBias += share * (*result.Fidelity - row.TrueFidelity)
-		row.Rank += share * float64(result.Rank)
+		row.Rank += share * float64(result.ModelRank)
 		row.Warned += share * float64(min(1, len(result.Warnings)))
 		direct.add(result.DirectFidelity, result.DirectFidelityStderr)
 		fitted.add(result.Fidelity, result.FidelityStderr)
@@ -195,6 +218,9 @@ func simulateBases(
 }
 
 func accuracyTables(rows []AccuracyRow) []harness.Table {
+	if len(rows) > 0 && rows[0].State != "" {
+		return stateTables(rows)
+	}
 	errors := harness.Table{
 		Title:  "Mean trace distance from the truth, and in brackets the bias of the fidelity",
 		Header: []string{"noise", "qubits", "shots", "true fidelity"},

@@ -85,7 +85,15 @@ const innerBits = 6
 // New prepares the product of factors, leftmost in the highest index bit. No
 // factor may have a zero on its diagonal.
 func New(factors [][2][2]float64) *Product {
-	p := &Product{tier: TierFor(simd.Active(), 1<<len(factors)), inner: []float64{1}, outer: []float64{1}}
+	p := new(Product)
+	p.Set(factors)
+	return p
+}
+
+// Set is New, in the memory that p already has.
+func (p *Product) Set(factors [][2][2]float64) {
+	p.tier, p.inner, p.outer = TierFor(simd.Active(), 1<<len(factors)), append(p.inner[:0], 1), append(p.outer[:0], 1)
+	p.network.Reset()
 	laneBits := bits.TrailingZeros(uint(p.tier.Lanes()))
 	for position, m := range factors {
 		bit := len(factors) - 1 - position
@@ -102,7 +110,6 @@ func New(factors [][2][2]float64) *Product {
 			p.outer = Extend(p.outer, scale)
 		}
 	}
-	return p
 }
 
 // TierFor returns tier, or the portable one if n entries do not fill two of its vectors.

@@ -3,7 +3,9 @@
 package truth
 
 import (
+	"math"
 	"math/cmplx"
+	"strings"
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/cblas128"
@@ -110,6 +112,41 @@ func LocalNoise(rho *mat.CDense, dephasing, flip float64) *mat.CDense {
 			}
 		}
 		rho = next
+	}
+	return rho
+}
+
+// sandwich returns K·rho·Kᴴ for a Hermitian rho, where K is the Kronecker product of gates.
+func sandwich(gates []Gate, rho *mat.CDense) *mat.CDense {
+	left := Apply(gates, rho)
+	n, _ := rho.Dims()
+	adjoint := mat.NewCDense(n, n, nil)
+	adjoint.Copy(left.H())
+	return Apply(gates, adjoint)
+}
+
+func mix(p float64, a *mat.CDense, q float64, b *mat.CDense) *mat.CDense {
+	n, _ := a.Dims()
+	sum := mat.NewCDense(n, n, nil)
+	for i := range n * n {
+		sum.Set(i/n, i%n, complex(p, 0)*a.At(i/n, i%n)+complex(q, 0)*b.At(i/n, i%n))
+	}
+	return sum
+}
+
+// PauliError returns rho after a Pauli string has acted with some chance.
+func PauliError(rho *mat.CDense, text string, chance float64) *mat.CDense {
+	return mix(1-chance, rho, chance, sandwich(gatesOf(text), rho))
+}
+
+// Damp returns rho after |1⟩ has decayed at each position with its chance.
+func Damp(rho *mat.CDense, chances []float64) *mat.CDense {
+	for position, chance := range chances {
+		gates := gatesOf(strings.Repeat("I", len(chances)))
+		gates[position] = Gate{{1, 0}, {0, complex(math.Sqrt(1-chance), 0)}}
+		stays := sandwich(gates, rho)
+		gates[position] = Gate{{0, 1}, {0, 0}}
+		rho = mix(1, stays, chance, sandwich(gates, rho))
 	}
 	return rho
 }

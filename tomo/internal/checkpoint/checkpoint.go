@@ -12,6 +12,7 @@ import (
 	"github.com/qtomo/qtomo/tomo/internal/choose"
 	"github.com/qtomo/qtomo/tomo/internal/fit"
 	"github.com/qtomo/qtomo/tomo/internal/interval"
+	"github.com/qtomo/qtomo/tomo/internal/model"
 )
 
 // ErrUnusable is wrapped by the error that refuses a file which is damaged, or belongs to another job.
@@ -26,6 +27,8 @@ type State struct {
 
 // File saves a state now and then. A nil File saves nothing.
 type File struct {
+	// Outdated says that the state came from a file of version 1, and needs choose.State.Reopen.
+	Outdated     bool
 	path, digest string
 	state        State
 	// Only one process writes.
@@ -41,9 +44,9 @@ const (
 )
 
 // Open loads the state from a file, if there is one, and saves it there whenever its journal changes.
-func Open(path string, job Digest, dim int, s State, c *cluster.Cluster) (f *File, found bool, err error) {
+func Open(path string, job Digest, traits model.Traits, s State, c *cluster.Cluster) (f *File, found bool, err error) {
 	f = &File{path: path, digest: hex.EncodeToString(job[:]), state: s, writes: c.Process() == 0}
-	if found, err = f.read(dim); err != nil {
+	if found, err = f.read(traits); err != nil {
 		return nil, false, fmt.Errorf("%w: %s: %w", ErrUnusable, path, err)
 	}
 	mark := float64(s.Journal.Evaluations + s.Replicas.Done)

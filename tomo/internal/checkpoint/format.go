@@ -18,6 +18,7 @@ import (
 
 	"github.com/qtomo/qtomo/internal/file/npz"
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
+	"github.com/qtomo/qtomo/internal/noise"
 	"github.com/qtomo/qtomo/solver"
 	"github.com/qtomo/qtomo/tomo/internal/choose"
 	"github.com/qtomo/qtomo/tomo/internal/fit"
@@ -29,7 +30,8 @@ import (
 // columns for each fit that the document names, and the sums of the bootstrap.
 // The archive's checksums cover every byte that is read.
 const (
-	version = 1
+	// version 1 had no local noise and no binomial likelihood.
+	version = 2
 
 	versionMember  = "checkpoint_version"
 	documentMember = "standing"
@@ -51,11 +53,21 @@ type storedFit struct {
 	Exact   bool               `json:"exact"`
 	Stop    solver.Stop        `json:"stop"`
 	History []solver.Iteration `json:"history"`
+	Family  *noise.Family      `json:"noise_family,omitempty"`
+	Rates   []float64          `json:"noise_rates,omitempty"`
 }
 
 // fits names the places of a state's fits. A last fit is stored only where it is not the best.
 func (s State) fits() map[string]**fit.Fit {
 	return map[string]**fit.Fit{"best": &s.Choice.Best, "last": &s.Choice.Last, "current": &s.Journal.Current}
+}
+
+func storedFitOf(f *fit.Fit) storedFit {
+	stored := storedFit{Floor: f.Floor, Loss: f.Loss, Exact: f.Exact, Stop: f.Stop, History: f.History}
+	if f.Noise != nil {
+		stored.Family, stored.Rates = &f.Noise.Family, f.Noise.Values
+	}
+	return stored
 }
 
 func (f *File) write(w io.Writer) error {
@@ -67,7 +79,7 @@ func (f *File) write(w io.Writer) error {
 	archive.Int(versionMember, version)
 	for _, name := range slices.Sorted(maps.Keys(s.fits())) {
 		if one := *s.fits()[name]; one != nil && (name != "last" || one != s.Choice.Best) {
-			stored.Fits[name] = storedFit{one.Floor, one.Loss, one.Exact, one.Stop, one.History}
+			stored.Fits[name] = storedFitOf(one)
 			archive.Matrix(name, one.Columns)
 		}
 	}
@@ -80,7 +92,7 @@ func (f *File) write(w io.Writer) error {
 
 const startAfresh = "delete it or choose another name to start afresh"
 
-func (f *File) read(dim int) (found bool, err error) {
+func (f *File) read(traits model.Traits) (found bool, err error) {
 	if info, err := os.Stat(f.path); errors.Is(err, fs.ErrNotExist) {
 		return false, nil
 	} else if err == nil && !info.Mode().IsRegular() {
@@ -95,15 +107,17 @@ func (f *File) read(dim int) (found bool, err error) {
 		return false, errors.New("it is cut short, damaged or no checkpoint at all; " + startAfresh)
 	}
 	r := reader{archive: archive}
-	if its := r.floats(versionMember); r.err == nil && !slices.Equal(its, []float64{version}) {
-		return false, fmt.Errorf("its version is %v, but this qtomo reads only %d; update qtomo", its, version)
+	its := r.floats(versionMember)
+	f.Outdated = slices.Equal(its, []float64{1})
+	if r.err == nil && !f.Outdated && !slices.Equal(its, []float64{version}) {
+		return false, fmt.Errorf("its version is %v, but this qtomo reads only up to %d; update qtomo", its, version)
 	}
 	stored := r.document()
 	if r.err == nil && stored.Digest != f.digest {
 		return false, errors.New("it belongs to another job, with other data or options; " +
 			"give the same files and flags again, or " + startAfresh)
 	}
-	r.restore(stored, dim, f.state)
+	r.restore(stored, traits, f.state)
 	if r.err != nil {
 		return false, fmt.Errorf("it is damaged (%w); %s", r.err, startAfresh)
 	}
@@ -152,13 +166,13 @@ func (r *reader) document() (stored document) {
 	return stored
 }
 
-func (r *reader) restore(stored document, dim int, s State) {
+func (r *reader) restore(stored document, traits model.Traits, s State) {
 	*s.Choice, *s.Replicas, s.Journal.Evaluations = stored.State, stored.Replicas, stored.Evaluations
 	s.Replicas.Mean, s.Replicas.Squares = r.floats(meanMember), r.floats(squaresMember)
 	for name, place := range s.fits() {
 		if one, ok := stored.Fits[name]; ok {
 			r.read(name, func(a *npz.Array) (err error) {
-				*place, err = one.restored(a, dim)
+				*place, err = one.restored(a, traits)
 				return err
 			})
 		}
@@ -171,8 +185,8 @@ func (r *reader) restore(stored document, dim int, s State) {
 	}
 }
 
-func (f storedFit) restored(columns *npz.Array, dim int) (*fit.Fit, error) {
-	shape := columns.Shape()
+func (f storedFit) restored(columns *npz.Array, traits model.Traits) (*fit.Fit, error) {
+	shape, dim := columns.Shape(), traits.Dim
 	if len(shape) != 2 || shape[0] != dim || shape[1] < 1 || shape[1] > dim {
 		return nil, fmt.Errorf("shape %s does not suit the data", shape)
 	}
@@ -185,6 +199,13 @@ func (f storedFit) restored(columns *npz.Array, dim int) (*fit.Fit, error) {
 		return nil, errors.New("it holds no state")
 	}
 	mixture := model.Mixture{Columns: mat.NewCDense(dim, shape[1], elements), Floor: f.Floor}
+	if family := f.Family; family != nil {
+		if *family != traits.Family(family.Detail) || family.Detail < noise.Shared || family.Detail > noise.Pairs ||
+			len(f.Rates) != family.Size() || slices.Min(f.Rates) < 0 || slices.Max(f.Rates) > noise.MaxRate {
+			return nil, errors.New("its noise does not suit the data")
+		}
+		mixture.Noise = family.With(f.Rates)
+	}
 	return &fit.Fit{
 		Fitted: model.Fitted{Mixture: mixture, Loss: f.Loss, Exact: f.Exact}, Stop: f.Stop, History: f.History,
 	}, nil

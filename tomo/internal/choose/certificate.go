@@ -6,6 +6,7 @@ import (
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
 	"github.com/qtomo/qtomo/solver"
 	"github.com/qtomo/qtomo/tomo/internal/fit"
+	"github.com/qtomo/qtomo/tomo/internal/model"
 	"github.com/qtomo/qtomo/tomo/internal/threshold"
 )
 
@@ -25,9 +26,9 @@ func Certify(ctx context.Context, fitter *fit.Fitter, rank int, state *State) er
 		return nil
 	}
 	c := certifier{fitter: fitter, criterion: Criterion{fitter.Traits}, state: state}
-	err := c.restart(ctx)
+	var err error
 	switch {
-	case err != nil || fitter.Options.Method == fit.Linear:
+	case fitter.Options.Method == fit.Linear:
 	case rank != Auto:
 		err = c.escape(ctx)
 	default:
@@ -55,7 +56,7 @@ func (c certifier) measureGap(ctx context.Context) (cmat.Ritz, error) {
 		return cmat.Ritz{}, nil
 	}
 	c.fitter.Report(fit.Progress{Stage: fit.Checking, Rank: best.Rank()})
-	ritz, err := c.fitter.Directions(ctx, best.Mixture, c.fitter.Effort.Gap())
+	ritz, err := c.fitter.Directions(ctx, best.Mixture, model.AfterNoise, c.fitter.Effort.Gap())
 	if err == nil {
 		// A Ritz value lies below its eigenvalue, by no more than the residual.
 		c.state.Gap = max(ritz.Values[0]+ritz.Residual, 0)
@@ -106,33 +107,4 @@ func (c certifier) throughWider(ctx context.Context, ritz cmat.Ritz) (*fit.Fit, 
 		c.state.WiderSkipped = false
 	}
 	return c.fitter.Shrink(ctx, wide.Mixture, rank, fit.Goal{Share: fit.FinalShare})
-}
-
-// restart fits a few columns again from other starts, for as long as the data differ
-// from them beyond their noise. Few settings can leave minima that no single column
-// leads out of, such as those in the phase of a large GHZ state.
-func (c certifier) restart(ctx context.Context) error {
-	const starts, mostColumns = 3, 3
-	traits, rank := c.fitter.Traits, c.state.Best.Rank()
-	if c.fitter.Options.Method != fit.GN || !traits.KnownErrors || traits.Complete() ||
-		rank == 0 || rank > mostColumns || !c.state.Best.Stop.Converged() {
-		return nil
-	}
-	for range starts {
-		goodness, err := c.state.Best.Goodness(ctx, c.fitter.Loss)
-		poor := goodness.Outlier > 0 || goodness.Sigmas(2*c.state.Best.Loss) > threshold.ClearSigmas
-		// A scrambled state has no such minima, so its misfit is real.
-		if err != nil || goodness.Scrambled || !poor {
-			return err
-		}
-		other, err := c.fitter.Elsewhere(ctx, rank)
-		if err != nil {
-			return err
-		}
-		c.fitter.Journal.Current = nil
-		if other.Stop.Converged() && c.criterion.Gain(c.state.Best, other) > 1 {
-			c.state.Best = other
-		}
-	}
-	return nil
 }

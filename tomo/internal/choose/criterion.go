@@ -5,6 +5,7 @@ import (
 
 	"github.com/qtomo/qtomo/tomo/internal/fit"
 	"github.com/qtomo/qtomo/tomo/internal/model"
+	"github.com/qtomo/qtomo/tomo/internal/threshold"
 )
 
 // Criterion compares fits of one model.
@@ -12,7 +13,14 @@ type Criterion struct{ Traits model.Traits }
 
 // Score is Akaike's criterion, lower for the fit that will predict better.
 func (c Criterion) Score(f *fit.Fit) float64 {
-	return 2 * (c.negativeLogLikelihood(f.Loss) + c.penalty(f.Parameters()))
+	return 2 * (c.negativeLogLikelihood(f.Loss) + c.charge(f))
+}
+
+func (c Criterion) charge(f *fit.Fit) float64 {
+	if f.Noise != nil {
+		return c.penalty(f.Parameters()) + threshold.LocalNoiseCharge
+	}
+	return c.penalty(f.Parameters())
 }
 
 // Gain returns how much more likely, as a logarithm, the data are under to than under from.
@@ -38,9 +46,18 @@ func (c Criterion) penalty(parameters float64) float64 {
 	return parameters * c.Traits.Observations / max(c.Traits.Observations-parameters-1, 1)
 }
 
-// lossToBeat returns the loss at which a fit of so many parameters ties with best.
-func (c Criterion) lossToBeat(best *fit.Fit, parameters float64) float64 {
-	extra := c.penalty(parameters) - c.penalty(best.Parameters())
+// lossToBeat returns the loss at which a fit of another rank, with the same noise, ties with best.
+func (c Criterion) lossToBeat(best *fit.Fit, rank int) float64 {
+	return c.lowered(best, c.penalty(best.ParametersAt(rank))-c.penalty(best.Parameters()))
+}
+
+// lossToBeatWhite is the same for a fit of the same rank, without local noise.
+func (c Criterion) lossToBeatWhite(best *fit.Fit) float64 {
+	return c.lowered(best, c.penalty(c.Traits.Parameters(best.Rank()))-c.charge(best))
+}
+
+// lowered returns the loss whose log-likelihood is higher than that of best by extra.
+func (c Criterion) lowered(best *fit.Fit, extra float64) float64 {
 	if c.Traits.KnownErrors {
 		return best.Loss - extra
 	}

@@ -1,5 +1,5 @@
-// Package choose finds the best fit of a model: it searches among ranks by a
-// criterion, and certifies the winner by its duality gap.
+// Package choose finds the best fit of a model: it searches among ranks and noise
+// models by a criterion, and certifies the winner by its duality gap.
 package choose
 
 import (
@@ -24,19 +24,26 @@ const (
 // search within a few times the cost of its last fit.
 func NextRank(rank int) int { return rank + max(1, rank/3) }
 
-// Find sets state.Best to the fit of a rank, or of the best rank. It goes on from where state stands.
-func Find(ctx context.Context, fitter *fit.Fitter, rank int, state *State) (err error) {
+// Request says what to find. Its zero value is the best rank, with white noise.
+type Request struct {
+	// Rank is the number of columns, or Auto.
+	Rank  int
+	Noise NoiseRule
+}
+
+// Find sets state.Best to the best fit that a request allows. It goes on from where state stands.
+func Find(ctx context.Context, fitter *fit.Fitter, request Request, state *State) (err error) {
 	if state.Phase == Certifying || state.Phase == Certified {
 		return nil
 	}
-	s := search{fitter: fitter, criterion: Criterion{fitter.Traits}, state: state}
+	s := search{fitter: fitter, criterion: Criterion{fitter.Traits}, request: request, state: state}
 	switch {
 	case !fitter.Options.Method.FitsRank():
 		state.Best, err = fitter.AllStates(ctx)
-	case rank == Auto:
+	case request.Rank == Auto:
 		err = s.chooseRank(ctx)
 	default:
-		err = s.fixedRank(ctx, rank)
+		err = s.fixedModel(ctx)
 	}
 	if err != nil {
 		return err
@@ -47,10 +54,34 @@ func Find(ctx context.Context, fitter *fit.Fitter, rank int, state *State) (err 
 type search struct {
 	fitter    *fit.Fitter
 	criterion Criterion
+	request   Request
 	state     *State
 }
 
-func (s search) fixedRank(ctx context.Context, rank int) (err error) {
+func (s search) fixedModel(ctx context.Context) error {
+	if s.state.Best == nil {
+		if err := s.fixedRank(ctx, s.request.Rank); err != nil {
+			return err
+		}
+	}
+	if err := s.chooseNoise(ctx); err != nil || s.state.Best.Noise == nil {
+		return err
+	}
+	return s.finish(ctx)
+}
+
+// finish takes a fit that was only a trial to the tolerance of a result.
+func (s search) finish(ctx context.Context) error {
+	if s.state.Best.Stop.Reason != solver.SmallDecrease {
+		return nil
+	}
+	best, err := s.fitter.Resume(ctx, s.state.Best, fit.Goal{Share: fit.FinalShare})
+	s.state.Best = cmp.Or(best, s.state.Best)
+	return err
+}
+
+// fixedRank fits a rank under white noise.
+func (s search) fixedRank(ctx context.Context, rank int) error {
 	if err := s.fitter.Effort.CheckMemory(rank); err != nil {
 		return err
 	}
@@ -58,14 +89,49 @@ func (s search) fixedRank(ctx context.Context, rank int) (err error) {
 	if rank == s.fitter.Traits.Dim && s.fitter.Effort.Thorough() {
 		goal.Share = fit.ProofShare
 	}
-	if s.state.Best, err = s.fitter.FixedRank(ctx, rank, goal); err == nil && rank == 1 {
-		s.state.FirstLoss = &s.state.Best.Loss
+	best, err := s.fitter.FixedRank(ctx, rank, goal)
+	if err == nil {
+		best, err = s.leaveWalls(ctx, best, goal)
 	}
-	return err
+	if err != nil {
+		return err
+	}
+	s.state.Best, s.state.Last, s.fitter.Journal.Current = best, best, nil
+	if rank == 1 {
+		s.state.FirstLoss = &best.Loss
+	}
+	return nil
 }
 
-// chooseRank grows the rank from white noise, each fit starting from the last,
-// until the score stops improving or the values are reproduced.
+// leaveWalls fits a sparse state again by annealing, and returns the better fit. More than
+// a few columns leave no outcome impossible, and so meet no walls.
+func (s search) leaveWalls(ctx context.Context, first *fit.Fit, goal fit.Goal) (*fit.Fit, error) {
+	const mostColumns = 3
+	if s.fitter.Options.Method != fit.GN || first.Rank() > min(mostColumns, s.fitter.Traits.Dim-1) {
+		return first, nil
+	}
+	if sparse, err := s.isSparse(ctx, first); !sparse {
+		return first, err
+	}
+	annealed, err := s.fitter.Anneal(ctx, first.Mixture, goal)
+	if err == nil && annealed.Stop.Converged() && s.criterion.Gain(first, annealed) > threshold.SameLoss {
+		return annealed, nil
+	}
+	return first, err
+}
+
+// isSparse reports whether a fit to noisy data makes some outcomes far likelier than others.
+func (s search) isSparse(ctx context.Context, f *fit.Fit) (bool, error) {
+	if !s.fitter.Traits.KnownErrors || !f.Stop.Converged() {
+		return false, nil
+	}
+	goodness, err := f.Goodness(ctx, s.fitter.Loss)
+	return err == nil && !goodness.Scrambled, err
+}
+
+// chooseRank grows the rank from white noise, each fit starting from the last, until the score
+// stops improving or the values are reproduced. Rates cost far less than a column, so the noise
+// is chosen at rank 1 before any column is added, and again at the rank that wins.
 func (s search) chooseRank(ctx context.Context) error {
 	state, traits := s.state, s.fitter.Traits
 	if err := s.fitter.Effort.CheckMemory(1); err != nil {
@@ -82,29 +148,34 @@ func (s search) chooseRank(ctx context.Context) error {
 			return err
 		}
 	}
-	if err := s.prune(ctx); err != nil {
-		return err
+	for range 2 {
+		if err := s.prune(ctx); err != nil {
+			return err
+		}
+		if !state.noiseIsOpen(s.request.Noise) {
+			break
+		}
+		if err := s.chooseNoise(ctx); err != nil {
+			return err
+		}
+		if state.Best.Noise == nil {
+			break
+		}
 	}
 	best := state.Best
-	if !best.Exact {
+	if !best.Exact && s.request.Noise != LocalOnly {
 		if exact, err := s.fitter.Reproduce(ctx); exact != nil || err != nil {
 			state.Best, state.Limit = cmp.Or(exact, best), ""
 			return err
 		}
 	}
-	structured, err := s.prefers(ctx, best, white)
 	switch {
-	case err != nil:
-		return err
 	// A few values without errors cannot show that they are nothing but noise.
-	case !structured && (traits.KnownErrors || traits.Complete()):
-		best, state.Limit = white, ""
-	case best.Rank() > 1 && best.Stop.Reason == solver.SmallDecrease:
-		if best, err = s.fitter.Resume(ctx, best, fit.Goal{Share: fit.FinalShare}); err != nil {
-			return err
-		}
+	case !s.prefers(best, white) && (traits.KnownErrors || traits.Complete()):
+		state.Best, state.Limit = white, ""
+	case best.Rank() > 1 || best.Noise != nil:
+		return s.finish(ctx)
 	}
-	state.Best = best
 	return nil
 }
 
@@ -115,7 +186,11 @@ func (s search) grow(ctx context.Context) error {
 			return err
 		}
 		s.note(state.Best)
-		state.Last, s.fitter.Journal.Current = state.Best, nil
+	}
+	if state.Last.Rank() == 1 {
+		if err := s.chooseNoise(ctx); err != nil {
+			return err
+		}
 	}
 	// With the floor, n − 1 columns reach every state.
 	for !state.Last.Exact && state.Last.Rank() < traits.Dim-1 && state.Misses <= s.patience() {
@@ -127,12 +202,8 @@ func (s search) grow(ctx context.Context) error {
 			}
 			break
 		}
-		outlier, err := s.outlier(ctx, state.Best)
-		if err != nil {
-			return err
-		}
-		goal := fit.Goal{Share: fit.TrialShare, MustReach: s.criterion.lossToBeat(state.Best, traits.Parameters(rank))}
-		if state.Misses < s.patience() || outlier > 0 {
+		goal := fit.Goal{Share: fit.TrialShare, MustReach: s.criterion.lossToBeat(state.Best, rank)}
+		if state.Misses < s.patience() {
 			goal.MustReach = 0
 		} else if goal.MustReach <= 0 {
 			break
@@ -141,14 +212,10 @@ func (s search) grow(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		wins, err := s.prefers(ctx, next, state.Best)
-		if err != nil {
-			return err
-		}
 		s.note(next)
 		state.Last, s.fitter.Journal.Current = next, nil
 		state.Misses++
-		if wins {
+		if s.prefers(next, state.Best) {
 			state.Best, state.Misses = next, 0
 		}
 	}
@@ -187,9 +254,7 @@ func (s search) patience() int {
 func (s search) prune(ctx context.Context) error {
 	for best := s.state.Best; best.Rank() > 1; best = s.state.Best {
 		rank := best.Rank() - 1
-		goal := fit.Goal{
-			Share: fit.TrialShare, MustReach: s.criterion.lossToBeat(best, s.fitter.Traits.Parameters(rank)),
-		}
+		goal := fit.Goal{Share: fit.TrialShare, MustReach: s.criterion.lossToBeat(best, rank)}
 		if best.Exact {
 			if _, shares, err := best.Diagonalized(); err != nil || shares[rank] > threshold.FadedShare {
 				return err
@@ -204,42 +269,20 @@ func (s search) prune(ctx context.Context) error {
 			return err
 		}
 		s.note(smaller)
-		if needed, err := s.prefers(ctx, best, smaller); needed || err != nil {
-			return err
+		if s.prefers(best, smaller) {
+			return nil
 		}
 		s.state.Best, s.state.Last, s.fitter.Journal.Current = smaller, smaller, nil
 	}
 	return nil
 }
 
-// prefers reports whether the data call for the larger of two fits.
-//
-// Akaike's criterion charges a column for all its elements, but that of a sparse
-// state uses few: the dephasing of a GHZ state shows in a handful of settings, by
-// less than the charge and by far more than their noise. So a column that explains
-// an outlying setting is kept too.
-func (s search) prefers(ctx context.Context, larger, smaller *fit.Fit) (bool, error) {
-	if larger.Exact || smaller.Exact {
-		return !smaller.Exact, nil
+// prefers reports whether the data call for one fit over another. An exact fit yields to none.
+func (s search) prefers(one, other *fit.Fit) bool {
+	if one.Exact || other.Exact {
+		return !other.Exact
 	}
-	if s.criterion.Score(larger) < s.criterion.Score(smaller) {
-		return true, nil
-	}
-	before, err := s.outlier(ctx, smaller)
-	if err != nil || before == 0 || larger.Loss >= smaller.Loss {
-		return false, err
-	}
-	after, err := s.outlier(ctx, larger)
-	return after < threshold.ExplainedOutlier*before, err
-}
-
-// outlier returns the misfit of the worst setting in standard deviations, or 0 if chance explains it.
-func (s search) outlier(ctx context.Context, of *fit.Fit) (float64, error) {
-	if !s.fitter.Traits.TestsSettings {
-		return 0, nil
-	}
-	goodness, err := of.Goodness(ctx, s.fitter.Loss)
-	return goodness.Outlier, err
+	return s.criterion.Score(one) < s.criterion.Score(other)
 }
 
 func (s search) note(tried *fit.Fit) {

@@ -1,11 +1,13 @@
 package choose
 
 import (
+	"context"
 	"maps"
 	"math"
 	"slices"
 
 	"github.com/qtomo/qtomo/tomo/internal/fit"
+	"github.com/qtomo/qtomo/tomo/internal/threshold"
 )
 
 // Phase is how far the choice has come. Its values are stored in checkpoints.
@@ -29,7 +31,9 @@ type State struct {
 	// Last is the fit that the next rank grows from. Misses counts the ranks since Best.
 	Last   *fit.Fit `json:"-"`
 	Misses int      `json:"misses"`
-	// FirstLoss is that of rank 1, if it was fitted.
+	// NoiseRank is the rank at which the noise was last chosen, or 0.
+	NoiseRank int `json:"noise_rank,omitempty"`
+	// FirstLoss is that of rank 1 under white noise, if it was fitted.
 	FirstLoss *float64 `json:"first_loss"`
 	// Trials holds the best fit of each rank that was tried.
 	Trials map[int]Trial `json:"trials"`
@@ -63,4 +67,32 @@ func (s *State) Trail() []Trial {
 		trail[i].Score -= least
 	}
 	return trail
+}
+
+// Reopen takes up a state that was stored before there was local noise, or a binomial likelihood.
+// Its fits stay as progress, and Find goes on from them.
+func (s *State) Reopen(ctx context.Context, fitter *fit.Fitter, request Request) error {
+	if s.Best == nil {
+		return nil
+	}
+	here, err := fitter.At(ctx, s.Best.Mixture)
+	if err != nil {
+		return err
+	}
+	otherLoss := fitter.Traits.KnownErrors && math.Abs(here.Loss-s.Best.Loss) > threshold.SameLoss
+	if otherLoss {
+		fitter.Journal.Resumed, s.Trials, s.FirstLoss, s.Best = nil, nil, nil, here
+		if here.Rank() > 0 {
+			if s.Best, err = fitter.Refine(ctx, here.Mixture, fit.Goal{Share: fit.FinalShare}); err != nil {
+				s.Best = here
+				return err
+			}
+		}
+		s.Last = s.Best
+	}
+	open := s.Best.Rank() > 0 && (otherLoss || s.noiseIsOpen(request.Noise))
+	if open && s.Phase != Growing {
+		s.Phase, fitter.Journal.Closed = Pruning, false
+	}
+	return nil
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/tomo/internal/choose"
+	"github.com/qtomo/qtomo/tomo/internal/fidelity"
 	"github.com/qtomo/qtomo/tomo/internal/fit"
 	"github.com/qtomo/qtomo/tomo/internal/model"
 	"github.com/qtomo/qtomo/tomo/internal/robust"
@@ -39,8 +40,10 @@ type Subject struct {
 	// Rank is the one that was asked for, or choose.Auto.
 	Rank   int
 	Choice *choose.State
-	// State is that of the best fit. Target may be nil.
-	State, Target *density.State
+	// Purity and Fidelity are those of the best fit. Target and Fidelity may be nil.
+	Purity   float64
+	Fidelity *float64
+	Target   *density.State
 	// Assumptions are those of the readers, and Screening is nil unless the loss is ℓ1.
 	Assumptions []string
 	Screening   *robust.Screening
@@ -50,7 +53,7 @@ type Subject struct {
 type Findings struct {
 	Goodness model.GoodnessOfFit
 	PValue   *float64
-	Direct   *model.Estimate
+	Direct   *fidelity.Estimate
 	Warnings []Warning
 	// Skipped lists the checks that did not run in full, by the warning that they could have raised.
 	Skipped []Warning

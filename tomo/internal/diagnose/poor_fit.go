@@ -97,6 +97,7 @@ func (e *examination) usedParameters() float64 {
 	if floor == 0 {
 		count = float64(rank*rank-1) + 2*float64(e.traits.Dim-rank)*free
 	}
+	count += float64(e.best.Noise.Active())
 	if e.design != nil {
 		count = min(count, e.design.Span-1)
 	}

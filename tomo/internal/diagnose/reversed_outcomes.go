@@ -18,7 +18,7 @@ func (e *examination) checkOrder(ctx context.Context) error {
 	}
 	p := e.findings.PValue
 	fitsWell := p != nil && *p > threshold.Suspicion && !e.subject.Choice.Underfit && e.findings.Goodness.Outlier == 0
-	if fitsWell && e.subject.State.Purity() > 0.5 {
+	if fitsWell && e.subject.Purity > 0.5 {
 		return nil
 	}
 	reversed, err := reverser.Reversed()
@@ -50,13 +50,13 @@ func (e *examination) reversedGain(ctx context.Context, straight, mirror *fit.Fi
 	if !e.fitter.Options.Method.FitsRank() || rank == e.traits.Dim && !thorough {
 		// The comparison needs two likelihood fits, and these are the quick ones.
 		var own choose.State
-		if err := choose.Find(ctx, straight, choose.Auto, &own); err != nil {
+		if err := choose.Find(ctx, straight, choose.Request{}, &own); err != nil {
 			return 0, err
 		}
 		rank, best = choose.Auto, own.Best
 	}
 	var other choose.State
-	if err := choose.Find(ctx, mirror, rank, &other); err != nil {
+	if err := choose.Find(ctx, mirror, choose.Request{Rank: rank}, &other); err != nil {
 		return 0, err
 	}
 	gain := (e.criterion.Score(best) - e.criterion.Score(other.Best)) / 2

@@ -1,9 +1,13 @@
 package diagnose
 
 import (
+	"cmp"
 	"context"
+	"math/bits"
 	"math/cmplx"
+	"strings"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/density"
@@ -15,8 +19,8 @@ import (
 )
 
 // rival returns the distance of another state that fits as well, or 0 if it finds
-// none. It tries the images of the state under symmetries of the data, its complex
-// conjugate, which only Y can tell from it, and fits from other starts.
+// none. It tries the images of the state under symmetries of the data and under errors on one
+// qubit, its complex conjugate, which only Y can tell from it, and fits from other starts.
 func (e *examination) rival(ctx context.Context, generic bool) (float64, error) {
 	if e.best.Rank() == 0 || !e.best.Stop.Converged() || !e.fitter.Options.Method.FitsRank() {
 		return 0, nil
@@ -26,7 +30,12 @@ func (e *examination) rival(ctx context.Context, generic bool) (float64, error) 
 			return distance, err
 		}
 	}
-	conjugate := model.Mixture{Columns: cmat.Clone(e.best.Columns), Floor: e.best.Floor}
+	if !e.findings.Goodness.Scrambled {
+		if distance, err := e.flippedRival(ctx); distance > 0 || err != nil {
+			return distance, err
+		}
+	}
+	conjugate := model.Mixture{Columns: cmat.Clone(e.best.Columns), Floor: e.best.Floor, Noise: e.best.Noise}
 	for i, v := range cmat.Data(conjugate.Columns) {
 		cmat.Data(conjugate.Columns)[i] = cmplx.Conj(v)
 	}
@@ -39,7 +48,7 @@ func (e *examination) rival(ctx context.Context, generic bool) (float64, error) 
 		if distance, err := e.distanceIfTied(other); distance > 0 || err != nil || starts == 0 {
 			return distance, err
 		}
-		other, err = e.fitter.Elsewhere(ctx, e.best.Rank())
+		other, err = e.fitter.Elsewhere(ctx, e.best.Mixture)
 	}
 	return 0, err
 }
@@ -51,12 +60,10 @@ func (e *examination) symmetricRival(ctx context.Context, finder model.SymmetryF
 		return 0, err
 	}
 	for _, symmetry := range symmetries {
-		operator, err := pauli.NewOperator([]pauli.String{symmetry}, pauli.Options{Threads: 1})
+		image, err := e.imageUnder(symmetry)
 		if err != nil {
 			return 0, err
 		}
-		image := cmat.New(e.best.Columns.Dims())
-		operator.Adjoint(image, []float64{1}, e.best.Columns)
 		for range 2 {
 			if distance, err := e.tiedNear(ctx, image); distance > 0 || err != nil {
 				return distance, err
@@ -67,13 +74,61 @@ func (e *examination) symmetricRival(ctx context.Context, finder model.SymmetryF
 	return 0, nil
 }
 
+// flippedRival tries the Pauli matrix on one qubit that the data mind least. A sparse state
+// hides its phases in few settings, and without those no setting sees such a flip.
+func (e *examination) flippedRival(ctx context.Context) (float64, error) {
+	var closest *fit.Fit
+	qubits := bits.TrailingZeros(uint(e.traits.Dim))
+	for i := range 3 * qubits {
+		flip, err := pauli.Parse(strings.Repeat("I", i/3) + "XYZ"[i%3:][:1] + strings.Repeat("I", qubits-1-i/3))
+		if err != nil {
+			return 0, err
+		}
+		image, err := e.imageUnder(flip)
+		if err != nil {
+			return 0, err
+		}
+		if e.overlap(image) > sameOverlap {
+			continue
+		}
+		other, err := e.fitter.At(ctx, e.best.With(image, e.best.Floor))
+		if err != nil {
+			return 0, err
+		}
+		if closest == nil || other.Loss < closest.Loss {
+			closest = other
+		}
+	}
+	if closest == nil {
+		return 0, nil
+	}
+	return e.tiedNear(ctx, closest.Columns)
+}
+
+func (e *examination) imageUnder(p pauli.String) (*mat.CDense, error) {
+	operator, err := pauli.NewOperator([]pauli.String{p}, pauli.Options{Threads: 1})
+	if err != nil {
+		return nil, err
+	}
+	image := cmat.New(e.best.Columns.Dims())
+	operator.Adjoint(image, []float64{1}, e.best.Columns)
+	return image, nil
+}
+
+// sameOverlap is that of columns which give the same state, to a trace distance of 0.14.
+const sameOverlap = 0.99
+
+// overlap is that of columns of norm 1 with those of the best fit.
+func (e *examination) overlap(columns *mat.CDense) float64 {
+	return cmplx.Abs(cmat.Dot(cmat.Data(columns), cmat.Data(e.best.Columns)))
+}
+
 // tiedNear is distanceIfTied for a fit near an image of the best one. The image has lost
 // what that took from the noise, so one that is not far behind is fitted again.
 func (e *examination) tiedNear(ctx context.Context, columns *mat.CDense) (float64, error) {
-	const vanishing, same = 0.1, 0.99
-	image := model.Normalized(columns, e.best.Floor)
-	overlap := cmplx.Abs(cmat.Dot(cmat.Data(image.Columns), cmat.Data(e.best.Columns)))
-	if cmat.Norm(cmat.Data(columns)) <= vanishing || overlap > same {
+	const vanishing = 0.1
+	image := e.best.With(columns, e.best.Floor)
+	if cmat.Norm(cmat.Data(columns)) <= vanishing || e.overlap(image.Columns) > sameOverlap {
 		return 0, nil
 	}
 	other, err := e.fitter.At(ctx, image)
@@ -92,14 +147,28 @@ func (e *examination) distanceIfTied(other *fit.Fit) (float64, error) {
 	if tied := other.Exact || !e.best.Exact && e.criterion.Gain(other, e.best) < threshold.Tie(parameters); !tied {
 		return 0, nil
 	}
-	state, err := other.State()
-	if err != nil {
-		return 0, err
-	}
-	distance, err := density.TraceDistance(e.subject.State, state)
+	distance, err := traceDistance(e.best.Mixture, other.Mixture)
 	// Within twice the statistical error, √(parameters/curvature), a tie is no news.
 	if e.traits.KnownErrors && distance*distance*e.traits.Curvature < 4*parameters || distance < threshold.FarState {
 		return 0, err
 	}
 	return distance, err
+}
+
+// traceDistance takes the states before their local noise where those are close, or too large to form.
+func traceDistance(a, b model.Mixture) (float64, error) {
+	const mostDenseQubits = 8
+	one, oneErr := a.State()
+	other, err := b.State()
+	if err := cmp.Or(oneErr, err); err != nil {
+		return 0, err
+	}
+	distance, err := density.TraceDistance(one.Signal(), other.Signal())
+	if err != nil || a.Noise == nil || distance < threshold.FarState || one.Qubits() > mostDenseQubits {
+		return distance, err
+	}
+	difference := one.Matrix()
+	cmat.AddScaled(cmat.Data(difference), -1, cmat.Data(other.Matrix()))
+	values, err := cmat.Eigenvalues(difference)
+	return floats.Norm(values, 1) / 2, err
 }

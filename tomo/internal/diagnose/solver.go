@@ -15,7 +15,7 @@ func (e *examination) checkSolver(context.Context) error {
 	}
 	if limit := e.subject.Choice.Limit; limit != "" {
 		e.warn(RankLimit, "the fit still improved at rank %d, but %s. The state may be more mixed than it appears; "+
-			"give a higher --rank, or --rank full.", e.subject.State.Rank(), limit)
+			"give a higher --rank, or --rank full.", e.best.Rank(), limit)
 	}
 	return nil
 }

@@ -83,8 +83,11 @@ func (f *Fitter) Resume(ctx context.Context, from *Fit, goal Goal) (*Fit, error)
 	return next.After(from), nil
 }
 
-// Refine runs the solver from start. The floor is free unless the columns span the space.
+// Refine runs the solver from start, and fits its noise too. The floor is free unless the columns span the space.
 func (f *Fitter) Refine(ctx context.Context, start model.Mixture, goal Goal) (*Fit, error) {
+	if start.Noise != nil {
+		return f.alternate(ctx, start, goal)
+	}
 	p := &unitTrace{loss: f.Loss, freeFloor: start.Columns.RawCMatrix().Cols < f.Traits.Dim}
 	reached, last, err := f.minimize(ctx, p, p.point(start), goal)
 	if err == nil && reached.Exact && reached.Floor < last.Residual {
@@ -99,7 +102,7 @@ func (f *Fitter) minimize(
 	ctx context.Context, p parametrization, start symgn.Point, goal Goal,
 ) (*Fit, *symgn.Result, error) {
 	rank := start.Factor.RawCMatrix().Cols
-	settings, earlier := f.settings(f.Traits.Parameters(rank), goal), f.Journal.take(rank)
+	settings, earlier := f.settings(f.Traits.Parameters(rank), goal), f.Journal.take(rank, p.noise())
 	if earlier != nil {
 		start = p.point(earlier.Mixture)
 		settings.MaxIterations = max(1, settings.MaxIterations-earlier.Stop.Iterations)
@@ -141,16 +144,21 @@ func (f *Fitter) settings(parameters float64, goal Goal) symgn.Settings {
 	if f.Options.Method == SLsGN {
 		settings.Method = symgn.SLsGN
 	}
+	if f.Traits.KnownErrors {
+		settings.LossTolerance = f.tolerance(parameters, goal)
+	} else {
+		// The loss is about ½ unit of the unknown variance for each observation.
+		settings.RelativeLossTolerance = f.tolerance(parameters, goal) / max(parameters, f.Traits.Observations)
+	}
+	return settings
+}
+
+// tolerance returns the log-likelihood that a fit may leave.
+func (f *Fitter) tolerance(parameters float64, goal Goal) float64 {
 	if parameters > manyParameters {
 		goal.Share = max(goal.Share, largeShare)
 	}
-	if f.Traits.KnownErrors {
-		settings.LossTolerance = max(goal.Share*parameters, f.Traits.Rounding)
-	} else {
-		// The loss is about ½ unit of the unknown variance for each observation.
-		settings.RelativeLossTolerance = goal.Share * min(1, parameters/f.Traits.Observations)
-	}
-	return settings
+	return max(goal.Share*parameters, f.Traits.Rounding)
 }
 
 // hopeless reports whether many more iterations at the recent rate of descent,

@@ -1,5 +1,9 @@
 package fit
 
+import (
+	"github.com/qtomo/qtomo/internal/noise"
+)
+
 // Journal is what a checkpoint keeps of a fitter.
 type Journal struct {
 	// Evaluations counts those of the loss, in all fits.
@@ -22,14 +26,14 @@ func (j *Journal) Changed() error {
 	return j.OnChange()
 }
 
-// holds reports whether the resumed iterate has this many columns.
-func (j *Journal) holds(rank int) bool {
-	return j.Resumed != nil && j.Resumed.Columns.RawCMatrix().Cols == rank
+// holds reports whether the resumed iterate has this many columns, and noise of the same detail.
+func (j *Journal) holds(rank int, like *noise.Rates) bool {
+	return j.Resumed != nil && j.Resumed.Columns.RawCMatrix().Cols == rank && j.Resumed.Noise.Detail() == like.Detail()
 }
 
 // take returns the resumed iterate, once, to the fit that it belongs to.
-func (j *Journal) take(rank int) (resumed *Fit) {
-	if j.holds(rank) {
+func (j *Journal) take(rank int, like *noise.Rates) (resumed *Fit) {
+	if j.holds(rank, like) {
 		resumed, j.Resumed = j.Resumed, nil
 	}
 	return resumed

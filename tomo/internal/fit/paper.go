@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
+	"github.com/qtomo/qtomo/internal/noise"
 	"github.com/qtomo/qtomo/symgn"
 	"github.com/qtomo/qtomo/tomo/internal/model"
 )
@@ -22,6 +23,8 @@ func (p freeTrace) Value(ctx context.Context, x *symgn.Point) (symgn.Evaluation,
 func (freeTrace) point(m model.Mixture) symgn.Point { return symgn.Point{Factor: m.Factor()} }
 
 func (freeTrace) mixture(x symgn.Point) model.Mixture { return model.FromFactor(x.Factor) }
+
+func (freeTrace) noise() *noise.Rates { return nil }
 
 // paperFit starts from U = [I; 0].
 func (f *Fitter) paperFit(ctx context.Context, rank int, goal Goal) (*Fit, error) {

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
+	"github.com/qtomo/qtomo/internal/noise"
 	"github.com/qtomo/qtomo/symgn"
 	"github.com/qtomo/qtomo/tomo/internal/model"
 )
@@ -18,6 +19,8 @@ type parametrization interface {
 	point(model.Mixture) symgn.Point
 	// mixture returns a copy.
 	mixture(symgn.Point) model.Mixture
+	// noise returns the local noise, which the solver leaves as it is.
+	noise() *noise.Rates
 }
 
 // unitTrace takes any U, through V = U/‖U‖, with the floor as the solver's weight.
@@ -67,6 +70,8 @@ func (*unitTrace) point(m model.Mixture) symgn.Point {
 	return symgn.Point{Factor: m.Columns, Weight: m.Floor}
 }
 
-func (*unitTrace) mixture(x symgn.Point) model.Mixture {
-	return model.Normalized(x.Factor, min(x.Weight, model.MaxFloor))
+func (p *unitTrace) noise() *noise.Rates { return p.at.Noise }
+
+func (p *unitTrace) mixture(x symgn.Point) model.Mixture {
+	return p.at.With(x.Factor, min(x.Weight, model.MaxFloor))
 }

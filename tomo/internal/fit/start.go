@@ -12,8 +12,8 @@ import (
 )
 
 // Directions returns the leading eigenpairs of the ascent operator at a mixture.
-func (f *Fitter) Directions(ctx context.Context, at model.Mixture, search cmat.Lanczos) (cmat.Ritz, error) {
-	ascent, err := f.Loss.Ascent(ctx, at)
+func (f *Fitter) Directions(ctx context.Context, at model.Mixture, entry model.Entry, search cmat.Lanczos) (cmat.Ritz, error) {
+	ascent, err := f.Loss.Ascent(ctx, at, entry)
 	if err != nil {
 		return cmat.Ritz{}, err
 	}
@@ -44,13 +44,13 @@ func (f *Fitter) grown(ctx context.Context, from model.Mixture, rank int) (model
 	if rank == f.Traits.Dim && from.Rank() == 0 {
 		return model.Normalized(cmat.Identity(rank, rank), 0), nil
 	}
-	if f.Journal.holds(rank) {
+	if f.Journal.holds(rank, from.Noise) {
 		return f.Journal.Resumed.Mixture, nil
 	}
 	f.Report(Progress{Stage: Starting, Rank: rank})
 	added := rank - from.Rank()
 	search := cmat.Lanczos{Count: added, MaxSteps: 5 + 3*added, Tolerance: 0.1 / float64(added*added)}
-	ritz, err := f.Directions(ctx, from, search)
+	ritz, err := f.Directions(ctx, from, model.AsColumn, search)
 	if err != nil {
 		return model.Mixture{}, err
 	}
@@ -88,7 +88,7 @@ func (f *Fitter) Widened(from model.Mixture, ritz cmat.Ritz, added int) model.Mi
 		cmat.Scale(math.Sqrt(1-share), cmat.Data(old))
 		columns = cmat.Concat(old, columns)
 	}
-	return model.Normalized(columns, from.Floor*(1-share))
+	return from.With(columns, from.Floor*(1-share))
 }
 
 // RandomColumns returns columns of norm 1 in a random direction.
@@ -96,13 +96,14 @@ func (f *Fitter) RandomColumns(rank int) *mat.CDense {
 	return model.Normalized(cmat.Random(f.Traits.Dim, rank, f.rng), 0).Columns
 }
 
-// Elsewhere fits a rank from halfway between the spectral start and a random state.
-func (f *Fitter) Elsewhere(ctx context.Context, rank int) (*Fit, error) {
+// Elsewhere fits the model of a mixture from halfway between the spectral start and a random state.
+func (f *Fitter) Elsewhere(ctx context.Context, like model.Mixture) (*Fit, error) {
+	rank := like.Rank()
 	start, err := f.grown(ctx, model.WhiteNoise(f.Traits.Dim), rank)
 	if err != nil {
 		return nil, err
 	}
 	columns := f.RandomColumns(rank)
 	cmat.AddScaled(cmat.Data(columns), 1, cmat.Data(start.Columns))
-	return f.Refine(ctx, model.Normalized(columns, start.Floor), Goal{Share: FinalShare})
+	return f.Refine(ctx, like.With(columns, start.Floor), Goal{Share: TrialShare})
 }

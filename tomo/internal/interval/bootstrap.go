@@ -1,4 +1,4 @@
-// Package interval finds the errors of a fit's figures.
+// Package interval finds the errors and the intervals of a fit's figures.
 package interval
 
 import (
@@ -14,30 +14,32 @@ import (
 	"github.com/qtomo/qtomo/tomo/internal/model"
 )
 
-// Bootstrap repeats the experiment on the fitted state, and fits each replica at the same
-// rank. Unlike a resampling of the counts, that stays valid where a setting has few shots.
+// Bootstrap repeats the experiment on the fitted state, and fits each replica with the same
+// model. Unlike a resampling of the counts, that stays valid where a setting has few shots.
 type Bootstrap struct {
 	Fitter *fit.Fitter
 	Best   *fit.Fit
 	// Cluster holds the processes that share the replicas.
 	Cluster *cluster.Cluster
-	// Figures lists the numbers whose errors are wanted. Calls run side by side.
-	Figures func(model.Mixture) ([]float64, error)
+	// Figures lists the numbers that get errors and intervals, and others that get errors alone.
+	// Calls run side by side.
+	Figures func(model.Mixture) (merits, others []float64, err error)
 }
 
 // Run adds replicas until there are count of them. They are added in order, whoever fitted them.
 func (b Bootstrap) Run(ctx context.Context, count int, replicas *Replicas) error {
-	own, err := b.Figures(b.Best.Mixture)
+	merits, others, err := b.Figures(b.Best.Mixture)
 	if err != nil {
 		return err
 	}
-	if len(replicas.Mean) != len(own) {
+	width := len(merits) + len(others)
+	if len(replicas.Mean) != width {
 		*replicas = Replicas{}
 	}
 	workers, batch := b.Fitter.Effort.Replicas(b.Best.Rank(), b.Fitter.Options.Threads)
 	batch = int(cluster.Total(b.Cluster, float64(batch)))
 	for replicas.Done < count {
-		if err := b.addBatch(ctx, replicas, min(batch, count-replicas.Done), workers, len(own)); err != nil {
+		if err := b.addBatch(ctx, replicas, min(batch, count-replicas.Done), workers, width); err != nil {
 			return err
 		}
 		if err := b.Fitter.Journal.Changed(); err != nil {
@@ -45,7 +47,23 @@ func (b Bootstrap) Run(ctx context.Context, count int, replicas *Replicas) error
 		}
 		b.Fitter.Report(fit.Progress{Stage: fit.Resampling, Rank: b.Best.Rank(), Done: replicas.Done, Total: count})
 	}
-	return nil
+	if len(replicas.Rivals) > 0 && len(replicas.Rivals[0]) == len(merits) {
+		return nil
+	}
+	return b.addRivals(ctx, replicas)
+}
+
+func (b Bootstrap) addRivals(ctx context.Context, replicas *Replicas) error {
+	rivals, err := Rivals(ctx, b.Fitter, b.Best)
+	figures := make([][]float64, len(rivals))
+	for i := 0; i < len(rivals) && err == nil; i++ {
+		figures[i], _, err = b.Figures(rivals[i])
+	}
+	if err != nil {
+		return err
+	}
+	replicas.Rivals = figures
+	return b.Fitter.Journal.Changed()
 }
 
 // cost is what a replica took. Its fields are floats, so that processes can add them.
@@ -99,8 +117,8 @@ func (b Bootstrap) replicate(ctx context.Context, figures []float64, index, thre
 	if !replica.Stop.Converged() {
 		c.unsettled = 1
 	}
-	list, err := b.Figures(replica.Mixture)
-	copy(figures, list)
+	merits, others, err := b.Figures(replica.Mixture)
+	copy(figures[copy(figures, merits):], others)
 	return c, err
 }
 
@@ -123,5 +141,5 @@ func refit(ctx context.Context, fitter *fit.Fitter, near model.Mixture) (*fit.Fi
 		size := min(0.1, 0.3*math.Sqrt(near.Parameters()/fitter.Traits.Curvature))
 		cmat.AddScaled(cmat.Data(start.Columns), size, cmat.Data(fitter.RandomColumns(near.Rank())))
 	}
-	return fitter.Refine(ctx, model.Normalized(start.Columns, start.Floor), goal)
+	return fitter.Refine(ctx, start.With(start.Columns, start.Floor), goal)
 }

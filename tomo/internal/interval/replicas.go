@@ -11,6 +11,8 @@ type Replicas struct {
 	Unsettled int       `json:"unsettled"`
 	Mean      []float64 `json:"-"`
 	Squares   []float64 `json:"-"`
+	// Rivals holds the figures of merit of other states that the data allow.
+	Rivals [][]float64 `json:"rivals,omitempty"`
 }
 
 func (r *Replicas) add(figures []float64) {
@@ -28,8 +30,12 @@ func (r *Replicas) add(figures []float64) {
 // Deviations returns the standard deviation of each figure.
 func (r *Replicas) Deviations() []float64 {
 	deviations := make([]float64, len(r.Squares))
-	for i, square := range r.Squares {
-		deviations[i] = math.Sqrt(square / float64(r.Done-1))
+	for i := range deviations {
+		deviations[i] = r.deviation(i)
 	}
 	return deviations
+}
+
+func (r *Replicas) deviation(place int) float64 {
+	return math.Sqrt(r.Squares[place] / float64(r.Done-1))
 }

@@ -7,12 +7,16 @@ import (
 
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
+	"github.com/qtomo/qtomo/internal/noise"
 )
 
-// Mixture is the parametrization of states: (1 − floor)·V·Vᴴ + floor·I/n, where the columns V have norm 1.
+// Mixture is the parametrization of states: (1 − floor)·Λ(V·Vᴴ) + floor·I/n, where the
+// columns V have norm 1 and Λ is local noise.
 type Mixture struct {
 	Columns *mat.CDense
 	Floor   float64
+	// Noise is nil if there is none but the floor.
+	Noise *noise.Rates
 }
 
 // MaxFloor leaves the columns enough weight to have a gradient.
@@ -28,6 +32,13 @@ func Normalized(u *mat.CDense, floor float64) Mixture {
 	return Mixture{Columns: columns, Floor: floor}
 }
 
+// With returns the mixture that has the noise of m, and columns parallel to those of u.
+func (m Mixture) With(u *mat.CDense, floor float64) Mixture {
+	other := Normalized(u, floor)
+	other.Noise = m.Noise
+	return other
+}
+
 // Rank counts the columns. White noise has none.
 func (m Mixture) Rank() int {
 	if m.Floor == 1 {
@@ -36,8 +47,14 @@ func (m Mixture) Rank() int {
 	return m.Columns.RawCMatrix().Cols
 }
 
-// Parameters returns the dimension of the set of mixtures like m.
-func (m Mixture) Parameters() float64 { return parameters(m.Columns.RawCMatrix().Rows, m.Rank()) }
+// Parameters returns the dimension of the set of mixtures like m. Rates of 0 do not count.
+func (m Mixture) Parameters() float64 { return m.ParametersAt(m.Rank()) }
+
+// ParametersAt is Parameters, with the noise of m at another rank.
+func (m Mixture) ParametersAt(rank int) float64 {
+	dim := m.Columns.RawCMatrix().Rows
+	return min(parameters(dim, rank)+float64(m.Noise.Active()), parameters(dim, dim))
+}
 
 // parameters is 2nr − r² − 1 for the columns and 1 for the floor.
 func parameters(dim, rank int) float64 {
@@ -68,7 +85,7 @@ func (m Mixture) Truncated(rank int) (Mixture, error) {
 	if dim, _ := kept.Dims(); rank == dim {
 		return Normalized(kept, 0), nil
 	}
-	return FromFactor(kept), nil
+	return m.With(kept, FromFactor(kept).Floor), nil
 }
 
 // FromFactor returns U·Uᴴ, with the trace that it lacks in the floor.
@@ -81,12 +98,16 @@ func FromFactor(u *mat.CDense) Mixture {
 }
 
 // State returns the mixture with orthogonal columns, as the public type.
-func (m Mixture) State() (*density.State, error) {
+func (m Mixture) State() (*density.Noisy, error) {
 	m, _, err := m.Diagonalized()
 	if err != nil {
 		return nil, err
 	}
-	return density.New(m.Factor(), m.Floor)
+	signal, err := density.New(m.Factor(), m.Floor)
+	if err != nil {
+		return nil, err
+	}
+	return signal.WithNoise(m.Noise.Channel())
 }
 
 // Fitted is a mixture with its loss.

@@ -23,12 +23,23 @@ type Loss interface {
 	// Evaluate returns the loss. If tuneFloor is set and the model can find the
 	// best floor for the columns outright, it does so and reports that floor.
 	Evaluate(ctx context.Context, at Mixture, tuneFloor bool) (Misfit, error)
-	// Gradient sets dst to G·V at the mixture last evaluated, up to a multiple of V.
+	// Gradient sets dst to G·V at the mixture last evaluated, up to a multiple of V. With
+	// local noise Λ, it takes Λᵀ(G) for G.
 	Gradient(dst *mat.CDense)
 	// Ascent returns the operator tr(G·ρ)·I − G, valid until the next evaluation.
 	// Its eigenvalues are the rates at which mixing in its eigenvectors lowers the loss.
-	Ascent(ctx context.Context, at Mixture) (Hermitian, error)
+	Ascent(ctx context.Context, at Mixture, entry Entry) (Hermitian, error)
 }
+
+// Entry says where a state is mixed into one with local noise.
+type Entry int
+
+const (
+	// AsColumn lets it pass through the noise, as a new column does.
+	AsColumn Entry = iota
+	// AfterNoise adds it as it is, which reaches every state.
+	AfterNoise
+)
 
 // Hermitian sets dst to a Hermitian matrix times v.
 type Hermitian func(dst, v *mat.CDense)

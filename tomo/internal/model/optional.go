@@ -6,7 +6,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/frankwolfe"
+	"github.com/qtomo/qtomo/internal/noise"
 	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/tomo/internal/fidelity"
 )
 
 // A method that needs one of these refuses a model that lacks it. A check that
@@ -54,17 +56,14 @@ type Design struct {
 
 // DirectEstimator is a model that can estimate a fidelity with no fit.
 type DirectEstimator interface {
-	// DirectFidelity estimates ⟨ψ|ρ|ψ⟩, or returns nil if the data do not allow it.
-	DirectFidelity(ctx context.Context, target *mat.CDense) (*Estimate, error)
+	// DirectFidelity estimates ⟨ψ|ρ|ψ⟩, or returns nil if the data do not bound it.
+	DirectFidelity(ctx context.Context, target *mat.CDense) (*fidelity.Estimate, error)
 }
 
-// Estimate is a number from the data alone. Its Stderr is NaN if the data have no errors.
-type Estimate struct{ Value, Stderr float64 }
-
-// SettingComparer is a model that can compare a fit's fidelity with the data's, setting by setting.
-type SettingComparer interface {
-	// FidelityExcess estimates by how much the fidelity of a state exceeds the true one.
-	FidelityExcess(ctx context.Context, target *mat.CDense, at Mixture) (Estimate, error)
+// NoiseFitter is a model that takes mixtures with local noise, of the kind that its traits name.
+type NoiseFitter interface {
+	// NoiseQuadratic expands the loss in the floor and the noise, with or without the terms of pairs.
+	NoiseQuadratic(ctx context.Context, at Mixture, pairs bool) (noise.Quadratic, error)
 }
 
 // Reverser is a model whose outcomes may have been written in the opposite order.

@@ -1,5 +1,11 @@
 package model
 
+import (
+	"math/bits"
+
+	"github.com/qtomo/qtomo/internal/noise"
+)
+
 // Traits are the facts about a model that steer a fit.
 type Traits struct {
 	Dim int
@@ -20,8 +26,8 @@ type Traits struct {
 	Rates bool
 	// LeastSquares says that the loss is the paper's, and takes a U·Uᴴ of any trace.
 	LeastSquares bool
-	// TestsSettings says that the test of fit can single out a setting.
-	TestsSettings bool
+	// Noise is the local noise that the data can be fitted with, or 0 if the model is no NoiseFitter.
+	Noise noise.Kind
 
 	// The operator needs FixedBytes of working memory, and ColumnBytes for each column.
 	FixedBytes, ColumnBytes float64
@@ -37,6 +43,11 @@ const (
 
 // Parameters counts those of the mixtures of a rank.
 func (t Traits) Parameters(rank int) float64 { return parameters(t.Dim, rank) }
+
+// Family returns the local noise of some detail.
+func (t Traits) Family(detail noise.Detail) noise.Family {
+	return noise.Family{Qubits: bits.TrailingZeros(uint(t.Dim)), Kind: t.Noise, Detail: detail}
+}
 
 // Complete reports whether the data have as many numbers as a density matrix.
 func (t Traits) Complete() bool { return t.Observations >= t.Parameters(t.Dim) }

@@ -91,7 +91,7 @@ func (s screener) secondOpinion(ctx context.Context, best absoluteFit) (absolute
 		best.residual = other.residual
 	}
 	var squares choose.State
-	if err := choose.Find(ctx, s.fitter, choose.Auto, &squares); err != nil {
+	if err := choose.Find(ctx, s.fitter, choose.Request{}, &squares); err != nil {
 		return best, err
 	}
 	// One wrong value can be passed off as n/2 more columns.

@@ -38,7 +38,10 @@ type WrongValue struct {
 // than it does the others. Least squares on the rest is more precise than ℓ1 on all, and
 // has the usual statistics.
 func Screen(ctx context.Context, all *measure.Expectations, options fit.Options) (*Screening, error) {
-	loss, err := values.New(all, model.Setup{Threads: options.Threads})
+	// Wrong values have no binomial likelihood.
+	gaussian := *all
+	gaussian.Shots = nil
+	loss, err := values.New(&gaussian, model.Setup{Threads: options.Threads})
 	if err != nil {
 		return nil, err
 	}
@@ -72,6 +75,9 @@ func Screen(ctx context.Context, all *measure.Expectations, options fit.Options)
 		kept.Observables, kept.Values = append(kept.Observables, observable), append(kept.Values, all.Values[i])
 		if all.Stderr != nil {
 			kept.Stderr = append(kept.Stderr, all.Stderr[i])
+		}
+		if all.Shots != nil {
+			kept.Shots = append(kept.Shots, all.Shots[i])
 		}
 	}
 	slices.SortStableFunc(result.Aside, func(a, b WrongValue) int {

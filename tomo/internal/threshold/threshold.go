@@ -19,6 +19,8 @@ const (
 	// OutOfRangeSigmas is how far outside [0, 1] an estimate lies before it counts as
 	// impossible. A true fidelity of 1 gets there once in forty experiments.
 	OutOfRangeSigmas = 2
+	// Confidence is the distance that a normal number stays within, to either side, in 95% of experiments.
+	Confidence = 1.96
 	// Sigmas is exceeded once in 370 tests, which suits a test that only withholds a figure.
 	Sigmas = 3
 	// ClearSigmas is exceeded once in 16,000 tests, which suits one that runs over many values.
@@ -53,6 +55,10 @@ func BestOfNoise(parameters float64) float64 { return 2*parameters + 3*math.Sqrt
 // BestOfNoise. It lies halfway between that and what noise gives.
 func Promising(parameters float64) float64 { return 1.5*parameters + SameLoss }
 
+// ProfileDrop is the loss of log-likelihood at which a state leaves a 95% interval. Where no
+// event was seen, a mean of 3 is the most that gives none in 5% of experiments.
+const ProfileDrop = 3
+
 // SameLoss is a gain in log-likelihood that the solver's tolerance can explain.
 const SameLoss = 0.01
 
@@ -65,6 +71,8 @@ const (
 	// UnevenAxes bounds the squared length of a sum of moments of axes, over their number.
 	// Independent axes give a χ² of mean 1, which reaches this far less often than Alarm.
 	UnevenAxes = 10
+	// FewestRandom is the number of settings below which no test could tell them from chosen ones.
+	FewestRandom = 16
 	// ShotsPerParameter is where a pure state begins to stand out of the noise. The spectral
 	// start leaves Wigner's semicircle at about 1, and is near the state at a few times that.
 	ShotsPerParameter = 5
@@ -82,24 +90,29 @@ const (
 	// Uncovered is the share of a target's weight that may lie on unmeasured Pauli
 	// strings. It admits a target that was stored in single precision.
 	Uncovered = 1e-9
-	// UselessError is the error at which ±1σ spans all fidelities.
-	UselessError = 0.5
-	// QuotableError is the largest error at which the direct fidelity, which has no bias, is
-	// worth more than the fitted one. It is the fit's bias in `experiments accuracy`.
-	QuotableError = 0.03
-	// SharpError is the error below which the direct fidelity shows any bias above 0.02 by itself.
-	SharpError = 0.005
+	// DiagonalShare is the weight on strings of I and Z from which a target's populations are estimated
+	// apart from its coherences. Below it, dephasing of any strength shifts the estimate by less.
+	DiagonalShare = 0.05
+	// FewestSettings is the effective number that gives a ratio about one degree of freedom for its error.
+	FewestSettings = 1.9
+	// MostUnknown is the weight on unknown strings up to which there is a direct fidelity. At ½ an
+	// orthogonal state can agree with the target in all the others, as GHZ does with its opposite phase.
+	MostUnknown = 0.45
+	// QuotableError is the largest error at which the direct fidelity, which has no bias, is worth
+	// more than the fitted one. Its interval is then as wide as the fit's is at worst in `experiments accuracy`.
+	QuotableError = 0.02
 	// NegligibleMismatch is a difference in the fourth digit, which misleads nobody.
 	NegligibleMismatch = 1e-3
-	// NegligibleExcess is the same for the comparison by setting, whose unit is known only roughly.
-	NegligibleExcess = 0.01
 )
 
-// The search among ranks.
+// The search among ranks and noise models.
 const (
-	// ExplainedOutlier is the share of its misfit that an outlying setting may keep under a
-	// column that explains it: half of its χ². See TestDephasingThatFewSettingsSeeIsFound.
-	ExplainedOutlier = 0.7
+	// LocalNoiseCharge is what local noise must gain beyond its parameters, in log-likelihood. Akaike's
+	// criterion alone would find it in a third of all clean data. See TestWhiteNoiseIsNotTakenForLocal.
+	LocalNoiseCharge = 4
+	// NoiseForecast is how much more a fit of the noise may gain than its first step forecasts,
+	// since the columns then give back the noise that they had absorbed.
+	NoiseForecast = 2
 	// LargeResidual and ModestResidual are relative residuals of values without errors, which
 	// a rank that is too low leaves where the spectrum is flat. See TestExactValuesGiveTheirRank.
 	LargeResidual  = 0.2

@@ -85,9 +85,9 @@ func CoveredPaulis(bases []pauli.String) (count float64) {
 // LookRandom reports whether the axes of each qubit, and of each pair, are as
 // even as independent draws from X, Y and Z or from the sphere would be.
 func LookRandom(bases []pauli.Basis) bool {
-	// Fewer settings show nothing, and a sample of more is enough.
-	const fewest, most = 16, 1000
-	if len(bases) < fewest {
+	// A sample of this many is enough.
+	const most = 1000
+	if len(bases) < threshold.FewestRandom {
 		return false
 	}
 	count, qubits, rng := min(len(bases), most), bases[0].Qubits(), rand.New(rand.NewPCG(0, 0))

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/internal/linalg/simd"
+	"github.com/qtomo/qtomo/internal/noise"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
 	"github.com/qtomo/qtomo/tomo/internal/model"
@@ -30,7 +31,7 @@ type Model struct {
 
 	// terms are kept by setting and summed in order, whichever thread made them.
 	terms   []simd.Terms
-	batches []batch
+	workers []worker
 	product *mat.CDense
 }
 
@@ -65,7 +66,7 @@ func withoutZeros(s measure.Setting) measure.Setting {
 func modelOf(settings []measure.Setting, shots []float64, r *readout, s model.Setup) (m *Model, err error) {
 	m = &Model{
 		setup: s, settings: settings, shots: shots, readout: r,
-		terms: make([]simd.Terms, len(settings)), batches: make([]batch, s.Threads),
+		terms: make([]simd.Terms, len(settings)), workers: make([]worker, s.Threads),
 	}
 	all := make([]pauli.Basis, len(settings))
 	from, to := s.Cluster.Share(len(settings))
@@ -80,11 +81,14 @@ func modelOf(settings []measure.Setting, shots []float64, r *readout, s model.Se
 		return nil, err
 	}
 	m.traits = model.Traits{
-		Observations: float64(len(all)) * float64(m.operator.Dim-1), KnownErrors: true, TestsSettings: true,
+		Observations: float64(len(all)) * float64(m.operator.Dim-1), KnownErrors: true, Noise: noise.Depolarizing,
 		// The Fisher information is shots·Σ δp²/p, and a random setting has
 		// p ≈ 1/n and Σ δp² ≈ ‖δρ‖²/n.
 		Curvature: m.total,
 		Rounding:  model.ShotRounding * m.total,
+	}
+	if _, ok := bases.Letters(all); ok {
+		m.traits.Noise = noise.PauliAndDamping
 	}
 	m.operator.Describe(&m.traits)
 	return m, nil

@@ -2,142 +2,134 @@ package counts
 
 import (
 	"context"
-	"math"
-	"sync"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/qtomo/qtomo/internal/linalg/bloch"
 	"github.com/qtomo/qtomo/internal/linalg/kron"
-	"github.com/qtomo/qtomo/pauli"
-	"github.com/qtomo/qtomo/tomo/internal/model"
+	"github.com/qtomo/qtomo/tomo/internal/fidelity"
 	"github.com/qtomo/qtomo/tomo/internal/model/bases"
-	"github.com/qtomo/qtomo/tomo/internal/threshold"
 )
 
-// Both estimates from counts give each outcome of each setting a score, and add
-// up the scores of the shots.
+// The Walsh-Hadamard transform of a setting's probabilities holds the expectations of
+// n strings: one for each subset of the qubits, which is its index there.
+
+// direct is one computation of the direct fidelity.
+type direct struct {
+	model    *Model
+	target   *mat.CDense
+	classes  fidelity.ByWeight
+	hadamard *kron.Product
+	// coverage is nil unless all bases are of X, Y and Z.
+	coverage *coverage
+	buffers  [][2][]float64
+}
 
 // DirectFidelity implements model.DirectEstimator.
-func (m *Model) DirectFidelity(ctx context.Context, target *mat.CDense) (*model.Estimate, error) {
-	if letters, ok := bases.Letters(m.operator.Bases); ok {
-		if found, err := m.averagePaulis(ctx, target, letters); found != nil || err != nil {
-			return found, err
-		}
+func (m *Model) DirectFidelity(ctx context.Context, target *mat.CDense) (*fidelity.Estimate, error) {
+	all := m.operator.Bases
+	d := &direct{
+		model: m, target: target, classes: fidelity.ByWeight{Qubits: all[0].Qubits()},
+		hadamard: kron.Hadamard(all[0].Qubits()), buffers: make([][2][]float64, m.setup.Threads),
 	}
-	if !bases.LookRandom(m.operator.Bases) {
+	random := bases.LookRandom(all)
+	if letters, ok := bases.Letters(all); ok {
+		d.coverage, d.classes = newCoverage(letters, m.shots), fidelity.ClassesOf(target)
+	} else if !random {
 		return nil, nil
 	}
-	return m.shadowMean(ctx, target)
+	sample := fidelity.Sample{
+		Target: target, Classes: d.classes, Terms: d.terms(ctx), Distinct: d.coverage != nil, Random: random,
+		SingleShot:   func(setting int) bool { return m.shots[setting] < 2 },
+		ShotVariance: func(scales []float64) float64 { return d.variance(ctx, scales) },
+	}
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+	return sample.Estimate(), ctx.Err()
 }
 
-// meanScore returns the mean over a setting's shots. It first turns the scores
-// of true outcomes into those of readings, with the same mean.
-func (m *Model) meanScore(setting int, scores []float64) float64 {
-	if m.readout != nil {
-		m.readout.inverseBack.Apply(scores)
-	}
-	sum := 0.0
-	for i, outcome := range m.settings[setting].Outcomes {
-		sum += m.settings[setting].Counts[i] * scores[outcome]
-	}
-	return sum / m.shots[setting]
+// settingStrings is what one setting measures, by subset.
+type settingStrings struct {
+	// ideal holds the target's expectations. shares holds the setting's part of all shots of each string, over n.
+	ideal, shares []float64
+	// flips marks the qubits that are measured in X or Y. spare is scratch memory.
+	flips uint32
+	spare []float64
 }
 
-// averagePaulis is Σ ⟨ψ|P|ψ⟩·⟨P⟩/n, with each ⟨P⟩ averaged over all shots that
-// measure it. It returns nil unless the settings cover the target.
-func (m *Model) averagePaulis(
-	ctx context.Context, target *mat.CDense, letters []pauli.String,
-) (*model.Estimate, error) {
-	hadamard, n := kron.Hadamard(letters[0].Qubits()), float64(m.traits.Dim)
-	shots, err := m.shotsOfPaulis(ctx, target, letters, hadamard)
-	if shots == nil {
-		return nil, err
-	}
-	sums, variances, slopes := make([]float64, len(letters)), make([]float64, len(letters)), m.newCalibrationSlopes()
-	m.operator.Probabilities(ctx, target, func(_, k int, scores []float64) {
-		hadamard.Apply(scores)
-		x, z := letters[k].Masks()
-		for kept, ideal := range scores {
-			scores[kept] = 0
-			if math.Abs(ideal) > negligibleValue {
-				scores[kept] = ideal / (n * max(1, shots[bloch.Place(x&uint32(kept), z&uint32(kept))]))
-			}
+func (d *direct) eachSetting(ctx context.Context, visit func(setting int, s settingStrings)) {
+	m := d.model
+	m.operator.Probabilities(ctx, d.target, func(worker, k int, p []float64) {
+		room := &d.buffers[worker]
+		if room[0] == nil {
+			room[0], room[1] = make([]float64, len(p)), make([]float64, len(p))
 		}
-		hadamard.Apply(scores)
-		mean := m.meanScore(k, scores)
-		sums[k], variances[k] = mean*m.shots[k], m.scoreVariance(k, scores, mean)
+		s := settingStrings{ideal: p, shares: room[0], spare: room[1]}
+		d.hadamard.Apply(p)
+		if d.coverage != nil {
+			s.flips, _ = d.coverage.letters[k].Masks()
+			d.coverage.shotsOfStrings(s.shares, k)
+		}
+		for subset, shots := range s.shares {
+			if d.coverage == nil {
+				shots = m.total
+			}
+			s.shares[subset] = m.shots[k] / (shots * float64(len(p)))
+		}
+		visit(k, s)
+	})
+}
+
+func (d *direct) terms(ctx context.Context) []fidelity.Term {
+	m, count := d.model, d.classes.Count()
+	terms := make([]fidelity.Term, len(m.settings)*count)
+	d.eachSetting(ctx, func(k int, s settingStrings) {
+		m.unfolded(s.spare, k)
+		d.hadamard.Apply(s.spare)
+		for subset, ideal := range s.ideal {
+			class := d.classes.Of(s.flips&uint32(subset), uint32(subset))
+			terms[k*count+class].Add(fidelity.TermOf(ideal, s.spare[subset]/m.shots[k], s.shares[subset]))
+		}
+	})
+	bases.Sum(ctx, m.setup.Cluster, terms)
+	return terms
+}
+
+// variance is that of Σ scale·overlap over all terms. That sum gives each reading of
+// each setting a score, and takes the mean score of the setting's shots.
+func (d *direct) variance(ctx context.Context, scales []float64) float64 {
+	m := d.model
+	variances, slopes := make([]float64, len(m.settings)), m.newCalibrationSlopes()
+	d.eachSetting(ctx, func(k int, s settingStrings) {
+		scores := s.spare
+		for subset, ideal := range s.ideal {
+			scale := scales[d.classes.Of(s.flips&uint32(subset), uint32(subset))]
+			scores[subset] = fidelity.TermOf(ideal, scale/m.shots[k], s.shares[subset]).Overlap
+		}
+		d.hadamard.Apply(scores)
+		if m.readout != nil {
+			m.readout.inverseBack.Apply(scores)
+		}
+		variances[k] = m.scoreVariance(k, scores)
 		slopes.add(k, scores)
 	})
-	bases.Sum(ctx, m.setup.Cluster, sums)
 	bases.Sum(ctx, m.setup.Cluster, variances)
-	stderr := math.Sqrt(floats.Sum(variances) + slopes.variance(ctx))
-	return &model.Estimate{Value: floats.Sum(sums), Stderr: stderr}, ctx.Err()
+	return floats.Sum(variances) + slopes.variance(ctx)
 }
 
-// negligibleValue is the rounding error of an expectation value that is 0.
-const negligibleValue = 1e-10
-
-// shotsOfPaulis returns the shots that measure each string on which the target
-// has weight, by its place in the Bloch tensor, or nil if some string has none.
-func (m *Model) shotsOfPaulis(
-	ctx context.Context, target *mat.CDense, letters []pauli.String, hadamard *kron.Product,
-) (map[int]float64, error) {
-	// By Parseval a setting holds the share Σ p² of the weight. Adding these
-	// counts some strings twice, but rules out most large jobs without any table.
-	shares := make([]float64, len(letters))
-	m.operator.Probabilities(ctx, target, func(_, k int, p []float64) { shares[k] = floats.Dot(p, p) })
-	bases.Sum(ctx, m.setup.Cluster, shares)
-	if ctx.Err() != nil || floats.Sum(shares) < 1-threshold.Uncovered {
-		return nil, ctx.Err()
+// scoreVariance returns the variance of the sum of a setting's scores. A single shot shows none.
+func (m *Model) scoreVariance(k int, scores []float64) float64 {
+	data, mean, seen, possible := m.settings[k], 0.0, 0.0, 0.0
+	for i, outcome := range data.Outcomes {
+		mean += data.Counts[i] * scores[outcome] / m.shots[k]
 	}
-	// Every process needs the whole table, which takes no counts to make.
-	everySetting, err := bases.NewMap(m.operator.Bases, model.Setup{Threads: m.setup.Threads})
-	if err != nil {
-		return nil, err
+	for i, outcome := range data.Outcomes {
+		seen += data.Counts[i] * (scores[outcome] - mean) * (scores[outcome] - mean)
 	}
-	var (
-		mutex  sync.Mutex
-		weight float64
-	)
-	const maxStrings = 1 << 24
-	shots := make(map[int]float64)
-	everySetting.Probabilities(ctx, target, func(_, k int, ideals []float64) {
-		hadamard.Apply(ideals)
-		x, z := letters[k].Masks()
-		mutex.Lock()
-		defer mutex.Unlock()
-		for kept, ideal := range ideals {
-			if math.Abs(ideal) > negligibleValue && len(shots) < maxStrings {
-				place := bloch.Place(x&uint32(kept), z&uint32(kept))
-				// Sums of whole numbers are exact in any order.
-				shots[place] += m.shots[k]
-				if shots[place] == m.shots[k] {
-					weight += ideal * ideal
-				}
-			}
-		}
-	})
-	if ctx.Err() != nil || len(shots) == maxStrings || weight < float64(m.traits.Dim)*(1-threshold.Uncovered) {
-		return nil, ctx.Err()
-	}
-	return shots, nil
-}
-
-// scoreVariance returns the variance of the sum of a setting's scores.
-func (m *Model) scoreVariance(k int, scores []float64, mean float64) float64 {
-	seen, possible := 0.0, 0.0
-	for i, outcome := range m.settings[k].Outcomes {
-		seen += m.settings[k].Counts[i] * (scores[outcome] - mean) * (scores[outcome] - mean)
-	}
+	// Shots that all agree are not exact, so one shot of white noise joins the experiment.
 	for _, score := range scores {
 		possible += (score - mean) * (score - mean) / float64(len(scores))
 	}
-	// One shot has no spread of its own, and shots that all agree are not exact:
-	// white noise stands in for the first, and adds one shot to the experiment.
-	if m.shots[k] < 2 {
-		return possible
-	}
-	return seen*m.shots[k]/(m.shots[k]-1) + possible/float64(len(m.settings))
+	return seen*m.shots[k]/max(m.shots[k]-1, 1) + possible/float64(len(m.settings))
 }

@@ -12,6 +12,8 @@ import (
 type readout struct {
 	errors                              []measure.ReadoutError
 	forward, back, inverse, inverseBack *kron.Product
+	// matrices holds M of each qubit.
+	matrices [][2][2]float64
 	// white holds the probabilities that white noise is read with.
 	white []float64
 }
@@ -32,7 +34,7 @@ func newReadout(errors []measure.ReadoutError) *readout {
 	}
 	dim := 1 << len(errors)
 	r := &readout{
-		errors:  errors,
+		errors: errors, matrices: forward,
 		forward: kron.New(forward), back: kron.New(back),
 		inverse: kron.New(inverse), inverseBack: kron.New(inverseBack),
 		white: slices.Repeat([]float64{1 / float64(dim)}, dim),

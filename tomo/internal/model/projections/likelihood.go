@@ -102,7 +102,7 @@ func (m *Model) Gradient(dst *mat.CDense) {
 }
 
 // Ascent implements model.Loss.
-func (m *Model) Ascent(ctx context.Context, at model.Mixture) (model.Hermitian, error) {
+func (m *Model) Ascent(ctx context.Context, at model.Mixture, _ model.Entry) (model.Hermitian, error) {
 	if _, err := m.Evaluate(ctx, at, false); err != nil {
 		return nil, err
 	}

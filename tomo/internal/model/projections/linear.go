@@ -10,7 +10,7 @@ import (
 	"github.com/qtomo/qtomo/internal/linalg/bloch"
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
 	"github.com/qtomo/qtomo/measure"
-	"github.com/qtomo/qtomo/tomo/internal/model"
+	"github.com/qtomo/qtomo/tomo/internal/fidelity"
 	"github.com/qtomo/qtomo/tomo/internal/model/frame"
 )
 
@@ -47,7 +47,7 @@ func (m *Model) Invert() ([]float64, error) { return frame.Invert(m.traits.Dim, 
 
 // DirectFidelity is ⟨ψ|X|ψ⟩/tr X for the least-squares X. The rate makes it a ratio of
 // two linear estimates, whose error is propagated to first order.
-func (m *Model) DirectFidelity(_ context.Context, target *mat.CDense) (*model.Estimate, error) {
+func (m *Model) DirectFidelity(_ context.Context, target *mat.CDense) (*fidelity.Estimate, error) {
 	n := m.traits.Dim
 	if n > frame.MaxQuickDim {
 		return nil, nil
@@ -66,11 +66,11 @@ func (m *Model) DirectFidelity(_ context.Context, target *mat.CDense) (*model.Es
 	if !seesTarget || !seesTrace || !(rate > 0) {
 		return nil, nil
 	}
-	fidelity, variance := floats.Dot(overlap, f.Sum)/rate, 0.0
-	floats.AddScaled(overlap, -fidelity, trace)
+	value, variance := floats.Dot(overlap, f.Sum)/rate, 0.0
+	floats.AddScaled(overlap, -value, trace)
 	for r := range m.readings {
 		slope := floats.Dot(r.Row, overlap) / rate
 		variance += slope * slope * r.Variance
 	}
-	return &model.Estimate{Value: fidelity, Stderr: math.Sqrt(variance)}, nil
+	return fidelity.Normal(value, math.Sqrt(variance)), nil
 }

@@ -35,9 +35,16 @@ func (m *Model) TestFit(ctx context.Context, at model.Fitted) (f model.GoodnessO
 			own.Sample = append(own.Sample, c)
 		}
 		if m.traits.KnownErrors {
-			weight = m.loss.Weights[k]
+			weight = m.weights[k]
 		}
-		if sigmas := math.Abs(m.residual[k]) * math.Sqrt(weight); !at.Exact {
+		sigmas := math.Abs(m.residual[k]) * math.Sqrt(weight)
+		if m.shots != nil {
+			up := min(max((1+c.Predicted)/2, 0), 1)
+			f.Add(deviance.Multinomial([]float64{up, 1 - up}, m.shots[k]))
+			loss, _ := binomial{m.data, m.shots}.term(k, m.residual[k])
+			sigmas = math.Sqrt(2 * max(loss, 0))
+		}
+		if !at.Exact {
 			own.Nominate(sigmas, c, func() string {
 				x, z := m.observables[k].Masks()
 				candidates = append(candidates, candidate{sigmas, float64(x), float64(z), c})
@@ -55,7 +62,9 @@ func (m *Model) TestFit(ctx context.Context, at model.Fitted) (f model.GoodnessO
 	}
 	fourths = cluster.Total(m.setup.Cluster, fourths)
 	f.Scrambled = fourths*m.traits.Observations < threshold.ScrambledKurtosis*math.Pow(m.dataNorm, 4)
-	if m.traits.KnownErrors {
+	if m.shots != nil {
+		f.Moments = cluster.Total(m.setup.Cluster, f.Moments)
+	} else if m.traits.KnownErrors {
 		f.Moments = deviance.Gaussian(m.traits.Observations)
 	}
 	return f, ctx.Err()

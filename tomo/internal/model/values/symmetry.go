@@ -65,7 +65,7 @@ func (m *Model) Symmetries(at model.Fitted) ([]pauli.String, error) {
 	own, whole := pauliGroup{qubits: qubits}, pauliGroup{qubits: qubits}
 	for k := 0; k < len(m.data) && !own.isWhole(); k++ {
 		if m.traits.KnownErrors {
-			stderr = 1 / math.Sqrt(m.loss.Weights[k])
+			stderr = 1 / math.Sqrt(m.weights[k])
 		}
 		if math.Abs(m.data[k]) > max(threshold.ClearSigmas*stderr, rounding) {
 			own.add(m.observables[k].Masks())

@@ -11,15 +11,16 @@ import (
 
 	"github.com/qtomo/qtomo/internal/linalg/bloch"
 	"github.com/qtomo/qtomo/internal/machine/cluster"
+	"github.com/qtomo/qtomo/internal/noise"
 	"github.com/qtomo/qtomo/internal/stats/sample"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
 	"github.com/qtomo/qtomo/solver"
 	"github.com/qtomo/qtomo/tomo/internal/model"
-	"github.com/qtomo/qtomo/tomo/internal/threshold"
 )
 
-// Model is the least-squares fit of expectation values. It leaves out
+// Model is the fit of expectation values: by their binomial likelihood if they came
+// with their shots, and else by least squares. It leaves out
 // the identity, whose value is 1 in every state. All other observables are
 // blind to the floor, which only scales them by 1 − floor.
 type Model struct {
@@ -29,19 +30,31 @@ type Model struct {
 	values
 	whole values
 	// operator is nil if the share is empty.
-	operator   *pauli.Operator
-	dataNorm   float64
-	noSymmetry bool
+	operator                *pauli.Operator
+	dataNorm                float64
+	noSymmetry, evenLetters bool
 
 	columns *mat.CDense
-	// residual is A(ρ) − B, and slope is the loss's derivative there.
-	residual, slope []float64
+	// signal is A(Λ(V·Vᴴ)), residual is A(ρ) − B, and slope is the loss's derivative there.
+	signal, residual, slope []float64
+	// factors holds λ of each observable under the noise rates, and weighed is slope·λ.
+	rates            *noise.Rates
+	factors, weighed []float64
+	throughNoise     bool
 }
 
 type values struct {
 	observables []pauli.String
 	data        []float64
-	loss        solver.Squared
+	// weights holds 1/stderr², and shots the number of shots. Either may be nil.
+	weights, shots []float64
+}
+
+func (v values) loss() solver.Loss {
+	if v.shots != nil {
+		return binomial{v.data, v.shots}
+	}
+	return solver.Squared{Weights: v.weights}
 }
 
 func (v values) filtered(keep func(pauli.String) bool) (kept values) {
@@ -60,8 +73,11 @@ func (v values) filtered(keep func(pauli.String) bool) (kept values) {
 			continue
 		}
 		kept.observables, kept.data = append(kept.observables, observable), append(kept.data, v.data[k])
-		if v.loss.Weights != nil {
-			kept.loss.Weights = append(kept.loss.Weights, v.loss.Weights[k])
+		if v.weights != nil {
+			kept.weights = append(kept.weights, v.weights[k])
+		}
+		if v.shots != nil {
+			kept.shots = append(kept.shots, v.shots[k])
 		}
 	}
 	return kept
@@ -71,12 +87,16 @@ func (v values) filtered(keep func(pauli.String) bool) (kept values) {
 func New(record *measure.Expectations, s model.Setup) (*Model, error) {
 	all := values{observables: record.Observables, data: record.Values}
 	if least := smallestError(record); least > 0 {
-		all.loss.Weights = make([]float64, len(record.Stderr))
+		all.weights = make([]float64, len(record.Stderr))
 		for k, stderr := range record.Stderr {
 			// The cap keeps a placeholder's weight from underflowing.
 			stderr = min(max(stderr, least), 1e9)
-			all.loss.Weights[k] = 1 / (stderr * stderr)
+			all.weights[k] = 1 / (stderr * stderr)
 		}
+	}
+	// A value outside [−1, 1] has been corrected, and is no mean of shots any more.
+	if all.weights != nil && floats.Norm(record.Values, math.Inf(1)) <= 1 {
+		all.shots = record.Shots
 	}
 	return modelOf(all.filtered(func(p pauli.String) bool { return p.Weight() > 0 }), s)
 }
@@ -84,6 +104,7 @@ func New(record *measure.Expectations, s model.Setup) (*Model, error) {
 func modelOf(all values, s model.Setup) (m *Model, err error) {
 	m = &Model{
 		setup: s, dataNorm: math.Sqrt(floats.Dot(all.data, all.data)), noSymmetry: haveNoSymmetry(all.observables),
+		evenLetters: haveEvenLetters(all.observables),
 	}
 	if s.Repeats {
 		m.whole = all
@@ -95,21 +116,27 @@ func modelOf(all values, s model.Setup) (m *Model, err error) {
 		return int(x>>max(0, qubits-10, min(qubits-4, 6)))%s.Cluster.Size() == s.Cluster.Process()
 	})
 	m.residual, m.slope = make([]float64, len(m.data)), make([]float64, len(m.data))
+	m.signal = make([]float64, len(m.data))
 	if len(m.data) > 0 {
 		m.operator, err = pauli.NewOperator(m.observables, pauli.Options{Threads: s.Threads})
 	}
 	count, dim := float64(len(all.data)), float64(int(1)<<qubits)
 	totalWeight := count
-	if all.loss.Weights != nil {
-		totalWeight = floats.Sum(all.loss.Weights)
+	if all.shots != nil {
+		totalWeight = floats.Sum(all.shots)
+	} else if all.weights != nil {
+		totalWeight = floats.Sum(all.weights)
 	}
 	m.traits = model.Traits{
-		LeastSquares: true, Dim: 1 << qubits, Observations: count, Predictions: count,
-		KnownErrors: all.loss.Weights != nil,
+		LeastSquares: all.shots == nil, Dim: 1 << qubits, Observations: count, Predictions: count,
+		KnownErrors: all.weights != nil, Noise: noise.Pauli,
 		// A random Pauli string sees 1/n of the squared norm of a low-rank matrix.
 		Curvature:   totalWeight / dim,
 		PassWork:    dim*min(dim, count) + 10*count,
 		ColumnBytes: model.ComplexBytes * dim * float64(16+3*s.Threads),
+	}
+	if all.shots != nil {
+		m.traits.Rounding = model.ShotRounding * totalWeight
 	}
 	return m, err
 }
@@ -153,48 +180,35 @@ func (m *Model) Invert() ([]float64, error) {
 	return tensor, nil
 }
 
-// DirectFidelity is Σ ⟨ψ|P|ψ⟩·value/n, if the observables hold all of that sum.
-func (m *Model) DirectFidelity(ctx context.Context, target *mat.CDense) (*model.Estimate, error) {
-	ideal, n := make([]float64, len(m.data)), float64(m.traits.Dim)
-	m.forward(ideal, target)
-	if 1+m.dot(ideal, ideal) < n*(1-threshold.Uncovered) {
-		return nil, nil
-	}
-	variance := 0.0
-	if !m.traits.KnownErrors {
-		variance = math.NaN()
-	}
-	for k, weight := range m.loss.Weights {
-		variance += ideal[k] * ideal[k] / weight
-	}
-	return &model.Estimate{
-		Value: (1 + m.dot(ideal, m.data)) / n, Stderr: math.Sqrt(cluster.Total(m.setup.Cluster, variance)) / n,
-	}, ctx.Err()
-}
-
 // Repeat implements model.Repeater.
-func (m *Model) Repeat(_ context.Context, at model.Fitted, seed uint64, threads int) (model.Loss, error) {
+func (m *Model) Repeat(ctx context.Context, at model.Fitted, seed uint64, threads int) (model.Loss, error) {
 	all := m.whole
 	all.data = make([]float64, len(all.data))
 	twin, err := modelOf(all, model.Setup{Threads: threads})
 	if err != nil {
 		return nil, err
 	}
-	twin.operator.Forward(twin.data, at.Factor())
+	twin.predict(at.Mixture)
+	floats.ScaleTo(twin.data, 1-at.Floor, twin.signal)
 	// Without stated errors, the residual shows how large they are.
 	stderr := math.Sqrt(at.ResidualVariance(m.traits))
 	rng := sample.Stream(seed, 0)
-	for k := range twin.data {
+	for k, mean := range twin.data {
+		if all.shots != nil {
+			ups := sample.Binomial(rng, int64(all.shots[k]), min(max((1+mean)/2, 0), 1))
+			twin.data[k] = 2*float64(ups)/all.shots[k] - 1
+			continue
+		}
 		if m.traits.KnownErrors {
-			stderr = 1 / math.Sqrt(all.loss.Weights[k])
+			stderr = 1 / math.Sqrt(all.weights[k])
 		}
 		twin.data[k] += stderr * rng.NormFloat64()
 	}
 	twin.dataNorm = floats.Norm(twin.data, 2)
-	return twin, nil
+	return twin, ctx.Err()
 }
 
 // Problem returns the operator, the values other than the identity's, and their weights, which may be nil.
 func (m *Model) Problem() (operator *pauli.Operator, data, weights []float64) {
-	return m.operator, m.data, m.loss.Weights
+	return m.operator, m.data, m.weights
 }

@@ -2,6 +2,7 @@ package pool
 
 import (
 	"math"
+	"slices"
 
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
@@ -47,13 +48,15 @@ func Average(record *measure.Expectations) *measure.Expectations {
 }
 
 func averageRepeats(record *measure.Expectations) (*measure.Expectations, Repeats) {
-	weighting, stderr := ByStderr, record.Stderr
-	if stderr == nil {
-		weighting, stderr = Unweighted, make([]float64, len(record.Values))
+	weighting, weights := ByStderr, record.Stderr
+	if record.Shots != nil {
+		weighting, weights = ByShots, record.Shots
+	} else if weights == nil {
+		weighting, weights = Unweighted, make([]float64, len(record.Values))
 	}
 	r := NewAverager(weighting)
 	for k, observable := range record.Observables {
-		r.Add(observable, record.Values[k], stderr[k])
+		r.Add(observable, record.Values[k], weights[k])
 	}
 	return r.Finish(record.Origin, weighting != Unweighted)
 }
@@ -141,10 +144,13 @@ func (r *Averager) Finish(origin measure.Origin, withErrors bool) (*measure.Expe
 		r.record.Stderr = r.weights
 	}
 	if withErrors && r.weighting == ByShots {
+		r.record.Shots = slices.Clone(r.weights)
 		for k, shots := range r.weights {
 			r.record.Stderr[k] = ShotError(r.record.Values[k], shots)
 		}
-		r.record.Notes = append(r.record.Notes, "computed the standard errors from the shots")
+		if note := "computed the standard errors from the shots"; !slices.Contains(r.record.Notes, note) {
+			r.record.Notes = append(r.record.Notes, note)
+		}
 	}
 	if r.repeats {
 		r.record.Notes = append(r.record.Notes, "averaged the rows that repeat an observable")

@@ -121,6 +121,10 @@ func joinValues(parts []*measure.Expectations, origin measure.Origin) *measure.E
 	for _, part := range parts {
 		all.Observables = append(all.Observables, part.Observables...)
 		all.Values, all.Stderr = append(all.Values, part.Values...), append(all.Stderr, part.Stderr...)
+		all.Shots = append(all.Shots, part.Shots...)
+	}
+	if len(all.Shots) < len(all.Values) {
+		all.Shots = nil
 	}
 	all, repeats := averageRepeats(all)
 	if worst, doubt := repeats.contradiction(all); doubt != "" {

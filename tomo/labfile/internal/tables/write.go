@@ -55,11 +55,16 @@ func writeCounts(out *bufio.Writer, counts *measure.Counts) error {
 }
 
 func writeExpectations(out *bufio.Writer, record *measure.Expectations) {
-	fmt.Fprintln(out, "pauli,value"+optional(",stderr", record.Stderr != nil))
+	// A reader computes the errors from the shots again.
+	name, weights := ",stderr", record.Stderr
+	if record.Shots != nil {
+		name, weights = ",shots", record.Shots
+	}
+	fmt.Fprintln(out, "pauli,value"+optional(name, weights != nil))
 	for k, observable := range record.Observables {
 		row := appendCell(append(out.AvailableBuffer(), observable.String()...), record.Values[k], 'g')
-		if record.Stderr != nil {
-			row = appendCell(row, record.Stderr[k], 'g')
+		if weights != nil {
+			row = appendCell(row, weights[k], 'g')
 		}
 		endRow(out, row)
 	}
