@@ -4,11 +4,12 @@ import (
 	"math"
 
 	"github.com/qtomo/qtomo/density"
+	"github.com/qtomo/qtomo/internal/noise"
 	"github.com/qtomo/qtomo/pauli"
 )
 
-// Experiment describes the imperfections of a simulated measurement. Those of
-// the state, such as depolarizing noise, belong to the state.
+// Experiment describes the imperfections of a simulated measurement. White
+// noise belongs to the state.
 type Experiment struct {
 	// Shots is the number of repetitions of each setting. For expectation
 	// values, 0 means no shot noise.
@@ -17,6 +18,9 @@ type Experiment struct {
 	Noise float64
 	// Readout is the readout error at each position, or nil if there is none.
 	Readout []ReadoutError
+	// Local is noise on the way to the measurement: what is measured is state.WithNoise(Local).
+	// It needs bases of X, Y and Z.
+	Local density.LocalNoise
 	// Seed fixes every random choice.
 	Seed uint64
 	// Threads limits the parallel work; 0 uses every core. It never changes the result.
@@ -33,6 +37,9 @@ func (e Experiment) validate(state *density.State) error {
 		return invalid("noise %g is not a finite number of at least 0", e.Noise)
 	case e.Threads < 0:
 		return invalid("threads is %d, but must be at least 0", e.Threads)
+	}
+	if err := noise.Check(e.Local, state.Qubits()); err != nil {
+		return invalid("%w", err)
 	}
 	return validateReadout(e.Readout, state.Qubits())
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/qtomo/qtomo/internal/linalg/kron"
 	"github.com/qtomo/qtomo/internal/machine/memory"
 	"github.com/qtomo/qtomo/internal/machine/parallel"
+	"github.com/qtomo/qtomo/internal/noise"
 	"github.com/qtomo/qtomo/internal/stats/sample"
 	"github.com/qtomo/qtomo/pauli"
 )
@@ -49,7 +50,7 @@ func SimulateCounts(
 }
 
 // visitReadings passes visit the probability of each reading in each basis,
-// with the floor and the readout error included.
+// with the local noise, the floor and the readout error included.
 func (e Experiment) visitReadings(
 	ctx context.Context, state *density.State, bases []pauli.Basis, visit pauli.Visitor,
 ) error {
@@ -61,10 +62,25 @@ func (e Experiment) visitReadings(
 	for position, r := range e.Readout {
 		confusion[position] = r.Matrix()
 	}
+	var form *noise.Form
+	if !noise.IsNone(e.Local) {
+		form = noise.NewForm(e.Local, state.Qubits())
+		for k, basis := range bases {
+			if _, ok := basis.Letters(); !ok {
+				return invalid("local noise needs bases of X, Y and Z, but setting %d is another; "+
+					"measure the State of state.WithNoise instead", k)
+			}
+		}
+	}
+	transfers := make([]noise.Transfer, parallel.Threads(e.Threads))
 	level := math.Ldexp(state.Floor(), -state.Qubits())
 	return operator.Probabilities(ctx, state.Factor(), func(worker, k int, p []float64) {
+		if form != nil {
+			transfers[worker].Setting(form, bases[k], nil)
+			transfers[worker].Apply(p)
+		}
 		for i := range p {
-			p[i] += level
+			p[i] = max(p[i], 0) + level
 		}
 		if e.Readout != nil {
 			kron.Apply(p, confusion)

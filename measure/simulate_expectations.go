@@ -12,6 +12,7 @@ import (
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/machine/memory"
 	"github.com/qtomo/qtomo/internal/machine/parallel"
+	"github.com/qtomo/qtomo/internal/noise"
 	"github.com/qtomo/qtomo/internal/stats/sample"
 	"github.com/qtomo/qtomo/pauli"
 )
@@ -61,7 +62,7 @@ func (e Experiment) meanValues(
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	if e.Readout != nil {
+	if e.Readout != nil || !noise.IsNone(e.Local) {
 		return e.misreadValues(ctx, dst, state, observables)
 	}
 	operator, err := pauli.NewOperator(observables, pauli.Options{Threads: e.Threads})
@@ -78,8 +79,8 @@ func (e Experiment) meanValues(
 }
 
 // misreadValues takes each value as a lab does: the mean parity of the readings
-// in a basis that holds the observable. An asymmetric readout error mixes in
-// the values of all its substrings, so no single factor would do.
+// in a basis that holds the observable. Damping and an asymmetric readout error
+// mix in the values of all its substrings, so no single factor would do.
 func (e Experiment) misreadValues(
 	ctx context.Context, dst []float64, state *density.State, observables []pauli.String,
 ) error {

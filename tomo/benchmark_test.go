@@ -6,6 +6,7 @@ import (
 
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
 	"github.com/qtomo/qtomo/internal/linalg/simd"
+	"github.com/qtomo/qtomo/internal/noise"
 	"github.com/qtomo/qtomo/internal/testing/plain"
 	"github.com/qtomo/qtomo/internal/testing/truth"
 	"github.com/qtomo/qtomo/measure"
@@ -91,6 +92,25 @@ func BenchmarkLikelihood(b *testing.B) {
 			m := modelOf(record, 1)
 			run(tier.String(), func() { must(m.Evaluate(b.Context(), at, false)) })
 			simd.Use(previous)
+		}
+	}
+}
+
+// BenchmarkLocalNoise times a loss and its gradient on one core, with each detail of noise.
+func BenchmarkLocalNoise(b *testing.B) {
+	for _, qubits := range []int{8, 12, 16} {
+		state := noisyState(qubits, 1, 0.05, 1)
+		m := modelOf(simulatedCounts(b, state, 32, measure.Experiment{Shots: 4 << qubits}), 1)
+		for detail, name := range map[noise.Detail]string{noise.None: "white", noise.EachQubit: "qubits", noise.Pairs: "pairs"} {
+			at := model.Normalized(state.Factor(), 0.05)
+			if detail != noise.None {
+				at.Noise = randomRates(m.Traits().Family(detail), 1e-3, 1)
+			}
+			b.Run(fmt.Sprintf("qubits=%d/%s", qubits, name), func(b *testing.B) {
+				for b.Loop() {
+					must(m.Evaluate(b.Context(), at, false))
+				}
+			})
 		}
 	}
 }

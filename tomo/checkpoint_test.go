@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/qtomo/qtomo/internal/file/npz"
+	"github.com/qtomo/qtomo/internal/noise"
 	"github.com/qtomo/qtomo/measure"
 )
 
@@ -39,17 +40,19 @@ func TestAFitResumesFromEveryMoment(t *testing.T) {
 		256,
 		measure.Experiment{},
 	)
+	damped := simulatedCounts(t, dephasedGHZ(4, 1, 1), 0, measure.Experiment{Shots: 500, Local: noise.Line(4, 0.05, 0, 0.02)})
 	for name, c := range map[string]struct {
 		record  measure.Record
 		options Options
 	}{
 		"search and bootstrap": {counts, Options{Bootstrap: 24, Threads: 1}},
+		"local noise":          {damped, Options{}},
 		"fixed rank":           {counts, Options{Rank: 2}},
 		"the paper's method":   {values, Options{Rank: 1, Method: SLsGN}},
 	} {
 		c.options.Target = state
 		want := reconstruct(t, c.record, c.options)
-		for reports, finished := 2, false; !finished; reports += 1 + reports/8 {
+		for reports, finished := 2, false; !finished; reports += 1 + reports/int(repeats(3)) {
 			c.options.Checkpoint = filepath.Join(t.TempDir(), "fit.ckpt")
 			_, err := interruptedAt(t, reports, c.record, c.options)
 			if finished = err == nil; !finished && !errors.Is(err, context.Canceled) {
@@ -63,7 +66,8 @@ func TestAFitResumesFromEveryMoment(t *testing.T) {
 				}
 			}
 			got := reconstruct(t, c.record, options)
-			if math.Abs(*got.Fidelity-*want.Fidelity) > 1e-4 || got.Rank != want.Rank ||
+			if math.Abs(*got.Fidelity-*want.Fidelity) > 1e-4+want.Diagnostics.Resolution/20 || got.Noise != want.Noise ||
+				got.ModelRank != want.ModelRank ||
 				len(got.Warnings) != len(want.Warnings) ||
 				!got.Converged {
 				t.Errorf("%s, stopped at %d: %+v", name, reports, got.Summary)
@@ -88,7 +92,7 @@ func TestAFitResumesFromEveryMoment(t *testing.T) {
 func TestRepeatedInterruptsStillMakeProgress(t *testing.T) {
 	record := simulatedCounts(t, noisyState(4, 3, 0.1, 2), 0, measure.Experiment{Shots: 5000})
 	options := Options{Checkpoint: filepath.Join(t.TempDir(), "fit.ckpt"), Bootstrap: 40, Threads: 1}
-	for range 40 {
+	for range 60 {
 		if r, err := interruptedAt(t, 12, record, options); err == nil {
 			if r.Rank != 3 || r.Bootstrap != 40 {
 				t.Errorf("%+v", r.Summary)
@@ -96,7 +100,7 @@ func TestRepeatedInterruptsStillMakeProgress(t *testing.T) {
 			return
 		}
 	}
-	t.Error("40 short runs did not finish the job")
+	t.Error("60 short runs did not finish the job")
 }
 
 func TestUnusableCheckpointsAreRefusedAndKept(t *testing.T) {

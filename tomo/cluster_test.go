@@ -8,12 +8,14 @@ import (
 	"testing"
 
 	"github.com/qtomo/qtomo/internal/machine/cluster"
+	"github.com/qtomo/qtomo/internal/noise"
 	"github.com/qtomo/qtomo/internal/testing/testenv"
 	"github.com/qtomo/qtomo/measure"
 )
 
 func TestManyProcessesAgreeWithOne(t *testing.T) {
 	state, shots := noisyState(5, 2, 0.1, 1), measure.Experiment{Shots: 3000}
+	damped := measure.Experiment{Shots: 3000, Local: noise.Line(5, 0.03, 0.01, 0.02)}
 	misread := simulatedCounts(t, state, 60, shots)
 	misread.Readout = slices.Repeat(
 		[]measure.ReadoutError{{P1Given0: 0.002, P0Given1: 0.004, Shots0: 500, Shots1: 900}},
@@ -23,11 +25,13 @@ func TestManyProcessesAgreeWithOne(t *testing.T) {
 		record  measure.Record
 		options Options
 	}{
-		"counts":          {simulatedCounts(t, state, 60, shots), Options{Bootstrap: 5}},
-		"a calibration":   {misread, Options{Bootstrap: 3}},
-		"complete counts": {simulatedCounts(t, state, 0, shots), Options{Rank: RankFull}},
-		"reversed counts": {simulatedCounts(t, state, 60, shots).Reversed(), Options{Rank: 1}},
-		"values":          {simulatedValues(t, state, 1024, shots), Options{Bootstrap: 5}},
+		"counts":                {simulatedCounts(t, state, 60, shots), Options{Bootstrap: 5}},
+		"local noise":           {simulatedCounts(t, state, 60, damped), Options{Rank: 2, Noise: NoiseLocal, Bootstrap: 3}},
+		"local noise on values": {withShots(simulatedValues(t, state, 1024, damped), 3000), Options{Bootstrap: 3}},
+		"a calibration":         {misread, Options{Bootstrap: 3}},
+		"complete counts":       {simulatedCounts(t, state, 0, shots), Options{Rank: RankFull}},
+		"reversed counts":       {simulatedCounts(t, state, 60, shots).Reversed(), Options{Rank: 1}},
+		"values":                {simulatedValues(t, state, 1024, shots), Options{Bootstrap: 5}},
 		"the paper's method": {
 			simulatedValues(t, state, 700, measure.Experiment{}), Options{Rank: 2, Method: SLsGN},
 		},

@@ -24,6 +24,14 @@ func must[T any](value T, err error) T {
 	return value
 }
 
+// repeats is the number of seeds of a test that judges each alone. One is enough for the race detector.
+func repeats(count uint64) uint64 {
+	if testing.Short() {
+		return 1
+	}
+	return count
+}
+
 func noisyState(qubits, rank int, floor float64, seed uint64) *density.State {
 	return must(must(density.Random(qubits, rank, seed)).Depolarize(floor))
 }

@@ -213,7 +213,7 @@ func TestTheGapLeadsOutOfAFalseMinimum(t *testing.T) {
 		Threads: 1,
 	}
 	var trapped choose.State
-	err := choose.Find(t.Context(), fitterOf(modelOf(record, 1), options), 1, &trapped)
+	err := choose.Find(t.Context(), fitterOf(modelOf(record, 1), options), choose.Request{Rank: 1}, &trapped)
 	if err != nil || trapped.Best.Exact {
 		t.Fatalf("the solver was not trapped: %v", err)
 	}

@@ -67,7 +67,7 @@ func newJob(ctx context.Context, record measure.Record, options Options) (*job, 
 	}
 	j.result.Settings += len(j.result.SetAside)
 	j.fitter = fit.New(loss, options.forFitter(budget))
-	if j.request, err = options.request(loss.Traits()); err != nil {
+	if j.request, err = options.request(j.fitter.Traits); err != nil {
 		return nil, err
 	}
 	return j, j.resume(record)

@@ -11,6 +11,7 @@ import (
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/internal/fit"
 	"github.com/qtomo/qtomo/tomo/internal/model"
 )
 
@@ -29,6 +30,8 @@ func everyKindOfRecord(t *testing.T) map[string]measure.Record {
 		mixed.Rows[k].Crosstalk = []float64{0.8, 0.1, 0.05, 0, 0.05, 0, 0, 0}
 	}
 	return map[string]measure.Record{
+		"values with shots":         withShots(simulatedValues(t, state, 40, measure.Experiment{Shots: 10}), 10),
+		"any bases":                 must(measure.SimulateCounts(t.Context(), state, randomUnitaries(3, 8, 1), measure.Experiment{Shots: 50})),
 		"projections":               simulatedProjections(state, 30, 0, 1),
 		"crosstalk and accidentals": mixed,
 		"exact values":              simulatedValues(t, state, 40, measure.Experiment{}),
@@ -83,7 +86,7 @@ func TestAscentIsTheRateOfMixingInAState(t *testing.T) {
 		cmat.Scale(math.Sqrt(h), cmat.Data(added))
 		mixed := model.Normalized(cmat.Concat(old, added), at.Floor*(1-h))
 		want := (must(m.Evaluate(t.Context(), at, false)).Loss - must(m.Evaluate(t.Context(), mixed, false)).Loss) / h
-		must(m.Ascent(t.Context(), at))(product, v)
+		must(m.Ascent(t.Context(), at, model.AsColumn))(product, v)
 		if got := cmat.RealDot(cmat.Data(v), cmat.Data(product)); !agree(got, want, 1e-4) {
 			t.Errorf("%s: rate %g, but finite differences give %g", name, got, want)
 		}
@@ -97,7 +100,8 @@ func TestABareLossIsFittedAndItsSkippedChecksAreNamed(t *testing.T) {
 	state := noisyState(3, 1, 0.1, 1)
 	record := simulatedCounts(t, state, 0, measure.Experiment{Shots: 1000})
 	j := must(newJob(t.Context(), record, Options{Target: noisyState(3, 1, 0, 1), Bootstrap: 2}))
-	j.fitter.Loss = bareLoss{j.fitter.Loss}
+	j.fitter = fit.New(bareLoss{j.fitter.Loss}, j.fitter.Options)
+	j.request = must(j.options.request(j.fitter.Traits))
 	for _, stage := range []func(context.Context) error{j.find, j.certify, j.describe, j.diagnose} {
 		must(0, stage(t.Context()))
 	}

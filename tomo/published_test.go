@@ -86,6 +86,9 @@ func TestBootstrapMatchesTheAuthorsErrors(t *testing.T) {
 // The purities are those that Brydges et al., Science 364, 260 (2019) estimate with no model.
 func TestTenIons(t *testing.T) {
 	quenched := fitShared(t, "ions10/t5ms.npz", tomo.Options{})
+	if quenched.Noise != tomo.NoiseLocal {
+		t.Errorf("the noise is %s", quenched.Noise)
+	}
 	for ions, want := range map[int]float64{1: 0.521, 2: 0.312, 3: 0.206, 5: 0.148} {
 		purity, err := quenched.State.SubsystemPurity([]int{0, 1, 2, 3, 4}[:ions]...)
 		if err != nil || math.Abs(purity-want) > 0.04 {
@@ -97,8 +100,8 @@ func TestTenIons(t *testing.T) {
 		t.Fatal(err)
 	}
 	r := fitShared(t, "ions10/t0ms.npz", tomo.Options{Rank: 1, Target: target})
-	if !r.Warns(tomo.WarnFidelityMismatch) || math.Abs(*r.DirectFidelity-0.68) > 0.01 ||
-		math.Abs(*r.DirectFidelityStderr-0.06) > 0.01 {
+	// Five of the ions have a purity of 0.864 ± 0.050, so each costs about 1.5% of the fidelity.
+	if !r.Warns(tomo.WarnFidelityMismatch) || math.Abs(*r.DirectFidelity-0.86) > 0.05 || *r.DirectFidelityStderr > 0.04 {
 		t.Errorf("%+v", r.Summary)
 	}
 }

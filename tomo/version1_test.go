@@ -45,7 +45,8 @@ func TestCheckpointsOfVersion1Resume(t *testing.T) {
 		}
 		var steps []tomo.Progress
 		c.options.Progress = func(p tomo.Progress) {
-			if p.Stage != tomo.Resuming && p.Stage != tomo.Checking {
+			// Version 1 knew no local noise, so even a finished search still tries that.
+			if p.Stage == c.first.Stage && (p.Rank == c.first.Rank || p.Rank < c.first.Rank && len(steps) == 0) {
 				steps = append(steps, p)
 			}
 		}

@@ -15,9 +15,14 @@ func TestWording(t *testing.T) {
 		{Estimate(0.92834, new(0.00997)), "0.928 ± 0.010"},
 		{Estimate(-1e-5, new(0.1)), "0.00 ± 0.10"},
 		{Estimate(1, new(0.0)), "1.000000 ± 0"},
+		{Fitted(0.74712, nil, 0.005), "0.747"},
+		{Fitted(0.74712, nil, 0.1), "0.75"},
+		{Fitted(0.74712, nil, 0), "0.747120"},
+		{Between([2]float64{0.7339, 0.7601}), "between 0.733 and 0.761"},
+		{Between([2]float64{0, 0.941}), "between 0.00 and 0.95"},
 		{PValue(0), "below 1e-12"},
-		{Eigenvalues([]float64{0.75, 0.25}, nil, 2), "0.750000 0.250000 ..."},
-		{Eigenvalues([]float64{0.75, 0.25}, []float64{0.02, 0.02}, 1), "0.750 ± 0.020, 0.250 ± 0.020"},
+		{Eigenvalues([]float64{0.75, 0.25}, nil, 2, 0), "0.750000 0.250000 ..."},
+		{Eigenvalues([]float64{0.75, 0.25}, []float64{0.02, 0.02}, 1, 0), "0.750 ± 0.020, 0.250 ± 0.020"},
 	} {
 		if test[0] != test[1] {
 			t.Errorf("got %q, want %q", test[0], test[1])

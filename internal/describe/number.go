@@ -47,6 +47,33 @@ func Estimate(value float64, stderr *float64) string {
 	return fixed(value, decimals) + " ± " + fixed(*stderr, decimals)
 }
 
+// Fitted is Estimate for a figure of a fit. Without an error it shows the digits down to a third
+// of the resolution, the rough size of that error. A resolution of 0 leaves it as Fraction.
+func Fitted(value float64, stderr *float64, resolution float64) string {
+	if stderr != nil || !(resolution > 0) {
+		return Estimate(value, stderr)
+	}
+	return fixed(value, decimalsFor(resolution/3))
+}
+
+// Between returns "between 0.733 and 0.761", rounded outward to about a tenth of the width.
+func Between(interval [2]float64) string {
+	low, high := Bounds(interval)
+	return "between " + low + " and " + high
+}
+
+// Bounds returns the two numbers of Between.
+func Bounds(interval [2]float64) (low, high string) {
+	decimals := max(2, decimalsFor((interval[1]-interval[0])/10))
+	unit := math.Pow10(decimals)
+	return fixed(math.Floor(interval[0]*unit)/unit, decimals), fixed(math.Ceil(interval[1]*unit)/unit, decimals)
+}
+
+// decimalsFor returns the place of the first digit of a small number.
+func decimalsFor(size float64) int {
+	return int(min(max(math.Ceil(-math.Log10(max(size, 0))), 1), mostDecimals))
+}
+
 // fixed never returns a zero with a minus sign.
 func fixed(x float64, decimals int) string {
 	if math.Abs(x) < math.Pow10(-decimals)/2 {

@@ -34,8 +34,23 @@ type Error struct {
 // MaxRate leaves 0.25% of what an error acts on, and keeps every factor within range.
 const MaxRate = 3
 
-// RateOf returns the rate of an error that acts with a chance below ½.
-func RateOf(chance float64) float64 { return -math.Log1p(-2*chance) / 2 }
+// Line returns the noise of like qubits on a line. Each decays and suffers Z with its own
+// chance, and each of the nine errors on two neighbours has a ninth of pairErrors.
+func Line(qubits int, damping, dephasing, pairErrors float64) Channel {
+	c := Channel{Damping: slices.Repeat([]float64{damping}, qubits)}
+	add := func(chance float64, sites ...site) {
+		if chance > 0 {
+			c.Errors = append(c.Errors, Error{operatorOf(qubits, sites), -math.Log1p(-2*chance) / 2})
+		}
+	}
+	for position := range qubits {
+		add(dephasing, site{position, letterZ})
+		for i := 0; i < 9 && position > 0; i++ {
+			add(pairErrors/9, site{position - 1, axes[i/3]}, site{position, axes[i%3]})
+		}
+	}
+	return c
+}
 
 // Check says what is wrong with a channel for so many qubits.
 func Check(c Channel, qubits int) error {

@@ -5,8 +5,6 @@ import (
 	"errors"
 	"io"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/file/npz"
 	"github.com/qtomo/qtomo/measure"
@@ -77,7 +75,7 @@ func WriteResult(path string, saved *Saved) error {
 		return cannotWrite(path, errNoState)
 	}
 	n, stderr := 1<<saved.State.Qubits(), saved.MatrixStderr
-	if saved.Qubits != saved.State.Qubits() ||
+	if saved.Qubits != saved.State.Qubits() || saved.Model != nil && saved.Model.Qubits() != saved.Qubits ||
 		stderr != nil && (stderr.RawCMatrix().Rows != n || stderr.RawCMatrix().Cols != n) {
 		return cannotWrite(path, errors.New("the summary or the errors are not those of the state; "+
 			"write a bare state with WriteState"))
@@ -97,7 +95,7 @@ func WriteResult(path string, saved *Saved) error {
 	if err := errors.Join(summaryErr, provenanceErr, diagnosticsErr); err != nil {
 		return cannotWrite(path, err)
 	}
-	return writeArchive(path, saved.State, saved.MatrixStderr, document{summaryArray, summaryJSON},
+	return writeArchive(path, &saved.Result, document{summaryArray, summaryJSON},
 		document{provenanceArray, provenanceJSON}, document{diagnosticsArray, diagnosticsJSON})
 }
 
@@ -113,7 +111,7 @@ func WriteState(path string, state *density.State) error {
 	if err != nil {
 		return cannotWrite(path, err)
 	}
-	return writeArchive(path, state, nil, document{summaryArray, summaryJSON})
+	return writeArchive(path, &tomo.Result{State: state}, document{summaryArray, summaryJSON})
 }
 
 // document is JSON in an array of bytes.
@@ -122,7 +120,8 @@ type document struct {
 	text []byte
 }
 
-func writeArchive(path string, state *density.State, stderr *mat.CDense, documents ...document) error {
+func writeArchive(path string, r *tomo.Result, documents ...document) error {
+	state, stderr := r.State, r.MatrixStderr
 	return writeFile(path, func(w io.Writer) error {
 		archive := npz.NewWriter(w)
 		archive.Int(versionArray, formatVersion)
@@ -133,6 +132,9 @@ func writeArchive(path string, state *density.State, stderr *mat.CDense, documen
 		}
 		if stderr != nil {
 			archive.Matrix(rhoStderrArray, stderr)
+		}
+		if r.Model != nil {
+			writeModel(archive, r.Model)
 		}
 		for _, d := range documents {
 			archive.Bytes(d.name, d.text)

@@ -53,8 +53,12 @@ func parseResult(content *io.SectionReader) (*Saved, error) {
 	if err != nil {
 		return nil, err
 	}
+	model, err := savedModel(archive, state.Qubits())
+	if err != nil {
+		return nil, err
+	}
 	return &Saved{
-		Result: tomo.Result{State: state, Summary: summary, Diagnostics: diagnostics, MatrixStderr: stderr},
+		Result: tomo.Result{State: state, Model: model, Summary: summary, Diagnostics: diagnostics, MatrixStderr: stderr},
 		Inputs: source.Inputs, Reading: source.Reading, Options: source.Options, Version: source.Version,
 		Notes: source.Notes, Target: source.Target, Command: source.Command,
 	}, nil
@@ -86,11 +90,15 @@ func openResult(content *io.SectionReader) (*npz.Archive, error) {
 }
 
 func savedState(archive *npz.Archive) (*density.State, error) {
-	floor, err := readMember(archive, floorArray, (*npz.Array).Scalar)
+	return readFactored(archive, factorArray, floorArray)
+}
+
+func readFactored(archive *npz.Archive, factorName, floorName string) (*density.State, error) {
+	floor, err := readMember(archive, floorName, (*npz.Array).Scalar)
 	if err != nil {
 		return nil, err
 	}
-	factor, err := readMember(archive, factorArray, decodeFactor)
+	factor, err := readMember(archive, factorName, decodeFactor)
 	if err != nil {
 		return nil, err
 	}

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"image/color"
 	"math"
 	"strconv"
@@ -36,7 +37,7 @@ func ranksFigure(r *tomo.Result) (chart.Figure, error) {
 			finished = append(finished, point)
 		}
 		// The rank of a reduced state is not that of the fit.
-		if trial.Rank == r.Rank && r.Diagnostics.TracedOut == 0 {
+		if trial.Rank == cmp.Or(r.ModelRank, r.Rank) && r.Diagnostics.TracedOut == 0 {
 			chosen = append(chosen, point)
 		}
 	}

@@ -22,7 +22,7 @@ var minusSigns = strings.NewReplacer("-0.00", "0.00", "-", "−")
 // blochFigure shows each qubit's Bloch vector: in a sphere for a few qubits, and
 // as bars for more.
 func blochFigure(r *tomo.Result) (chart.Figure, error) {
-	moments, err := momentsOf(r.State)
+	moments, err := momentsOf(r.Fitted())
 	if err != nil {
 		return chart.Figure{}, err
 	}

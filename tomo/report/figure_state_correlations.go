@@ -15,7 +15,7 @@ func correlationsFigure(r *tomo.Result) (chart.Figure, error) {
 	if qubits < 2 {
 		return chart.Figure{}, errors.New("correlations need at least 2 qubits")
 	}
-	moments, err := momentsOf(r.State)
+	moments, err := momentsOf(r.Fitted())
 	if err != nil {
 		return chart.Figure{}, err
 	}

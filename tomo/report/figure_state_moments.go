@@ -7,6 +7,7 @@ import (
 
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/linalg/kron"
+	"github.com/qtomo/qtomo/internal/noise"
 	"github.com/qtomo/qtomo/pauli"
 )
 
@@ -23,8 +24,8 @@ type axisMoments struct {
 // momentsOf returns the moments of X, Y and Z. Coefficient m of the Walsh-Hadamard
 // transform of a basis's probabilities is the mean of the product over the qubits
 // in m. The floor adds to coefficient 0 alone.
-func momentsOf(state *density.State) (moments [3]axisMoments, err error) {
-	qubits := state.Qubits()
+func momentsOf(state *density.Noisy) (moments [3]axisMoments, err error) {
+	qubits, factor := state.Qubits(), state.Signal().Factor()
 	var bases [3]pauli.Basis
 	for axis, letter := range axisLetters {
 		if bases[axis], err = pauli.ParseBasis(strings.Repeat(string(letter), qubits)); err != nil {
@@ -36,9 +37,12 @@ func momentsOf(state *density.State) (moments [3]axisMoments, err error) {
 	if err != nil {
 		return moments, err
 	}
+	form, transfer := noise.NewForm(state.Noise(), qubits), new(noise.Transfer)
 	transform := kron.Hadamard(qubits)
 	bit := func(position int) int { return 1 << (qubits - 1 - position) }
-	err = operator.Probabilities(context.Background(), state.Factor(), func(_, axis int, values []float64) {
+	err = operator.Probabilities(context.Background(), factor, func(_, axis int, values []float64) {
+		transfer.Setting(form, bases[axis], nil)
+		transfer.Apply(values)
 		transform.Apply(values)
 		m := &moments[axis]
 		for i := range qubits {

@@ -44,7 +44,7 @@ func stateNear(t *testing.T, what string, got, want float64) {
 func TestStateMomentsMatchDenseTraces(t *testing.T) {
 	const qubits = 4
 	state := stateNoisy(qubits, 2)
-	for axis, m := range stateMust(momentsOf(state)) {
+	for axis, m := range stateMust(momentsOf(stateMust(state.WithNoise(density.LocalNoise{})))) {
 		mean := func(positions ...int) float64 {
 			letters := bytes.Repeat([]byte("I"), qubits)
 			for _, q := range positions {

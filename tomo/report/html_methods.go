@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -37,15 +38,23 @@ func methods(s *labfile.Saved) string {
 		sentences = append(sentences, "Fidelity is the squared one, ⟨ψ|ρ|ψ⟩ for a pure target.")
 	}
 	if r.DirectFidelity != nil {
-		sentences = append(sentences, "The direct fidelity was estimated from the data without the fit, "+
-			"with an error of one standard deviation.")
+		sentences = append(sentences, "The direct fidelity was estimated without the fit, from the measured Pauli "+
+			"expectation values, which stood for the unmeasured ones of the same weight where the settings were random. "+
+			"Its error is one standard deviation.")
+		if r.Diagnostics.Readout {
+			sentences = append(sentences, "It rests on the readout model.")
+		}
 	}
 	if r.Bootstrap > 0 {
 		sentences = append(sentences,
 			fmt.Sprintf("Errors of the fitted figures are standard deviations over %s of a parametric bootstrap, "+
 				"each simulated from the estimate and fitted again; "+
-				"they leave out the bias of the estimator, the choice of rank, and drift or miscalibration.",
+				"they leave out the bias of the estimator and the choice of the model.",
 				describe.Quantity(float64(r.Bootstrap), "replica")))
+	}
+	if len(r.Intervals) > 0 {
+		sentences = append(sentences, "Intervals are meant to hold the true value in 95% of experiments. They cover "+
+			"shot noise, the bias of the estimator and the choice of the model, but not drift or miscalibration.")
 	}
 	return strings.Join(slices.DeleteFunc(sentences, func(sentence string) bool { return sentence == "" }), " ")
 }
@@ -72,7 +81,7 @@ var objectives = map[tomo.DataKind]string{
 	tomo.CountsData:         "maximizing the multinomial likelihood",
 	tomo.ProjectionsData:    "maximizing the Poisson likelihood, with the overall rate free",
 	tomo.ValuesData:         "least squares",
-	tomo.WeightedValuesData: "least squares, weighted by the inverse variances",
+	tomo.WeightedValuesData: "maximizing their likelihood: binomial if they came with their shots, else Gaussian",
 }
 
 var solvers = map[tomo.Method]string{
@@ -105,7 +114,11 @@ func readoutSentence(r *tomo.Result) string {
 }
 
 func rankSentence(s *labfile.Saved) string {
-	const form = "The state was written as ρ = UU† + pI/n, a low-rank part and white noise of weight p in dimension n"
+	form := "The state was written as ρ = UU† + pI/n, a low-rank part and white noise of weight p in dimension n"
+	if s.Noise == tomo.NoiseLocal {
+		form = "The state was written as ρ = Λ(UU†) + pI/n: a low-rank part after local noise Λ on single qubits " +
+			"and pairs, whose rates were fitted with it, and white noise of weight p in dimension n"
+	}
 	switch {
 	case s.Method != tomo.GN && s.Method != tomo.SLsGN:
 		return ""
@@ -123,14 +136,16 @@ func rankSentence(s *labfile.Saved) string {
 			"with the variance taken from the residual, stopped improving"
 	}
 	outscored := func(trial tomo.RankTrial) bool { return trial.Score == 0 && trial.Rank < s.Rank }
-	if s.Diagnostics.Data == tomo.CountsData && s.Floor < 1 && slices.ContainsFunc(s.Diagnostics.Search, outscored) {
+	// Only the first release, whose results name no noise, overruled the criterion.
+	if s.Noise == tomo.NoiseAuto && s.Diagnostics.Data == tomo.CountsData && s.Floor < 1 &&
+		slices.ContainsFunc(s.Diagnostics.Search, outscored) {
 		rule += ", and then raised while that explained a setting whose counts strayed far from the fit"
 	}
 	if s.Warns(tomo.WarnRankLimit) {
 		rule = "was raised under Akaike's information criterion until the search reached a limit"
 	}
 	if s.Diagnostics.TracedOut == 0 {
-		rule += fmt.Sprintf("; the result has rank %d", s.Rank)
+		rule += fmt.Sprintf("; the result has rank %d", cmp.Or(s.ModelRank, s.Rank))
 	}
 	return fmt.Sprintf("%s. The rank of U %s.", form, rule)
 }

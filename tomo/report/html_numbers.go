@@ -28,10 +28,12 @@ type reading struct {
 type entry struct {
 	Label, Remark string
 	Readings      []reading
+	// Interval is empty, or holds the two bounds.
+	Interval []number
 }
 
-func estimate(key string, value float64, stderr *float64) reading {
-	text, errorText, _ := strings.Cut(describe.Estimate(value, stderr), " ± ")
+func estimate(key string, value float64, stderr *float64, resolution float64) reading {
+	text, errorText, _ := strings.Cut(describe.Fitted(value, stderr, resolution), " ± ")
 	read := reading{Number: number{key, value, text}}
 	if stderr != nil {
 		name, _, _ := strings.Cut(key, ".")
@@ -40,16 +42,27 @@ func estimate(key string, value float64, stderr *float64) reading {
 	return read
 }
 
-// estimated returns no entry for a nil value.
-func estimated(label, key string, value, stderr *float64, remark string) []entry {
+// estimated returns the entry of a fitted figure, or none for a nil value.
+func estimated(r *tomo.Result, label string, key tomo.Key, value, stderr *float64, remark string) []entry {
 	if value == nil {
 		return nil
 	}
-	return []entry{{label, remark, []reading{estimate(key, *value, stderr)}}}
+	read := estimate(string(key), *value, stderr, r.Diagnostics.Resolution)
+	return []entry{{label, remark, []reading{read}, bounds(r, key)}}
+}
+
+func bounds(r *tomo.Result, key tomo.Key) []number {
+	interval, ok := r.Intervals[key]
+	if !ok {
+		return nil
+	}
+	low, high := describe.Bounds(interval)
+	path := "intervals." + string(key)
+	return []number{{path + ".0", interval[0], low}, {path + ".1", interval[1], high}}
 }
 
 func stated(label, key string, value float64, text, remark string) entry {
-	return entry{label, remark, []reading{{Number: number{key, value, text}}}}
+	return entry{label, remark, []reading{{Number: number{key, value, text}}}, nil}
 }
 
 func counted(label, key string, count float64, remark string) entry {
@@ -57,18 +70,33 @@ func counted(label, key string, count float64, remark string) entry {
 	return stated(label, key, count, digits, remark)
 }
 
-// answers are the figures that lead the page, the one to quote first.
-func answers(r *tomo.Result) []entry {
-	remark := "of the reconstructed state"
-	fidelities := slices.Concat(
-		estimated("Fitted fidelity", "fidelity", r.Fidelity, r.FidelityStderr, remark),
-		estimated("Direct fidelity", "direct_fidelity", r.DirectFidelity,
-			r.DirectFidelityStderr, "from the data alone"),
-	)
-	if quote, _ := r.Advice(); quote == tomo.QuoteDirect {
-		slices.Reverse(fidelities)
+// fidelities returns the entry of the one to quote, with the interval, and those of the others.
+func fidelities(r *tomo.Result) (lead, others []entry) {
+	quote, _ := r.Advice()
+	if quote == "" {
+		return nil, nil
 	}
-	return append(fidelities, estimated("Purity", "purity", &r.Purity, r.PurityStderr, "tr ρ²")...)
+	lead = []entry{{Label: "Fidelity", Interval: bounds(r, tomo.KeyFidelity)}}
+	add := func(source tomo.Quote, label, remark string, read reading) {
+		if source == quote {
+			lead[0].Remark, lead[0].Readings = remark, []reading{read}
+		} else {
+			others = append(others, entry{Label: label, Remark: remark, Readings: []reading{read}})
+		}
+	}
+	add(tomo.QuoteFitted, "Fitted fidelity", "of the reconstructed state",
+		estimate("fidelity", *r.Fidelity, r.FidelityStderr, r.Diagnostics.Resolution))
+	if r.DirectFidelity != nil {
+		add(tomo.QuoteDirect, "Direct fidelity", "without a fit",
+			estimate("direct_fidelity", *r.DirectFidelity, r.DirectFidelityStderr, 0))
+	}
+	return lead, others
+}
+
+// answers are the figures that lead the page.
+func answers(r *tomo.Result) []entry {
+	lead, _ := fidelities(r)
+	return append(lead, estimated(r, "Purity", tomo.KeyPurity, &r.Purity, r.PurityStderr, "tr ρ²")...)
 }
 
 func stateEntries(r *tomo.Result) []entry {
@@ -80,28 +108,32 @@ func stateEntries(r *tomo.Result) []entry {
 		if r.EigenvaluesStderr != nil {
 			stderr = &r.EigenvaluesStderr[i]
 		}
-		spectrum.Readings = append(spectrum.Readings, estimate("eigenvalues."+strconv.Itoa(i), value, stderr))
+		spectrum.Readings = append(spectrum.Readings,
+			estimate("eigenvalues."+strconv.Itoa(i), value, stderr, r.Diagnostics.Resolution))
 	}
 	if len(spectrum.Readings) < 1<<r.Qubits {
 		spectrum.Remark = "the largest only"
 	}
+	rank := counted("Rank", "rank", float64(r.Rank), "not counting the floor")
+	if r.Noise == tomo.NoiseLocal {
+		rank = counted("Rank", "model_rank", float64(r.ModelRank), "with local noise")
+	}
+	_, otherFidelities := fidelities(r)
 	return slices.Concat(
-		[]entry{
-			counted("Qubits", "qubits", float64(r.Qubits), ""),
-			counted("Rank", "rank", float64(r.Rank), "not counting the floor"),
-		},
-		estimated("Floor", "floor", &r.Floor, r.FloorStderr, "the weight of white noise"),
+		otherFidelities,
+		[]entry{counted("Qubits", "qubits", float64(r.Qubits), ""), rank},
+		estimated(r, "Floor", tomo.KeyFloor, &r.Floor, r.FloorStderr, "the weight of white noise"),
 		[]entry{spectrum},
-		estimated("Entropy", "entropy", &r.Entropy, r.EntropyStderr, "bits"),
-		estimated("Concurrence", "concurrence", r.Concurrence, r.ConcurrenceStderr, ""),
-		estimated("Negativity", "negativity", r.Negativity, r.NegativityStderr, "a Bell state has 0.5"),
+		estimated(r, "Entropy", tomo.KeyEntropy, &r.Entropy, r.EntropyStderr, "bits"),
+		estimated(r, "Concurrence", tomo.KeyConcurrence, r.Concurrence, r.ConcurrenceStderr, ""),
+		estimated(r, "Negativity", tomo.KeyNegativity, r.Negativity, r.NegativityStderr, "a Bell state has 0.5"),
 	)
 }
 
 func observableEntries(r *tomo.Result) (entries []entry) {
 	for _, name := range slices.Sorted(maps.Keys(r.Observables)) {
 		entries = append(entries,
-			entry{Label: name, Readings: []reading{estimate("observables."+name, r.Observables[name], nil)}})
+			entry{Label: name, Readings: []reading{estimate("observables."+name, r.Observables[name], nil, r.Diagnostics.Resolution)}})
 	}
 	return entries
 }

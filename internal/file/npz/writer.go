@@ -87,7 +87,11 @@ func (w *Writer) Unsigned(name string, shape Shape, largest uint64, fill func(em
 
 // Strings adds a vector of count strings of ASCII letters, all of one length.
 func (w *Writer) Strings(name string, count int, text func(i int) string) {
-	w.begin(name, "<U"+strconv.Itoa(len(text(0))), Shape{count})
+	width := 1
+	if count > 0 {
+		width = len(text(0))
+	}
+	w.begin(name, "<U"+strconv.Itoa(width), Shape{count})
 	w.writeEach(func(emit func(uint64)) {
 		for i := range count {
 			for _, letter := range text(i) {

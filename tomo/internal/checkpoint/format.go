@@ -53,6 +53,7 @@ type storedFit struct {
 	Exact   bool               `json:"exact"`
 	Stop    solver.Stop        `json:"stop"`
 	History []solver.Iteration `json:"history"`
+	Sparse bool `json:"sparse,omitempty"`
 	Family  *noise.Family      `json:"noise_family,omitempty"`
 	Rates   []float64          `json:"noise_rates,omitempty"`
 }
@@ -63,7 +64,7 @@ func (s State) fits() map[string]**fit.Fit {
 }
 
 func storedFitOf(f *fit.Fit) storedFit {
-	stored := storedFit{Floor: f.Floor, Loss: f.Loss, Exact: f.Exact, Stop: f.Stop, History: f.History}
+	stored := storedFit{Floor: f.Floor, Loss: f.Loss, Exact: f.Exact, Stop: f.Stop, History: f.History, Sparse: f.Sparse}
 	if f.Noise != nil {
 		stored.Family, stored.Rates = &f.Noise.Family, f.Noise.Values
 	}
@@ -198,7 +199,7 @@ func (f storedFit) restored(columns *npz.Array, traits model.Traits) (*fit.Fit, 
 	if !isState || len(f.History) == 0 && f.Floor < 1 {
 		return nil, errors.New("it holds no state")
 	}
-	mixture := model.Mixture{Columns: mat.NewCDense(dim, shape[1], elements), Floor: f.Floor}
+	mixture := model.Mixture{Columns: mat.NewCDense(dim, shape[1], elements), Floor: f.Floor, Sparse: f.Sparse}
 	if family := f.Family; family != nil {
 		if *family != traits.Family(family.Detail) || family.Detail < noise.Shared || family.Detail > noise.Pairs ||
 			len(f.Rates) != family.Size() || slices.Min(f.Rates) < 0 || slices.Max(f.Rates) > noise.MaxRate {

@@ -53,7 +53,7 @@ func (c Criterion) lossToBeat(best *fit.Fit, rank int) float64 {
 
 // lossToBeatWhite is the same for a fit of the same rank, without local noise.
 func (c Criterion) lossToBeatWhite(best *fit.Fit) float64 {
-	return c.lowered(best, c.penalty(c.Traits.Parameters(best.Rank()))-c.charge(best))
+	return c.lowered(best, c.penalty(best.Parameters()-float64(best.Noise.Active()))-c.charge(best))
 }
 
 // lowered returns the loss whose log-likelihood is higher than that of best by extra.

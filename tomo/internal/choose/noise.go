@@ -23,7 +23,7 @@ const (
 
 // noiseIsOpen reports whether the noise has yet to be chosen for the best rank.
 func (s *State) noiseIsOpen(rule NoiseRule) bool {
-	return rule != WhiteOnly && s.Best.Rank() > 0 && s.Best.Rank() != s.NoiseRank && (!s.Best.Exact || rule == LocalOnly)
+	return rule != WhiteOnly && s.Best.Rank() > 0 && s.Best.Rank() != s.NoiseRank
 }
 
 // chooseNoise tries other noise models at the best rank: none, if the best has some, and
@@ -33,58 +33,79 @@ func (s search) chooseNoise(ctx context.Context) error {
 	if !state.noiseIsOpen(s.request.Noise) {
 		return nil
 	}
-	if best := state.Best; best.Noise != nil && s.request.Noise == AnyNoise {
+	if best := state.Best; state.NoiseTried == noise.None && best.Noise != nil && s.request.Noise == AnyNoise {
 		// Without the rates, the floor must keep every outcome possible.
 		const leastFloor = 0.01
 		goal := fit.Goal{Share: fit.TrialShare, MustReach: s.criterion.lossToBeatWhite(best)}
-		white, err := s.fitter.Refine(ctx, model.Normalized(best.Columns, max(best.Floor, leastFloor)), goal)
+		if best.Exact {
+			goal.MustReach = 0
+		}
+		start := model.Mixture{Columns: best.Columns, Floor: max(best.Floor, leastFloor), Sparse: best.Sparse}
+		white, err := s.fitter.Refine(ctx, start, goal)
 		if err != nil {
 			return err
 		}
 		s.offer(white)
 	}
-	ladder := noiseLadder{search: s, from: state.Best}
-	for detail := state.Best.Noise.Detail() + 1; detail <= noise.Pairs; detail++ {
+	if state.NoiseTried == noise.None {
+		state.Last = state.Best
+	}
+	ladder := noiseLadder{search: s}
+	for detail := max(state.NoiseTried, state.Last.Noise.Detail()) + 1; detail <= noise.Pairs; detail++ {
 		if err := ladder.try(ctx, detail); err != nil {
 			return err
 		}
+		state.NoiseTried = detail
+		if err := s.stepDone(); err != nil {
+			return err
+		}
 	}
-	state.NoiseRank, s.fitter.Journal.Current = state.Best.Rank(), nil
-	return s.fitter.Journal.Changed()
+	state.NoiseRank, state.NoiseTried, state.Last = state.Best.Rank(), noise.None, state.Best
+	return s.stepDone()
 }
+
+// needsNoise reports whether the request asks for local noise that the best fit still lacks.
+func (s search) needsNoise() bool { return s.request.Noise == LocalOnly && s.state.Best.Noise == nil }
 
 // offer makes a fit the best if it scores better.
 func (s search) offer(candidate *fit.Fit) {
 	s.note(candidate)
-	required := s.request.Noise == LocalOnly && s.state.Best.Noise == nil
-	if required || s.prefers(candidate, s.state.Best) {
+	simpler := candidate.Exact && candidate.Noise == nil
+	if simpler || s.needsNoise() || s.prefers(candidate, s.state.Best) {
 		s.state.Best, s.state.Last = candidate, candidate
+		// The support is tried last, when the rank is settled.
+		s.state.Pruned = s.state.SupportTried
 	}
 }
 
 // noiseLadder climbs through the families of noise.
 type noiseLadder struct {
 	search search
-	// from is the most detailed fit so far, and expansion the quadratic there, if one was taken.
-	from      *fit.Fit
+	// expansion is the quadratic at the most detailed fit so far, if one was taken.
 	expansion *noise.Quadratic
 }
 
 // try fits a family, unless one pass shows that it cannot pay for its rates.
 func (l *noiseLadder) try(ctx context.Context, detail noise.Detail) error {
 	fitter, best := l.search.fitter, l.search.state.Best
-	start, goal := l.from.Mixture, fit.Goal{Share: fit.TrialShare}
+	start, goal := l.search.state.Last.Mixture, fit.Goal{Share: fit.TrialShare}
 	start.Noise = fitter.Traits.Family(detail).Embed(start.Noise)
+	// Rates that outnumber the data would explain anything.
+	traits := fitter.Traits
+	tooMany := !traits.Complete() && traits.Parameters(start.Rank())+float64(start.Noise.Family.Size()) >= traits.Observations
+	if (best.Exact || tooMany) && !l.search.needsNoise() {
+		return nil
+	}
 	// Errors on pairs show on single qubits too, so an economical search looks only where those did.
 	if detail == noise.Pairs && best.Noise == nil && !fitter.Effort.Thorough() {
 		return nil
 	}
-	sparse, err := l.search.isSparse(ctx, l.from)
+	peaked, err := l.search.isPeaked(ctx, l.search.state.Last)
 	if err != nil {
 		return err
 	}
 	fitFrom := fitter.Refine
-	if detail == noise.Shared && (sparse || l.search.request.Noise == LocalOnly) {
+	if detail == noise.Shared && (peaked || l.search.needsNoise()) {
 		// The columns of a sparse state may have absorbed the noise, so that no forecast sees it.
 		fitFrom = fitter.Anneal
 	} else if promising, err := l.isPromising(ctx, start); !promising {
@@ -95,7 +116,7 @@ func (l *noiseLadder) try(ctx context.Context, detail noise.Detail) error {
 		return err
 	}
 	l.search.offer(next)
-	l.from, l.expansion = next, nil
+	l.search.state.Last, l.expansion = next, nil
 	return nil
 }
 
@@ -109,6 +130,7 @@ func (l *noiseLadder) isPromising(ctx context.Context, start model.Mixture) (boo
 		l.expansion = &expansion
 	}
 	stepped, decrease := fit.NewtonNoise(start, *l.expansion, 0)
-	forecast := &fit.Fit{Fitted: model.Fitted{Mixture: stepped, Loss: l.from.Loss - threshold.NoiseForecast*decrease}}
+	loss := l.search.state.Last.Loss - threshold.NoiseForecast*decrease
+	forecast := &fit.Fit{Fitted: model.Fitted{Mixture: stepped, Loss: loss}}
 	return criterion.Score(forecast) < criterion.Score(l.search.state.Best), nil
 }

@@ -59,10 +59,8 @@ type search struct {
 }
 
 func (s search) fixedModel(ctx context.Context) error {
-	if s.state.Best == nil {
-		if err := s.fixedRank(ctx, s.request.Rank); err != nil {
-			return err
-		}
+	if err := s.firstFit(ctx, s.request.Rank); err != nil {
+		return err
 	}
 	if err := s.chooseNoise(ctx); err != nil || s.state.Best.Noise == nil {
 		return err
@@ -72,7 +70,8 @@ func (s search) fixedModel(ctx context.Context) error {
 
 // finish takes a fit that was only a trial to the tolerance of a result.
 func (s search) finish(ctx context.Context) error {
-	if s.state.Best.Stop.Reason != solver.SmallDecrease {
+	// A fit that was given up can still win, since its rates may have fallen to 0 meanwhile.
+	if reason := s.state.Best.Stop.Reason; reason != solver.SmallDecrease && reason != solver.Halted {
 		return nil
 	}
 	best, err := s.fitter.Resume(ctx, s.state.Best, fit.Goal{Share: fit.FinalShare})
@@ -80,48 +79,63 @@ func (s search) finish(ctx context.Context) error {
 	return err
 }
 
-// fixedRank fits a rank under white noise.
-func (s search) fixedRank(ctx context.Context, rank int) error {
-	if err := s.fitter.Effort.CheckMemory(rank); err != nil {
-		return err
-	}
-	goal := fit.Goal{Share: fit.FinalShare}
+// stepDone saves the state between two fits.
+func (s search) stepDone() error {
+	s.fitter.Journal.Current = nil
+	return s.fitter.Journal.Changed()
+}
+
+// firstFit fits a rank under white noise.
+func (s search) firstFit(ctx context.Context, rank int) (err error) {
+	state, goal := s.state, fit.Goal{Share: fit.FinalShare}
 	if rank == s.fitter.Traits.Dim && s.fitter.Effort.Thorough() {
 		goal.Share = fit.ProofShare
 	}
-	best, err := s.fitter.FixedRank(ctx, rank, goal)
-	if err == nil {
-		best, err = s.leaveWalls(ctx, best, goal)
+	if state.Best == nil {
+		if err := s.fitter.Effort.CheckMemory(rank); err != nil {
+			return err
+		}
+		if state.Best, err = s.fitter.FixedRank(ctx, rank, goal); err != nil {
+			return err
+		}
+		s.fitter.Journal.Current = nil
 	}
-	if err != nil {
+	if state.Annealed {
+		return nil
+	}
+	if err := s.leaveWalls(ctx, goal); err != nil {
 		return err
 	}
-	s.state.Best, s.state.Last, s.fitter.Journal.Current = best, best, nil
+	state.Last, state.Annealed = state.Best, true
 	if rank == 1 {
-		s.state.FirstLoss = &best.Loss
+		state.FirstLoss = &state.Best.Loss
 	}
-	return nil
+	if s.request.Rank == Auto {
+		s.note(state.Best)
+	}
+	return s.stepDone()
 }
 
-// leaveWalls fits a sparse state again by annealing, and returns the better fit. More than
+// leaveWalls fits a sparse state again by annealing, and keeps the better fit. More than
 // a few columns leave no outcome impossible, and so meet no walls.
-func (s search) leaveWalls(ctx context.Context, first *fit.Fit, goal fit.Goal) (*fit.Fit, error) {
+func (s search) leaveWalls(ctx context.Context, goal fit.Goal) error {
 	const mostColumns = 3
+	first := s.state.Best
 	if s.fitter.Options.Method != fit.GN || first.Rank() > min(mostColumns, s.fitter.Traits.Dim-1) {
-		return first, nil
+		return nil
 	}
-	if sparse, err := s.isSparse(ctx, first); !sparse {
-		return first, err
+	if peaked, err := s.isPeaked(ctx, first); !peaked {
+		return err
 	}
 	annealed, err := s.fitter.Anneal(ctx, first.Mixture, goal)
 	if err == nil && annealed.Stop.Converged() && s.criterion.Gain(first, annealed) > threshold.SameLoss {
-		return annealed, nil
+		s.state.Best = annealed
 	}
-	return first, err
+	return err
 }
 
-// isSparse reports whether a fit to noisy data makes some outcomes far likelier than others.
-func (s search) isSparse(ctx context.Context, f *fit.Fit) (bool, error) {
+// isPeaked reports whether a fit to noisy data makes some outcomes far likelier than others.
+func (s search) isPeaked(ctx context.Context, f *fit.Fit) (bool, error) {
 	if !s.fitter.Traits.KnownErrors || !f.Stop.Converged() {
 		return false, nil
 	}
@@ -148,18 +162,10 @@ func (s search) chooseRank(ctx context.Context) error {
 			return err
 		}
 	}
-	for range 2 {
-		if err := s.prune(ctx); err != nil {
+	// A change of the noise can make a column needless.
+	for _, step := range []func(context.Context) error{s.prune, s.chooseNoise, s.prune, s.chooseSupport, s.chooseNoise} {
+		if err := step(ctx); err != nil {
 			return err
-		}
-		if !state.noiseIsOpen(s.request.Noise) {
-			break
-		}
-		if err := s.chooseNoise(ctx); err != nil {
-			return err
-		}
-		if state.Best.Noise == nil {
-			break
 		}
 	}
 	best := state.Best
@@ -173,7 +179,7 @@ func (s search) chooseRank(ctx context.Context) error {
 	// A few values without errors cannot show that they are nothing but noise.
 	case !s.prefers(best, white) && (traits.KnownErrors || traits.Complete()):
 		state.Best, state.Limit = white, ""
-	case best.Rank() > 1 || best.Noise != nil:
+	case best.Rank() > 1 || best.Noise != nil || best.Sparse || best.Stop.Reason == solver.Halted:
 		return s.finish(ctx)
 	}
 	return nil
@@ -181,11 +187,8 @@ func (s search) chooseRank(ctx context.Context) error {
 
 func (s search) grow(ctx context.Context) error {
 	state, traits := s.state, s.fitter.Traits
-	if state.Best == nil {
-		if err := s.fixedRank(ctx, 1); err != nil {
-			return err
-		}
-		s.note(state.Best)
+	if err := s.firstFit(ctx, 1); err != nil {
+		return err
 	}
 	if state.Last.Rank() == 1 {
 		if err := s.chooseNoise(ctx); err != nil {
@@ -252,7 +255,7 @@ func (s search) patience() int {
 // step of the search that went too far, and a column that only served to lead
 // the others out of a local minimum.
 func (s search) prune(ctx context.Context) error {
-	for best := s.state.Best; best.Rank() > 1; best = s.state.Best {
+	for best := s.state.Best; best.Rank() > 1 && !s.state.Pruned; best = s.state.Best {
 		rank := best.Rank() - 1
 		goal := fit.Goal{Share: fit.TrialShare, MustReach: s.criterion.lossToBeat(best, rank)}
 		if best.Exact {
@@ -269,10 +272,13 @@ func (s search) prune(ctx context.Context) error {
 			return err
 		}
 		s.note(smaller)
-		if s.prefers(best, smaller) {
-			return nil
+		s.state.Pruned = s.prefers(best, smaller)
+		if !s.state.Pruned {
+			s.state.Best, s.state.Last = smaller, smaller
 		}
-		s.state.Best, s.state.Last, s.fitter.Journal.Current = smaller, smaller, nil
+		if err := s.stepDone(); err != nil {
+			return err
+		}
 	}
 	return nil
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/qtomo/qtomo/internal/noise"
 	"github.com/qtomo/qtomo/tomo/internal/fit"
 	"github.com/qtomo/qtomo/tomo/internal/threshold"
 )
@@ -31,8 +32,14 @@ type State struct {
 	// Last is the fit that the next rank grows from. Misses counts the ranks since Best.
 	Last   *fit.Fit `json:"-"`
 	Misses int      `json:"misses"`
-	// NoiseRank is the rank at which the noise was last chosen, or 0.
-	NoiseRank int `json:"noise_rank,omitempty"`
+	// NoiseRank is the rank at which the noise was last chosen, or 0. While it is being chosen,
+	// NoiseTried is the most detail that has been tried, and Last the most detailed fit.
+	NoiseRank  int          `json:"noise_rank,omitempty"`
+	NoiseTried noise.Detail `json:"noise_tried,omitempty"`
+	// These say which steps are done. Pruned holds for the present Best only.
+	Annealed     bool `json:"annealed,omitempty"`
+	Pruned       bool `json:"pruned,omitempty"`
+	SupportTried bool `json:"support_tried,omitempty"`
 	// FirstLoss is that of rank 1 under white noise, if it was fitted.
 	FirstLoss *float64 `json:"first_loss"`
 	// Trials holds the best fit of each rank that was tried.
@@ -75,6 +82,7 @@ func (s *State) Reopen(ctx context.Context, fitter *fit.Fitter, request Request)
 	if s.Best == nil {
 		return nil
 	}
+	s.Annealed = true
 	here, err := fitter.At(ctx, s.Best.Mixture)
 	if err != nil {
 		return err
@@ -92,7 +100,7 @@ func (s *State) Reopen(ctx context.Context, fitter *fit.Fitter, request Request)
 	}
 	open := s.Best.Rank() > 0 && (otherLoss || s.noiseIsOpen(request.Noise))
 	if open && s.Phase != Growing {
-		s.Phase, fitter.Journal.Closed = Pruning, false
+		s.Phase, s.Pruned, fitter.Journal.Closed = Pruning, true, false
 	}
 	return nil
 }

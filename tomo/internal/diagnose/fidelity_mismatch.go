@@ -49,6 +49,10 @@ func (e *examination) compareWithDirect(fitted float64, direct fidelity.Estimate
 		variance := e.best.ResidualVariance(e.traits)
 		direct.Stderr, fitError = math.Sqrt(variance/float64(e.traits.Dim)), fitError*variance
 	}
+	if fitted > direct.Value {
+		// That cost cannot explain a fit which reads high.
+		fitError = 0
+	}
 	allowed := max(threshold.AlarmSigmas*math.Hypot(direct.Stderr, fitError), threshold.NegligibleMismatch)
 	if direct.BoundOnly || !(math.Abs(fitted-direct.Value) > allowed) {
 		return

@@ -98,6 +98,9 @@ func (e *examination) usedParameters() float64 {
 		count = float64(rank*rank-1) + 2*float64(e.traits.Dim-rank)*free
 	}
 	count += float64(e.best.Noise.Active())
+	if e.best.Sparse {
+		count = min(count, e.best.Parameters())
+	}
 	if e.design != nil {
 		count = min(count, e.design.Span-1)
 	}

@@ -35,7 +35,8 @@ func (e *examination) rival(ctx context.Context, generic bool) (float64, error) 
 			return distance, err
 		}
 	}
-	conjugate := model.Mixture{Columns: cmat.Clone(e.best.Columns), Floor: e.best.Floor, Noise: e.best.Noise}
+	conjugate := e.best.Mixture
+	conjugate.Columns = cmat.Clone(e.best.Columns)
 	for i, v := range cmat.Data(conjugate.Columns) {
 		cmat.Data(conjugate.Columns)[i] = cmplx.Conj(v)
 	}
@@ -132,7 +133,7 @@ func (e *examination) tiedNear(ctx context.Context, columns *mat.CDense) (float6
 		return 0, nil
 	}
 	other, err := e.fitter.At(ctx, image)
-	if err == nil && !e.best.Exact && e.criterion.Gain(other, e.best) < 4*e.best.Parameters() {
+	if err == nil && !e.best.Exact && e.criterion.Gain(other, e.best) < 4*e.traits.Parameters(e.best.Rank()) {
 		other, err = e.fitter.Refine(ctx, image, fit.Goal{Share: fit.TrialShare})
 	}
 	if err != nil {
@@ -143,7 +144,7 @@ func (e *examination) tiedNear(ctx context.Context, columns *mat.CDense) (float6
 
 // distanceIfTied returns the trace distance of a fit that is far from the best and as good, or else 0.
 func (e *examination) distanceIfTied(other *fit.Fit) (float64, error) {
-	parameters := e.best.Parameters()
+	parameters := e.traits.Parameters(e.best.Rank())
 	if tied := other.Exact || !e.best.Exact && e.criterion.Gain(other, e.best) < threshold.Tie(parameters); !tied {
 		return 0, nil
 	}

@@ -25,8 +25,12 @@ const fitStream = 0x666974
 
 // New returns the fitter of a model.
 func New(loss model.Loss, options Options) *Fitter {
+	traits := loss.Traits()
+	if _, ok := loss.(model.NoiseFitter); !ok {
+		traits.Noise = 0
+	}
 	return &Fitter{
-		Loss: loss, Traits: loss.Traits(), Options: options, Effort: effort.New(loss.Traits(), options.Memory),
+		Loss: loss, Traits: traits, Options: options, Effort: effort.New(traits, options.Memory),
 		rng: rand.New(rand.NewPCG(options.Seed, fitStream)),
 	}
 }
@@ -88,7 +92,7 @@ func (f *Fitter) Refine(ctx context.Context, start model.Mixture, goal Goal) (*F
 	if start.Noise != nil {
 		return f.alternate(ctx, start, goal)
 	}
-	p := &unitTrace{loss: f.Loss, freeFloor: start.Columns.RawCMatrix().Cols < f.Traits.Dim}
+	p := newUnitTrace(f.Loss, start, start.Columns.RawCMatrix().Cols < f.Traits.Dim)
 	reached, last, err := f.minimize(ctx, p, p.point(start), goal)
 	if err == nil && reached.Exact && reached.Floor < last.Residual {
 		// The fit cannot tell a floor this small from none.
@@ -102,7 +106,7 @@ func (f *Fitter) minimize(
 	ctx context.Context, p parametrization, start symgn.Point, goal Goal,
 ) (*Fit, *symgn.Result, error) {
 	rank := start.Factor.RawCMatrix().Cols
-	settings, earlier := f.settings(f.Traits.Parameters(rank), goal), f.Journal.take(rank, p.noise())
+	settings, earlier := f.settings(f.Traits.Parameters(rank), goal), f.Journal.take(rank, p.fixed())
 	if earlier != nil {
 		start = p.point(earlier.Mixture)
 		settings.MaxIterations = max(1, settings.MaxIterations-earlier.Stop.Iterations)

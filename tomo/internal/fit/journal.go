@@ -1,7 +1,7 @@
 package fit
 
 import (
-	"github.com/qtomo/qtomo/internal/noise"
+	"github.com/qtomo/qtomo/tomo/internal/model"
 )
 
 // Journal is what a checkpoint keeps of a fitter.
@@ -14,7 +14,7 @@ type Journal struct {
 	Resumed *Fit
 	// OnChange is called after each step worth saving. It is nil if there is no checkpoint.
 	OnChange func() error
-	// Closed says that the best fit is final, so that later iterates are not worth saving.
+	// Closed says that the fits in hand are mere checks, whose iterates are neither saved nor resumed.
 	Closed bool
 }
 
@@ -26,13 +26,14 @@ func (j *Journal) Changed() error {
 	return j.OnChange()
 }
 
-// holds reports whether the resumed iterate has this many columns, and noise of the same detail.
-func (j *Journal) holds(rank int, like *noise.Rates) bool {
-	return j.Resumed != nil && j.Resumed.Columns.RawCMatrix().Cols == rank && j.Resumed.Noise.Detail() == like.Detail()
+// holds reports whether the resumed iterate has this many columns, and otherwise the model of like.
+func (j *Journal) holds(rank int, like model.Mixture) bool {
+	return !j.Closed && j.Resumed != nil && j.Resumed.Columns.RawCMatrix().Cols == rank &&
+		j.Resumed.Noise.Detail() == like.Noise.Detail() && j.Resumed.Sparse == like.Sparse
 }
 
 // take returns the resumed iterate, once, to the fit that it belongs to.
-func (j *Journal) take(rank int, like *noise.Rates) (resumed *Fit) {
+func (j *Journal) take(rank int, like model.Mixture) (resumed *Fit) {
 	if j.holds(rank, like) {
 		resumed, j.Resumed = j.Resumed, nil
 	}

@@ -7,7 +7,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/qtomo/qtomo/internal/linalg/cmat"
 	"github.com/qtomo/qtomo/internal/noise"
 	"github.com/qtomo/qtomo/solver"
 	"github.com/qtomo/qtomo/tomo/internal/model"
@@ -25,20 +24,20 @@ const (
 // noise mostly its eigenvalues, so the two hardly interact and can take turns: a Newton step
 // in the rates and the floor, and then a run of the solver on the columns.
 func (f *Fitter) alternate(ctx context.Context, start model.Mixture, goal Goal) (*Fit, error) {
-	current, err := f.Journal.take(start.Rank(), start.Noise), error(nil)
+	current, err := f.Journal.take(start.Rank(), start), error(nil)
 	if current == nil {
 		if current, err = f.At(ctx, start); err != nil {
 			return nil, err
 		}
 	}
 	for round := range mostRounds {
-		tolerance := max(f.tolerance(current.Parameters(), goal), leastNoiseTolerance) * f.lossUnit(current)
+		tolerance := max(f.tolerance(f.Traits.Parameters(start.Rank()), goal), leastNoiseTolerance) * f.lossUnit(current)
 		stepped, err := f.stepNoise(ctx, current, tolerance)
 		if err != nil {
 			return nil, err
 		}
 		// The columns need be no closer to their best than the noise is.
-		columns := Goal{Share: max(goal.Share, (current.Loss-stepped.Loss)/f.lossUnit(current)/current.Parameters()/10)}
+		columns := Goal{Share: max(goal.Share, (current.Loss-stepped.Loss)/f.lossUnit(current)/f.Traits.Parameters(start.Rank())/10)}
 		next, err := f.fitColumns(ctx, stepped.Mixture, columns)
 		if err != nil {
 			return nil, err
@@ -63,7 +62,7 @@ func (f *Fitter) alternate(ctx context.Context, start model.Mixture, goal Goal) 
 
 // fitColumns holds the floor and the noise still.
 func (f *Fitter) fitColumns(ctx context.Context, start model.Mixture, goal Goal) (*Fit, error) {
-	p := &unitTrace{loss: f.Loss, at: model.Mixture{Noise: start.Noise}}
+	p := newUnitTrace(f.Loss, start, false)
 	reached, _, err := f.minimize(ctx, p, p.point(start), goal)
 	return reached, err
 }
@@ -126,11 +125,13 @@ const annealedNoise = 0.5
 // reaches 0. A fit that starts at a wrong phase stays behind one, and so does one whose columns
 // have bent to explain rare errors. Noise levels the walls.
 func (f *Fitter) Anneal(ctx context.Context, from model.Mixture, goal Goal) (*Fit, error) {
+	if f.Journal.holds(from.Rank(), from) {
+		return f.Refine(ctx, from, goal)
+	}
 	// The opposite phase is a saddle, which a small push leaves.
 	const push = 0.03
-	columns := cmat.Clone(from.Columns)
-	cmat.AddScaled(cmat.Data(columns), push, cmat.Data(f.RandomColumns(from.Rank())))
-	hot := from.With(columns, max(from.Floor, annealedNoise))
+	hot := f.Pushed(from, push)
+	hot.Floor = max(from.Floor, annealedNoise)
 	if from.Noise != nil {
 		shared := f.Traits.Family(noise.Shared)
 		rates := slices.Repeat([]float64{annealedNoise / float64(4*shared.Qubits)}, shared.Size())

@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
-	"github.com/qtomo/qtomo/internal/noise"
 	"github.com/qtomo/qtomo/symgn"
 	"github.com/qtomo/qtomo/tomo/internal/model"
 )
@@ -24,7 +23,7 @@ func (freeTrace) point(m model.Mixture) symgn.Point { return symgn.Point{Factor:
 
 func (freeTrace) mixture(x symgn.Point) model.Mixture { return model.FromFactor(x.Factor) }
 
-func (freeTrace) noise() *noise.Rates { return nil }
+func (freeTrace) fixed() model.Mixture { return model.Mixture{} }
 
 // paperFit starts from U = [I; 0].
 func (f *Fitter) paperFit(ctx context.Context, rank int, goal Goal) (*Fit, error) {

@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
-	"github.com/qtomo/qtomo/internal/noise"
 	"github.com/qtomo/qtomo/symgn"
 	"github.com/qtomo/qtomo/tomo/internal/model"
 )
@@ -19,8 +18,8 @@ type parametrization interface {
 	point(model.Mixture) symgn.Point
 	// mixture returns a copy.
 	mixture(symgn.Point) model.Mixture
-	// noise returns the local noise, which the solver leaves as it is.
-	noise() *noise.Rates
+	// fixed returns what the solver leaves as it is: a mixture without columns.
+	fixed() model.Mixture
 }
 
 // unitTrace takes any U, through V = U/‖U‖, with the floor as the solver's weight.
@@ -30,6 +29,14 @@ type unitTrace struct {
 	freeFloor bool
 	at        model.Mixture
 	norm      float64
+	// held lists the rows that stay 0.
+	held []int
+}
+
+// newUnitTrace returns the parametrization of the mixtures with the model of start.
+func newUnitTrace(loss model.Loss, start model.Mixture, freeFloor bool) *unitTrace {
+	at := model.Mixture{Noise: start.Noise, Sparse: start.Sparse}
+	return &unitTrace{loss: loss, freeFloor: freeFloor, at: at, held: start.HeldRows()}
 }
 
 func (p *unitTrace) Value(ctx context.Context, x *symgn.Point) (symgn.Evaluation, error) {
@@ -61,6 +68,7 @@ func (p *unitTrace) Value(ctx context.Context, x *symgn.Point) (symgn.Evaluation
 
 func (p *unitTrace) Gradient(dst *mat.CDense) {
 	p.loss.Gradient(dst)
+	model.ClearRows(dst, p.held)
 	g, v := cmat.Data(dst), cmat.Data(p.at.Columns)
 	cmat.AddScaled(g, -cmat.RealDot(v, g), v)
 	cmat.Scale((1-p.at.Floor)/p.norm, g)
@@ -70,7 +78,9 @@ func (*unitTrace) point(m model.Mixture) symgn.Point {
 	return symgn.Point{Factor: m.Columns, Weight: m.Floor}
 }
 
-func (p *unitTrace) noise() *noise.Rates { return p.at.Noise }
+func (p *unitTrace) fixed() model.Mixture {
+	return model.Mixture{Noise: p.at.Noise, Sparse: p.at.Sparse}
+}
 
 func (p *unitTrace) mixture(x symgn.Point) model.Mixture {
 	return p.at.With(x.Factor, min(x.Weight, model.MaxFloor))

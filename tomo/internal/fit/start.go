@@ -44,7 +44,7 @@ func (f *Fitter) grown(ctx context.Context, from model.Mixture, rank int) (model
 	if rank == f.Traits.Dim && from.Rank() == 0 {
 		return model.Normalized(cmat.Identity(rank, rank), 0), nil
 	}
-	if f.Journal.holds(rank, from.Noise) {
+	if f.Journal.holds(rank, model.Mixture{Noise: from.Noise}) {
 		return f.Journal.Resumed.Mixture, nil
 	}
 	f.Report(Progress{Stage: Starting, Rank: rank})
@@ -88,22 +88,37 @@ func (f *Fitter) Widened(from model.Mixture, ritz cmat.Ritz, added int) model.Mi
 		cmat.Scale(math.Sqrt(1-share), cmat.Data(old))
 		columns = cmat.Concat(old, columns)
 	}
+	from.Sparse = false
 	return from.With(columns, from.Floor*(1-share))
 }
 
-// RandomColumns returns columns of norm 1 in a random direction.
-func (f *Fitter) RandomColumns(rank int) *mat.CDense {
+// randomColumns returns columns of norm 1 in a random direction.
+func (f *Fitter) randomColumns(rank int) *mat.CDense {
 	return model.Normalized(cmat.Random(f.Traits.Dim, rank, f.rng), 0).Columns
 }
 
-// Elsewhere fits the model of a mixture from halfway between the spectral start and a random state.
+// Pushed returns a mixture whose columns have moved by size, in a random direction that its model allows.
+func (f *Fitter) Pushed(m model.Mixture, size float64) model.Mixture {
+	columns := f.randomColumns(m.Rank())
+	model.ClearRows(columns, m.HeldRows())
+	cmat.Scale(size/cmat.Norm(cmat.Data(columns)), cmat.Data(columns))
+	cmat.AddScaled(cmat.Data(columns), 1, cmat.Data(m.Columns))
+	return m.With(columns, m.Floor)
+}
+
+// Elsewhere fits the rank of a mixture, under its local noise, from halfway between the
+// spectral start and a random state.
 func (f *Fitter) Elsewhere(ctx context.Context, like model.Mixture) (*Fit, error) {
 	rank := like.Rank()
 	start, err := f.grown(ctx, model.WhiteNoise(f.Traits.Dim), rank)
 	if err != nil {
 		return nil, err
 	}
-	columns := f.RandomColumns(rank)
+	like.Sparse = false
+	columns := f.randomColumns(rank)
 	cmat.AddScaled(cmat.Data(columns), 1, cmat.Data(start.Columns))
+	if like.Noise != nil {
+		return f.fitColumns(ctx, like.With(columns, like.Floor), Goal{Share: TrialShare})
+	}
 	return f.Refine(ctx, like.With(columns, start.Floor), Goal{Share: TrialShare})
 }

@@ -5,8 +5,8 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"slices"
 
-	"github.com/qtomo/qtomo/internal/linalg/cmat"
 	"github.com/qtomo/qtomo/internal/machine/cluster"
 	"github.com/qtomo/qtomo/internal/machine/parallel"
 	"github.com/qtomo/qtomo/internal/stats/sample"
@@ -33,7 +33,8 @@ func (b Bootstrap) Run(ctx context.Context, count int, replicas *Replicas) error
 		return err
 	}
 	width := len(merits) + len(others)
-	if len(replicas.Mean) != width {
+	otherFigures := func(rival []float64) bool { return len(rival) != len(merits) }
+	if len(replicas.Mean) != width || slices.ContainsFunc(replicas.Rivals, otherFigures) {
 		*replicas = Replicas{}
 	}
 	workers, batch := b.Fitter.Effort.Replicas(b.Best.Rank(), b.Fitter.Options.Threads)
@@ -47,23 +48,24 @@ func (b Bootstrap) Run(ctx context.Context, count int, replicas *Replicas) error
 		}
 		b.Fitter.Report(fit.Progress{Stage: fit.Resampling, Rank: b.Best.Rank(), Done: replicas.Done, Total: count})
 	}
-	if len(replicas.Rivals) > 0 && len(replicas.Rivals[0]) == len(merits) {
-		return nil
-	}
 	return b.addRivals(ctx, replicas)
 }
 
 func (b Bootstrap) addRivals(ctx context.Context, replicas *Replicas) error {
-	rivals, err := Rivals(ctx, b.Fitter, b.Best)
-	figures := make([][]float64, len(rivals))
-	for i := 0; i < len(rivals) && err == nil; i++ {
-		figures[i], _, err = b.Figures(rivals[i])
+	journal, searches := &b.Fitter.Journal, rivals(ctx, b.Fitter, b.Best)
+	journal.Closed = false
+	for _, search := range searches[min(len(replicas.Rivals), len(searches)):] {
+		rival, err := search()
+		if err != nil {
+			return err
+		}
+		merits, _, err := b.Figures(rival.Mixture)
+		replicas.Rivals, journal.Current = append(replicas.Rivals, merits), nil
+		if err := cmp.Or(err, journal.Changed()); err != nil {
+			return err
+		}
 	}
-	if err != nil {
-		return err
-	}
-	replicas.Rivals = figures
-	return b.Fitter.Journal.Changed()
+	return nil
 }
 
 // cost is what a replica took. Its fields are floats, so that processes can add them.
@@ -139,7 +141,7 @@ func refit(ctx context.Context, fitter *fit.Fitter, near model.Mixture) (*fit.Fi
 	if fitter.Traits.KnownErrors && near.Rank() > 1 {
 		// A faded column could not grow again, so all get noise within the statistical error.
 		size := min(0.1, 0.3*math.Sqrt(near.Parameters()/fitter.Traits.Curvature))
-		cmat.AddScaled(cmat.Data(start.Columns), size, cmat.Data(fitter.RandomColumns(near.Rank())))
+		start = fitter.Pushed(start, size)
 	}
-	return fitter.Refine(ctx, start.With(start.Columns, start.Floor), goal)
+	return fitter.Refine(ctx, start, goal)
 }

@@ -14,42 +14,30 @@ import (
 	"github.com/qtomo/qtomo/tomo/internal/threshold"
 )
 
-// Rivals returns states that the data do not reject, and that the replicas of a bootstrap cannot reach.
+// rivals returns the searches for states that the data do not reject, and that replicas cannot reach.
 //
-// The replicas keep the chosen model, so the next larger ones are fitted: all local noise, and
-// one more column. At a boundary, such as a floor of 0, replicas do not move at all. So each
-// kind of noise is also raised for as long as the likelihood allows.
-func Rivals(ctx context.Context, fitter *fit.Fitter, best *fit.Fit) (rivals []model.Mixture, err error) {
+// The replicas keep the chosen model, so the next larger ones are fitted: all amplitudes with all
+// local noise, and one more column. At a boundary, such as a floor of 0, replicas do not
+// move at all. So each kind of noise is also raised as far as the likelihood allows.
+func rivals(ctx context.Context, fitter *fit.Fitter, best *fit.Fit) (searches []func() (*fit.Fit, error)) {
 	if best.Exact {
-		return nil, nil
+		return nil
 	}
 	traits, goal := fitter.Traits, fit.Goal{Share: fit.TrialShare}
 	lowRank := fitter.Options.Method.FitsRank() && best.Rank() > 0 && best.Rank() < traits.Dim-1
 	local := lowRank && traits.Noise != 0
-	if local && best.Noise.Detail() < noise.Pairs {
+	if local && (best.Noise.Detail() < noise.Pairs || best.Sparse) {
 		start := best.Mixture
-		start.Noise = traits.Family(noise.Pairs).Embed(start.Noise)
-		detailed, err := fitter.Refine(ctx, start, goal)
-		if err != nil {
-			return nil, err
-		}
-		rivals = append(rivals, detailed.Mixture)
+		start.Noise, start.Sparse = traits.Family(noise.Pairs).Embed(start.Noise), false
+		searches = append(searches, func() (*fit.Fit, error) { return fitter.Refine(ctx, start, goal) })
 	}
-	if lowRank && traits.Determines(best.Rank()+1) && fitter.Effort.CheckMemory(best.Rank()+1) == nil {
-		wider, err := fitter.Grow(ctx, best.Mixture, best.Rank()+1, goal)
-		if err != nil {
-			return nil, err
-		}
-		rivals = append(rivals, wider.Mixture)
+	if wider := best.Rank() + 1; lowRank && traits.Determines(wider) && fitter.Effort.CheckMemory(wider) == nil {
+		searches = append(searches, func() (*fit.Fit, error) { return fitter.Grow(ctx, best.Mixture, wider, goal) })
 	}
 	for _, ray := range raysFrom(best.Mixture, traits, local) {
-		edge, err := furthest(ctx, fitter, best, ray)
-		if err != nil {
-			return nil, err
-		}
-		rivals = append(rivals, edge)
+		searches = append(searches, func() (*fit.Fit, error) { return furthest(ctx, fitter, best, ray) })
 	}
-	return rivals, nil
+	return searches
 }
 
 // ray adds an amount between 0 and 1 of one kind of noise to a mixture.
@@ -73,22 +61,23 @@ func raysFrom(m model.Mixture, traits model.Traits, local bool) []ray {
 }
 
 // furthest bisects the logarithm of the amount at which the likelihood begins to reject a ray.
-func furthest(ctx context.Context, fitter *fit.Fitter, best *fit.Fit, along ray) (model.Mixture, error) {
+func furthest(ctx context.Context, fitter *fit.Fitter, best *fit.Fit, along ray) (*fit.Fit, error) {
 	const halvings = 10
+	edge := best
 	criterion, allowed, rejected := choose.Criterion{Traits: fitter.Traits}, 1e-12, 1.0
 	for range halvings {
 		middle := math.Sqrt(allowed * rejected)
 		there, err := fitter.At(ctx, along(middle))
 		if err != nil {
-			return model.Mixture{}, err
+			return nil, err
 		}
 		if criterion.Gain(there, best) <= threshold.ProfileDrop {
-			allowed = middle
+			allowed, edge = middle, there
 		} else {
 			rejected = middle
 		}
 	}
-	return along(allowed), nil
+	return edge, nil
 }
 
 // Of returns the 95% interval of a figure, given its value in the best fit and its place in the replicas' list.

@@ -17,6 +17,8 @@ type Mixture struct {
 	Floor   float64
 	// Noise is nil if there is none but the floor.
 	Noise *noise.Rates
+	// Sparse says that the rows of V that are 0 stay so, and are no parameters.
+	Sparse bool
 }
 
 // MaxFloor leaves the columns enough weight to have a gradient.
@@ -32,10 +34,10 @@ func Normalized(u *mat.CDense, floor float64) Mixture {
 	return Mixture{Columns: columns, Floor: floor}
 }
 
-// With returns the mixture that has the noise of m, and columns parallel to those of u.
+// With returns the mixture that has the model of m, and columns parallel to those of u.
 func (m Mixture) With(u *mat.CDense, floor float64) Mixture {
 	other := Normalized(u, floor)
-	other.Noise = m.Noise
+	other.Noise, other.Sparse = m.Noise, m.Sparse
 	return other
 }
 
@@ -53,7 +55,32 @@ func (m Mixture) Parameters() float64 { return m.ParametersAt(m.Rank()) }
 // ParametersAt is Parameters, with the noise of m at another rank.
 func (m Mixture) ParametersAt(rank int) float64 {
 	dim := m.Columns.RawCMatrix().Rows
-	return min(parameters(dim, rank)+float64(m.Noise.Active()), parameters(dim, dim))
+	count := parameters(dim, rank)
+	if m.Sparse {
+		// Naming a row among n takes as much as ln n parameters.
+		rows := dim - len(m.HeldRows())
+		count = parameters(max(rows, rank+1), rank) + float64(rows)*math.Log(float64(dim))
+	}
+	return min(count+float64(m.Noise.Active()), parameters(dim, dim))
+}
+
+// HeldRows lists the rows that a sparse mixture holds at 0.
+func (m Mixture) HeldRows() (held []int) {
+	dim, rank := m.Columns.Dims()
+	for j := 0; m.Sparse && j < dim; j++ {
+		if cmat.Norm(cmat.Data(m.Columns)[j*rank:][:rank]) == 0 {
+			held = append(held, j)
+		}
+	}
+	return held
+}
+
+// ClearRows sets some rows of u to 0.
+func ClearRows(u *mat.CDense, rows []int) {
+	_, rank := u.Dims()
+	for _, j := range rows {
+		clear(cmat.Data(u)[j*rank:][:rank])
+	}
 }
 
 // parameters is 2nr − r² − 1 for the columns and 1 for the floor.

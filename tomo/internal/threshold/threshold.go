@@ -59,6 +59,10 @@ func Promising(parameters float64) float64 { return 1.5*parameters + SameLoss }
 // event was seen, a mean of 3 is the most that gives none in 5% of experiments.
 const ProfileDrop = 3
 
+// ClearAmplitude is the weight, in units of the mean weight that noise puts on a row of a column,
+// that the largest of so many rows exceeds in 5% of experiments. Those weights are exponential.
+func ClearAmplitude(rows int) float64 { return math.Log(float64(rows) / 0.05) }
+
 // SameLoss is a gain in log-likelihood that the solver's tolerance can explain.
 const SameLoss = 0.01
 
@@ -113,6 +117,9 @@ const (
 	// NoiseForecast is how much more a fit of the noise may gain than its first step forecasts,
 	// since the columns then give back the noise that they had absorbed.
 	NoiseForecast = 2
+	// MostFaintWeight is the most that noise puts on the amplitudes that are really 0. It is about
+	// their parameters over the shots, so beyond this the shots are too few for any state.
+	MostFaintWeight = 1.0 / ShotsPerParameter
 	// LargeResidual and ModestResidual are relative residuals of values without errors, which
 	// a rank that is too low leaves where the spectrum is flat. See TestExactValuesGiveTheirRank.
 	LargeResidual  = 0.2

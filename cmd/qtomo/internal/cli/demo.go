@@ -6,7 +6,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/describe"
 	"github.com/qtomo/qtomo/pauli"
 	"github.com/qtomo/qtomo/tomo"
@@ -42,11 +41,11 @@ func runDemo(ctx context.Context, o simulateOptions, s streams) error {
 	if err != nil {
 		return err
 	}
-	fidelity, err := density.Fidelity(sim.truth, sim.ideal)
+	fidelity, err := sim.truth.Fidelity(sim.ideal)
 	if err != nil {
 		return err
 	}
-	saved.Target = fmt.Sprintf("the intended state (the true value is %s)", describe.Fraction(fidelity))
+	saved.Target = fmt.Sprintf("the intended state (the true value is %.4f)", fidelity)
 	if err := (outputFlags{}).deliver(saved, s); err != nil {
 		return err
 	}

@@ -43,6 +43,7 @@ type simulateOptions struct {
 	qubits, rank, settings int
 	state                  stateArgument
 	depolarize             float64
+	local                  localNoiseFlags
 	model                  model
 	shots                  int64
 	out, truth             string
@@ -64,7 +65,8 @@ With n = 2^D, the models are:
 ` + stateHelp,
 		Example: `  qtomo simulate --qubits 10 --depolarize 0.01 --out paulis.csv --truth truth.npz
   qtomo simulate --qubits 3 --state ghz --model bases --shots 200 --out counts.csv
-  qtomo simulate --qubits 8 --rank 2 --model bases --settings 60 --seed 7 --out mixed.csv`,
+  qtomo simulate --qubits 8 --rank 2 --model bases --settings 60 --seed 7 --out mixed.csv
+  qtomo simulate --qubits 6 --state w --damping 0.02 --pair-errors 0.01 --model bases --out w.csv`,
 		Args:    cobra.NoArgs,
 		PreRunE: refuseEmpty("state", "truth"),
 		RunE: func(command *cobra.Command, _ []string) error {
@@ -80,11 +82,12 @@ With n = 2^D, the models are:
 	flags.StringVar((*string)(&o.state), "state", "random", "the `STATE` to prepare")
 	flags.IntVar(&o.rank, "rank", 1, "the rank `R` of a random state")
 	flags.Float64Var(&o.depolarize, "depolarize", 0, "mix in white noise of weight `P`, 0 to 1")
+	o.local.register(flags)
 	flags.Var(&o.model, "model", "what to record: `paulis|bases`")
 	flags.IntVar(&o.settings, "settings", 0, "measure `N` distinct Pauli strings or bases")
 	flags.Int64Var(&o.shots, "shots", 0, "take `S` shots of each setting")
 	flags.StringVar(&o.out, "out", "", "write the measurements to `FILE`.csv, .npz or .json (required)")
-	flags.StringVar(&o.truth, "truth", "", "save the measured state, white noise included, as `FILE.npz`")
+	flags.StringVar(&o.truth, "truth", "", "save the measured state, noise included, as `FILE.npz`")
 	o.register(command)
 	return command
 }
@@ -122,7 +125,7 @@ func (o *simulateOptions) complete(given func(flag string) bool) error {
 	case o.shots < minShots:
 		return usagef("--shots is %d, but must be at least %d with --model %s", o.shots, minShots, o.model)
 	}
-	return o.validate()
+	return cmp.Or(o.local.validate(), o.validate())
 }
 
 func runSimulate(ctx context.Context, o simulateOptions, s streams) error {
@@ -138,7 +141,7 @@ func runSimulate(ctx context.Context, o simulateOptions, s streams) error {
 	}
 	text := fmt.Sprintf("Wrote %s: %s\n", o.out, o.size())
 	if o.truth != "" {
-		if err := labfile.WriteState(o.truth, sim.truth); err != nil {
+		if err := writeTruth(o.truth, sim.truth); err != nil {
 			return err
 		}
 		text += fmt.Sprintf("Wrote %s: the state that was measured\n", o.truth)
@@ -188,23 +191,29 @@ func (o simulateOptions) checkMemory() error {
 
 // simulation holds the state as intended, the state as prepared, and its measurements.
 type simulation struct {
-	ideal, truth *density.State
-	record       measure.Record
+	ideal  *density.State
+	truth  *density.Noisy
+	record measure.Record
 }
 
 func (o simulateOptions) simulate(ctx context.Context) (sim simulation, err error) {
 	if sim.ideal, err = o.state.load("--state", o.qubits, o.rank, o.seed); err != nil {
 		return sim, err
 	}
-	if sim.truth, err = sim.ideal.Depolarize(o.depolarize); err != nil {
+	signal, err := sim.ideal.Depolarize(o.depolarize)
+	if err != nil {
+		return sim, err
+	}
+	if sim.truth, err = o.local.apply(signal); err != nil {
 		return sim, err
 	}
 	sim.record, err = o.measure(ctx, sim.truth)
 	return sim, err
 }
 
-func (o simulateOptions) measure(ctx context.Context, state *density.State) (measure.Record, error) {
-	experiment := measure.Experiment{Shots: o.shots, Seed: o.seed, Threads: o.threads}
+func (o simulateOptions) measure(ctx context.Context, truth *density.Noisy) (measure.Record, error) {
+	state := truth.Signal()
+	experiment := measure.Experiment{Local: truth.Noise(), Shots: o.shots, Seed: o.seed, Threads: o.threads}
 	if o.model == basesModel {
 		bases, err := pauli.RandomBases(o.qubits, o.settings, o.seed)
 		if err != nil {

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/qtomo/qtomo/internal/describe"
+	"github.com/qtomo/qtomo/tomo"
 	"github.com/qtomo/qtomo/tomo/labfile"
 )
 
@@ -27,6 +28,7 @@ func summarize(saved *labfile.Saved, written []string) string {
 		s.fit()
 	}
 	s.WriteString("\n")
+	s.fidelity()
 	s.state()
 	if saved.Qubits <= 2 {
 		s.matrix()
@@ -40,10 +42,16 @@ func summarize(saved *labfile.Saved, written []string) string {
 
 func (s *summary) line(label, value string) { fmt.Fprintf(s, "%-12s %s\n", label, value) }
 
-func (s *summary) figure(label string, value, stderr *float64, remark string) {
-	if value != nil {
-		s.line(label, describe.Estimate(*value, stderr)+remark)
+// figure prints a fitted figure, with its error and its interval if it has them.
+func (s *summary) figure(label string, key tomo.Key, value, stderr *float64, remark string) {
+	if value == nil {
+		return
 	}
+	text := describe.Fitted(*value, stderr, s.Diagnostics.Resolution) + remark
+	if interval, ok := s.Intervals[key]; ok {
+		text += ", " + describe.Between(interval)
+	}
+	s.line(label, text)
 }
 
 // list prints the first few of many lines.
@@ -94,26 +102,60 @@ func (s *summary) fit() {
 	for _, check := range s.Diagnostics.Skipped {
 		s.line("Skipped", check.Message)
 	}
+	if len(s.Intervals) > 0 {
+		s.line("Intervals", "each holds the true value in 95% of experiments")
+	}
 	if s.Bootstrap > 0 {
-		s.line("Errors", "one standard deviation, from "+describe.Quantity(float64(s.Bootstrap), "bootstrap replica"))
+		s.line("Errors", "± is one standard deviation, from "+describe.Quantity(float64(s.Bootstrap), "bootstrap replica"))
 	}
 }
 
-func (s *summary) state() {
-	s.line("Rank", strconv.Itoa(s.Rank))
-	s.figure("Floor", &s.Floor, s.FloorStderr, " (the weight of white noise)")
-	s.line("Eigenvalues", describe.Eigenvalues(s.Eigenvalues, s.EigenvaluesStderr, s.Qubits))
-	s.figure("Purity", &s.Purity, s.PurityStderr, "")
-	s.figure("Entropy", &s.Entropy, s.EntropyStderr, " bits")
-	s.figure("Concurrence", s.Concurrence, s.ConcurrenceStderr, "")
-	s.figure("Negativity", s.Negativity, s.NegativityStderr, "")
-	for _, name := range slices.Sorted(maps.Keys(s.Observables)) {
-		s.line("⟨"+name+"⟩", fmt.Sprintf("%.6f", rounded(s.Observables[name], 6)))
+// fidelity leads with the one to quote. Its other estimates follow.
+func (s *summary) fidelity() {
+	quote, advice := s.Advice()
+	if quote == "" {
+		return
 	}
-	s.figure("Fidelity", s.Fidelity, s.FidelityStderr, " with "+cmp.Or(s.Target, "the target"))
-	s.figure("Direct", s.DirectFidelity, s.DirectFidelityStderr, " (the fidelity from the data alone)")
-	if _, advice := s.Advice(); advice != "" && s.Settings > 0 {
+	fitted := describe.Fitted(*s.Fidelity, s.FidelityStderr, s.Diagnostics.Resolution)
+	var direct string
+	if s.DirectFidelity != nil {
+		direct = describe.Estimate(*s.DirectFidelity, s.DirectFidelityStderr)
+	}
+	var lead []string
+	if value := map[tomo.Quote]string{tomo.QuoteDirect: direct, tomo.QuoteFitted: fitted}[quote]; value != "" {
+		lead = append(lead, value)
+	}
+	if interval, ok := s.Intervals[tomo.KeyFidelity]; ok {
+		lead = append(lead, describe.Between(interval)+",")
+	}
+	s.line("Fidelity", strings.Join(lead, ", ")+" with "+cmp.Or(s.Target, "the target"))
+	if s.Settings > 0 {
 		s.line("Quote", advice)
+	}
+	if quote != tomo.QuoteFitted {
+		s.line("Fitted", fitted+" (the fidelity of the fitted state)")
+	}
+	if quote != tomo.QuoteDirect && direct != "" {
+		s.line("Direct", direct+" (the fidelity without a fit)")
+	}
+	s.WriteString("\n")
+}
+
+func (s *summary) state() {
+	if s.Noise == tomo.NoiseLocal {
+		s.line("Model", fmt.Sprintf("rank %d with local noise", s.ModelRank))
+	} else {
+		s.line("Rank", strconv.Itoa(s.Rank))
+	}
+	resolution := s.Diagnostics.Resolution
+	s.figure("Floor", tomo.KeyFloor, &s.Floor, s.FloorStderr, " (the weight of white noise)")
+	s.line("Eigenvalues", describe.Eigenvalues(s.Eigenvalues, s.EigenvaluesStderr, s.Qubits, resolution))
+	s.figure("Purity", tomo.KeyPurity, &s.Purity, s.PurityStderr, "")
+	s.figure("Entropy", tomo.KeyEntropy, &s.Entropy, s.EntropyStderr, " bits")
+	s.figure("Concurrence", tomo.KeyConcurrence, s.Concurrence, s.ConcurrenceStderr, "")
+	s.figure("Negativity", tomo.KeyNegativity, s.Negativity, s.NegativityStderr, "")
+	for _, name := range slices.Sorted(maps.Keys(s.Observables)) {
+		s.line("⟨"+name+"⟩", describe.Fitted(s.Observables[name], nil, resolution))
 	}
 }
 
