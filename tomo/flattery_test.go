@@ -10,10 +10,12 @@ import (
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
 	"github.com/qtomo/qtomo/internal/linalg/kron"
+	"github.com/qtomo/qtomo/internal/noise"
 	"github.com/qtomo/qtomo/internal/testing/truth"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
 	"github.com/qtomo/qtomo/tomo/internal/choose"
+	"github.com/qtomo/qtomo/tomo/internal/model"
 )
 
 // dephasedGHZ has the given fidelity with the GHZ state of its phase. The rest of its weight has the opposite sign.
@@ -116,6 +118,23 @@ func TestFewShotsOfASparseStateKeepTheirNoise(t *testing.T) {
 		r := reconstruct(t, simulatedCounts(t, state, 0, measure.Experiment{Shots: 2, Seed: seed}), Options{})
 		if distance := must(density.TraceDistance(r.State, state)); distance > 0.09 {
 			t.Errorf("seed %d: distance %g, purity %g", seed, distance, r.Purity)
+		}
+	}
+}
+
+// At rank 1, heavy errors on pairs explain much of this mixture, and a second column adds nothing to them.
+func TestAMixtureIsNotTakenForHeavyNoise(t *testing.T) {
+	heavy, light := cmat.Clone(dephasedGHZ(6, 0, 1).Factor()), must(density.Named("w", 6)).Factor()
+	cmat.Scale(math.Sqrt(0.7/0.3), cmat.Data(heavy))
+	state := must(density.New(model.Normalized(cmat.Concat(heavy, light), 0).Columns, 0))
+	for name, local := range map[string]density.LocalNoise{"alone": {}, "with noise": noise.Line(6, 0.02, 0.01, 0)} {
+		e := measure.Experiment{Shots: 1000, Local: local}
+		record := simulatedCounts(t, state, 72, e)
+		all := []pauli.Basis{must(pauli.ParseBasis("XXXXXX")), must(pauli.ParseBasis("XXXXXY"))}
+		record.Settings = append(record.Settings, must(measure.SimulateCounts(t.Context(), state, all, e)).Settings...)
+		r, want := reconstruct(t, record, Options{}), must(state.WithNoise(local)).Purity()
+		if r.Warns(WarnPoorFit) || math.Abs(r.Purity-want) > 0.02 {
+			t.Errorf("%s: purity %g, want %g; %v", name, r.Purity, want, r.Warnings)
 		}
 	}
 }

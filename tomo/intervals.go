@@ -51,6 +51,14 @@ func (j *job) bracket(context.Context) error {
 		if alone && (r.hasSharpDirect() || r.doubtsTheFit() || j.direct.High-j.direct.Low < high-low) {
 			low, high = j.direct.Low, j.direct.High
 		}
+		if alone && j.rival != nil {
+			// The data leave both states open, whatever the settings suggest on average.
+			merits, _, err := j.figuresOf(*j.rival)
+			if err != nil {
+				return err
+			}
+			low, high = min(low, *figure.value, merits[place]), max(high, *figure.value, merits[place])
+		}
 		if alone || r.Bootstrap > 0 {
 			r.setInterval(figure, low, high, least)
 		}

@@ -43,6 +43,8 @@ func (r *Result) Advice() (Quote, string) {
 	switch {
 	case direct != nil && stderr != nil && max(*direct-1, -*direct) > threshold.OutOfRangeSigmas**stderr && bounded:
 		return QuoteInterval, "the interval, with care: the direct fidelity is out of range, as after a systematic error"
+	case bounded && r.Warns(WarnIncomplete) && (stderr == nil || bounds[1]-bounds[0] > 2*threshold.AlarmSigmas**stderr):
+		return QuoteInterval, "the interval: the data leave the state open"
 	case direct != nil && r.hasSharpDirect():
 		return QuoteDirect, "the direct fidelity: it rests on " + basis
 	case direct != nil && r.Warns(WarnFidelityMismatch):

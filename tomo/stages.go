@@ -76,7 +76,7 @@ func (j *job) diagnose(ctx context.Context) error {
 		Assumptions: j.assumptions, Screening: j.screening,
 	})
 	r.PValue, r.Residual = found.PValue, found.Goodness.Residual
-	j.direct = found.Direct
+	j.direct, j.rival = found.Direct, found.Rival
 	if found.Direct != nil && !found.Direct.BoundOnly {
 		r.DirectFidelity = &found.Direct.Value
 		if j.fitter.Traits.KnownErrors {

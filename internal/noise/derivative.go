@@ -1,9 +1,5 @@
 package noise
 
-import (
-	"github.com/qtomo/qtomo/pauli"
-)
-
 // Derivative gives the derivatives of a setting's probabilities in the coordinates of the noise.
 //
 // Each coordinate belongs to one qubit or two, and so does its derivative: a term α keeps the
@@ -19,14 +15,23 @@ type Derivative struct {
 
 // local is a matrix on one bit of an outcome.
 type local struct {
-	bit    int
-	matrix matrix
+	flip uint32
+	// rows holds, for each value of the bit, the weights of an outcome's own probability and of that with the bit flipped.
+	rows matrix
+	// own, flipped and neighbour are the row and the flipped probability of the outcome in hand.
+	own, flipped, neighbour float64
 }
 
-// row returns the weights of an outcome's own probability, and of that with the bit flipped.
-func (l *local) row(outcome uint32) (own, flipped float64) {
-	side := outcome >> l.bit & 1
-	return l.matrix[side][side], l.matrix[side][1-side]
+func newLocal(bit int, m matrix) local {
+	return local{flip: 1 << bit, rows: matrix{{m[0][0], m[0][1]}, {m[1][1], m[1][0]}}}
+}
+
+// apply returns one element of the matrix times p.
+func (l *local) apply(p []float64, outcome uint32) float64 {
+	// This is 1 if the bit is set. A branch on it could not be predicted.
+	row := &l.rows[-(outcome&l.flip)>>31]
+	l.own, l.flipped, l.neighbour = row[0], row[1], p[outcome^l.flip]
+	return l.own*p[outcome] + l.flipped*l.neighbour
 }
 
 // conjugated returns a·m·a⁻¹.
@@ -45,12 +50,12 @@ func (d *Derivative) Set(t *Transfer, pairs bool) {
 			if t.readout != nil {
 				decay = conjugated(t.readout[position], decay)
 			}
-			d.dampings = append(d.dampings, local{c.qubits - 1 - position, decay})
+			d.dampings = append(d.dampings, newLocal(c.qubits-1-position, decay))
 			d.Coordinates = append(d.Coordinates, c.damping(position))
 		}
 	}
 	for b, letters := range t.letters {
-		d.sites = append(d.sites, local{c.qubits - 1 - b, conjugated(t.outer[b], matrix{{0.5, -0.5}, {-0.5, 0.5}})})
+		d.sites = append(d.sites, newLocal(c.qubits-1-b, conjugated(t.outer[b], matrix{{0.5, -0.5}, {-0.5, 0.5}})))
 		d.Coordinates = append(d.Coordinates, c.single(site{b, letters[1]}))
 		for a := 0; pairs && a < b; a++ {
 			d.Coordinates = append(d.Coordinates, c.pair(site{a, t.letters[a][1]}, site{b, letters[1]}))
@@ -60,30 +65,26 @@ func (d *Derivative) Set(t *Transfer, pairs bool) {
 
 // At sets dst to scale times the derivatives of one outcome, given the probabilities p that Apply made.
 func (d *Derivative) At(dst, p []float64, outcome uint32, scale float64) {
-	here := p[outcome]
 	for i := range d.dampings {
-		own, flipped := d.dampings[i].row(outcome)
-		dst[i] = scale * (own*here + flipped*p[outcome^1<<d.dampings[i].bit])
+		dst[i] = scale * d.dampings[i].apply(p, outcome)
 	}
 	dst = dst[len(d.dampings):]
-	var earlier [pauli.MaxQubits]struct {
-		flip                    uint32
-		own, flipped, neighbour float64
+	if !d.pairs {
+		for i := range d.sites {
+			dst[i] = scale * d.sites[i].apply(p, outcome)
+		}
+		return
 	}
 	for b := range d.sites {
-		own, flipped := d.sites[b].row(outcome)
-		other := outcome ^ 1<<d.sites[b].bit
-		earlier[b].flip, earlier[b].own, earlier[b].flipped = outcome^other, own, flipped
-		earlier[b].neighbour = p[other]
-		own, flipped = scale*own, scale*flipped
-		single := own*here + flipped*p[other]
-		dst[0], dst = single, dst[1:]
-		if d.pairs {
-			for a := range dst[:b] {
-				e := &earlier[a]
-				dst[a] = e.own*single + e.flipped*(own*e.neighbour+flipped*p[other^e.flip])
-			}
-			dst = dst[b:]
+		right := &d.sites[b]
+		single := scale * right.apply(p, outcome)
+		own, flipped, other := scale*right.own, scale*right.flipped, outcome^right.flip
+		dst[0] = single
+		pairs := dst[1:][:b]
+		for a := range pairs {
+			left := &d.sites[a]
+			pairs[a] = left.own*single + left.flipped*(own*left.neighbour+flipped*p[other^left.flip])
 		}
+		dst = dst[1+b:]
 	}
 }

@@ -53,14 +53,17 @@ type storedFit struct {
 	Exact   bool               `json:"exact"`
 	Stop    solver.Stop        `json:"stop"`
 	History []solver.Iteration `json:"history"`
-	Sparse bool `json:"sparse,omitempty"`
+	Sparse  bool               `json:"sparse,omitempty"`
 	Family  *noise.Family      `json:"noise_family,omitempty"`
 	Rates   []float64          `json:"noise_rates,omitempty"`
 }
 
 // fits names the places of a state's fits. A last fit is stored only where it is not the best.
 func (s State) fits() map[string]**fit.Fit {
-	return map[string]**fit.Fit{"best": &s.Choice.Best, "last": &s.Choice.Last, "current": &s.Journal.Current}
+	return map[string]**fit.Fit{
+"best": &s.Choice.Best, "last": &s.Choice.Last, "first": &s.Choice.First, "defender": &s.Choice.Defender,
+"current": &s.Journal.Current,
+}
 }
 
 func storedFitOf(f *fit.Fit) storedFit {

@@ -108,7 +108,7 @@ func (l *noiseLadder) try(ctx context.Context, detail noise.Detail) error {
 	if detail == noise.Shared && (peaked || l.search.needsNoise()) {
 		// The columns of a sparse state may have absorbed the noise, so that no forecast sees it.
 		fitFrom = fitter.Anneal
-	} else if promising, err := l.isPromising(ctx, start); !promising {
+	} else if promising, err := l.isPromising(ctx, start, peaked); !promising {
 		return err
 	}
 	next, err := fitFrom(ctx, start, goal)
@@ -120,7 +120,7 @@ func (l *noiseLadder) try(ctx context.Context, detail noise.Detail) error {
 	return nil
 }
 
-func (l *noiseLadder) isPromising(ctx context.Context, start model.Mixture) (bool, error) {
+func (l *noiseLadder) isPromising(ctx context.Context, start model.Mixture, peaked bool) (bool, error) {
 	criterion, detail := l.search.criterion, start.Noise.Detail()
 	if l.expansion == nil || detail == noise.Pairs {
 		expansion, err := l.search.fitter.ExpandNoise(ctx, start, detail)
@@ -130,7 +130,10 @@ func (l *noiseLadder) isPromising(ctx context.Context, start model.Mixture) (boo
 		l.expansion = &expansion
 	}
 	stepped, decrease := fit.NewtonNoise(start, *l.expansion, 0)
-	loss := l.search.state.Last.Loss - threshold.NoiseForecast*decrease
+	if peaked {
+		decrease *= threshold.NoiseForecast
+	}
+	loss := l.search.state.Last.Loss - decrease
 	forecast := &fit.Fit{Fitted: model.Fitted{Mixture: stepped, Loss: loss}}
 	return criterion.Score(forecast) < criterion.Score(l.search.state.Best), nil
 }

@@ -111,6 +111,7 @@ func (s search) firstFit(ctx context.Context, rank int) (err error) {
 		state.FirstLoss = &state.Best.Loss
 	}
 	if s.request.Rank == Auto {
+		state.First = state.Best
 		s.note(state.Best)
 	}
 	return s.stepDone()
@@ -157,13 +158,8 @@ func (s search) chooseRank(ctx context.Context) error {
 		return err
 	}
 	s.note(white)
-	if state.Phase == Growing {
-		if err := s.grow(ctx); err != nil {
-			return err
-		}
-	}
-	// A change of the noise can make a column needless.
-	for _, step := range []func(context.Context) error{s.prune, s.chooseNoise, s.prune, s.chooseSupport, s.chooseNoise} {
+	// Each step does nothing once it is done, so that a checkpoint can resume anywhere.
+	for _, step := range []func(context.Context) error{s.climb, s.challenge, s.climb, s.chooseSupport, s.chooseNoise} {
 		if err := step(ctx); err != nil {
 			return err
 		}
@@ -185,8 +181,23 @@ func (s search) chooseRank(ctx context.Context) error {
 	return nil
 }
 
+// climb finds the best rank from where the state stands, and the best noise for it.
+func (s search) climb(ctx context.Context) error {
+	// A change of the noise can make a column needless, so prune runs again.
+	steps := []func(context.Context) error{s.grow, s.prune, s.dropChallenge, s.chooseNoise, s.prune, s.endChallenge}
+	for _, step := range steps {
+		if err := step(ctx); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 func (s search) grow(ctx context.Context) error {
 	state, traits := s.state, s.fitter.Traits
+	if state.Phase != Growing {
+		return nil
+	}
 	if err := s.firstFit(ctx, 1); err != nil {
 		return err
 	}

@@ -36,6 +36,11 @@ type State struct {
 	// NoiseTried is the most detail that has been tried, and Last the most detailed fit.
 	NoiseRank  int          `json:"noise_rank,omitempty"`
 	NoiseTried noise.Detail `json:"noise_tried,omitempty"`
+	// First is the fit of rank 1 under white noise, until the challenge takes it.
+	First *fit.Fit `json:"-"`
+	// Defender is the best fit with local noise while the challenge runs, and DefenderLimit its Limit.
+	Defender      *fit.Fit `json:"-"`
+	DefenderLimit string   `json:"defender_limit,omitempty"`
 	// These say which steps are done. Pruned holds for the present Best only.
 	Annealed     bool `json:"annealed,omitempty"`
 	Pruned       bool `json:"pruned,omitempty"`
@@ -59,6 +64,9 @@ type Trial struct {
 // enter moves on to a phase, in which no earlier iterate is of use.
 func (s *State) enter(next Phase, journal *fit.Journal) error {
 	s.Phase, s.Last = next, s.Best
+	if next != Pruning {
+		s.First = nil
+	}
 	journal.Current, journal.Resumed, journal.Closed = nil, nil, next == Certified
 	return journal.Changed()
 }

@@ -41,7 +41,8 @@ func (e *examination) checkOrder(ctx context.Context) error {
 // reversedGain returns the log-likelihood that the mirror's data gain, or 0 unless that is far beyond chance.
 func (e *examination) reversedGain(ctx context.Context, straight, mirror *fit.Fitter) (float64, error) {
 	thorough := e.fitter.Effort.Thorough()
-	if !thorough {
+	// Without local noise the mirror would need many columns to catch up, which is slow at any size.
+	if !thorough || e.best.Noise != nil {
 		if ahead, err := e.mirrorLeadsAtRankOne(ctx, straight, mirror); !ahead {
 			return 0, err
 		}

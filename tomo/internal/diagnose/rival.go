@@ -153,6 +153,7 @@ func (e *examination) distanceIfTied(other *fit.Fit) (float64, error) {
 	if e.traits.KnownErrors && distance*distance*e.traits.Curvature < 4*parameters || distance < threshold.FarState {
 		return 0, err
 	}
+	e.findings.Rival = &other.Mixture
 	return distance, err
 }
 

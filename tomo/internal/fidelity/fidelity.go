@@ -17,7 +17,8 @@ import (
 
 // Estimate is what the data alone say of a fidelity.
 type Estimate struct {
-	// Value may lie outside [0, 1]. Value ± 1.96·Stderr holds the interval. Stderr is NaN if the data have no errors.
+	// Value may lie outside [0, 1]. Stderr includes the doubt about unknown strings. It
+	// is NaN if the data have no errors.
 	Value, Stderr float64
 	// Low and High bound the fidelity in 95% of experiments.
 	Low, High float64
@@ -27,14 +28,17 @@ type Estimate struct {
 
 // Normal returns the estimate of a value with a normal error.
 func Normal(value, stderr float64) *Estimate {
-	low, high := clipped(value, threshold.Confidence*stderr)
-	return &Estimate{Value: value, Stderr: stderr, Low: low, High: high}
+	// A value outside [0, 1] counts as on the edge, so that the width is never 0.
+	inside, reach := min(max(value, 0), 1), threshold.Confidence*stderr
+	return &Estimate{Value: value, Stderr: stderr, Low: max(lowest(inside, reach), 0), High: min(inside+reach, 1)}
 }
 
-// clipped returns value ± reach within [0, 1]. A value outside counts as on the edge, so the width is never 0.
-func clipped(value, reach float64) (low, high float64) {
-	value = min(max(value, 0), 1)
-	return max(value-reach, 0), min(value+reach, 1)
+// lowest returns the low end of value ± reach. Near 1 the errors are rare events, and a sample that
+// happens to have few of them also shows too little variance. So, as in Wilson's interval, the
+// variance is taken at the end itself, in proportion to 1 − F: d² = reach²·(1 + d/(1 − value)).
+func lowest(value, reach float64) float64 {
+	skew := reach / max(1-value, reach, math.SmallestNonzeroFloat64) / 2
+	return value - reach*(skew+math.Hypot(1, skew))
 }
 
 // Term is a sum over some strings. It holds floats alone, so that processes can add it.
@@ -119,7 +123,7 @@ func (s Sample) Estimate() *Estimate {
 	}
 	e := &Estimate{Value: known + guess, BoundOnly: !s.Random || unknown.Weight > threshold.MostUnknown}
 	known = min(max(known, 0), 1)
-	e.Low, e.High = bound(known-reach, known+reach, unknown)
+	e.Low, e.High = bound(lowest(known+guess, reach)-guess, known+reach, unknown)
 	e.Stderr = max(e.Value-e.Low, e.High-e.Value, reach) / threshold.Confidence
 	return e
 }

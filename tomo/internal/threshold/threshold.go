@@ -115,7 +115,7 @@ const (
 	// criterion alone would find it in a third of all clean data. See TestWhiteNoiseIsNotTakenForLocal.
 	LocalNoiseCharge = 4
 	// NoiseForecast is how much more a fit of the noise may gain than its first step forecasts,
-	// since the columns then give back the noise that they had absorbed.
+	// since the columns of a sparse state then give back the noise that they had absorbed.
 	NoiseForecast = 2
 	// MostFaintWeight is the most that noise puts on the amplitudes that are really 0. It is about
 	// their parameters over the shots, so beyond this the shots are too few for any state.

@@ -22,6 +22,8 @@ const (
 	// hessianRows bounds the outcomes of a setting that enter the Hessian. It only shapes
 	// the steps, so an even sample will do. The gradient takes them all.
 	hessianRows = 512
+	// enoughRows is all that the settings together need to add.
+	enoughRows = 1 << 16
 )
 
 // NoiseQuadratic implements model.NoiseFitter. With J = ∂p/p for each outcome that was
@@ -71,10 +73,12 @@ type expansion struct {
 func (m *Model) expand(e *expansion, setting int, p []float64, floor float64) {
 	e.coordinates = append(append(e.coordinates[:0], noise.FloorCoordinate), e.derivative.Coordinates...)
 	width, data := len(e.coordinates), m.settings[setting]
-	stride := (len(data.Outcomes) + hessianRows - 1) / hessianRows
+	wanted := min(max(enoughRows/len(m.settings), 16), hessianRows)
+	stride := (len(data.Outcomes) + wanted - 1) / wanted
 	e.quadratic.Gradient = append(e.quadratic.Gradient[:0], make([]float64, width)...)
 	e.quadratic.Hessian = slices.Grow(e.quadratic.Hessian[:0], width*width)[:width*width]
 	e.rows = slices.Grow(e.rows[:0], (hessianRows+1)*width)
+	next := setting % stride
 	for i, outcome := range data.Outcomes {
 		row, white, signal := e.rows[len(e.rows):][:width], m.white(outcome), max(p[outcome], 0)
 		// Each row holds √(count·stride)·J.
@@ -83,7 +87,8 @@ func (m *Model) expand(e *expansion, setting int, p []float64, floor float64) {
 		row[0] = scale * (white - signal)
 		e.derivative.At(row[1:], p, outcome, scale*(1-floor))
 		floats.AddScaled(e.quadratic.Gradient, -data.Counts[i]/root, row)
-		if i%stride == 0 {
+		if i == next {
+			next += stride
 			e.rows = e.rows[:len(e.rows)+width]
 		}
 	}
