@@ -118,10 +118,11 @@ func (r *Noisy) Purity() float64 {
 	}
 	before := make([]float64, r.signal.dimension())
 	// Only what the noise takes away is sampled.
-	return unitInterval(r.signal.Purity() + r.sumOverStripes(r.signal.factor, func(after []float64, mask uint32) float64 {
-		bloch.Stripe(before, r.signal.factor, mask)
-		return floats.Dot(after, after) - floats.Dot(before, before)
-	}))
+	return unitInterval(r.signal.Purity() + r.sumOverStripes(r.signal.factor,
+		func(after []float64, mask uint32) float64 {
+			bloch.Stripe(before, r.signal.factor, mask)
+			return floats.Dot(after, after) - floats.Dot(before, before)
+		}))
 }
 
 // Fidelity returns the squared fidelity with a target. Beyond 12 qubits it is sampled as

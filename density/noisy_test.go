@@ -27,7 +27,9 @@ func randomNoise(qubits int, size float64, pairs bool, seed uint64) (local Local
 	rng := rand.New(rand.NewPCG(seed, 5))
 	add := func(position int, letters string) {
 		text := strings.Repeat("I", position) + letters + strings.Repeat("I", qubits-position-len(letters))
-		local.Errors = append(local.Errors, PauliError{Operator: orPanic(pauli.Parse(text)), Rate: size * rng.Float64()})
+		local.Errors = append(local.Errors, PauliError{
+			Operator: orPanic(pauli.Parse(text)), Rate: size * rng.Float64(),
+		})
 	}
 	for position := range qubits {
 		local.Damping = append(local.Damping, 2*size*rng.Float64())
@@ -60,8 +62,10 @@ func TestANoisyStateMatchesItsKrausOperators(t *testing.T) {
 		local, target := randomNoise(qubits, 0.05, seed > 4, seed), orPanic(Random(qubits, 1, seed+50))
 		got, want := orPanic(signal.WithNoise(local)), orPanic(FromMatrix(denseTruth(signal, local)))
 		pairs := [][2]float64{
-			{truth.Distance(got.Matrix(), want.Matrix()), 0}, {got.Purity(), want.Purity()}, {got.Entropy(), want.Entropy()},
-			{orPanic(got.Fidelity(target)), orPanic(Fidelity(want, target))}, {got.Eigenvalues(2)[1], want.Eigenvalues(2)[1]},
+			{truth.Distance(got.Matrix(), want.Matrix()), 0}, {got.Purity(), want.Purity()},
+			{got.Entropy(), want.Entropy()},
+			{orPanic(got.Fidelity(target)), orPanic(Fidelity(want, target))},
+			{got.Eigenvalues(2)[1], want.Eigenvalues(2)[1]},
 			{orPanic(TraceDistance(orPanic(got.State()), want)) / 1e3, 0},
 		}
 		for _, p := range orPanic(pauli.Random(qubits, min(30, 1<<(2*qubits)), seed)) {

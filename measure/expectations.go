@@ -59,7 +59,8 @@ func (e *Expectations) Validate() error {
 		}
 		if e.Shots != nil && observable.Weight() > 0 && !(e.Shots[k] >= 1 && e.Shots[k] == math.Trunc(e.Shots[k]) &&
 			e.Shots[k] <= maxCount) {
-			return invalid("observable %d (%s): %g shots are not a whole number from 1 to 2^53", k, observable, e.Shots[k])
+			return invalid("observable %d (%s): %g shots are not a whole number from 1 to 2^53", k, observable,
+				e.Shots[k])
 		}
 		informative = informative || observable.Weight() > 0
 	}

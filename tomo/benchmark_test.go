@@ -101,7 +101,9 @@ func BenchmarkLocalNoise(b *testing.B) {
 	for _, qubits := range []int{8, 12, 16} {
 		state := noisyState(qubits, 1, 0.05, 1)
 		m := modelOf(simulatedCounts(b, state, 32, measure.Experiment{Shots: 4 << qubits}), 1)
-		for detail, name := range map[noise.Detail]string{noise.None: "white", noise.EachQubit: "qubits", noise.Pairs: "pairs"} {
+		for detail, name := range map[noise.Detail]string{
+			noise.None: "white", noise.EachQubit: "qubits", noise.Pairs: "pairs",
+		} {
 			at := model.Normalized(state.Factor(), 0.05)
 			if detail != noise.None {
 				at.Noise = randomRates(m.Traits().Family(detail), 1e-3, 1)

@@ -40,7 +40,8 @@ func TestAFitResumesFromEveryMoment(t *testing.T) {
 		256,
 		measure.Experiment{},
 	)
-	damped := simulatedCounts(t, dephasedGHZ(4, 1, 1), 0, measure.Experiment{Shots: 500, Local: noise.Line(4, 0.05, 0, 0.02)})
+	damped := simulatedCounts(t, dephasedGHZ(4, 1, 1), 0,
+		measure.Experiment{Shots: 500, Local: noise.Line(4, 0.05, 0, 0.02)})
 	for name, c := range map[string]struct {
 		record  measure.Record
 		options Options
@@ -52,7 +53,7 @@ func TestAFitResumesFromEveryMoment(t *testing.T) {
 	} {
 		c.options.Target = state
 		want := reconstruct(t, c.record, c.options)
-		for reports, finished := 2, false; !finished; reports += 1 + reports/int(repeats(3)) {
+		for reports, finished := 2, false; !finished; reports += 1 + reports/3 {
 			c.options.Checkpoint = filepath.Join(t.TempDir(), "fit.ckpt")
 			_, err := interruptedAt(t, reports, c.record, c.options)
 			if finished = err == nil; !finished && !errors.Is(err, context.Canceled) {
@@ -66,7 +67,8 @@ func TestAFitResumesFromEveryMoment(t *testing.T) {
 				}
 			}
 			got := reconstruct(t, c.record, options)
-			if math.Abs(*got.Fidelity-*want.Fidelity) > 1e-4+want.Diagnostics.Resolution/20 || got.Noise != want.Noise ||
+			if math.Abs(*got.Fidelity-*want.Fidelity) > 1e-4+want.Diagnostics.Resolution/20 ||
+				got.Noise != want.Noise ||
 				got.ModelRank != want.ModelRank ||
 				len(got.Warnings) != len(want.Warnings) ||
 				!got.Converged {

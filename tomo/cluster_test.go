@@ -25,8 +25,10 @@ func TestManyProcessesAgreeWithOne(t *testing.T) {
 		record  measure.Record
 		options Options
 	}{
-		"counts":                {simulatedCounts(t, state, 60, shots), Options{Bootstrap: 5}},
-		"local noise":           {simulatedCounts(t, state, 60, damped), Options{Rank: 2, Noise: NoiseLocal, Bootstrap: 3}},
+		"counts": {simulatedCounts(t, state, 60, shots), Options{Bootstrap: 5}},
+		"local noise": {
+			simulatedCounts(t, state, 60, damped), Options{Rank: 2, Noise: NoiseLocal, Bootstrap: 3},
+		},
 		"local noise on values": {withShots(simulatedValues(t, state, 1024, damped), 3000), Options{Bootstrap: 3}},
 		"a calibration":         {misread, Options{Bootstrap: 3}},
 		"complete counts":       {simulatedCounts(t, state, 0, shots), Options{Rank: RankFull}},

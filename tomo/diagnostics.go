@@ -30,6 +30,15 @@ type Diagnostics struct {
 	Skipped []Warning `json:"skipped,omitempty"`
 }
 
+// ResolutionOf returns the rough error of one figure. The entropy weighs a small eigenvalue
+// by its logarithm, so it moves about ten times as far as the others.
+func (d Diagnostics) ResolutionOf(key Key) float64 {
+	if key == KeyEntropy {
+		return 10 * d.Resolution
+	}
+	return d.Resolution
+}
+
 // Size returns how much was measured, as "3 qubits, 27 settings, 5,400 shots".
 func (r *Result) Size() string {
 	parts, settings := []string{describe.Quantity(float64(r.Qubits), "qubit")}, float64(r.Settings)

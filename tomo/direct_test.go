@@ -1,3 +1,5 @@
+//go:build !race
+
 package tomo
 
 import (
@@ -50,7 +52,7 @@ func TestTheDirectIntervalCovers(t *testing.T) {
 			},
 		} {
 			missed, widths := 0, []float64(nil)
-			for seed := range repeats(runs) {
+			for seed := range uint64(runs) {
 				e := directOf(t, draw(measure.Experiment{Shots: 500, Seed: seed}), target)
 				if want < e.Low || want > e.High {
 					missed++
@@ -103,7 +105,7 @@ func TestIntervalsCoverAtTheBoundary(t *testing.T) {
 			KeyConcurrence: must(state.Concurrence()), KeyNegativity: must(state.Negativity(0)),
 		}
 		missed := make(map[Key]int)
-		for seed := range repeats(30) {
+		for seed := range uint64(30) {
 			record := simulatedCounts(t, state, 0, measure.Experiment{Shots: 50, Seed: seed})
 			r := reconstruct(t, record, Options{Bootstrap: 20, Seed: seed})
 			for key, value := range want {

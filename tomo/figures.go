@@ -94,3 +94,22 @@ func (r *Result) setErrors(errors []float64) {
 		}
 	}
 }
+
+// addHeldErrors widens the errors of the elements in rows that the model holds at 0. Replicas
+// never move those amplitudes, yet the data know each only to within some variance.
+func (r *Result) addHeldErrors(held []int, variance float64) {
+	if r.MatrixStderr == nil || held == nil {
+		return
+	}
+	rho := r.State.Matrix()
+	for i := range 1 << r.Qubits {
+		added := math.Sqrt(real(rho.At(i, i)) * variance / 2)
+		for _, j := range held {
+			if old := r.MatrixStderr.At(i, j); i != j {
+				wider := complex(math.Hypot(real(old), added), math.Hypot(imag(old), added))
+				r.MatrixStderr.Set(i, j, wider)
+				r.MatrixStderr.Set(j, i, wider)
+			}
+		}
+	}
+}

@@ -2,7 +2,9 @@ package tomo
 
 import (
 	"math"
+	"math/cmplx"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/stat/distuv"
@@ -17,19 +19,13 @@ import (
 	"github.com/qtomo/qtomo/tomo/internal/model"
 )
 
+// The files of statistical tests repeat the same calls many times, so they are not built for the race detector.
+
 func must[T any](value T, err error) T {
 	if err != nil {
 		panic(err)
 	}
 	return value
-}
-
-// repeats is the number of seeds of a test that judges each alone. One is enough for the race detector.
-func repeats(count uint64) uint64 {
-	if testing.Short() {
-		return 1
-	}
-	return count
 }
 
 func noisyState(qubits, rank int, floor float64, seed uint64) *density.State {
@@ -86,4 +82,25 @@ func simulatedProjections(state *density.State, rate, accidentals float64, seed 
 		}
 	}
 	return record
+}
+
+func expectWarnings(t *testing.T, name string, r *Result, want ...WarningCode) {
+	t.Helper()
+	var got []WarningCode
+	for _, w := range r.Warnings {
+		got = append(got, w.Code)
+	}
+	if !slices.Equal(got, want) {
+		t.Errorf("%s: want the warnings %v, got %v", name, want, r.Warnings)
+	}
+}
+
+// dephasedGHZ has the given fidelity with the GHZ state of its phase. The rest of its weight has the opposite sign.
+func dephasedGHZ(qubits int, phase, fidelity float64) *density.State {
+	factor := cmat.New(1<<qubits, 2)
+	for column, weight := range []float64{fidelity, 1 - fidelity} {
+		factor.Set(0, column, complex(math.Sqrt(weight/2), 0))
+		factor.Set(1<<qubits-1, column, cmplx.Rect(math.Sqrt(weight/2), phase+math.Pi*float64(column)))
+	}
+	return must(density.New(factor, 0))
 }

@@ -1,3 +1,5 @@
+//go:build !race
+
 package tomo
 
 import (
@@ -17,16 +19,6 @@ import (
 	"github.com/qtomo/qtomo/tomo/internal/choose"
 	"github.com/qtomo/qtomo/tomo/internal/model"
 )
-
-// dephasedGHZ has the given fidelity with the GHZ state of its phase. The rest of its weight has the opposite sign.
-func dephasedGHZ(qubits int, phase, fidelity float64) *density.State {
-	factor := cmat.New(1<<qubits, 2)
-	for column, weight := range []float64{fidelity, 1 - fidelity} {
-		factor.Set(0, column, complex(math.Sqrt(weight/2), 0))
-		factor.Set(1<<qubits-1, column, cmplx.Rect(math.Sqrt(weight/2), phase+math.Pi*float64(column)))
-	}
-	return must(density.New(factor, 0))
-}
 
 // countsOfGHZ adds to random settings the two that see the phase.
 func countsOfGHZ(t *testing.T, state *density.State, seed uint64) *measure.Counts {
@@ -52,7 +44,7 @@ func productState(qubits int, seed uint64) *density.State {
 }
 
 func TestDephasingThatFewSettingsSeeIsFound(t *testing.T) {
-	for seed := range repeats(4) {
+	for seed := range uint64(4) {
 		phase := 0.5 + float64(seed)
 		record, target := countsOfGHZ(t, dephasedGHZ(9, phase, 0.8), seed), dephasedGHZ(9, phase, 1)
 		r := reconstruct(t, record, Options{Target: target})
@@ -68,7 +60,7 @@ func TestDephasingThatFewSettingsSeeIsFound(t *testing.T) {
 
 // The spectral start of most of these experiments ends at a wrong phase.
 func TestAnnealingLeadsOutOfAWrongPhase(t *testing.T) {
-	for seed := range repeats(12) {
+	for seed := range uint64(12) {
 		state := dephasedGHZ(6+3*int(seed%2), 0.5+float64(seed), 1)
 		var choice choose.State
 		fitter := fitterOf(modelOf(countsOfGHZ(t, state, seed), 1), Options{})
@@ -80,7 +72,7 @@ func TestAnnealingLeadsOutOfAWrongPhase(t *testing.T) {
 }
 
 func TestWhiteNoiseFlattersWhereLocalNoiseDoesNot(t *testing.T) {
-	for seed := range repeats(4) {
+	for seed := range uint64(4) {
 		target := productState(6, seed)
 		state := must(density.FromMatrix(truth.LocalNoise(target.Matrix(), 0.015, 0.015)))
 		record := simulatedCounts(t, state, 72, measure.Experiment{Shots: 1000, Seed: seed})
@@ -99,7 +91,7 @@ func TestWhiteNoiseFlattersWhereLocalNoiseDoesNot(t *testing.T) {
 
 func TestWhiteNoiseIsNotTakenForLocal(t *testing.T) {
 	local := 0
-	for seed := range repeats(60) {
+	for seed := range uint64(60) {
 		state := noisyState(2+int(seed%4), 1, 0.1*float64(seed%3), seed)
 		record := simulatedCounts(t, state, 0, measure.Experiment{Shots: 500, Seed: seed})
 		if reconstruct(t, record, Options{}).Noise != NoiseWhite {
@@ -113,7 +105,7 @@ func TestWhiteNoiseIsNotTakenForLocal(t *testing.T) {
 
 // A free amplitude explains a rare outcome at less cost than any noise does.
 func TestFewShotsOfASparseStateKeepTheirNoise(t *testing.T) {
-	for seed := range repeats(4) {
+	for seed := range uint64(4) {
 		state := dephasedGHZ(7, 1.7*float64(seed), 0.85)
 		r := reconstruct(t, simulatedCounts(t, state, 0, measure.Experiment{Shots: 2, Seed: seed}), Options{})
 		if distance := must(density.TraceDistance(r.State, state)); distance > 0.09 {

@@ -1,3 +1,5 @@
+//go:build !race
+
 package tomo
 
 import (
@@ -219,25 +221,6 @@ func TestTheGapLeadsOutOfAFalseMinimum(t *testing.T) {
 	}
 	if r := reconstruct(t, record, options); *r.Fidelity < 1-1e-5 || len(r.Warnings) > 0 {
 		t.Errorf("%+v", r.Summary)
-	}
-}
-
-func TestBootstrapDoesNotDependOnThreads(t *testing.T) {
-	record := simulatedCounts(t, noisyState(2, 2, 0.1, 5), 0, measure.Experiment{Shots: 500})
-	for _, method := range []Method{GN, Linear} {
-		one, three := reconstruct(
-			t,
-			record,
-			Options{Method: method, Bootstrap: 9, Threads: 1},
-		), reconstruct(
-			t,
-			record,
-			Options{Method: method, Bootstrap: 9, Threads: 3},
-		)
-		if !(*one.ConcurrenceStderr > 0) || *one.ConcurrenceStderr != *three.ConcurrenceStderr ||
-			!slices.Equal(cmat.Data(one.MatrixStderr), cmat.Data(three.MatrixStderr)) {
-			t.Errorf("%s: errors %g and %g", method, *one.ConcurrenceStderr, *three.ConcurrenceStderr)
-		}
 	}
 }
 

@@ -29,7 +29,7 @@ type job struct {
 	screening  *robust.Screening
 	fitter     *fit.Fitter
 	choice     choose.State
-	rival *model.Mixture
+	rival      *model.Mixture
 	direct     *fidelity.Estimate
 	replicas   interval.Replicas
 	checkpoint *checkpoint.File

@@ -30,8 +30,9 @@ func everyKindOfRecord(t *testing.T) map[string]measure.Record {
 		mixed.Rows[k].Crosstalk = []float64{0.8, 0.1, 0.05, 0, 0.05, 0, 0, 0}
 	}
 	return map[string]measure.Record{
-		"values with shots":         withShots(simulatedValues(t, state, 40, measure.Experiment{Shots: 10}), 10),
-		"any bases":                 must(measure.SimulateCounts(t.Context(), state, randomUnitaries(3, 8, 1), measure.Experiment{Shots: 50})),
+		"values with shots": withShots(simulatedValues(t, state, 40, measure.Experiment{Shots: 10}), 10),
+		"any bases": must(measure.SimulateCounts(t.Context(), state, randomUnitaries(3, 8, 1),
+			measure.Experiment{Shots: 50})),
 		"projections":               simulatedProjections(state, 30, 0, 1),
 		"crosstalk and accidentals": mixed,
 		"exact values":              simulatedValues(t, state, 40, measure.Experiment{}),

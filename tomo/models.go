@@ -40,7 +40,7 @@ func newModel(record measure.Record, setup model.Setup, r *Result) (model.Loss, 
 func takeBudget(record measure.Record, rank int, world *cluster.Cluster) (memory.Budget, error) {
 	modelBytes := 0.0
 	if data, ok := record.(*measure.Expectations); ok {
-		const observableBytes = 80
+		const observableBytes = 112
 		modelBytes = observableBytes * float64(len(data.Values))
 	}
 	bare := model.Traits{Dim: 1 << record.Qubits()}

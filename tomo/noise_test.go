@@ -124,11 +124,13 @@ func TestEveryKindOfDataShowsItsLocalNoise(t *testing.T) {
 		state  *density.State
 		record measure.Record
 	}{
-		"counts":    {damped, simulatedCounts(t, damped, 80, shots)},
-		"readout":   {damped, simulatedCounts(t, damped, 80, measure.Experiment{Shots: 3000, Readout: readout})},
-		"any bases": {depolarized, must(measure.SimulateCounts(t.Context(), depolarized, randomUnitaries(qubits, 80, 1), shots))},
-		"values":    {paulis, simulatedValues(t, paulis, 1024, measure.Experiment{Shots: 20000})},
-		"shots":     {paulis, withShots(simulatedValues(t, paulis, 1024, measure.Experiment{Shots: 20000}), 20000)},
+		"counts":  {damped, simulatedCounts(t, damped, 80, shots)},
+		"readout": {damped, simulatedCounts(t, damped, 80, measure.Experiment{Shots: 3000, Readout: readout})},
+		"any bases": {
+			depolarized, must(measure.SimulateCounts(t.Context(), depolarized, randomUnitaries(qubits, 80, 1), shots)),
+		},
+		"values": {paulis, simulatedValues(t, paulis, 1024, measure.Experiment{Shots: 20000})},
+		"shots":  {paulis, withShots(simulatedValues(t, paulis, 1024, measure.Experiment{Shots: 20000}), 20000)},
 	} {
 		r := reconstruct(t, c.record, Options{Target: target})
 		expectWarnings(t, name, r)
@@ -169,5 +171,15 @@ func TestTheNoiseOptionIsObeyed(t *testing.T) {
 		if _, err := Reconstruct(t.Context(), record, options); !errors.Is(err, ErrOptions) {
 			t.Errorf("%+v: %v", options, err)
 		}
+	}
+}
+
+func TestAmplitudesThatAreHeldAtZeroStillHaveErrors(t *testing.T) {
+	record := simulatedCounts(t, dephasedGHZ(5, 1, 1), 0, measure.Experiment{Shots: 200})
+	held, free := reconstruct(t, record, Options{Bootstrap: 10}), reconstruct(t, record,
+		Options{Bootstrap: 10, Rank: 1})
+	got, want := real(held.MatrixStderr.At(0, 5)), real(free.MatrixStderr.At(0, 5))
+	if held.State.Matrix().At(0, 5) != 0 || got < want/2 || got > 4*want {
+		t.Errorf("the element is %g ± %g, where a free fit has an error of %g", held.State.Matrix().At(0, 5), got, want)
 	}
 }

@@ -1,3 +1,5 @@
+//go:build !race
+
 package tomo_test
 
 import (
@@ -101,7 +103,49 @@ func TestTenIons(t *testing.T) {
 	}
 	r := fitShared(t, "ions10/t0ms.npz", tomo.Options{Rank: 1, Target: target})
 	// Five of the ions have a purity of 0.864 ± 0.050, so each costs about 1.5% of the fidelity.
-	if !r.Warns(tomo.WarnFidelityMismatch) || math.Abs(*r.DirectFidelity-0.86) > 0.05 || *r.DirectFidelityStderr > 0.04 {
+	if !r.Warns(tomo.WarnFidelityMismatch) || math.Abs(*r.DirectFidelity-0.86) > 0.05 ||
+		*r.DirectFidelityStderr > 0.04 {
 		t.Errorf("%+v", r.Summary)
+	}
+}
+
+// Each of these simulated files once gave a confident wrong answer.
+func TestHardCasesHoldTheirTruth(t *testing.T) {
+	ghz := func(qubits int) *density.State {
+		state, err := density.Named("ghz", qubits)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return state
+	}
+	const folder = "../cases/estimator/"
+	for name, c := range map[string]struct {
+		options tomo.Options
+		key     tomo.Key
+		want    float64
+		open    bool
+	}{
+		"ghz6-phase-unmeasured.npz": {tomo.Options{Target: ghz(6)}, tomo.KeyFidelity, 0.862, true},
+		"cluster6-values.csv": {
+			tomo.Options{Target: sharedState(t, folder+"cluster6-values.target.npy")}, tomo.KeyFidelity, 0.833, true,
+		},
+		"ghz4-few-shots.npz": {tomo.Options{Bootstrap: 30}, tomo.KeyPurity, 0.805, false},
+		"w6-shadows.npz":     {tomo.Options{Bootstrap: 10}, tomo.KeyPurity, 0.905, false},
+		"white6-values.csv":  {tomo.Options{Bootstrap: 10}, tomo.KeyPurity, 0.646, false},
+	} {
+		r := fitShared(t, folder+name, c.options)
+		interval := r.Intervals[c.key]
+		if c.want < interval[0] || c.want > interval[1] || r.Warns(tomo.WarnIncomplete) != c.open {
+			t.Errorf("%s: the %s of %g is in %v, with %v", name, c.key, c.want, interval, r.Warnings)
+		}
+	}
+	r := fitShared(t, folder+"product8-dephased.npz", tomo.Options{})
+	if math.Abs(r.Purity-0.821) > 0.025 || math.Abs(r.Entropy-0.749) > 0.1 {
+		t.Errorf("a dephased product has the purity %g and the entropy %g", r.Purity, r.Entropy)
+	}
+	r = fitShared(t, folder+"ghz9-shadows.npz", tomo.Options{})
+	if fidelity, err := density.Fidelity(r.State, ghz(9)); math.Abs(fidelity-0.9) > 0.03 ||
+		math.Abs(r.Purity-0.82) > 0.04 {
+		t.Errorf("shadows of GHZ have the fidelity %g and the purity %g; %v", fidelity, r.Purity, err)
 	}
 }

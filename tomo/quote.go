@@ -42,7 +42,7 @@ func (r *Result) Advice() (Quote, string) {
 	bounds, bounded := r.Intervals[KeyFidelity]
 	switch {
 	case direct != nil && stderr != nil && max(*direct-1, -*direct) > threshold.OutOfRangeSigmas**stderr && bounded:
-		return QuoteInterval, "the interval, with care: the direct fidelity is out of range, as after a systematic error"
+		return QuoteInterval, "the interval, with care: the direct fidelity is out of range, so look for a fault"
 	case bounded && r.Warns(WarnIncomplete) && (stderr == nil || bounds[1]-bounds[0] > 2*threshold.AlarmSigmas**stderr):
 		return QuoteInterval, "the interval: the data leave the state open"
 	case direct != nil && r.hasSharpDirect():
@@ -54,7 +54,7 @@ func (r *Result) Advice() (Quote, string) {
 	case bounded && r.Bootstrap == 0:
 		return QuoteInterval, "the interval: it rests on " + basis + "; --bootstrap 100 may narrow it"
 	case r.doubtsTheFit():
-		return QuoteFitted, "the fitted fidelity only with the warnings above it"
+		return QuoteFitted, "the fitted fidelity only together with the warnings"
 	case bounded || r.Diagnostics.Data == "" || r.Diagnostics.Data == ValuesData:
 		return QuoteFitted, "the fitted fidelity"
 	}

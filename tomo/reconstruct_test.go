@@ -9,6 +9,7 @@ import (
 
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
+	"github.com/qtomo/qtomo/internal/noise"
 	"github.com/qtomo/qtomo/internal/testing/truth"
 	"github.com/qtomo/qtomo/measure"
 )
@@ -66,6 +67,8 @@ func TestThreadsDoNotChangeABit(t *testing.T) {
 	for _, record := range []measure.Record{
 		simulatedValues(t, state, 6000, measure.Experiment{Shots: 5000}),
 		simulatedCounts(t, state, 60, measure.Experiment{Shots: 2000}),
+		simulatedCounts(t, noisyState(6, 1, 0, 4), 60,
+			measure.Experiment{Shots: 2000, Local: noise.Line(6, 0.02, 0, 0.02)}),
 	} {
 		one, three := reconstruct(t, record, Options{Threads: 1}), reconstruct(t, record, Options{Threads: 3})
 		if !slices.Equal(cmat.Data(one.State.Factor()), cmat.Data(three.State.Factor())) || one.Floor != three.Floor {
@@ -159,5 +162,24 @@ func TestCompressedValuesOfRankTwoAreNoMistake(t *testing.T) {
 	r := reconstruct(t, simulatedValues(t, state, 0, measure.Experiment{}), Options{Target: state})
 	if expectWarnings(t, "rank 2", r); *r.Fidelity < 1-1e-5 {
 		t.Errorf("fidelity %g", *r.Fidelity)
+	}
+}
+
+func TestBootstrapDoesNotDependOnThreads(t *testing.T) {
+	record := simulatedCounts(t, noisyState(2, 2, 0.1, 5), 0, measure.Experiment{Shots: 500})
+	for _, method := range []Method{GN, Linear} {
+		one, three := reconstruct(
+			t,
+			record,
+			Options{Method: method, Bootstrap: 9, Threads: 1},
+		), reconstruct(
+			t,
+			record,
+			Options{Method: method, Bootstrap: 9, Threads: 3},
+		)
+		if !(*one.ConcurrenceStderr > 0) || *one.ConcurrenceStderr != *three.ConcurrenceStderr ||
+			!slices.Equal(cmat.Data(one.MatrixStderr), cmat.Data(three.MatrixStderr)) {
+			t.Errorf("%s: errors %g and %g", method, *one.ConcurrenceStderr, *three.ConcurrenceStderr)
+		}
 	}
 }

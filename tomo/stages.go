@@ -46,7 +46,8 @@ func (j *job) describe(context.Context) error {
 	if err != nil {
 		return err
 	}
-	r.Noise, r.ModelRank, r.Diagnostics.Resolution = NoiseWhite, state.Signal().Rank(), resolution(best, j.fitter.Traits)
+	r.Noise, r.ModelRank, r.Diagnostics.Resolution = NoiseWhite, state.Signal().Rank(), resolution(best,
+		j.fitter.Traits)
 	if best.Noise != nil {
 		r.Noise, r.Model = NoiseLocal, state
 	}
@@ -109,6 +110,7 @@ func (j *job) resample(ctx context.Context) error {
 			"converge, so the errors may be too small. Raise --max-iterations.", j.replicas.Unsettled, count)})
 	}
 	r.setErrors(j.replicas.Deviations())
+	r.addHeldErrors(j.choice.Best.HeldRows(), 1/j.fitter.Traits.Curvature)
 	r.Bootstrap = count
 	return nil
 }

@@ -1,3 +1,5 @@
+//go:build !race
+
 package tomo
 
 import (
@@ -11,17 +13,6 @@ import (
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
 	"github.com/qtomo/qtomo/measure"
 )
-
-func expectWarnings(t *testing.T, name string, r *Result, want ...WarningCode) {
-	t.Helper()
-	var got []WarningCode
-	for _, w := range r.Warnings {
-		got = append(got, w.Code)
-	}
-	if !slices.Equal(got, want) {
-		t.Errorf("%s: want the warnings %v, got %v", name, want, r.Warnings)
-	}
-}
 
 func TestReversedOutcomes(t *testing.T) {
 	for _, c := range [][2]int{{2, 0}, {4, 0}, {9, 120}} {

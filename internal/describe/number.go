@@ -56,7 +56,7 @@ func Fitted(value float64, stderr *float64, resolution float64) string {
 	return fixed(value, decimalsFor(resolution/3))
 }
 
-// Between returns "between 0.733 and 0.761", rounded outward to about a tenth of the width.
+// Between returns "between 0.733 and 0.761", to about a tenth of the width.
 func Between(interval [2]float64) string {
 	low, high := Bounds(interval)
 	return "between " + low + " and " + high
@@ -65,8 +65,7 @@ func Between(interval [2]float64) string {
 // Bounds returns the two numbers of Between.
 func Bounds(interval [2]float64) (low, high string) {
 	decimals := max(2, decimalsFor((interval[1]-interval[0])/10))
-	unit := math.Pow10(decimals)
-	return fixed(math.Floor(interval[0]*unit)/unit, decimals), fixed(math.Ceil(interval[1]*unit)/unit, decimals)
+	return fixed(interval[0], decimals), fixed(interval[1], decimals)
 }
 
 // decimalsFor returns the place of the first digit of a small number.

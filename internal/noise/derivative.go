@@ -16,7 +16,8 @@ type Derivative struct {
 // local is a matrix on one bit of an outcome.
 type local struct {
 	flip uint32
-	// rows holds, for each value of the bit, the weights of an outcome's own probability and of that with the bit flipped.
+	// rows holds, for each value of the bit, the weights of an outcome's own probability
+	// and of that with the bit flipped.
 	rows matrix
 	// own, flipped and neighbour are the row and the flipped probability of the outcome in hand.
 	own, flipped, neighbour float64

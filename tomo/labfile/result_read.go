@@ -58,7 +58,9 @@ func parseResult(content *io.SectionReader) (*Saved, error) {
 		return nil, err
 	}
 	return &Saved{
-		Result: tomo.Result{State: state, Model: model, Summary: summary, Diagnostics: diagnostics, MatrixStderr: stderr},
+		Result: tomo.Result{
+			State: state, Model: model, Summary: summary, Diagnostics: diagnostics, MatrixStderr: stderr,
+		},
 		Inputs: source.Inputs, Reading: source.Reading, Options: source.Options, Version: source.Version,
 		Notes: source.Notes, Target: source.Target, Command: source.Command,
 	}, nil

@@ -2,6 +2,8 @@ package labfile
 
 import (
 	"archive/zip"
+	"math"
+	"path/filepath"
 	"reflect"
 	"slices"
 	"strings"
@@ -11,6 +13,7 @@ import (
 
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/file/npz"
+	"github.com/qtomo/qtomo/internal/noise"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/tomo"
 )
@@ -99,5 +102,39 @@ func TestFaultyResults(t *testing.T) {
 		path := fileWith(t, content)
 		_, err := ReadResult(path)
 		wantError(t, err, path, 0, want)
+	}
+}
+
+func TestAModelWithLocalNoiseRoundTrips(t *testing.T) {
+	// The second has no Pauli errors, so its list of them is empty.
+	for _, local := range []density.LocalNoise{noise.Line(3, 0.1, 0.02, 0.03), noise.Line(3, 0.1, 0, 0)} {
+		model, err := noisyState(t, 3).WithNoise(local)
+		must(t, err)
+		state, err := model.State()
+		must(t, err)
+		path := fileWith(t, "older")
+		must(t, WriteResult(path, &Saved{
+			Result: tomo.Result{State: state, Model: model, Summary: tomo.Summary{Qubits: 3}},
+		}))
+		got, err := ReadResult(path)
+		must(t, err)
+		if !sameBits(got.Model.Signal(), model.Signal()) || !reflect.DeepEqual(got.Model.Noise(), local) {
+			t.Errorf("got the noise %+v, want %+v", got.Model.Noise(), local)
+		}
+	}
+}
+
+func TestValuesKeepTheirShotsThroughPoolingAndWriting(t *testing.T) {
+	first, second := fileWith(t, "pauli,value,shots\nX,0.5,100\nZ,0,10\n"), fileWith(t,
+		"pauli,value,shots\nX,0.6,300\n")
+	record, err := ReadAll([]string{first, second}, Options{})
+	must(t, err)
+	path := filepath.Join(t.TempDir(), "values.csv")
+	must(t, Write(path, record))
+	record, err = Read(path, Options{})
+	must(t, err)
+	got := record.(*measure.Expectations)
+	if !slices.Equal(got.Shots, []float64{400, 10}) || math.Abs(got.Values[0]-0.575) > 1e-12 {
+		t.Errorf("values %v from %v shots", got.Values, got.Shots)
 	}
 }

@@ -39,8 +39,8 @@ func methods(s *labfile.Saved) string {
 	}
 	if r.DirectFidelity != nil {
 		sentences = append(sentences, "The direct fidelity was estimated without the fit, from the measured Pauli "+
-			"expectation values, which stood for the unmeasured ones of the same weight where the settings were random. "+
-			"Its error is one standard deviation.")
+			"expectation values, which stood for the unmeasured ones of the same weight "+
+			"where the settings were random. Its error is one standard deviation.")
 		if r.Diagnostics.Readout {
 			sentences = append(sentences, "It rests on the readout model.")
 		}

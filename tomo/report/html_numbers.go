@@ -47,7 +47,7 @@ func estimated(r *tomo.Result, label string, key tomo.Key, value, stderr *float6
 	if value == nil {
 		return nil
 	}
-	read := estimate(string(key), *value, stderr, r.Diagnostics.Resolution)
+	read := estimate(string(key), *value, stderr, r.Diagnostics.ResolutionOf(key))
 	return []entry{{label, remark, []reading{read}, bounds(r, key)}}
 }
 
@@ -114,14 +114,16 @@ func stateEntries(r *tomo.Result) []entry {
 	if len(spectrum.Readings) < 1<<r.Qubits {
 		spectrum.Remark = "the largest only"
 	}
-	rank := counted("Rank", "rank", float64(r.Rank), "not counting the floor")
-	if r.Noise == tomo.NoiseLocal {
-		rank = counted("Rank", "model_rank", float64(r.ModelRank), "with local noise")
+	sizes := []entry{counted("Qubits", "qubits", float64(r.Qubits), "")}
+	if r.ModelRank > 0 {
+		sizes = append(sizes, counted("Model rank", "model_rank", float64(r.ModelRank),
+			"with "+r.Noise.String()+" noise"))
 	}
+	sizes = append(sizes, counted("Rank", "rank", float64(r.Rank), "of the state, not counting the floor"))
 	_, otherFidelities := fidelities(r)
 	return slices.Concat(
 		otherFidelities,
-		[]entry{counted("Qubits", "qubits", float64(r.Qubits), ""), rank},
+		sizes,
 		estimated(r, "Floor", tomo.KeyFloor, &r.Floor, r.FloorStderr, "the weight of white noise"),
 		[]entry{spectrum},
 		estimated(r, "Entropy", tomo.KeyEntropy, &r.Entropy, r.EntropyStderr, "bits"),
@@ -133,7 +135,11 @@ func stateEntries(r *tomo.Result) []entry {
 func observableEntries(r *tomo.Result) (entries []entry) {
 	for _, name := range slices.Sorted(maps.Keys(r.Observables)) {
 		entries = append(entries,
-			entry{Label: name, Readings: []reading{estimate("observables."+name, r.Observables[name], nil, r.Diagnostics.Resolution)}})
+			entry{
+				Label: name, Readings: []reading{
+					estimate("observables."+name, r.Observables[name], nil, r.Diagnostics.Resolution),
+				},
+			})
 	}
 	return entries
 }

@@ -167,7 +167,7 @@ func stateTables(rows []AccuracyRow) []harness.Table {
 	table := harness.Table{
 		Title:  "The default estimator on true states, in planned settings",
 		Header: []string{"state", "shots", "fidelity", "purity", "entropy", "spread of direct", "rank", "warned"},
-		Note:   "A figure's cell is its mean error, the share of intervals that hold the truth, and their median width.",
+		Note:   "Each cell is the mean error, the share of intervals that hold the truth, and their median width.",
 	}
 	covered, warned := make([]float64, len(keys)), 0.0
 	for _, row := range rows {
@@ -178,7 +178,8 @@ func stateTables(rows []AccuracyRow) []harness.Table {
 			covered[i] += 100 * a.Covered / float64(len(rows))
 		}
 		warned += 100 * row.Warned / float64(len(rows))
-		table.Add("%s\t%d%s\t%.3f\t%.1f\t%.0f%%", row.State, row.Shots, cells, row.DirectSpread, row.Rank, 100*row.Warned)
+		table.Add("%s\t%d%s\t%.3f\t%.1f\t%.0f%%", row.State, row.Shots, cells, row.DirectSpread, row.Rank,
+			100*row.Warned)
 	}
 	table.Add("all\t\t%.1f%%\t%.1f%%\t%.1f%%\t\t\t%.1f%%", covered[0], covered[1], covered[2], warned)
 	return []harness.Table{table}

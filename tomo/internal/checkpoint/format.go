@@ -61,13 +61,15 @@ type storedFit struct {
 // fits names the places of a state's fits. A last fit is stored only where it is not the best.
 func (s State) fits() map[string]**fit.Fit {
 	return map[string]**fit.Fit{
-"best": &s.Choice.Best, "last": &s.Choice.Last, "first": &s.Choice.First, "defender": &s.Choice.Defender,
-"current": &s.Journal.Current,
-}
+		"best": &s.Choice.Best, "last": &s.Choice.Last, "first": &s.Choice.First, "defender": &s.Choice.Defender,
+		"current": &s.Journal.Current,
+	}
 }
 
 func storedFitOf(f *fit.Fit) storedFit {
-	stored := storedFit{Floor: f.Floor, Loss: f.Loss, Exact: f.Exact, Stop: f.Stop, History: f.History, Sparse: f.Sparse}
+	stored := storedFit{
+		Floor: f.Floor, Loss: f.Loss, Exact: f.Exact, Stop: f.Stop, History: f.History, Sparse: f.Sparse,
+	}
 	if f.Noise != nil {
 		stored.Family, stored.Rates = &f.Noise.Family, f.Noise.Values
 	}

@@ -92,7 +92,8 @@ func (l *noiseLadder) try(ctx context.Context, detail noise.Detail) error {
 	start.Noise = fitter.Traits.Family(detail).Embed(start.Noise)
 	// Rates that outnumber the data would explain anything.
 	traits := fitter.Traits
-	tooMany := !traits.Complete() && traits.Parameters(start.Rank())+float64(start.Noise.Family.Size()) >= traits.Observations
+	unknowns := traits.Parameters(start.Rank()) + float64(start.Noise.Family.Size())
+	tooMany := !traits.Complete() && unknowns >= traits.Observations
 	if (best.Exact || tooMany) && !l.search.needsNoise() {
 		return nil
 	}

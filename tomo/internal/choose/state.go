@@ -108,7 +108,7 @@ func (s *State) Reopen(ctx context.Context, fitter *fit.Fitter, request Request)
 	}
 	open := s.Best.Rank() > 0 && (otherLoss || s.noiseIsOpen(request.Noise))
 	if open && s.Phase != Growing {
-		s.Phase, s.Pruned, fitter.Journal.Closed = Pruning, true, false
+		s.Phase, s.Pruned, fitter.Journal.Closed = Pruning, s.Phase != Pruning, false
 	}
 	return nil
 }

@@ -55,7 +55,7 @@ type Findings struct {
 	PValue   *float64
 	Direct   *fidelity.Estimate
 	// Rival is a distant state that fits as well as the best, if one was found.
-	Rival *model.Mixture
+	Rival    *model.Mixture
 	Warnings []Warning
 	// Skipped lists the checks that did not run in full, by the warning that they could have raised.
 	Skipped []Warning

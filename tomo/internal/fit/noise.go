@@ -30,14 +30,16 @@ func (f *Fitter) alternate(ctx context.Context, start model.Mixture, goal Goal) 
 			return nil, err
 		}
 	}
+	parameters := f.Traits.Parameters(start.Rank())
 	for round := range mostRounds {
-		tolerance := max(f.tolerance(f.Traits.Parameters(start.Rank()), goal), leastNoiseTolerance) * f.lossUnit(current)
+		unit := f.lossUnit(current)
+		tolerance := max(f.tolerance(parameters, goal), leastNoiseTolerance) * unit
 		stepped, err := f.stepNoise(ctx, current, tolerance)
 		if err != nil {
 			return nil, err
 		}
 		// The columns need be no closer to their best than the noise is.
-		columns := Goal{Share: max(goal.Share, (current.Loss-stepped.Loss)/f.lossUnit(current)/f.Traits.Parameters(start.Rank())/10)}
+		columns := Goal{Share: max(goal.Share, (current.Loss-stepped.Loss)/unit/parameters/10)}
 		next, err := f.fitColumns(ctx, stepped.Mixture, columns)
 		if err != nil {
 			return nil, err
@@ -49,7 +51,8 @@ func (f *Fitter) alternate(ctx context.Context, start model.Mixture, goal Goal) 
 		case current.Exact || current.Stop.Reason == solver.IterationLimit:
 			return current, nil
 		case gain <= tolerance:
-			current.Stop.Reason, current.Stop.Value, current.Stop.Threshold = solver.SmallDecrease, max(gain, 0), tolerance
+			current.Stop.Reason, current.Stop.Value, current.Stop.Threshold = solver.SmallDecrease, max(gain,
+				0), tolerance
 			return current, nil
 		case goal.MustReach != 0 && round > 0 && current.Loss-horizon*gain > goal.MustReach:
 			current.Stop.Reason = solver.Halted

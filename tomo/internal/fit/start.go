@@ -12,7 +12,9 @@ import (
 )
 
 // Directions returns the leading eigenpairs of the ascent operator at a mixture.
-func (f *Fitter) Directions(ctx context.Context, at model.Mixture, entry model.Entry, search cmat.Lanczos) (cmat.Ritz, error) {
+func (f *Fitter) Directions(
+	ctx context.Context, at model.Mixture, entry model.Entry, search cmat.Lanczos,
+) (cmat.Ritz, error) {
 	ascent, err := f.Loss.Ascent(ctx, at, entry)
 	if err != nil {
 		return cmat.Ritz{}, err

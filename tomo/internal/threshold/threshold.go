@@ -21,8 +21,6 @@ const (
 	OutOfRangeSigmas = 2
 	// Confidence is the distance that a normal number stays within, to either side, in 95% of experiments.
 	Confidence = 1.96
-	// Sigmas is exceeded once in 370 tests, which suits a test that only withholds a figure.
-	Sigmas = 3
 	// ClearSigmas is exceeded once in 16,000 tests, which suits one that runs over many values.
 	ClearSigmas = 4
 	// WrongSigmas is exceeded by about one of a million sound values.
@@ -103,7 +101,7 @@ const (
 	// orthogonal state can agree with the target in all the others, as GHZ does with its opposite phase.
 	MostUnknown = 0.45
 	// QuotableError is the largest error at which the direct fidelity, which has no bias, is worth
-	// more than the fitted one. Its interval is then as wide as the fit's is at worst in `experiments accuracy`.
+	// more than the fitted one. It is about the bias that a fit can keep beyond 10 qubits; see docs/validation.
 	QuotableError = 0.02
 	// NegligibleMismatch is a difference in the fourth digit, which misleads nobody.
 	NegligibleMismatch = 1e-3

@@ -46,7 +46,9 @@ func scriptOf(t *testing.T, page string) string {
 
 func TestTheManualsCommandsRun(t *testing.T) {
 	dir := t.TempDir()
-	for _, page := range []string{"README.md", "docs/tutorial.md", "docs/command-line.md", "docs/result-file.md"} {
+	for _, page := range []string{
+		"README.md", "docs/tutorial.md", "docs/command-line.md", "docs/result-file.md", "docs/estimator.md",
+	} {
 		text, err := os.ReadFile(filepath.Join(testenv.Root(t), page))
 		if err == nil {
 			err = os.WriteFile(filepath.Join(dir, filepath.Base(page)+".txtar"),

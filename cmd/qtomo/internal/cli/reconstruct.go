@@ -23,7 +23,7 @@ type reconstructOptions struct {
 	data          []string
 	target        stateArgument
 	rank          tomo.Rank
-	noise tomo.Noise
+	noise         tomo.Noise
 	loss          tomo.Loss
 	method        tomo.Method
 	maxIterations int
@@ -74,11 +74,12 @@ and 3 if there is a result but the solver did not converge.`,
 	flags.StringVar((*string)(&o.target), "target", "", "report the fidelity with this `STATE`")
 	flags.TextVar(&o.rank, "rank", tomo.RankAuto, "columns to fit before the noise: `auto|full|R`")
 	flags.TextVar(&o.noise, "noise", tomo.NoiseAuto,
-"the noise to fit: `auto|white|local`; auto chooses with --rank auto, and else is white")
+		"the noise to fit: `auto|white|local`; auto chooses with --rank auto, and else is white")
 	flags.TextVar(&o.method, "method", tomo.GN, "the solver: `gn|sls-gn|fw|fw-ls|linear`")
 	flags.TextVar(&o.loss, "loss", tomo.Likelihood,
 		"l1 sets aside expectation values that are simply wrong: `likelihood|l1`")
-	flags.IntVar(&o.bootstrap, "bootstrap", 0, "find errors and intervals from `N` simulated repetitions; 100 is enough to quote")
+	flags.IntVar(&o.bootstrap, "bootstrap", 0,
+		"find errors and intervals from `N` simulated repetitions; 100 is enough to quote")
 	flags.StringVar(&o.reading.Readout, "readout", "", "allow for the readout errors in `FILE`")
 	flags.BoolVar(&o.reading.ReverseOutcomes, "reverse-outcomes", false,
 		"read outcomes, and raw calibration counts, from right to left")

@@ -47,7 +47,7 @@ func (s *summary) figure(label string, key tomo.Key, value, stderr *float64, rem
 	if value == nil {
 		return
 	}
-	text := describe.Fitted(*value, stderr, s.Diagnostics.Resolution) + remark
+	text := describe.Fitted(*value, stderr, s.Diagnostics.ResolutionOf(key)) + remark
 	if interval, ok := s.Intervals[key]; ok {
 		text += ", " + describe.Between(interval)
 	}
@@ -106,7 +106,8 @@ func (s *summary) fit() {
 		s.line("Intervals", "each holds the true value in 95% of experiments")
 	}
 	if s.Bootstrap > 0 {
-		s.line("Errors", "± is one standard deviation, from "+describe.Quantity(float64(s.Bootstrap), "bootstrap replica"))
+		s.line("Errors", "± is one standard deviation, from "+describe.Quantity(float64(s.Bootstrap),
+			"bootstrap replica"))
 	}
 }
 
