@@ -123,3 +123,22 @@ func TestIntervalsCoverAtTheBoundary(t *testing.T) {
 		}
 	}
 }
+
+// The fit is free to dephase what no setting sees, and then looks the same under a flip of the phase.
+func TestAnUnmeasuredPhaseUnderNoiseIsIncomplete(t *testing.T) {
+	for seed := range uint64(6) {
+		e := measure.Experiment{Shots: 500, Seed: seed, Local: noise.Line(5, 0.04, 0, 0.01*float64(seed%2))}
+		record := simulatedCounts(t, dephasedGHZ(5, 0, 1), 0, e)
+		record.Settings = slices.DeleteFunc(record.Settings, func(s measure.Setting) bool {
+			// An odd number of Y sees only the imaginary part of the coherence.
+			letters := s.Basis.String()
+			return !strings.Contains(letters, "Z") && (seed < 3 || strings.Count(letters, "Y")%2 == 0)
+		})
+		if r := reconstruct(t, record, Options{Seed: seed}); !r.Warns(WarnIncomplete) {
+			t.Errorf("seed %d: purity %g with %v", seed, r.Purity, r.Warnings)
+		}
+	}
+	// A phase that was measured, and is gone, leaves nothing open.
+	mixture := simulatedCounts(t, dephasedGHZ(5, 0, 0.5), 150, measure.Experiment{Shots: 500})
+	expectWarnings(t, "a classical mixture", reconstruct(t, mixture, Options{}))
+}

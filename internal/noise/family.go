@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/qtomo/qtomo/pauli"
 )
 
 // Detail is how finely the rates of a family tell the qubits apart. Its values are stored in checkpoints.
@@ -37,6 +39,17 @@ type Family struct {
 	Qubits int    `json:"qubits"`
 	Kind   Kind   `json:"kind"`
 	Detail Detail `json:"detail"`
+	// excluded, unless it is I, is an error that no single qubit has. Its rates do nothing.
+	excluded letter
+}
+
+// Without returns the family in which no single qubit has an error of the same letter as p, whose
+// weight is 1. Depolarizing cannot lack one, and stays as it is. Embed takes only nil into the result.
+func (f Family) Without(p pauli.String) Family {
+	if f.Kind != Depolarizing {
+		f.excluded = sitesOf(nil, p)[0].letter
+	}
+	return f
 }
 
 // source is the damping of a position if it has no sites, and else a Pauli error.
@@ -54,7 +67,9 @@ func (f Family) walk(visit func(rate int, s source)) (count int) {
 			count = 0
 		}
 		for i, l := range axes {
-			visit(count+i%each, source{sites: []site{{position, l}}})
+			if l != f.excluded {
+				visit(count+i%each, source{sites: []site{{position, l}}})
+			}
 		}
 		if f.Kind == PauliAndDamping {
 			visit(count+3, source{position: position})

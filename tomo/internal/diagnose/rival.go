@@ -12,6 +12,7 @@ import (
 
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
+	"github.com/qtomo/qtomo/internal/noise"
 	"github.com/qtomo/qtomo/pauli"
 	"github.com/qtomo/qtomo/tomo/internal/fit"
 	"github.com/qtomo/qtomo/tomo/internal/model"
@@ -78,7 +79,10 @@ func (e *examination) symmetricRival(ctx context.Context, finder model.SymmetryF
 // flippedRival tries the Pauli matrix on one qubit that the data mind least. A sparse state
 // hides its phases in few settings, and without those no setting sees such a flip.
 func (e *examination) flippedRival(ctx context.Context) (float64, error) {
-	var closest *fit.Fit
+	var (
+		closest *fit.Fit
+		unseen  pauli.String
+	)
 	qubits := bits.TrailingZeros(uint(e.traits.Dim))
 	for i := range 3 * qubits {
 		flip, err := pauli.Parse(strings.Repeat("I", i/3) + "XYZ"[i%3:][:1] + strings.Repeat("I", qubits-1-i/3))
@@ -97,13 +101,23 @@ func (e *examination) flippedRival(ctx context.Context) (float64, error) {
 			return 0, err
 		}
 		if closest == nil || other.Loss < closest.Loss {
-			closest = other
+			closest, unseen = other, flip
 		}
 	}
 	if closest == nil {
 		return 0, nil
 	}
-	return e.tiedNear(ctx, closest.Columns)
+	distance, err := e.tiedNear(ctx, closest.Columns)
+	if distance > 0 || err != nil || e.best.Noise == nil || !e.isTied(closest) {
+		return distance, err
+	}
+	// The fitted noise has wiped out what the flip changes. The data may not have asked for that noise.
+	family := e.traits.Family(noise.Pairs).Without(unseen)
+	purer, err := e.fitter.Cold(ctx, e.best.Mixture, family, fit.Goal{Share: fit.TrialShare})
+	if err != nil {
+		return 0, err
+	}
+	return e.distanceIfTied(purer)
 }
 
 func (e *examination) imageUnder(p pauli.String) (*mat.CDense, error) {
@@ -142,10 +156,15 @@ func (e *examination) tiedNear(ctx context.Context, columns *mat.CDense) (float6
 	return e.distanceIfTied(other)
 }
 
+func (e *examination) isTied(other *fit.Fit) bool {
+	tie := threshold.Tie(e.traits.Parameters(e.best.Rank()))
+	return other.Exact || !e.best.Exact && e.criterion.Gain(other, e.best) < tie
+}
+
 // distanceIfTied returns the trace distance of a fit that is far from the best and as good, or else 0.
 func (e *examination) distanceIfTied(other *fit.Fit) (float64, error) {
 	parameters := e.traits.Parameters(e.best.Rank())
-	if tied := other.Exact || !e.best.Exact && e.criterion.Gain(other, e.best) < threshold.Tie(parameters); !tied {
+	if !e.isTied(other) {
 		return 0, nil
 	}
 	distance, err := traceDistance(e.best.Mixture, other.Mixture)
@@ -159,7 +178,7 @@ func (e *examination) distanceIfTied(other *fit.Fit) (float64, error) {
 
 // traceDistance takes the states before their local noise where those are close, or too large to form.
 func traceDistance(a, b model.Mixture) (float64, error) {
-	const mostDenseQubits = 8
+	const mostDenseQubits = 10
 	one, oneErr := a.State()
 	other, err := b.State()
 	if err := cmp.Or(oneErr, err); err != nil {

@@ -24,7 +24,8 @@ const (
 // noise mostly its eigenvalues, so the two hardly interact and can take turns: a Newton step
 // in the rates and the floor, and then a run of the solver on the columns.
 func (f *Fitter) alternate(ctx context.Context, start model.Mixture, goal Goal) (*Fit, error) {
-	current, err := f.Journal.take(start.Rank(), start), error(nil)
+	var err error
+	current := f.Journal.take(start.Rank(), start)
 	if current == nil {
 		if current, err = f.At(ctx, start); err != nil {
 			return nil, err
@@ -118,6 +119,22 @@ func NewtonNoise(at model.Mixture, expansion noise.Quadratic, tolerance float64)
 	return at, decrease
 }
 
+// Cold fits a family of noise from rates of 0, after the columns of a mixture have settled without any.
+func (f *Fitter) Cold(ctx context.Context, like model.Mixture, family noise.Family, goal Goal) (*Fit, error) {
+	start := f.Pushed(like, annealingPush)
+	start.Noise, start.Floor = nil, annealedNoise
+	white, err := f.Refine(ctx, start, goal)
+	if err != nil {
+		return nil, err
+	}
+	start = white.Mixture
+	start.Noise = family.Embed(nil)
+	return f.Refine(ctx, start, goal)
+}
+
+// annealingPush leaves a saddle, such as the opposite phase.
+const annealingPush = 0.03
+
 // annealedNoise is the weight that Anneal first gives to noise. The contrast of every
 // fringe is then at most ½, so its log-likelihood is close to one cosine.
 const annealedNoise = 0.5
@@ -131,9 +148,7 @@ func (f *Fitter) Anneal(ctx context.Context, from model.Mixture, goal Goal) (*Fi
 	if f.Journal.holds(from.Rank(), from) {
 		return f.Refine(ctx, from, goal)
 	}
-	// The opposite phase is a saddle, which a small push leaves.
-	const push = 0.03
-	hot := f.Pushed(from, push)
+	hot := f.Pushed(from, annealingPush)
 	hot.Floor = max(from.Floor, annealedNoise)
 	if from.Noise != nil {
 		shared := f.Traits.Family(noise.Shared)

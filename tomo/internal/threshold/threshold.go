@@ -38,8 +38,8 @@ func OutlierSigmas(settings int) float64 {
 // and two such fits differ by about √k.
 
 // Tie is the difference of log-likelihood within which two fits of so many parameters
-// are equally good: two standard deviations, and 2 for the skew of small k.
-func Tie(parameters float64) float64 { return 2 + 2*math.Sqrt(parameters) }
+// are equally good: three standard deviations, and 2 for the skew of small k.
+func Tie(parameters float64) float64 { return 2 + 3*math.Sqrt(parameters) }
 
 // BeyondChance is the difference that noise never makes: five standard deviations, and 20 for the skew.
 func BeyondChance(parameters float64) float64 { return 20 + 5*math.Sqrt(parameters) }
