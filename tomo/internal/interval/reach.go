@@ -37,16 +37,36 @@ func rivals(ctx context.Context, fitter *fit.Fitter, best *fit.Fit) (searches []
 	for _, ray := range raysFrom(best.Mixture, traits, local) {
 		searches = append(searches, func() (*fit.Fit, error) { return furthest(ctx, fitter, best, ray) })
 	}
+	if lowRank && traits.KnownErrors && !best.Sparse {
+		searches = append(searches, func() (*fit.Fit, error) { return withAbsorbedNoise(ctx, fitter, best) })
+	}
 	return searches
+}
+
+// withAbsorbedNoise returns the fit with the noise that its columns may have absorbed.
+//
+// Where a state forbids many outcomes, an error shows as one rare event, and a free parameter can
+// explain such an event away. The likelihood then prefers the purer state, so no fit reaches the truth.
+func withAbsorbedNoise(ctx context.Context, fitter *fit.Fitter, best *fit.Fit) (*fit.Fit, error) {
+	goodness, err := best.Goodness(ctx, fitter.Loss)
+	if err != nil || goodness.Scrambled {
+		return best, err
+	}
+	absorbed := threshold.AbsorbedShots * fitter.Traits.Parameters(1) / fitter.Traits.Curvature
+	return fitter.At(ctx, towardWhite(best.Mixture)(min(absorbed, 0.5)))
 }
 
 // ray adds an amount between 0 and 1 of one kind of noise to a mixture.
 type ray func(amount float64) model.Mixture
 
-func raysFrom(m model.Mixture, traits model.Traits, local bool) []ray {
-	rays := []ray{func(amount float64) model.Mixture {
+func towardWhite(m model.Mixture) ray {
+	return func(amount float64) model.Mixture {
 		return model.Mixture{Columns: m.Columns, Floor: m.Floor + amount*(1-m.Floor), Noise: m.Noise}
-	}}
+	}
+}
+
+func raysFrom(m model.Mixture, traits model.Traits, local bool) []ray {
+	rays := []ray{towardWhite(m)}
 	shared := traits.Family(noise.Shared)
 	for rate := 0; local && rate < shared.Size(); rate++ {
 		rays = append(rays, func(amount float64) model.Mixture {

@@ -61,6 +61,11 @@ const ProfileDrop = 3
 // that the largest of so many rows exceeds in 5% of experiments. Those weights are exponential.
 func ClearAmplitude(rows int) float64 { return math.Log(float64(rows) / 0.05) }
 
+// AbsorbedShots is the number of faulty shots that each parameter of a column can explain away. Half of
+// the errors of a stabilizer state break any one stabilizer, so one event stands for about two.
+// See TestIntervalsAllowForAbsorbedNoise.
+const AbsorbedShots = 2
+
 // SameLoss is a gain in log-likelihood that the solver's tolerance can explain.
 const SameLoss = 0.01
 
