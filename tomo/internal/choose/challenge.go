@@ -15,7 +15,7 @@ import (
 // economical search does so only if that fit is poor.
 func (s search) challenge(ctx context.Context) error {
 	state := s.state
-	if s.request.Noise != AnyNoise || state.First == nil {
+	if state.First == nil {
 		return nil
 	}
 	first := state.First

@@ -5,12 +5,10 @@ package choose
 import (
 	"cmp"
 	"context"
-	"fmt"
 
 	"github.com/qtomo/qtomo/solver"
 	"github.com/qtomo/qtomo/tomo/internal/fit"
 	"github.com/qtomo/qtomo/tomo/internal/model"
-	"github.com/qtomo/qtomo/tomo/internal/threshold"
 )
 
 const (
@@ -19,10 +17,6 @@ const (
 	// MaxRank ends the search. Beyond it a low-rank model has lost its point.
 	MaxRank = 64
 )
-
-// NextRank steps by one at first, and then by a third, which keeps the whole
-// search within a few times the cost of its last fit.
-func NextRank(rank int) int { return rank + max(1, rank/3) }
 
 // Request says what to find. Its zero value is the best rank, with white noise.
 type Request struct {
@@ -85,65 +79,6 @@ func (s search) stepDone() error {
 	return s.fitter.Journal.Changed()
 }
 
-// firstFit fits a rank under white noise.
-func (s search) firstFit(ctx context.Context, rank int) (err error) {
-	state, goal := s.state, fit.Goal{Share: fit.FinalShare}
-	if rank == s.fitter.Traits.Dim && s.fitter.Effort.Thorough() {
-		goal.Share = fit.ProofShare
-	}
-	if state.Best == nil {
-		if err := s.fitter.Effort.CheckMemory(rank); err != nil {
-			return err
-		}
-		if state.Best, err = s.fitter.FixedRank(ctx, rank, goal); err != nil {
-			return err
-		}
-		s.fitter.Journal.Current = nil
-	}
-	if state.Annealed {
-		return nil
-	}
-	if err := s.leaveWalls(ctx, goal); err != nil {
-		return err
-	}
-	state.Last, state.Annealed = state.Best, true
-	if rank == 1 {
-		state.FirstLoss = &state.Best.Loss
-	}
-	if s.request.Rank == Auto {
-		state.First = state.Best
-		s.note(state.Best)
-	}
-	return s.stepDone()
-}
-
-// leaveWalls fits a sparse state again by annealing, and keeps the better fit. More than
-// a few columns leave no outcome impossible, and so meet no walls.
-func (s search) leaveWalls(ctx context.Context, goal fit.Goal) error {
-	const mostColumns = 3
-	first := s.state.Best
-	if s.fitter.Options.Method != fit.GN || first.Rank() > min(mostColumns, s.fitter.Traits.Dim-1) {
-		return nil
-	}
-	if peaked, err := s.isPeaked(ctx, first); !peaked {
-		return err
-	}
-	annealed, err := s.fitter.Anneal(ctx, first.Mixture, goal)
-	if err == nil && annealed.Stop.Converged() && s.criterion.Gain(first, annealed) > threshold.SameLoss {
-		s.state.Best = annealed
-	}
-	return err
-}
-
-// isPeaked reports whether a fit to noisy data makes some outcomes far likelier than others.
-func (s search) isPeaked(ctx context.Context, f *fit.Fit) (bool, error) {
-	if !s.fitter.Traits.KnownErrors || !f.Stop.Converged() {
-		return false, nil
-	}
-	goodness, err := f.Goodness(ctx, s.fitter.Loss)
-	return err == nil && !goodness.Scrambled, err
-}
-
 // chooseRank grows the rank from white noise, each fit starting from the last, until the score
 // stops improving or the values are reproduced. Rates cost far less than a column, so the noise
 // is chosen at rank 1 before any column is added, and again at the rank that wins.
@@ -187,107 +122,6 @@ func (s search) climb(ctx context.Context) error {
 	steps := []func(context.Context) error{s.grow, s.prune, s.dropChallenge, s.chooseNoise, s.prune, s.endChallenge}
 	for _, step := range steps {
 		if err := step(ctx); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (s search) grow(ctx context.Context) error {
-	state, traits := s.state, s.fitter.Traits
-	if state.Phase != Growing {
-		return nil
-	}
-	if err := s.firstFit(ctx, 1); err != nil {
-		return err
-	}
-	if state.Last.Rank() == 1 {
-		if err := s.chooseNoise(ctx); err != nil {
-			return err
-		}
-	}
-	// With the floor, n − 1 columns reach every state.
-	for !state.Last.Exact && state.Last.Rank() < traits.Dim-1 && state.Misses <= s.patience() {
-		rank := min(NextRank(state.Last.Rank()), traits.Dim-1)
-		if limit := s.limit(rank); limit != "" {
-			// A large residual that the higher ranks were still lowering need not be noise.
-			if state.Misses == 0 || state.Best.Residual() > threshold.LargeResidual {
-				state.Limit = limit
-			}
-			break
-		}
-		goal := fit.Goal{Share: fit.TrialShare, MustReach: s.criterion.lossToBeat(state.Best, rank)}
-		if state.Misses < s.patience() {
-			goal.MustReach = 0
-		} else if goal.MustReach <= 0 {
-			break
-		}
-		next, err := s.fitter.Grow(ctx, state.Last.Mixture, rank, goal)
-		if err != nil {
-			return err
-		}
-		s.note(next)
-		state.Last, s.fitter.Journal.Current = next, nil
-		state.Misses++
-		if s.prefers(next, state.Best) {
-			state.Best, state.Misses = next, 0
-		}
-	}
-	return state.enter(Pruning, &s.fitter.Journal)
-}
-
-// limit says why the search may not try a rank, or returns "".
-func (s search) limit(rank int) string {
-	switch {
-	case rank > MaxRank:
-		return fmt.Sprintf("the search goes no higher than rank %d", MaxRank)
-	case !s.fitter.Traits.Determines(rank):
-		return fmt.Sprintf("rank %d has more parameters than the data have numbers", rank)
-	case s.fitter.Effort.CheckMemory(rank) != nil:
-		return fmt.Sprintf("rank %d needs more memory than there is", rank)
-	}
-	return ""
-}
-
-// patience is the number of ranks that may fail to improve the score. Exact
-// values of a state with a flat spectrum look like noise until the rank is
-// nearly right, so a large residual without errors deserves a second look. So
-// does a modest one where the penalty has grown steep.
-func (s search) patience() int {
-	traits, residual := s.fitter.Traits, s.state.Last.Residual()
-	steep := !traits.Complete() && 3*traits.Parameters(s.state.Last.Rank()+1) > traits.Observations
-	if !traits.KnownErrors && (residual > threshold.LargeResidual || residual > threshold.ModestResidual && steep) {
-		return 2
-	}
-	return 0
-}
-
-// prune drops the weakest columns for as long as the score allows. It undoes a
-// step of the search that went too far, and a column that only served to lead
-// the others out of a local minimum.
-func (s search) prune(ctx context.Context) error {
-	for best := s.state.Best; best.Rank() > 1 && !s.state.Pruned; best = s.state.Best {
-		rank := best.Rank() - 1
-		goal := fit.Goal{Share: fit.TrialShare, MustReach: s.criterion.lossToBeat(best, rank)}
-		if best.Exact {
-			if _, shares, err := best.Diagonalized(); err != nil || shares[rank] > threshold.FadedShare {
-				return err
-			}
-			goal.MustReach = best.Loss
-		}
-		if rank == 1 {
-			goal.Share = fit.FinalShare
-		}
-		smaller, err := s.fitter.Shrink(ctx, best.Mixture, rank, goal)
-		if err != nil {
-			return err
-		}
-		s.note(smaller)
-		s.state.Pruned = s.prefers(best, smaller)
-		if !s.state.Pruned {
-			s.state.Best, s.state.Last = smaller, smaller
-		}
-		if err := s.stepDone(); err != nil {
 			return err
 		}
 	}

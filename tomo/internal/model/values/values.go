@@ -19,10 +19,9 @@ import (
 	"github.com/qtomo/qtomo/tomo/internal/model"
 )
 
-// Model is the fit of expectation values: by their binomial likelihood if they came
-// with their shots, and else by least squares. It leaves out
-// the identity, whose value is 1 in every state. All other observables are
-// blind to the floor, which only scales them by 1 − floor.
+// Model is the fit of expectation values: by their binomial likelihood if they came with their
+// shots, and else by least squares. It leaves out the identity, whose value is 1 in every state.
+// All other observables are blind to the floor, which only scales them by 1 − floor.
 type Model struct {
 	setup  model.Setup
 	traits model.Traits
