@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -140,6 +141,26 @@ func TestIntervalsAllowForAbsorbedNoise(t *testing.T) {
 		r := reconstruct(t, record, Options{Bootstrap: 8})
 		if r.Intervals[KeyPurity][0] > want.Purity() || r.Intervals[KeyEntropy][1] < want.Entropy() {
 			t.Errorf("seed %d: purity %g and entropy %g, but %v", seed, want.Purity(), want.Entropy(), r.Intervals)
+		}
+	}
+}
+
+// One shot in fifty sees the phase, so the loss is nearly flat in it.
+func TestAPhaseThatFewShotsSeeIsNotTakenForDephasing(t *testing.T) {
+	for seed := range uint64(8) {
+		phase := 0.8 * float64(seed)
+		record := simulatedCounts(t, dephasedGHZ(7, phase, 0.9), 0, measure.Experiment{Shots: 4, Seed: seed})
+		seen := 0
+		record.Settings = slices.DeleteFunc(record.Settings, func(s measure.Setting) bool {
+			if strings.Contains(s.Basis.String(), "Z") {
+				return false
+			}
+			seen++
+			return seen%3 != 0
+		})
+		r := reconstruct(t, record, Options{Seed: seed})
+		if fidelity := must(density.Fidelity(r.State, dephasedGHZ(7, phase, 1))); fidelity < 0.78 {
+			t.Errorf("seed %d: fidelity %g", seed, fidelity)
 		}
 	}
 }

@@ -136,6 +136,12 @@ func (r *Rates) Active() int {
 	return floats.Count(func(rate float64) bool { return rate > 0 }, r.Values)
 }
 
+// Total adds the rates of all errors and all damping, which is about the mean number of them in a shot.
+func (r *Rates) Total() (sum float64) {
+	r.Family.walk(func(rate int, _ source) { sum += r.Values[rate] })
+	return sum
+}
+
 // Channel lists the noise whose rates are not 0.
 func (r *Rates) Channel() (c Channel) {
 	if r == nil {

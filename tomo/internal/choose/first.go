@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/qtomo/qtomo/tomo/internal/fit"
+	"github.com/qtomo/qtomo/tomo/internal/model"
 	"github.com/qtomo/qtomo/tomo/internal/threshold"
 )
 
@@ -52,11 +53,32 @@ func (s search) leaveWalls(ctx context.Context, goal fit.Goal) error {
 	if peaked, err := s.isPeaked(ctx, first); !peaked {
 		return err
 	}
-	annealed, err := s.fitter.Anneal(ctx, first.Mixture, goal)
-	if err == nil && annealed.Stop.Converged() && s.criterion.Gain(first, annealed) > threshold.SameLoss {
-		s.state.Best = annealed
+	starts, err := s.annealingStarts(ctx, first.Mixture)
+	for i := 0; i < len(starts) && err == nil; i++ {
+		var annealed *fit.Fit
+		annealed, err = s.fitter.Anneal(ctx, starts[i], goal)
+		if err == nil && annealed.Stop.Converged() && s.criterion.Gain(s.state.Best, annealed) > threshold.SameLoss {
+			s.state.Best = annealed
+		}
 	}
 	return err
+}
+
+// annealingStarts adds to a mixture its opposite phase, if few shots tell the two apart. A phase that
+// is off by more than a quarter turn lies where the loss is concave, and the solver hardly moves it.
+func (s search) annealingStarts(ctx context.Context, m model.Mixture) ([]model.Mixture, error) {
+	hot := m
+	hot.Floor = max(m.Floor, fit.AnnealedNoise)
+	own, err := s.fitter.At(ctx, hot)
+	if err != nil {
+		return nil, err
+	}
+	flipped, _, err := s.fitter.ClosestFlip(ctx, hot)
+	// The flip loses what the fit took from the noise, so it may be behind by that much and still be right.
+	if flipped != nil && s.criterion.Gain(flipped, own) < threshold.BestOfNoise(m.Parameters()) {
+		return []model.Mixture{m, flipped.Mixture}, nil
+	}
+	return []model.Mixture{m}, err
 }
 
 // isPeaked reports whether a fit to noisy data makes some outcomes far likelier than others.

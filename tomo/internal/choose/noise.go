@@ -45,7 +45,12 @@ func (s search) chooseNoise(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		s.offer(white)
+		// The charge for local noise keeps the answer simple where little is at stake. A sparse fit
+		// that needs heavy noise has few shots on it, and would flatter without it.
+		heavy := best.Sparse && best.Noise.Total() > threshold.HeavyNoise
+		if !heavy || s.criterion.Score(white) < s.criterion.Score(best)-2*threshold.LocalNoiseCharge {
+			s.offer(white)
+		}
 	}
 	if state.NoiseTried == noise.None {
 		state.Last = state.Best

@@ -3,9 +3,7 @@ package diagnose
 import (
 	"cmp"
 	"context"
-	"math/bits"
 	"math/cmplx"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -13,7 +11,6 @@ import (
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
 	"github.com/qtomo/qtomo/internal/noise"
-	"github.com/qtomo/qtomo/pauli"
 	"github.com/qtomo/qtomo/tomo/internal/fit"
 	"github.com/qtomo/qtomo/tomo/internal/model"
 	"github.com/qtomo/qtomo/tomo/internal/threshold"
@@ -62,7 +59,7 @@ func (e *examination) symmetricRival(ctx context.Context, finder model.SymmetryF
 		return 0, err
 	}
 	for _, symmetry := range symmetries {
-		image, err := e.imageUnder(symmetry)
+		image, err := fit.Image(symmetry, e.best.Columns)
 		if err != nil {
 			return 0, err
 		}
@@ -79,33 +76,9 @@ func (e *examination) symmetricRival(ctx context.Context, finder model.SymmetryF
 // flippedRival tries the Pauli matrix on one qubit that the data mind least. A sparse state
 // hides its phases in few settings, and without those no setting sees such a flip.
 func (e *examination) flippedRival(ctx context.Context) (float64, error) {
-	var (
-		closest *fit.Fit
-		unseen  pauli.String
-	)
-	qubits := bits.TrailingZeros(uint(e.traits.Dim))
-	for i := range 3 * qubits {
-		flip, err := pauli.Parse(strings.Repeat("I", i/3) + "XYZ"[i%3:][:1] + strings.Repeat("I", qubits-1-i/3))
-		if err != nil {
-			return 0, err
-		}
-		image, err := e.imageUnder(flip)
-		if err != nil {
-			return 0, err
-		}
-		if e.overlap(image) > sameOverlap {
-			continue
-		}
-		other, err := e.fitter.At(ctx, e.best.With(image, e.best.Floor))
-		if err != nil {
-			return 0, err
-		}
-		if closest == nil || other.Loss < closest.Loss {
-			closest, unseen = other, flip
-		}
-	}
+	closest, unseen, err := e.fitter.ClosestFlip(ctx, e.best.Mixture)
 	if closest == nil {
-		return 0, nil
+		return 0, err
 	}
 	distance, err := e.tiedNear(ctx, closest.Columns)
 	if distance > 0 || err != nil || e.best.Noise == nil || !e.isTied(closest) {
@@ -120,30 +93,12 @@ func (e *examination) flippedRival(ctx context.Context) (float64, error) {
 	return e.distanceIfTied(purer)
 }
 
-func (e *examination) imageUnder(p pauli.String) (*mat.CDense, error) {
-	operator, err := pauli.NewOperator([]pauli.String{p}, pauli.Options{Threads: 1})
-	if err != nil {
-		return nil, err
-	}
-	image := cmat.New(e.best.Columns.Dims())
-	operator.Adjoint(image, []float64{1}, e.best.Columns)
-	return image, nil
-}
-
-// sameOverlap is that of columns which give the same state, to a trace distance of 0.14.
-const sameOverlap = 0.99
-
-// overlap is that of columns of norm 1 with those of the best fit.
-func (e *examination) overlap(columns *mat.CDense) float64 {
-	return cmplx.Abs(cmat.Dot(cmat.Data(columns), cmat.Data(e.best.Columns)))
-}
-
 // tiedNear is distanceIfTied for a fit near an image of the best one. The image has lost
 // what that took from the noise, so one that is not far behind is fitted again.
 func (e *examination) tiedNear(ctx context.Context, columns *mat.CDense) (float64, error) {
 	const vanishing = 0.1
 	image := e.best.With(columns, e.best.Floor)
-	if cmat.Norm(cmat.Data(columns)) <= vanishing || e.overlap(image.Columns) > sameOverlap {
+	if cmat.Norm(cmat.Data(columns)) <= vanishing || fit.Parallel(image.Columns, e.best.Columns) {
 		return 0, nil
 	}
 	other, err := e.fitter.At(ctx, image)

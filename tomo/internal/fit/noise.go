@@ -122,7 +122,7 @@ func NewtonNoise(at model.Mixture, expansion noise.Quadratic, tolerance float64)
 // Cold fits a family of noise from rates of 0, after the columns of a mixture have settled without any.
 func (f *Fitter) Cold(ctx context.Context, like model.Mixture, family noise.Family, goal Goal) (*Fit, error) {
 	start := f.Pushed(like, annealingPush)
-	start.Noise, start.Floor = nil, annealedNoise
+	start.Noise, start.Floor = nil, AnnealedNoise
 	white, err := f.Refine(ctx, start, goal)
 	if err != nil {
 		return nil, err
@@ -135,9 +135,9 @@ func (f *Fitter) Cold(ctx context.Context, like model.Mixture, family noise.Fami
 // annealingPush leaves a saddle, such as the opposite phase.
 const annealingPush = 0.03
 
-// annealedNoise is the weight that Anneal first gives to noise. The contrast of every
+// AnnealedNoise is the weight that Anneal first gives to noise. The contrast of every
 // fringe is then at most ½, so its log-likelihood is close to one cosine.
-const annealedNoise = 0.5
+const AnnealedNoise = 0.5
 
 // Anneal fits from a mixture under heavy noise, and then lets that noise fall.
 //
@@ -149,10 +149,10 @@ func (f *Fitter) Anneal(ctx context.Context, from model.Mixture, goal Goal) (*Fi
 		return f.Refine(ctx, from, goal)
 	}
 	hot := f.Pushed(from, annealingPush)
-	hot.Floor = max(from.Floor, annealedNoise)
+	hot.Floor = max(from.Floor, AnnealedNoise)
 	if from.Noise != nil {
 		shared := f.Traits.Family(noise.Shared)
-		rates := slices.Repeat([]float64{annealedNoise / float64(4*shared.Qubits)}, shared.Size())
+		rates := slices.Repeat([]float64{AnnealedNoise / float64(4*shared.Qubits)}, shared.Size())
 		hot.Floor, hot.Noise = from.Floor, from.Noise.Family.Embed(shared.With(rates))
 	}
 	warm, err := f.fitColumns(ctx, hot, Goal{Share: TrialShare})

@@ -117,6 +117,9 @@ const (
 	// LocalNoiseCharge is what local noise must gain beyond its parameters, in log-likelihood. Akaike's
 	// criterion alone would find it in a third of all clean data. See TestWhiteNoiseIsNotTakenForLocal.
 	LocalNoiseCharge = 4
+	// HeavyNoise is the total rate from which leaving local noise out would move a fidelity by
+	// more than the half-width of a sharp interval.
+	HeavyNoise = 2 * QuotableError
 	// NoiseForecast is how much more a fit of the noise may gain than its first step forecasts,
 	// since the columns of a sparse state then give back the noise that they had absorbed.
 	NoiseForecast = 2
