@@ -145,21 +145,25 @@ func TestIntervalsAllowForAbsorbedNoise(t *testing.T) {
 	}
 }
 
-// One shot in fifty sees the phase, so the loss is nearly flat in it.
-func TestAPhaseThatFewShotsSeeIsNotTakenForDephasing(t *testing.T) {
-	for seed := range uint64(8) {
-		phase := 0.8 * float64(seed)
-		record := simulatedCounts(t, dephasedGHZ(7, phase, 0.9), 0, measure.Experiment{Shots: 4, Seed: seed})
-		seen := 0
+// One shot in five hundred sees the phase, so the loss is nearly flat in it.
+func TestTheOppositePhaseIsLeftThoughFewShotsSeeIt(t *testing.T) {
+	const qubits = 9
+	for seed := range uint64(3) {
+		state := dephasedGHZ(qubits, float64(seed), 0.9)
+		record := countsOfGHZ(t, state, seed)
 		record.Settings = slices.DeleteFunc(record.Settings, func(s measure.Setting) bool {
-			if strings.Contains(s.Basis.String(), "Z") {
-				return false
-			}
-			seen++
-			return seen%3 != 0
+			return !strings.Contains(s.Basis.String(), "Z")
 		})
-		r := reconstruct(t, record, Options{Seed: seed})
-		if fidelity := must(density.Fidelity(r.State, dephasedGHZ(7, phase, 1))); fidelity < 0.78 {
+		xs := strings.Repeat("X", qubits-1)
+		rare := []pauli.Basis{must(pauli.ParseBasis(xs + "X")), must(pauli.ParseBasis(xs + "Y"))}
+		few := must(measure.SimulateCounts(t.Context(), state, rare, measure.Experiment{Shots: 300, Seed: seed}))
+		record.Settings = append(record.Settings, few.Settings...)
+
+		fitter := fitterOf(modelOf(record, 1), Options{})
+		opposite := model.Normalized(cmat.Columns(state.Factor(), 1, 2), 0.01)
+		choice := choose.State{Best: must(fitter.At(t.Context(), opposite))}
+		must(0, choose.Find(t.Context(), fitter, choose.Request{Rank: 1}, &choice))
+		if fidelity := must(must(choice.Best.State()).Fidelity(dephasedGHZ(qubits, float64(seed), 1))); fidelity < 0.9 {
 			t.Errorf("seed %d: fidelity %g", seed, fidelity)
 		}
 	}

@@ -150,7 +150,7 @@ func (row *PlanRow) fit(ctx context.Context, seed uint64, threads int) (*tomo.Re
 	if err != nil {
 		return nil, err
 	}
-	return tomo.Reconstruct(ctx, counts, tomo.Options{Target: state, Threads: threads})
+	return tomo.Reconstruct(ctx, counts, tomo.Options{Noise: tomo.NoiseWhite, Target: state, Threads: threads})
 }
 
 func (row *PlanRow) drawBases(seed uint64) (bases []pauli.Basis, err error) {
