@@ -73,7 +73,8 @@ func measureScale(ctx context.Context, s harness.Scope, sizes []int, settings in
 			debug.FreeOSMemory()
 			peak := 0.0
 			result, err := tomo.Reconstruct(ctx, record, tomo.Options{
-				Rank: rank, Target: state, Threads: s.Threads,
+				Noise: tomo.NoiseWhite,
+				Rank:  rank, Target: state, Threads: s.Threads,
 				Progress: func(tomo.Progress) { peak = max(peak, heldBytes()) },
 			})
 			if err != nil {

@@ -81,7 +81,8 @@ func (e *examination) flippedRival(ctx context.Context) (float64, error) {
 		return 0, err
 	}
 	distance, err := e.tiedNear(ctx, closest.Columns)
-	if distance > 0 || err != nil || e.best.Noise == nil || !e.isTied(closest) {
+	hardlySeen := e.criterion.Gain(closest, e.best) < threshold.BestOfNoise(e.traits.Parameters(e.best.Rank()))
+	if distance > 0 || err != nil || e.best.Noise == nil || !hardlySeen {
 		return distance, err
 	}
 	// The fitted noise has wiped out what the flip changes. The data may not have asked for that noise.
