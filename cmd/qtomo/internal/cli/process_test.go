@@ -72,11 +72,12 @@ func (p *process) signalOnceThere(t *testing.T, pattern string, signal os.Signal
 
 func TestAKilledFitResumes(t *testing.T) {
 	dir := t.TempDir()
-	const fit = "qtomo reconstruct data.npz --target random --json --threads 1 --bootstrap 3 --checkpoint fit.ckpt"
+	fit := "qtomo reconstruct data.npz --target random --json --threads 1 --bootstrap 3 --checkpoint fit.ckpt"
 	// The fit must last long enough for a signal to find it running.
 	qubits := "15"
 	if testing.Short() {
-		qubits = "12"
+		// The rival fits of a bootstrap take many minutes under the race detector.
+		qubits, fit = "12", strings.Replace(fit, " --bootstrap 3", "", 1)
 	}
 	start(t, dir, "qtomo simulate --qubits "+qubits+" --model bases --settings 40 --depolarize 0.05 --out data.npz").
 		expect(t, exitDone)
