@@ -31,10 +31,11 @@ type Noisy struct {
 	signal *State
 	local  LocalNoise
 	// form is nil if there is no noise. Every figure is then that of signal.
-	form     *noise.Form
-	matrix   func() *mat.CDense
-	spectrum func() spectrum
-	state    func() (*State, error)
+	form      *noise.Form
+	matrix    func() *mat.CDense
+	fewErrors func() fewErrors
+	spectrum  func() spectrum
+	state     func() (*State, error)
 }
 
 // maxDenseQubits is the largest size at which a Noisy forms its matrix to find its spectrum.
@@ -52,7 +53,8 @@ func (s *State) WithNoise(local LocalNoise) (*Noisy, error) {
 	if !noise.IsNone(local) && s.floor < 1 {
 		r.form = noise.NewForm(local, s.Qubits())
 	}
-	r.matrix, r.spectrum, r.state = sync.OnceValue(r.dense), sync.OnceValue(r.findSpectrum), sync.OnceValues(r.factored)
+	r.matrix, r.fewErrors = sync.OnceValue(r.dense), sync.OnceValue(r.findFewErrors)
+	r.spectrum, r.state = sync.OnceValue(r.findSpectrum), sync.OnceValues(r.factored)
 	return r, nil
 }
 
@@ -99,14 +101,19 @@ func (r *Noisy) stripe(dst []float64, mask uint32, transfer *noise.Transfer) {
 	transfer.Apply(dst)
 }
 
-// sumOverStripes adds a term of each noisy stripe in which u has weight. Up to 12 qubits it takes them all.
-func (r *Noisy) sumOverStripes(u *mat.CDense, term func(stripe []float64, mask uint32) float64) (sum float64) {
+// sumOverStripes adds a term of each stripe in which u has weight, given before and after the noise.
+// Up to 12 qubits it takes them all.
+func (r *Noisy) sumOverStripes(u *mat.CDense, term func(before, after []float64, mask uint32) float64) (sum float64) {
 	const elements, fewest = 1 << 24, 256
-	stripe := make([]float64, r.signal.dimension())
+	n := r.signal.dimension()
+	before, after := make([]float64, n), make([]float64, n)
 	var transfer noise.Transfer
-	for _, drawn := range bloch.SampleStripes(u, max(fewest, elements/len(stripe))) {
-		r.stripe(stripe, drawn.Mask, &transfer)
-		sum += drawn.Weight * term(stripe, drawn.Mask)
+	for _, drawn := range bloch.SampleStripes(u, max(fewest, elements/n)) {
+		bloch.Stripe(before, r.signal.factor, drawn.Mask)
+		copy(after, before)
+		transfer.Stripe(r.form, drawn.Mask)
+		transfer.Apply(after)
+		sum += drawn.Weight * term(before, after, drawn.Mask)
 	}
 	return sum
 }
@@ -116,11 +123,9 @@ func (r *Noisy) Purity() float64 {
 	if r.form == nil {
 		return r.signal.Purity()
 	}
-	before := make([]float64, r.signal.dimension())
 	// Only what the noise takes away is sampled.
 	return unitInterval(r.signal.Purity() + r.sumOverStripes(r.signal.factor,
-		func(after []float64, mask uint32) float64 {
-			bloch.Stripe(before, r.signal.factor, mask)
+		func(before, after []float64, _ uint32) float64 {
 			return floats.Dot(after, after) - floats.Dot(before, before)
 		}))
 }
@@ -139,10 +144,9 @@ func (r *Noisy) Fidelity(target *State) (float64, error) {
 		return Fidelity(state, target)
 	}
 	clean, err := Fidelity(r.signal, target)
-	ideal, before := make([]float64, r.signal.dimension()), make([]float64, r.signal.dimension())
-	return unitInterval(clean + r.sumOverStripes(target.factor, func(after []float64, mask uint32) float64 {
+	ideal := make([]float64, r.signal.dimension())
+	return unitInterval(clean + r.sumOverStripes(target.factor, func(before, after []float64, mask uint32) float64 {
 		bloch.Stripe(ideal, target.factor, mask)
-		bloch.Stripe(before, r.signal.factor, mask)
 		return floats.Dot(ideal, after) - floats.Dot(ideal, before)
 	})), err
 }

@@ -21,6 +21,8 @@ type fewErrors struct {
 	branches, omitted []branch
 	// survival is the amplitude with which each basis state escapes the damping.
 	survival []float64
+	// gram holds the overlaps of the branches' columns. It has the eigenvalues of their sum.
+	gram *mat.CDense
 }
 
 // branch is the operator √weight·survival·X^x·Z^z, or with decay √weight·survival·|0⟩⟨1| on the bit x.
@@ -38,7 +40,7 @@ const (
 	leadingColumns = 15
 )
 
-func (r *Noisy) fewErrors() fewErrors {
+func (r *Noisy) findFewErrors() fewErrors {
 	f, none := fewErrors{signal: r.signal, survival: []float64{1}}, 1.0
 	for _, e := range r.local.Errors {
 		chance := -math.Expm1(-2*e.Rate) / 2
@@ -62,6 +64,7 @@ func (r *Noisy) fewErrors() fewErrors {
 	columns := min(mostBranchColumns, int(math.Sqrt(mostBranchWork/float64(r.signal.dimension()))))
 	kept := min(len(f.branches), max(1, columns/r.signal.Rank()))
 	f.branches, f.omitted = f.branches[:kept], f.branches[kept:]
+	f.gram = f.overlaps()
 	return f
 }
 
@@ -87,7 +90,7 @@ func (f fewErrors) eachBlock(visit func(firstRow int, block *mat.CDense)) {
 	}
 }
 
-func (f fewErrors) gram() *mat.CDense {
+func (f fewErrors) overlaps() *mat.CDense {
 	columns := len(f.branches) * f.signal.Rank()
 	sum := cmat.New(columns, columns)
 	f.eachBlock(func(_ int, block *mat.CDense) {
@@ -97,7 +100,7 @@ func (f fewErrors) gram() *mat.CDense {
 }
 
 func (f fewErrors) state() (*State, error) {
-	values, vectors, err := cmat.Eigen(f.gram())
+	values, vectors, err := cmat.Eigen(f.gram)
 	if err != nil {
 		return nil, fmt.Errorf("diagonalizing the noisy state: %w", err)
 	}
@@ -117,7 +120,7 @@ func (f fewErrors) state() (*State, error) {
 // spectrum takes each eigenvalue beyond those of the signal for an error that happens
 // independently of the others, with the odds of that eigenvalue against the signal.
 func (f fewErrors) spectrum() (s spectrum) {
-	s.values = mustEigenvalues(f.gram())
+	s.values = mustEigenvalues(f.gram)
 	rank, floor := f.signal.Rank(), f.signal.floor
 	signal, errors := floats.Sum(s.values[:rank]), slices.Clone(s.values[rank:])
 	for _, b := range f.omitted {
