@@ -2,10 +2,10 @@ package tomo
 
 import (
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/qtomo/qtomo/internal/describe"
 	"github.com/qtomo/qtomo/tomo/internal/fit"
 )
 
@@ -63,28 +63,16 @@ const (
 	NoiseLocal
 )
 
-var noiseNames = []string{NoiseAuto: "auto", NoiseWhite: "white", NoiseLocal: "local"}
+var noiseNames = describe.Names[Noise]{NoiseAuto: "auto", NoiseWhite: "white", NoiseLocal: "local"}
 
 // String returns "auto", "white" or "local".
-func (n Noise) String() string {
-	if n < 0 || int(n) >= len(noiseNames) {
-		return fmt.Sprintf("Noise(%d)", int(n))
-	}
-	return noiseNames[n]
-}
+func (n Noise) String() string { return noiseNames.Of(n) }
 
 // MarshalText returns what String does.
 func (n Noise) MarshalText() ([]byte, error) { return []byte(n.String()), nil }
 
 // UnmarshalText reads a name that String returns.
-func (n *Noise) UnmarshalText(text []byte) error {
-	index := slices.Index(noiseNames, strings.ToLower(string(text)))
-	if index < 0 {
-		return fmt.Errorf("noise %q is not one of %s", text, strings.Join(noiseNames, ", "))
-	}
-	*n = Noise(index)
-	return nil
-}
+func (n *Noise) UnmarshalText(text []byte) error { return noiseNames.Parse(n, text) }
 
 // Method names a solver.
 type Method int
@@ -102,31 +90,21 @@ const (
 	Linear = Method(fit.Linear)
 )
 
-var methodNames = []string{GN: "gn", SLsGN: "sls-gn", FW: "fw", FWLinesearch: "fw-ls", Linear: "linear"}
+var methodNames = describe.Names[Method]{
+	GN: "gn", SLsGN: "sls-gn", FW: "fw", FWLinesearch: "fw-ls", Linear: "linear",
+}
 
 // fitsRank reports whether the method takes a number of columns.
 func (m Method) fitsRank() bool { return fit.Method(m).FitsRank() }
 
 // String returns the method's name on the command line.
-func (m Method) String() string {
-	if m < 0 || int(m) >= len(methodNames) {
-		return fmt.Sprintf("Method(%d)", int(m))
-	}
-	return methodNames[m]
-}
+func (m Method) String() string { return methodNames.Of(m) }
 
 // MarshalText returns what String does.
 func (m Method) MarshalText() ([]byte, error) { return []byte(m.String()), nil }
 
 // UnmarshalText reads a name that String returns.
-func (m *Method) UnmarshalText(text []byte) error {
-	index := slices.Index(methodNames, strings.ToLower(string(text)))
-	if index < 0 {
-		return fmt.Errorf("method %q is not one of %s", text, strings.Join(methodNames, ", "))
-	}
-	*m = Method(index)
-	return nil
-}
+func (m *Method) UnmarshalText(text []byte) error { return methodNames.Parse(m, text) }
 
 // Loss says how misfits count.
 type Loss int

@@ -46,8 +46,8 @@ func (j *job) describe(context.Context) error {
 	if err != nil {
 		return err
 	}
-	r.Noise, r.ModelRank, r.Diagnostics.Resolution = NoiseWhite, state.Signal().Rank(), resolution(best,
-		j.fitter.Traits)
+	r.Noise, r.ModelRank = NoiseWhite, state.Signal().Rank()
+	r.Diagnostics.Resolution = resolution(best, j.fitter.Traits)
 	if best.Noise != nil {
 		r.Noise, r.Model = NoiseLocal, state
 	}
@@ -60,12 +60,10 @@ func (j *job) describe(context.Context) error {
 
 // resolution adds the shot noise of a fidelity and the loss from fitting the columns.
 func resolution(best *fit.Fit, t model.Traits) float64 {
-	variance := 1.0
 	if best.Exact {
 		return 0
-	} else if !t.KnownErrors {
-		variance = best.ResidualVariance(t)
 	}
+	variance := best.LossUnit(t)
 	return min(math.Sqrt(variance/t.Curvature)+variance*t.Parameters(1)/t.Curvature, 0.1)
 }
 

@@ -1,5 +1,5 @@
-// Package describe puts the figures of a result into words, the same way for
-// every kind of output.
+// Package describe puts the figures and the choices of a result into words, the
+// same way for every kind of output.
 package describe
 
 import (

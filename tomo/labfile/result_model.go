@@ -63,15 +63,11 @@ func checkListSize(array *npz.Array) error {
 	return nil
 }
 
-func decodeReals(array *npz.Array) (all []float64, err error) {
+func decodeReals(array *npz.Array) ([]float64, error) {
 	if err := checkListSize(array); err != nil {
 		return nil, err
 	}
-	err = array.Reals(func(values []float64) error {
-		all = append(all, values...)
-		return nil
-	})
-	return all, err
+	return array.AllReals()
 }
 
 func decodeErrors(array *npz.Array) (all []density.PauliError, err error) {

@@ -2,10 +2,10 @@ package report
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/qtomo/qtomo/internal/chart"
+	"github.com/qtomo/qtomo/internal/describe"
 	"github.com/qtomo/qtomo/tomo"
 )
 
@@ -36,7 +36,7 @@ const (
 // readableMatrixQubits is the width beyond which the cells of ρ are too small to see.
 const readableMatrixQubits = 7
 
-var figureNames = []string{
+var figureNames = describe.Names[Figure]{
 	Auto: "auto", Matrix: "matrix", Amplitudes: "amplitudes", Correlations: "correlations", Bloch: "bloch",
 	Eigenvalues: "eigenvalues", Fit: "fit", Convergence: "convergence", Ranks: "ranks",
 }
@@ -52,25 +52,13 @@ func Figures() []Figure {
 }
 
 // String returns the figure's name on the command line.
-func (f Figure) String() string {
-	if f < 0 || int(f) >= len(figureNames) {
-		return fmt.Sprintf("Figure(%d)", int(f))
-	}
-	return figureNames[f]
-}
+func (f Figure) String() string { return figureNames.Of(f) }
 
 // MarshalText returns what String does.
 func (f Figure) MarshalText() ([]byte, error) { return []byte(f.String()), nil }
 
 // UnmarshalText reads a name that String returns.
-func (f *Figure) UnmarshalText(text []byte) error {
-	index := slices.Index(figureNames, strings.ToLower(string(text)))
-	if index < 0 {
-		return fmt.Errorf("figure %q is not one of %s", text, strings.Join(figureNames, ", "))
-	}
-	*f = Figure(index)
-	return nil
-}
+func (f *Figure) UnmarshalText(text []byte) error { return figureNames.Parse(f, text) }
 
 func (f Figure) draw(r *tomo.Result) (chart.Figure, error) {
 	if f == Auto {

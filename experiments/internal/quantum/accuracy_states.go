@@ -17,7 +17,6 @@ import (
 	"github.com/qtomo/qtomo/internal/machine/parallel"
 	"github.com/qtomo/qtomo/internal/plan"
 	"github.com/qtomo/qtomo/measure"
-	"github.com/qtomo/qtomo/pauli"
 	"github.com/qtomo/qtomo/tomo"
 	"github.com/qtomo/qtomo/tomo/labfile"
 )
@@ -99,13 +98,9 @@ func (p *accuracyPlan) measureStates(ctx context.Context, s harness.Scope) (rows
 func (p *accuracyPlan) runPlanned(
 	ctx context.Context, t trueState, settings, shots int, seed uint64,
 ) (*tomo.Result, error) {
-	var bases []pauli.Basis
-	for _, setting := range plan.Choose(t.state.Qubits(), settings, seed) {
-		basis, err := pauli.ParseBasis(string(setting))
-		if err != nil {
-			return nil, err
-		}
-		bases = append(bases, basis)
+	bases, err := plannedBases(t.state.Qubits(), settings, seed)
+	if err != nil {
+		return nil, err
 	}
 	experiment, rng := measure.Experiment{Shots: int64(shots), Seed: seed, Threads: 1}, rand.New(rand.NewPCG(seed, 1))
 	for p.readout && len(experiment.Readout) < t.state.Qubits() {

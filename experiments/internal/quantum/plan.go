@@ -153,11 +153,15 @@ func (row *PlanRow) fit(ctx context.Context, seed uint64, threads int) (*tomo.Re
 	return tomo.Reconstruct(ctx, counts, tomo.Options{Noise: tomo.NoiseWhite, Target: state, Threads: threads})
 }
 
-func (row *PlanRow) drawBases(seed uint64) (bases []pauli.Basis, err error) {
+func (row *PlanRow) drawBases(seed uint64) ([]pauli.Basis, error) {
 	if row.Draw == uniformDraw {
 		return pauli.RandomBases(row.Qubits, row.Settings, seed)
 	}
-	for _, setting := range plan.Choose(row.Qubits, row.Settings, seed) {
+	return plannedBases(row.Qubits, row.Settings, seed)
+}
+
+func plannedBases(qubits, settings int, seed uint64) (bases []pauli.Basis, err error) {
+	for _, setting := range plan.Choose(qubits, settings, seed) {
 		basis, parseErr := pauli.ParseBasis(string(setting))
 		bases, err = append(bases, basis), cmp.Or(err, parseErr)
 	}

@@ -27,14 +27,11 @@ type Set struct {
 // Read reads a text or an .xlsx workbook. Its errors begin with the path and the line.
 func Read(path string) (*Set, error) {
 	set, err := readFile(path)
-	if fault, ok := errors.AsType[*fileerr.Error](err); ok {
-		return nil, fmt.Errorf("%s:%d: %w", path, fault.Line, fault.Err)
-	}
 	if fault, ok := errors.AsType[*fs.PathError](err); ok {
 		return nil, fmt.Errorf("%s: %w; name a file of ratings, such as u.data or ratings.csv", path, fault.Err)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+		return nil, fileerr.InFile(path, err)
 	}
 	return set, nil
 }

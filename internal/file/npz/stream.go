@@ -52,6 +52,15 @@ func (a *Array) Reals(use func(values []float64) error) error {
 	})
 }
 
+// AllReals returns what Reals passes on.
+func (a *Array) AllReals() (all []float64, err error) {
+	err = a.Reals(func(values []float64) error {
+		all = append(all, values...)
+		return nil
+	})
+	return all, err
+}
+
 // Strings passes on the elements of an array of text, in C order.
 func (a *Array) Strings(use func(text string) error) error {
 	if !a.IsText() {

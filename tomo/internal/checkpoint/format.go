@@ -152,11 +152,9 @@ func (r *reader) read(name string, use func(*npz.Array) error) {
 }
 
 func (r *reader) floats(name string) (all []float64) {
-	r.read(name, func(a *npz.Array) error {
-		return a.Reals(func(values []float64) error {
-			all = append(all, values...)
-			return nil
-		})
+	r.read(name, func(a *npz.Array) (err error) {
+		all, err = a.AllReals()
+		return err
 	})
 	return all
 }

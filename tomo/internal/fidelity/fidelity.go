@@ -10,7 +10,6 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/qtomo/qtomo/tomo/internal/threshold"
 )
@@ -207,6 +206,5 @@ func (s Sample) reach(classes []class) float64 {
 		}
 	}
 	const normalEnough = 1e3
-	student := distuv.StudentsT{Sigma: 1, Nu: min(1/doubt, normalEnough)}
-	return student.Quantile(distuv.UnitNormal.CDF(threshold.Confidence)) * math.Sqrt(variance)
+	return threshold.StudentConfidence(min(1/doubt, normalEnough)) * math.Sqrt(variance)
 }

@@ -33,7 +33,7 @@ func (f *Fitter) alternate(ctx context.Context, start model.Mixture, goal Goal) 
 	}
 	parameters := f.Traits.Parameters(start.Rank())
 	for round := range mostRounds {
-		unit := f.lossUnit(current)
+		unit := max(current.LossUnit(f.Traits), math.SmallestNonzeroFloat64)
 		tolerance := max(f.tolerance(parameters, goal), leastNoiseTolerance) * unit
 		stepped, err := f.stepNoise(ctx, current, tolerance)
 		if err != nil {
@@ -52,8 +52,8 @@ func (f *Fitter) alternate(ctx context.Context, start model.Mixture, goal Goal) 
 		case current.Exact || current.Stop.Reason == solver.IterationLimit:
 			return current, nil
 		case gain <= tolerance:
-			current.Stop.Reason, current.Stop.Value, current.Stop.Threshold = solver.SmallDecrease, max(gain,
-				0), tolerance
+			current.Stop.Reason = solver.SmallDecrease
+			current.Stop.Value, current.Stop.Threshold = max(gain, 0), tolerance
 			return current, nil
 		case goal.MustReach != 0 && round > 0 && current.Loss-horizon*gain > goal.MustReach:
 			current.Stop.Reason = solver.Halted
@@ -69,14 +69,6 @@ func (f *Fitter) fitColumns(ctx context.Context, start model.Mixture, goal Goal)
 	p := newUnitTrace(f.Loss, start, false)
 	reached, _, err := f.minimize(ctx, p, p.point(start), goal)
 	return reached, err
-}
-
-// lossUnit is the loss that stands for 1 in log-likelihood.
-func (f *Fitter) lossUnit(at *Fit) float64 {
-	if f.Traits.KnownErrors {
-		return 1
-	}
-	return max(at.ResidualVariance(f.Traits), math.SmallestNonzeroFloat64)
 }
 
 // stepNoise takes a Newton step in the rates and the floor, as far along it as the loss falls.

@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/qtomo/qtomo/internal/noise"
 	"github.com/qtomo/qtomo/tomo/internal/choose"
@@ -109,7 +108,6 @@ func (r *Replicas) Of(place int, value float64) (low, high float64) {
 	for _, figures := range r.Rivals {
 		low, high = min(low, figures[place]), max(high, figures[place])
 	}
-	student := distuv.StudentsT{Sigma: 1, Nu: float64(r.Done - 1)}
-	reach := student.Quantile(distuv.UnitNormal.CDF(threshold.Confidence)) * r.deviation(place)
+	reach := threshold.StudentConfidence(float64(r.Done-1)) * r.deviation(place)
 	return low - reach, high + reach
 }

@@ -145,6 +145,14 @@ type Fitted struct {
 	Exact bool
 }
 
+// LossUnit is the loss that stands for 1 in log-likelihood.
+func (f Fitted) LossUnit(t Traits) float64 {
+	if t.KnownErrors {
+		return 1
+	}
+	return f.ResidualVariance(t)
+}
+
 // ResidualVariance estimates the variance of values that came without errors.
 func (f Fitted) ResidualVariance(t Traits) float64 {
 	return 2 * f.Loss / max(1, t.Observations-f.Parameters())

@@ -27,6 +27,11 @@ const (
 	WrongSigmas = 5
 )
 
+// StudentConfidence is Confidence for a standard deviation that was itself estimated.
+func StudentConfidence(freedom float64) float64 {
+	return distuv.StudentsT{Sigma: 1, Nu: freedom}.Quantile(distuv.UnitNormal.CDF(Confidence))
+}
+
 // OutlierSigmas is the misfit that the worst of so many settings exceeds with the chance
 // Alarm, by Bonferroni's bound. It adds 1, since the tail of a sparse setting is heavier
 // than that of its gamma law.

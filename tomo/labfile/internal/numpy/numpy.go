@@ -174,14 +174,12 @@ func (m member) eachString(use func(pauli.String) error) error {
 
 func readValues(archive *npz.Archive, paulis, values member) (measure.Record, error) {
 	record := &measure.Expectations{}
-	column := func(m member, into *[]float64) error {
+	column := func(m member, into *[]float64) (err error) {
 		if !slices.Equal(m.Shape(), paulis.Shape()[:1]) {
 			return m.wrongShape(paulis.Shape()[:1].String())
 		}
-		return m.fail(m.Reals(func(values []float64) error {
-			*into = append(*into, values...)
-			return nil
-		}))
+		*into, err = m.AllReals()
+		return m.fail(err)
 	}
 	err := paulis.eachString(func(s pauli.String) error {
 		record.Observables = append(record.Observables, s)
