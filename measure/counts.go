@@ -128,7 +128,10 @@ func (s Setting) validate(k, qubits int) error {
 			return invalid("setting %d (%s): outcome %d follows %d; sort the outcomes and add up repeats",
 				k, s.Basis, outcome, s.Outcomes[i-1])
 		}
-		if count := s.Counts[i]; !(count >= 0 && count <= maxCount) || count != math.Trunc(count) {
+		if count := s.Counts[i]; count > maxCount {
+			return invalid("setting %d (%s): %g shots of one outcome are above the limit of 2^53; give the raw counts",
+				k, s.Basis, count)
+		} else if count < 0 || count != math.Trunc(count) {
 			return invalid("setting %d (%s): count %g is not a whole number of shots", k, s.Basis, count)
 		}
 	}

@@ -8,6 +8,7 @@ package measure
 import (
 	"errors"
 	"fmt"
+	"math"
 )
 
 // Record is the data of one experiment: an *Expectations, a *Counts or a *Projections.
@@ -44,6 +45,10 @@ type Origin struct {
 	Notes []string
 	// Assumptions tell what a reader had to assume. Each becomes a warning.
 	Assumptions []string
+	// Conflicts tell where the repeats in a file seem to come from different states. Each becomes a warning.
+	Conflicts []string
+	// Discarded counts the shots that post-selection or leakage removed. It is nil if neither was asked for.
+	Discarded *float64
 }
 
 // Input is one file that was read.
@@ -61,6 +66,9 @@ func (o *Origin) Source() *Origin { return o }
 func (o *Origin) validate(qubits int) error {
 	if labels := len(o.QubitLabels); labels != 0 && labels != qubits {
 		return invalid("%d qubit labels for %d qubits", labels, qubits)
+	}
+	if o.Discarded != nil && !(*o.Discarded >= 0 && *o.Discarded <= math.MaxFloat64) {
+		return invalid("%g discarded shots are not a finite number of at least 0", *o.Discarded)
 	}
 	return nil
 }

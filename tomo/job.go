@@ -21,10 +21,11 @@ import (
 // job is one call of Reconstruct. It hands each stage what that needs, and puts
 // what the stage found into the result.
 type job struct {
-	options     Options
-	request     choose.Request
-	world       *cluster.Cluster
-	assumptions []string
+	options Options
+	request choose.Request
+	world   *cluster.Cluster
+	// origin has what the readers doubted.
+	origin measure.Origin
 
 	screening  *robust.Screening
 	fitter     *fit.Fitter
@@ -41,7 +42,7 @@ func newJob(ctx context.Context, record measure.Record, options Options) (*job, 
 	options.Threads = parallel.Threads(options.Threads)
 	j := &job{
 		options: options, world: cluster.Of(ctx),
-		assumptions: record.Source().Assumptions,
+		origin: *record.Source(),
 		result: &Result{Summary: Summary{
 			QubitLabels: record.Source().QubitLabels, Method: options.Method, Warnings: []Warning{},
 		}},

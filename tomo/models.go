@@ -20,6 +20,9 @@ func newModel(record measure.Record, setup model.Setup, r *Result) (model.Loss, 
 	case *measure.Counts:
 		r.Settings, r.Shots = len(data.Settings), data.Shots()
 		r.Diagnostics.Data, r.Diagnostics.Readout = CountsData, data.Readout != nil
+		if data.Discarded != nil {
+			r.Discarded = new(*data.Discarded / (*data.Discarded + r.Shots))
+		}
 		return counts.New(data, setup)
 	case *measure.Projections:
 		r.Settings, r.Shots, r.Diagnostics.Data = len(data.Rows), data.Shots(), ProjectionsData

@@ -29,4 +29,6 @@ const (
 	Starting = Stage(fit.Starting)
 	// Resuming is reported once, when a checkpoint has been read.
 	Resuming = Stage(fit.Resuming)
+	// Sweeping counts the groups of a sweep.
+	Sweeping = Resuming + 1
 )

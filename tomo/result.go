@@ -34,6 +34,8 @@ type Summary struct {
 	Settings int `json:"settings"`
 	// Shots is the sum of all counts.
 	Shots float64 `json:"shots,omitempty"`
+	// Discarded is the share of all shots that post-selection or leakage removed. Shots leaves them out.
+	Discarded *float64 `json:"discarded,omitempty"`
 
 	Method Method `json:"method"`
 	// Noise is the noise that was fitted, NoiseWhite or NoiseLocal, and ModelRank the number of columns before it.

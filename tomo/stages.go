@@ -70,9 +70,9 @@ func resolution(best *fit.Fit, t model.Traits) float64 {
 func (j *job) diagnose(ctx context.Context) error {
 	r := j.result
 	found, err := diagnose.Run(ctx, diagnose.Subject{
-		Fitter: j.fitter, Rank: j.request.Rank, Choice: &j.choice,
+		Fitter: j.fitter, Request: j.request, Choice: &j.choice,
 		Purity: r.Purity, Fidelity: r.Fidelity, Target: j.options.Target,
-		Assumptions: j.assumptions, Screening: j.screening,
+		Assumptions: j.origin.Assumptions, Conflicts: j.origin.Conflicts, Screening: j.screening,
 	})
 	r.PValue, r.Residual = found.PValue, found.Goodness.Residual
 	j.direct, j.rival = found.Direct, found.Rival

@@ -32,6 +32,10 @@ const (
 	WarnNoStatistics = WarningCode(diagnose.NoStatistics) // "no-statistics"
 	// WarnAssumed means that a reader had to assume something.
 	WarnAssumed = WarningCode(diagnose.Assumed) // "assumed"
+	// WarnMixedData means that the rows of one file seem to belong to different states.
+	WarnMixedData = WarningCode(diagnose.MixedData) // "mixed-data"
+	// WarnReversedReadout means that the readout errors fit far better in the opposite order of qubits.
+	WarnReversedReadout = WarningCode(diagnose.ReversedReadout) // "reversed-readout"
 )
 
 // Warns reports whether there is a warning of that kind.

@@ -50,7 +50,7 @@ type Figure struct {
 	Draw          func(draw.Canvas)
 }
 
-// Grid returns the figure of panels, given row by row.
+// Grid returns the figure of panels, given row by row. A nil one leaves its place empty.
 func Grid(panels [][]*plot.Plot) Figure {
 	const width, height, gap = 270, 200, 10
 	tiles := draw.Tiles{
@@ -62,7 +62,9 @@ func Grid(panels [][]*plot.Plot) Figure {
 		Draw: func(c draw.Canvas) {
 			for i, row := range plot.Align(panels, tiles, c) {
 				for j, cell := range row {
-					panels[i][j].Draw(cell)
+					if panels[i][j] != nil {
+						panels[i][j].Draw(cell)
+					}
 				}
 			}
 		},

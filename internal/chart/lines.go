@@ -38,7 +38,8 @@ func (l *Lines) Add(name string, x, y float64) {
 
 var (
 	dashes = [][]vg.Length{nil, {5, 2}, {1.5, 1.5}, {5, 2, 1.5, 2}}
-	glyphs = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.CrossGlyph{}}
+	// Glyphs tell series apart without colour.
+	Glyphs = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.CrossGlyph{}}
 )
 
 // Plot draws the panel. It leaves out points that its axes cannot show, and
@@ -63,7 +64,7 @@ func (l Lines) Plot() *plot.Plot {
 		if l.Marks || len(line.XYs) == 1 {
 			marks := &plotter.Scatter{
 				XYs:        line.XYs,
-				GlyphStyle: draw.GlyphStyle{Color: line.Color, Radius: 2.2, Shape: glyphs[i%len(glyphs)]},
+				GlyphStyle: draw.GlyphStyle{Color: line.Color, Radius: 2.2, Shape: Glyphs[i%len(Glyphs)]},
 			}
 			p.Add(marks)
 			thumbnails = append(thumbnails, marks)

@@ -37,15 +37,16 @@ func Blank(qubits int) *Circuit {
 	}
 }
 
-// ReadCircuit reads an OpenQASM 2 file of that many qubits. Its errors are *fileerr.Error.
-func ReadCircuit(path string, qubits int) (*Circuit, error) {
+// ReadCircuit reads an OpenQASM 2 file of that many qubits, with or without its barriers.
+// Its errors are *fileerr.Error.
+func ReadCircuit(path string, qubits int, noBarrier bool) (*Circuit, error) {
 	source, err := readSource(path)
 	if err != nil {
 		return nil, fileerr.Newf(path, 0, "cannot read the circuit: %w; give an OpenQASM 2 file",
 			fileerr.WithoutPath(err))
 	}
 	tokens, source := tokenize(source)
-	p := parser{file: path}
+	p := parser{file: path, noBarrier: noBarrier}
 	if err := cmp.Or(p.parse(tokens), p.checkWidth(qubits)); err != nil {
 		return nil, err
 	}

@@ -55,7 +55,7 @@ func TestCircuitsAsPeopleSaveThem(t *testing.T) {
 			"gate h_1 a { U(1,0,0) a; }\nqreg x_1[2];h_1 x_1;", "x_1[1] -> c[1]",
 		},
 	} {
-		got := string(must(ReadCircuit(saved(t, c.source), 2)).program("XY"))
+		got := string(must(ReadCircuit(saved(t, c.source), 2, false)).program("XY", true))
 		if !strings.HasPrefix(got, header+c.body) ||
 			!strings.HasSuffix(got, "measure "+c.last+";\n") || strings.Count(got, "creg") != 1 {
 			t.Errorf("%s:\n%s", c.name, got)
@@ -85,10 +85,17 @@ func TestRefusedCircuits(t *testing.T) {
 		{start + "h r[0];", 4, "not a quantum register"},
 		{"", 0, "no qubits"},
 	} {
-		_, err := ReadCircuit(saved(t, c.source), 2)
+		_, err := ReadCircuit(saved(t, c.source), 2, false)
 		refusal, ok := errors.AsType[*fileerr.Error](err)
 		if !ok || refusal.Line != c.line || !strings.Contains(refusal.Err.Error(), c.cause) {
 			t.Errorf("%q: got %v, want line %d and %q", c.source, err, c.line, c.cause)
 		}
+	}
+}
+
+func TestProgramsCanDoWithoutBarriers(t *testing.T) {
+	circuit := must(ReadCircuit(saved(t, "qreg q[2];\nU(1,0,0) q[0];\nbarrier q;\nCX q[0],q[1];\n"), 2, true))
+	if got := string(circuit.program("XY", false)); strings.Contains(got, "barrier") || !strings.Contains(got, "CX q[0]") {
+		t.Error(got)
 	}
 }

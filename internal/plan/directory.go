@@ -23,6 +23,8 @@ type Plan struct {
 	Settings []Setting
 	// Shots is suggested for each setting.
 	Shots float64
+	// NoBarrier leaves out the barrier after the circuit, which Cirq cannot read.
+	NoBarrier bool
 }
 
 // FileName returns the name of the circuit of Settings[k]. The names sort in the order of the settings.
@@ -110,7 +112,7 @@ func (p Plan) fill(ctx context.Context, dir, shown string) (err error) {
 		return err
 	}
 	for k, setting := range p.Settings {
-		if err := create(p.FileName(k), p.Circuit.program(setting)); err != nil {
+		if err := create(p.FileName(k), p.Circuit.program(setting, !p.NoBarrier)); err != nil {
 			return err
 		}
 	}

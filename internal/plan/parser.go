@@ -36,6 +36,7 @@ type register struct {
 // measured. The meaning of the gates is left to whatever runs the circuit.
 type parser struct {
 	file      string
+	noBarrier bool
 	registers []register
 	// declared holds the names of the gates and the quantum registers.
 	declared   []token
@@ -138,6 +139,10 @@ func (p *parser) readDefinition(s statement) error {
 	if !namePattern.MatchString(s[1].text) || (s[0].text == "gate") != (s[len(s)-1].text == "}") {
 		return p.refusef(s[0], "cannot read the definition; write gate NAME QUBITS { ... } or opaque NAME QUBITS;")
 	}
+	if i := slices.IndexFunc(s, func(t token) bool { return t.text == "reset" }); i >= 0 {
+		return p.refusef(s[i], "gate %s holds a reset, which OpenQASM 2 allows only outside gates; in Qiskit use "+
+			"prepare_state in place of initialize, and export transpile(circuit, basis_gates=[\"u\", \"cx\"])", s[1].text)
+	}
 	return p.declare(s)
 }
 
@@ -167,6 +172,10 @@ func (p *parser) readOperation(s statement) error {
 				name, index, name, p.registers[i].size)
 		}
 	}
-	p.kept = append(p.kept, s)
+	if p.noBarrier && s[0].text == "barrier" {
+		p.dropped = append(p.dropped, s)
+	} else {
+		p.kept = append(p.kept, s)
+	}
 	return nil
 }

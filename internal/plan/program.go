@@ -11,7 +11,7 @@ var rotations = map[byte][]string{'X': {"h"}, 'Y': {"sdg", "h"}}
 
 // program returns the OpenQASM 2 file of one setting. Qubit i goes to bit i of
 // the only classical register, so a count key lines up with the setting.
-func (c *Circuit) program(setting Setting) []byte {
+func (c *Circuit) program(setting Setting, barrier bool) []byte {
 	var qubits, registers []string
 	for _, r := range c.registers {
 		registers = append(registers, r.name)
@@ -22,8 +22,11 @@ func (c *Circuit) program(setting Setting) []byte {
 	var text bytes.Buffer
 	fmt.Fprintf(&text, "OPENQASM 2.0;\ninclude \"qelib1.inc\";\n%s\n\n", c.body)
 	fmt.Fprintf(&text, "// Setting %s: its last letter is the axis of %s.\n", setting, qubits[0])
-	// The barrier keeps a compiler from preparing the state differently for each setting.
-	fmt.Fprintf(&text, "creg %s[%d];\nbarrier %s;\n", c.bits, len(qubits), strings.Join(registers, ","))
+	fmt.Fprintf(&text, "creg %s[%d];\n", c.bits, len(qubits))
+	if barrier {
+		// It keeps a compiler from preparing the state differently for each setting.
+		fmt.Fprintf(&text, "barrier %s;\n", strings.Join(registers, ","))
+	}
 	for i, qubit := range qubits {
 		for _, gate := range rotations[setting.Axis(i)] {
 			fmt.Fprintf(&text, "%s %s;\n", gate, qubit)

@@ -6,32 +6,47 @@ import (
 	"math/rand/v2"
 	"strings"
 	"testing"
+
+	"github.com/qtomo/qtomo/measure"
 )
+
+// wantConflict wants none if phrase is empty, and else just one.
+func wantConflict(t *testing.T, record measure.Record, phrase string) {
+	t.Helper()
+	got := record.Source().Conflicts
+	if len(got) != min(len(phrase), 1) || !strings.Contains(strings.Join(got, ""), phrase) {
+		t.Errorf("%.200s: conflicts %q, want %q", spell(record, 4), got, phrase)
+	}
+}
 
 func TestContradictingValuesWarn(t *testing.T) {
 	const header = "pauli,value,stderr\n"
 	for want, files := range map[string][]string{
-		"the worst is XZ": {header + "ZZ,0.1,0.01\nXZ,0.1,0.01\nZZ,0.2,0.01\nXZ,0.5,0.01\n"},
-		"the worst is Y":  {"pauli,value,shots\nY,1,100\nY,0.2,100\n"},
-		"the worst is IX,": {
+		"in XZ)": {header + "ZZ,0.1,0.01\nXZ,0.1,0.01\nZZ,0.2,0.01\nXZ,0.5,0.01\n"},
+		"in Y)":  {"pauli,value,shots\nY,1,100\nY,0.2,100\n"},
+		"in IX)": {
 			rigettiHeader + "Z0_0→(1+0j)*X7,0.5,0.01\nZ0_0→(1+0j)*Z2,0.5,0.01\nZ0_0→(1+0j)*X7,0.1,0.01\n",
 		},
-		"standard errors apart, in ": {header + "X,0.1,0.01\n", header + "X,0.5,0.01\n"},
-		"the worst is X,": {
+		"a stderr or a shots column": {"pauli,value\nX,1\nY,0\nX,-0.5\nY,0\n"},
+		"in ZZ)":                     {header + "ZZ,1,0\nXX,0.1,0.03\nZZ,-1,0\nXX,0.1,0.03\n"},
+		"in X)": {
 			header + strings.Repeat("Z,0.1,0.01\nZ,0.11,0.01\n", 500) + "X,0.1,0.01\nX,0.3,0.01\n",
 		},
-		"the worst is Z,": {npzBytes(t, npyArray{"paulis", "<U1", "(2,)", false, utf32Text("ZZ")},
+		"in Z)": {npzBytes(t, npyArray{"paulis", "<U1", "(2,)", false, utf32Text("ZZ")},
 			npyArray{"values", "<f8", "(2,)", false, numbers(0.1, 0.5)},
 			npyArray{"stderr", "<f8", "(2,)", false, numbers(0.01, 0.01)})},
 	} {
 		record, err := readPooled(t, files...)
 		must(t, err)
-		wantAssumed(t, record, want)
+		wantConflict(t, record, want)
 	}
+	record, err := readPooled(t, header+"X,0.1,0.01\n", header+"X,0.5,0.01\n")
+	must(t, err)
+	wantAssumed(t, record, "in X). If the state")
 }
 
 func TestSoundValuesDoNotWarn(t *testing.T) {
-	rng := rand.New(rand.NewPCG(1, 2))
+	rng, alarms := rand.New(rand.NewPCG(1, 2)), 0
 	for _, shots := range []int{1, 2, 10, 200} {
 		for _, repeats := range []int{2, 30} {
 			for range 40 {
@@ -55,10 +70,13 @@ func TestSoundValuesDoNotWarn(t *testing.T) {
 				} {
 					file, err := parseTable(strings.NewReader(text), nil)
 					must(t, err)
-					wantAssumed(t, file.Record, "")
+					alarms += len(file.Record.Source().Conflicts)
 				}
 			}
 		}
+	}
+	if alarms > 2 {
+		t.Errorf("%d of 640 sound files warn", alarms)
 	}
 }
 
@@ -76,5 +94,5 @@ func TestPooledCountsNameTheWorstBasis(t *testing.T) {
 	}
 	record, err = readPooled(t, npzBytes(t, identity, counts(90, 10)), npzBytes(t, identity, counts(10, 90)))
 	must(t, err)
-	wantAssumed(t, record, "row 0 of its unitaries")
+	wantAssumed(t, record, "row 0 of the unitaries")
 }

@@ -44,7 +44,7 @@ func TestColumnsInWorkbook(t *testing.T) {
 	content := section(packSheets(t, oneRow, sheetOf("Run 3\nnote,C4\nHV,324")))
 	file, err := parseWorkbook(content, Columns{"projection": "note", "count": "C4"})
 	must(t, err)
-	if got := describe(file.Record, 4); got != "HV 324 1 0" || file.Format != "projection table in a workbook" {
+	if got := spell(file.Record, 4); got != "HV 324 1 0" || file.Format != "projection table in a workbook" {
 		t.Errorf("got %s from a %s", got, file.Format)
 	}
 }

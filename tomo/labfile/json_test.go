@@ -10,6 +10,7 @@ import (
 
 	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/format"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/jsonfile"
 )
 
@@ -47,7 +48,7 @@ func TestJSON(t *testing.T) {
 		must(t, err)
 		must(t, record.Validate())
 		notes := strings.Join(record.Source().Notes, "; ")
-		got := describe(record, -1)
+		got := spell(record, -1)
 		if got != c.want || !strings.Contains(notes, c.note) || !jsonfile.Recognize([]byte(c.text)) {
 			t.Errorf("%s: got %s, notes %q", c.text, got, notes)
 		}
@@ -86,7 +87,7 @@ var faultyJSON = []struct {
 	{`{"X": {"0": null}}`, 1, "a count"},
 	{`{"XX": {"1": 1}}`, 1, "has 1 bits"},
 	{`{"XX": {"0x4": 1}}`, 1, "has 3 bits"},
-	{`{"XX": {"3": 1}}`, 1, "not a bit string"},
+	{`{"XX": {"03": 1}}`, 1, "--leakage discard"},
 	{`{"X": NaN}`, 1, "finite"},
 	{"{\"X\": 0,\n\"x\": 1}", 2, "already"},
 	{`{"X": 0, "XX": 0}`, 1, "has 2 qubits"},
@@ -94,11 +95,13 @@ var faultyJSON = []struct {
 	{`{"` + strings.Repeat("X", 60) + `": 0}`, 1, "60"},
 	{`{"` + strings.Repeat("X", 1<<17) + `": 0}`, 1, "longer"},
 	{"{\"X\": 0}\n\njunk", 3, "follows the end"},
-	{`{'X': 0}`, 1, "double quotes"},
+	{`{X: 0}`, 1, "a key in quotes"},
+	{`{"X": {"0": 9007199254740993}}`, 1, "above the limit"},
+	{`{"X": {"-1": 1, "0": 1}}`, 1, "has eigenvalues"},
+	{`{"counts": {"X": {"0": 1}}, "data": {"Z": {"0": 1}}}`, 1, "both hold measurements"},
 	{strings.Repeat("[", 1e6), 1, "nested"},
 	{strings.Repeat(`{"a":`, 1e6), 1, "nested"},
 	{listJSON(circuitJSON(``, `"m_idx": [0], "p_idx": [0]`)), 1, "process tomography"},
-	{listJSON(circuitJSON(``, `"m_idx": [0], "cond_clbits": [0]`)), 1, "conditional tomography"},
 	{listJSON(circuitJSON(``, `"composite_metadata": [{}, {}]`)), 1, "ParallelExperiment"},
 	{listJSON(circuitJSON(``, `"m_idx": [3]`)), 1, "PauliMeasurementBasis"},
 	{listJSON(circuitJSON(``, `"m_idx": [0], "m_idx": [1]`)), 1, "twice"},
@@ -108,8 +111,8 @@ var faultyJSON = []struct {
 	{listJSON(circuitJSON(`"00": 1`, `"m_idx": [0]`)), 1, "clbits"},
 	{listJSON(circuitJSON(`"0": 1`, ``)), 1, `no "m_idx"`},
 	{listJSON(circuitJSON(``, `"m_idx": [0]`), circuitJSON(``, `"m_idx": [0, 0]`)), 2, "has 2 qubits"},
-	{listJSON(circuitJSON(``, `"m_idx": [0], "composite_index": [0]`),
-		circuitJSON(``, `"m_idx": [0], "composite_index": [1]`)), 2, "different states"},
+	{listJSON(circuitJSON(``, `"m_idx": [0], "m_qubits": [0]`),
+		circuitJSON(``, `"m_idx": [0], "m_qubits": [1]`)), 2, "different states"},
 	{listJSON(zerosJSON, circuitJSON(``, `"m_idx": [0, 0, 0]`)), 1, "never prepares"},
 	{listJSON(zerosJSON, onesJSON, circuitJSON(``, `"m_idx": [0]`)), 1, "which are which"},
 	{strings.Replace(resultJSON, "0x1b", "0x3b", 1), 1, "has 6 bits"},
@@ -160,12 +163,16 @@ func FuzzJSON(f *testing.F) {
 			}
 			return
 		}
+		if record == nil {
+			// The groups are left to FuzzSweep.
+			return
+		}
 		if !recognized || format == "" || record.Qubits() == 0 {
 			t.Fatalf("recognized %v, format %q, %d qubits", recognized, format, record.Qubits())
 		}
 		// Only faults of the sums are left to Validate.
 		if err := record.Validate(); err != nil &&
-			!slices.ContainsFunc([]string{"is zero", "than the identity", "number of shots"},
+			!slices.ContainsFunc([]string{"is zero", "than the identity", "limit of 2^53"},
 				func(cause string) bool { return strings.Contains(err.Error(), cause) }) {
 			t.Fatal(err)
 		}
@@ -177,6 +184,6 @@ const jsonExamples = `give counts as {"XZ": {"01": 37}}, expectation values as {
 
 // parseJSON reads a text as JSON, whether or not it would be recognized.
 func parseJSON(r io.Reader) (record measure.Record, name string, err error) {
-	file, err := jsonfile.Read(r)
+	file, err := jsonfile.Read(r, format.Request{})
 	return file.Record, file.Format, err
 }

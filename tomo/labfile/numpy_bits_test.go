@@ -30,7 +30,7 @@ func TestWrittenShotsAreNeverTakenForBits(t *testing.T) {
 	must(t, Write(path, record))
 	again, err := Read(path, Options{})
 	must(t, err)
-	if got := describe(again, 4); got != "XYZ 0:2 1:1" {
+	if got := spell(again, 4); got != "XYZ 0:2 1:1" {
 		t.Errorf("read back %s", got)
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/numpy"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/source"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/tally"
 )
 
 // npyArray is a member of an archive, written here by hand from NumPy's format description.
@@ -89,7 +90,7 @@ func TestFaultyArchivesNameTheCause(t *testing.T) {
 		"a row for each":     {npyBases, {"counts", "|i1", "(1, 4)", false, []byte{1, 1, 1, 1}}},
 		"settings × 4":       {npyBases, {"counts", "|i1", "(2, 1)", false, []byte{1, 1}}},
 		"column 1: count -1": {npyBases, {"counts", "|i1", "(2, 4)", false, numbers[int8](0, -1, 0, 0, 0, 0, 0, 0)}},
-		"not probabilities": {
+		"not a rate or a probability": {
 			npyBases, {"counts", "<f4", "(2, 4)", false, numbers[float32](0.5, 0.5, 0, 0, 1, 0, 0, 0)},
 		},
 		"outcome 10 is not": {npyBases, {"outcomes", "|i1", "(2,)", false, []byte{1, 10}}},
@@ -125,7 +126,7 @@ func FuzzArchive(f *testing.F) {
 		}
 		file := npzBytes(t, npyArray{name, descr, shape, fortran, data},
 			npyArray{otherName, otherDescr, otherShape, fortran, otherData})
-		parsed, err := numpy.Format.Read(source.Content{Archive: section([]byte(file))})
+		parsed, err := numpy.Format(tally.Rules{}).Read(source.Content{Archive: section([]byte(file))})
 		record := parsed.Record
 		if counts, ok := record.(*measure.Counts); err == nil && (!ok || counts.Shots() > 0) {
 			must(t, record.Validate())

@@ -4,10 +4,13 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/bare"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/format"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/tables"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/tally"
 )
 
 // Options steer Read. The zero value suits every format. An option that does
@@ -18,6 +21,8 @@ type Options struct {
 	// ReverseOutcomes reads the outcomes of counts from right to left, and so the
 	// strings of raw calibration counts. Bases and tables of rates keep their order.
 	ReverseOutcomes bool `json:"reverse_outcomes,omitempty"`
+	// ReverseBases reads the bases of counts from right to left. Outcomes keep their order.
+	ReverseBases bool `json:"reverse_bases,omitempty"`
 	// Readout is the path of a table of readout error rates or of raw calibration
 	// counts. It applies to counts.
 	Readout string `json:"readout,omitempty"`
@@ -25,50 +30,119 @@ type Options struct {
 	Columns Columns `json:"columns,omitempty"`
 	// Conf is the path of the settings that go with a data file of the Kwiat group's software.
 	Conf string `json:"conf,omitempty"`
+
+	// By is for ReadSweep. It names the column, or the key of Qiskit's metadata, whose
+	// values label the groups, or is ByFile.
+	By string `json:"by,omitempty"`
+	// Where keeps the rows that have, in each column named, one of the values asked for.
+	Where []Condition `json:"where,omitempty"`
+	// Postselect has a character for each bit of an outcome as it is written, spaces aside:
+	// '.' for a measured qubit, '0' or '1' to keep only such shots, and 'x' to sum over the bit.
+	Postselect string  `json:"postselect,omitempty"`
+	Leakage    Leakage `json:"leakage,omitempty"`
+	// Keep lists the qubits to keep, in their new order. The data are summed over the others.
+	Keep []measure.Qubit `json:"keep,omitempty"`
+
+	// Order has the letters through which the settings of bare numbers run, the last position
+	// fastest: of XYZ or of Bases for counts, of IXYZ for values, and of HVDARL for projections.
+	Order      string     `json:"order,omitempty"`
+	Bases      Bases      `json:"bases,omitempty"`
+	Waveplates Waveplates `json:"waveplates,omitempty"`
 }
 
-// suit returns an error if an option would have no effect on the record, or is none that its format takes.
+// Validate returns an error for options that no data could suit.
+func (o Options) Validate() error {
+	_, err := o.request()
+	return err
+}
+
+func (o Options) request() (r format.Request, err error) {
+	r = format.Request{
+		Columns: o.Columns, Order: o.Order, Plates: format.Plates(o.Waveplates), Reorders: len(o.Keep) > 0,
+		Rules: tally.Rules{
+			Pattern: strings.ToLower(strings.ReplaceAll(o.Postselect, " ", "")), Leakage: o.Leakage == DiscardLeakage,
+			ReverseOutcomes: o.ReverseOutcomes, ReverseBases: o.ReverseBases, KeepBits: o.Readout != "",
+		},
+	}
+	if o.By != ByFile {
+		r.By = o.By
+	}
+	for _, condition := range o.Where {
+		r.Where = append(r.Where, format.Condition(condition))
+	}
+	r.Rules.Pulses, err = o.Bases.pulses()
+	switch pattern := r.Rules.Pattern; {
+	case err != nil:
+		err = fmt.Errorf("--bases: %w", err)
+	case o.Circular != PlusI && o.Circular != MinusI:
+		err = fmt.Errorf("%v is not a circular convention; give +i or -i", o.Circular)
+	case o.Leakage < RefuseLeakage || o.Leakage > DiscardLeakage || o.Waveplates < 0 || o.Waveplates > HalfThenQuarter:
+		err = errors.New("the options have an unknown Leakage or Waveplates; use the constants of those types")
+	case o.Postselect != "" && (strings.Trim(pattern, ".01x") != "" || !strings.Contains(pattern, ".")):
+		err = fmt.Errorf("--postselect %s is no pattern; write a character for each bit of an outcome, as in ..0x: "+
+			". for a qubit, 0 or 1 to keep only such shots, x to sum over the bit", o.Postselect)
+	case o.Order != "":
+		err = bare.CheckOrder(o.Order, r.Rules.Pulses)
+	}
+	return r, err
+}
+
+// suit returns an error if an option would have no effect on the record, or is none that its file takes.
 func (o Options) suit(record measure.Record, takes format.Options) error {
 	_, isCounts := record.(*measure.Counts)
-	_, isProjections := record.(*measure.Projections)
-	switch {
-	case o.Circular != PlusI && o.Circular != MinusI:
-		return fmt.Errorf("%v is not a circular convention; give +i or -i", o.Circular)
-	case o.Circular != PlusI && (!isProjections || !takes.Circular):
-		return errors.New("--circular applies only to the letters R and L of projections, " +
-			"which this file does not hold; leave it out")
-	case o.ReverseOutcomes && !isCounts:
-		return errors.New("--reverse-outcomes applies only to counts of bases and outcomes, " +
-			"which this file does not hold; leave it out")
-	case o.Readout != "" && !isCounts:
-		return errors.New("--readout applies only to counts of bases and outcomes, which this file does not hold; " +
-			"leave it out, or give the raw counts")
-	case o.Readout == "" && len(tables.Columns(o.Columns).Only(tables.ReadoutRoles)) > 0:
+	readoutColumns := len(tables.Columns(o.Columns).Only(tables.ReadoutRoles)) > 0
+	const counts, labelled = "counts of bases and outcomes", "a table with a header, or Qiskit's list of circuits"
+	for _, option := range []struct {
+		flag           string
+		given, applies bool
+		to             string
+	}{
+		{"circular", o.Circular != PlusI, takes&format.TakesCircular != 0, "the letters R and L of projections"},
+		{"reverse-outcomes", o.ReverseOutcomes, isCounts, counts},
+		{"reverse-bases", o.ReverseBases, isCounts, counts},
+		{"readout", o.Readout != "", isCounts, "raw " + counts},
+		{"postselect", o.Postselect != "", isCounts, counts},
+		{"leakage", o.Leakage != RefuseLeakage, isCounts, counts},
+		{"bases", len(o.Bases) > 0, isCounts, counts},
+		{"columns", o.Readout == "" && len(o.Columns) > 0 && !readoutColumns, takes&format.TakesColumns != 0,
+			"a table with a header"},
+		{"conf", o.Conf != "", takes&format.TakesConf != 0, "data of the Kwiat group's software"},
+		{"by COLUMN", o.By != "" && o.By != ByFile, takes&format.TakesLabels != 0, labelled},
+		{"where", len(o.Where) > 0, takes&format.TakesLabels != 0, labelled},
+		{"order", o.Order != "", takes&format.TakesOrder != 0, "bare numbers, as text or in an .npy array"},
+		{"waveplates", o.Waveplates != 0, takes&format.TakesPlates != 0, "counts beside columns such as hwp and qwp"},
+	} {
+		if option.given && !option.applies {
+			return fmt.Errorf("--%s applies only to %s, which this file does not hold; leave it out", option.flag, option.to)
+		}
+	}
+	if o.Readout == "" && readoutColumns {
 		return errors.New("--columns names a column of a readout table, but there is no --readout; " +
 			"give one, or leave that role out")
-	case o.Readout == "" && len(o.Columns) > 0 && !takes.Columns:
-		return errors.New("--columns applies only to a table with a header, which this file is not; leave it out")
-	case o.Conf != "" && !takes.Conf:
-		return errors.New("--conf applies only to data of the Kwiat group's software, which this file does not hold; " +
-			"leave it out")
-	default:
-		return nil
 	}
+	return nil
 }
 
-// apply returns the record of one file under the conventions that the options choose.
-func (o Options) apply(record measure.Record, takes format.Options) measure.Record {
-	if projections, ok := record.(*measure.Projections); ok && takes.Circular {
-		applyCircular(projections, o.Circular)
+// apply completes the conventions that the reader of a record has not seen to, and notes them all.
+func (o Options) apply(record measure.Record, takes format.Options) {
+	if takes&format.TakesCircular != 0 {
+		applyCircular(record.(*measure.Projections), o.Circular)
 	}
-	if counts, ok := record.(*measure.Counts); ok && o.ReverseOutcomes {
-		counts = counts.Reversed()
+	counts, ok := record.(*measure.Counts)
+	if !ok {
+		return
+	}
+	if o.ReverseOutcomes {
 		// A calibration in the same file was written in the same order.
 		slices.Reverse(counts.Readout)
 		counts.Notes = append(counts.Notes, "read every outcome from right to left")
-		return counts
 	}
-	return record
+	if o.ReverseBases {
+		counts.Notes = append(counts.Notes, "read every basis from right to left")
+	}
+	if labels, _ := o.Bases.MarshalText(); len(labels) > 0 {
+		counts.Notes = append(counts.Notes, "took the labels of the bases to measure "+string(labels))
+	}
 }
 
 // Circular is a convention for circular polarization. The wrong one conjugates the state.

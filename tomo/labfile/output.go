@@ -2,7 +2,6 @@ package labfile
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"io/fs"
 	"os"
@@ -52,10 +51,8 @@ func writeFile(path string, fill func(io.Writer) error) error {
 	err := atomicfile.Write(path, fill)
 	if refusal, ok := errors.AsType[format.Unsuitable](err); ok {
 		return cannotWrite(path, refusal)
-	} else if err != nil {
-		return fmt.Errorf("cannot write %s: %w", path, fileerr.WithoutPath(err))
 	}
-	return nil
+	return err
 }
 
 func cannotWrite(path string, err error) error {

@@ -11,7 +11,7 @@ func TestPooledKwiatFilesReadLikeOne(t *testing.T) {
 	for _, files := range [][]string{{short, long}, {long, mixed}, {long, "2,0,9,1,0\n"}} {
 		whole, err := readPooled(t, strings.Join(files, ""))
 		must(t, err)
-		wantReading(t, describe(whole, 4), strings.Join(whole.Source().Assumptions, "\n"), files...)
+		wantReading(t, spell(whole, 4), strings.Join(whole.Source().Assumptions, "\n"), files...)
 	}
 }
 

@@ -36,7 +36,7 @@ func wantReading(t *testing.T, want, assumed string, contents ...string) {
 		t.Errorf("%q: %v", contents, err)
 		return
 	}
-	if got := describe(record, 4); got != want {
+	if got := spell(record, 4); got != want {
 		t.Errorf("%q: got %s, want %s", contents, got, want)
 	}
 	wantAssumed(t, record, assumed)
@@ -46,7 +46,7 @@ func wantAssumed(t *testing.T, record measure.Record, phrase string) {
 	t.Helper()
 	got := strings.Join(record.Source().Assumptions, "\n")
 	if (got == "") != (phrase == "") || !strings.Contains(got, phrase) {
-		t.Errorf("%.200s: assumed %q, want %q", describe(record, 4), got, phrase)
+		t.Errorf("%.200s: assumed %q, want %q", spell(record, 4), got, phrase)
 	}
 }
 

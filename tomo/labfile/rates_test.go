@@ -25,7 +25,7 @@ func TestRatesBecomeEvents(t *testing.T) {
 		Columns: Columns{"count": "C4", "time": "gate_ms"},
 	})
 	must(t, err)
-	if got := describe(record, -1); got != "H 7 100 0" {
+	if got := spell(record, -1); got != "H 7 100 0" {
 		t.Errorf("named columns gave %s", got)
 	}
 }

@@ -5,22 +5,20 @@
 // also under gzip. Where a file allows two readings, the rest of it decides, or
 // the [Error] names the doubt. The pages under docs describe the formats.
 //
+// [Read] and [ReadAll] return one experiment, and [ReadSweep] a series of them.
+//
 // Calls are independent, and may run concurrently.
 package labfile
 
 import (
-	"cmp"
 	"errors"
 	"io"
-	"slices"
+	"strings"
 
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/measure"
-	"github.com/qtomo/qtomo/tomo/labfile/internal/format"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/kwiat"
-	"github.com/qtomo/qtomo/tomo/labfile/internal/pool"
-	"github.com/qtomo/qtomo/tomo/labfile/internal/readout"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/source"
-	"github.com/qtomo/qtomo/tomo/labfile/internal/tables"
 )
 
 // Stdin is the path that stands for standard input.
@@ -38,46 +36,27 @@ func Read(path string, options Options) (measure.Record, error) {
 // as it comes; a workbook or a NumPy archive is held in memory, up to 256 MiB.
 // Options.Readout and Options.Conf are still paths.
 func ReadFrom(r io.Reader, name string, options Options) (measure.Record, error) {
-	return read([]source.Source{source.Stream(r, name)}, options)
+	sweep, err := readSweep([]source.Source{source.Stream(r, name)}, options)
+	return single(sweep, name, err)
 }
 
 // ReadAll is Read for several files, which it pools as one experiment. Their
 // formats may differ, but not their kind of record or their qubits.
 func ReadAll(paths []string, options Options) (measure.Record, error) {
-	if len(paths) == 0 {
-		return nil, &Error{File: `""`, Err: errors.New("no file is named; give at least one")}
-	}
-	var sources []source.Source
-	for _, path := range paths {
-		sources = append(sources, source.File(path))
-	}
-	return read(sources, options)
+	sweep, err := ReadSweep(paths, options)
+	return single(sweep, strings.Join(paths, ", "), err)
 }
 
-func read(sources []source.Source, options Options) (measure.Record, error) {
-	conf, confInputs, err := readConf(options.Conf)
-	if err != nil {
+// single returns the record of data that hold one experiment.
+func single(sweep measure.Sweep, name string, err error) (measure.Record, error) {
+	switch {
+	case err != nil:
 		return nil, err
+	case sweep.By != "":
+		return nil, fileerr.Newf(name, 0, "it has a group for each %s; read them all with ReadSweep, "+
+			"or choose one with Options.Where", sweep.By)
 	}
-	known, parts := formats(options.Columns, conf), make([]pool.Part, len(sources))
-	for i, s := range sources {
-		parts[i], err = readPart(s, known, options)
-		if err != nil {
-			return nil, err
-		}
-	}
-	record, err := pool.Join(parts)
-	if err != nil {
-		return nil, err
-	}
-	record.Source().Inputs = append(record.Source().Inputs, confInputs...)
-	if counts, ok := record.(*measure.Counts); ok && options.Readout != "" {
-		file, columns := source.File(options.Readout), tables.Columns(options.Columns)
-		if err := readout.Add(counts, file, columns, options.ReverseOutcomes); err != nil {
-			return nil, err
-		}
-	}
-	return record, nil
+	return sweep.Groups[0].Record, nil
 }
 
 // readConf reads the settings at path, which is empty if there are none.
@@ -87,30 +66,10 @@ func readConf(path string) (conf *kwiat.Conf, inputs []measure.Input, err error)
 	}
 	input, err := source.File(path).Read(func(c source.Content) (name string, err error) {
 		if c.Text == nil {
-			return "", errors.New("it is an archive, but --conf takes the text of the Kwiat group's settings")
+			return "", errors.New("it is a workbook or a NumPy file, but --conf takes the text of the Kwiat group's settings")
 		}
 		conf, err = kwiat.ReadConf(c.UTF8())
 		return "Kwiat settings", err
 	})
 	return conf, []measure.Input{input}, err
-}
-
-// readPart reads one file of measurements with the first format that recognizes it.
-func readPart(s source.Source, known []format.Format, options Options) (part pool.Part, err error) {
-	input, err := s.Read(func(c source.Content) (string, error) {
-		f := known[slices.IndexFunc(known, func(f format.Format) bool { return f.Recognize(c) })]
-		file, err := f.Read(c)
-		if err != nil {
-			return "", err
-		}
-		if err := cmp.Or(file.Record.Validate(), options.suit(file.Record, f.Takes)); err != nil {
-			return "", err
-		}
-		part = pool.Part{Record: options.apply(file.Record, f.Takes), Timing: file.Timing}
-		return file.Format, nil
-	})
-	if err == nil {
-		part.Record.Source().Inputs = []measure.Input{input}
-	}
-	return part, err
 }

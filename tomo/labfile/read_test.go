@@ -34,9 +34,9 @@ func fileWith(t testing.TB, content string) string {
 	return path
 }
 
-// describe prints "XY 1:5" for 5 counts of outcome 1, and "XY 0.5±0.1" for a
+// spell prints "XY 1:5" for 5 counts of outcome 1, and "XY 0.5±0.1" for a
 // value. It leaves out counts of 0. A precision of -1 keeps every bit.
-func describe(record measure.Record, precision int) string {
+func spell(record measure.Record, precision int) string {
 	number := func(x float64) string {
 		if precision < 0 {
 			return fmt.Sprint(x)
@@ -110,7 +110,7 @@ func TestRead(t *testing.T) {
 			path := fileWith(t, c.text)
 			record, err := Read(path, Options{})
 			must(t, err)
-			if got := describe(record, 4); got != c.want {
+			if got := spell(record, 4); got != c.want {
 				t.Errorf("got %s, want %s", got, c.want)
 			}
 			origin := record.Source()
@@ -227,7 +227,7 @@ func FuzzRead(f *testing.F) {
 		must(t, tables.Write(&saved, record))
 		again, err := parseTable(strings.NewReader(saved.String()), nil)
 		must(t, err)
-		if got, want := describe(again.Record, -1), describe(record, -1); got != want {
+		if got, want := spell(again.Record, -1), spell(record, -1); got != want {
 			t.Errorf("read back %s, want %s", got, want)
 		}
 	})
@@ -235,7 +235,7 @@ func FuzzRead(f *testing.F) {
 
 // parseTable reads a text as a table, whatever other format might claim it.
 func parseTable(r io.Reader, columns Columns) (format.File, error) {
-	return tables.Text(tables.Columns(columns)).Read(source.Content{Text: r})
+	return tables.Text(format.Request{Columns: columns}).Read(source.Content{Text: r})
 }
 
 func TestReadFromEqualsRead(t *testing.T) {

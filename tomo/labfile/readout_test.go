@@ -8,6 +8,7 @@ import (
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/readout"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/source"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/tally"
 )
 
 const (
@@ -84,7 +85,7 @@ func FuzzReadout(f *testing.F) {
 	must(f, err)
 	f.Fuzz(func(t *testing.T, text string) {
 		content := source.Content{Text: strings.NewReader(text)}
-		if rates, _, err := readout.Read(content, nil, 2, false, &measure.Origin{}); err == nil {
+		if rates, _, err := readout.Read(content, nil, readout.Qubits{Count: 2}, tally.Rules{}, &measure.Origin{}); err == nil {
 			counts := *record.(*measure.Counts)
 			counts.Readout = rates
 			must(t, counts.Validate())

@@ -1,6 +1,7 @@
 package labfile
 
 import (
+	"cmp"
 	"fmt"
 	"math/rand/v2"
 	"slices"
@@ -11,9 +12,11 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/format"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/readout"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/source"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/tables"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/tally"
 )
 
 var cleanTables = map[string]string{
@@ -23,6 +26,10 @@ var cleanTables = map[string]string{
 	"projections": "projection,count,time,accidentals\nHV,324,1.5,2\nRD,1200.25,0.5,1.125",
 	"rigetti": "setting,expectation,std_err\nZ0_3 * Z0_7→(1+0j)*Y7,-0.25,0.01\n" +
 		"Z0_3 * Z0_7→(-0.5+0j)*X3Z7,0.125,0.02",
+	"eigenvalues": "basis,outcome,count\nX,1,5\nX,-1,1207\nZ,1,3",
+	"waveplates":  "hwp_a,qwp_a,count\n22.5,45,1200\n67.5,0,12\n11.25,33.125,7",
+	"histograms":  "basis,count\nXZ,{'01': 5}\nZZ,{'11': 1207}",
+	"sweep":       "qubit,basis,outcome,count\n0,X,0,5\n1,X,1,1207\n0,Z,1,3",
 	"rates":       "qubit,p1_given_0,p0_given_1\n0,0.01,0.025\n1,0.125,0.04",
 	"calibration": "prepared,outcome,count\n00,00,1200\n00,01,12\n11,11,950\n11,01,31",
 }
@@ -128,17 +135,21 @@ func (s *saving) text(t *testing.T) string {
 	return text
 }
 
-func readSample(name string, content source.Content) (string, error) {
+func readSample(name string, content source.Content) (sample string, _ error) {
 	if name == "rates" || name == "calibration" {
-		rates, _, err := readout.Read(content, nil, 2, false, &measure.Origin{})
+		rates, _, err := readout.Read(content, nil, readout.Qubits{Count: 2}, tally.Rules{}, &measure.Origin{})
 		return fmt.Sprint(rates), err
 	}
-	file, err := tables.Text(nil).Read(content)
-	if err != nil {
-		return "", err
+	file, err := tables.Text(map[string]format.Request{
+		"waveplates": {Plates: format.HalfFirst}, "sweep": {By: "qubit"},
+	}[name]).Read(content)
+	for _, g := range append(file.Groups, format.Group{Part: file.Part}) {
+		if record := g.Record; record != nil {
+			sample += fmt.Sprint(spell(record, -1), record.Source().QubitLabels, record.Source().Assumptions)
+		}
+		err = cmp.Or(err, g.Err)
 	}
-	record := file.Record
-	return fmt.Sprint(describe(record, -1), record.Source().QubitLabels, record.Source().Assumptions), nil
+	return sample, err
 }
 
 func TestResavedTablesEqualTheCleanOnes(t *testing.T) {

@@ -71,14 +71,23 @@ var errNoState = errors.New("there is no state")
 // result that could not be read back is refused with an *Error. If it fails, an
 // older file at path is unharmed.
 func WriteResult(path string, saved *Saved) error {
+	documents, err := documentsOf(saved)
+	if err != nil {
+		return cannotWrite(path, err)
+	}
+	return writeArchive(path, &saved.Result, documents...)
+}
+
+// documentsOf returns the JSON of a result, if that could be read back.
+func documentsOf(saved *Saved) ([]document, error) {
 	if saved == nil || saved.State.Qubits() == 0 {
-		return cannotWrite(path, errNoState)
+		return nil, errNoState
 	}
 	n, stderr := 1<<saved.State.Qubits(), saved.MatrixStderr
 	if saved.Qubits != saved.State.Qubits() || saved.Model != nil && saved.Model.Qubits() != saved.Qubits ||
 		stderr != nil && (stderr.RawCMatrix().Rows != n || stderr.RawCMatrix().Cols != n) {
-		return cannotWrite(path, errors.New("the summary or the errors are not those of the state; "+
-			"write a bare state with WriteState"))
+		return nil, errors.New("the summary or the errors are not those of the state; " +
+			"write a bare state with WriteState")
 	}
 	// Empty lists are written as [], so that no reader has to expect null.
 	summary := saved.Summary
@@ -92,11 +101,8 @@ func WriteResult(path string, saved *Saved) error {
 		Notes:   saved.Notes, Target: saved.Target, Command: saved.Command,
 	})
 	diagnosticsJSON, diagnosticsErr := json.Marshal(saved.Diagnostics)
-	if err := errors.Join(summaryErr, provenanceErr, diagnosticsErr); err != nil {
-		return cannotWrite(path, err)
-	}
-	return writeArchive(path, &saved.Result, document{summaryArray, summaryJSON},
-		document{provenanceArray, provenanceJSON}, document{diagnosticsArray, diagnosticsJSON})
+	return []document{{summaryArray, summaryJSON}, {provenanceArray, provenanceJSON}, {diagnosticsArray, diagnosticsJSON}},
+		errors.Join(summaryErr, provenanceErr, diagnosticsErr)
 }
 
 // WriteState writes a result file for a state that no fit produced. Its summary
@@ -121,24 +127,28 @@ type document struct {
 }
 
 func writeArchive(path string, r *tomo.Result, documents ...document) error {
-	state, stderr := r.State, r.MatrixStderr
 	return writeFile(path, func(w io.Writer) error {
 		archive := npz.NewWriter(w)
 		archive.Int(versionArray, formatVersion)
-		archive.Matrix(factorArray, state.Factor())
-		archive.Float(floorArray, state.Floor())
-		if state.Qubits() <= maxRhoQubits {
-			archive.Matrix(rhoArray, state.Matrix())
-		}
-		if stderr != nil {
-			archive.Matrix(rhoStderrArray, stderr)
-		}
-		if r.Model != nil {
-			writeModel(archive, r.Model)
-		}
-		for _, d := range documents {
-			archive.Bytes(d.name, d.text)
-		}
+		writeArrays(archive, r, documents)
 		return archive.Close()
 	})
+}
+
+func writeArrays(archive *npz.Writer, r *tomo.Result, documents []document) {
+	state, stderr := r.State, r.MatrixStderr
+	archive.Matrix(factorArray, state.Factor())
+	archive.Float(floorArray, state.Floor())
+	if state.Qubits() <= maxRhoQubits {
+		archive.Matrix(rhoArray, state.Matrix())
+	}
+	if stderr != nil {
+		archive.Matrix(rhoStderrArray, stderr)
+	}
+	if r.Model != nil {
+		writeModel(archive, r.Model)
+	}
+	for _, d := range documents {
+		archive.Bytes(d.name, d.text)
+	}
 }

@@ -23,6 +23,10 @@ func parseResult(content *io.SectionReader) (*Saved, error) {
 	if err != nil {
 		return nil, err
 	}
+	return savedResult(archive)
+}
+
+func savedResult(archive *npz.Archive) (*Saved, error) {
 	state, err := savedState(archive)
 	if err != nil {
 		return nil, err
@@ -66,8 +70,18 @@ func parseResult(content *io.SectionReader) (*Saved, error) {
 	}, nil
 }
 
-// openResult opens an archive, if it is a result file of a known version.
+// openResult opens the file of a single result.
 func openResult(content *io.SectionReader) (*npz.Archive, error) {
+	archive, err := openVersioned(content)
+	if err == nil && archive.Has(sweepArray) {
+		return nil, errors.New("it holds the states of a sweep; take out one with qtomo inspect --group LABEL --out FILE, " +
+			"or in Go read them all with ReadResults")
+	}
+	return archive, err
+}
+
+// openVersioned opens an archive, if it is a result file of a known version.
+func openVersioned(content *io.SectionReader) (*npz.Archive, error) {
 	if !npz.IsArchive(source.Magic(content)) {
 		return nil, errors.New("it is not a result file; give the .npz file that `qtomo reconstruct --out` wrote")
 	}

@@ -30,7 +30,7 @@ func outcomeOf(text string, columns Columns) string {
 	if err != nil {
 		return err.Error()
 	}
-	return fmt.Sprint(describe(file.Record, 4), file.Record.Source().QubitLabels)
+	return fmt.Sprint(spell(file.Record, 4), file.Record.Source().QubitLabels)
 }
 
 func TestRigetti(t *testing.T) {

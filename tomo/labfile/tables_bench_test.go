@@ -8,8 +8,7 @@ import (
 )
 
 // countsText yields a header and so many rows, which repeat 100 settings of 100
-// outcomes. The record is the same at any length, so the bytes allocated beyond
-// it are blocks of text that die at once.
+// outcomes. The record is the same at any length, and all its repeats are compared.
 func countsText(rows int) io.Reader {
 	const settings, outcomes = 100, 100
 	var block strings.Builder

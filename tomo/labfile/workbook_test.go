@@ -19,6 +19,7 @@ import (
 	"github.com/qtomo/qtomo/tomo/labfile/internal/readout"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/source"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/tables"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/tally"
 )
 
 func section(content []byte) *io.SectionReader {
@@ -129,7 +130,7 @@ func TestWorkbooks(t *testing.T) {
 		file, err := parseWorkbook(content, nil)
 		got := fmt.Sprint(err)
 		if err == nil {
-			got = fmt.Sprint(describe(file.Record, 4), file.Record.Source().Assumptions)
+			got = fmt.Sprint(spell(file.Record, 4), file.Record.Source().Assumptions)
 		}
 		if !table.IsWorkbook(content) || !strings.Contains(got, c.want) {
 			t.Errorf("got %s, want %s", got, c.want)
@@ -140,7 +141,7 @@ func TestWorkbooks(t *testing.T) {
 func TestReadoutBesideTheData(t *testing.T) {
 	content := section(packSheets(t, oneRow, sheetOf("ion,up,down\n0,0.01,0.03")))
 	columns := tables.Columns{"qubit": "ion", "p1_given_0": "up", "p0_given_1": "down", "count": "C4"}
-	rates, _, err := readout.Read(source.Content{Archive: content}, columns, 1, false, &measure.Origin{})
+	rates, _, err := readout.Read(source.Content{Archive: content}, columns, readout.Qubits{Count: 1}, tally.Rules{}, &measure.Origin{})
 	must(t, err)
 	if rates[0] != (measure.ReadoutError{P1Given0: 0.01, P0Given1: 0.03}) {
 		t.Errorf("got %v", rates)
@@ -168,8 +169,8 @@ func TestDamagedWorkbookIsNeverMisread(t *testing.T) {
 		changed := slices.Clone(sound)
 		changed[at] ^= 0x55
 		for _, content := range [][]byte{changed, sound[:at]} {
-			if file, err := parseWorkbook(section(content), nil); err == nil && describe(file.Record, 4) != "X 0:5" {
-				t.Errorf("damage at byte %d gave %s", at, describe(file.Record, 4))
+			if file, err := parseWorkbook(section(content), nil); err == nil && spell(file.Record, 4) != "X 0:5" {
+				t.Errorf("damage at byte %d gave %s", at, spell(file.Record, 4))
 			}
 		}
 	}
@@ -190,5 +191,26 @@ func FuzzWorkbook(f *testing.F) {
 }
 
 func parseWorkbook(content *io.SectionReader, columns Columns) (format.File, error) {
-	return tables.Workbook(tables.Columns(columns)).Read(source.Content{Archive: content})
+	return tables.Workbook(format.Request{Columns: columns}).Read(source.Content{Archive: content})
+}
+
+func TestFormulasThatWereNeverCalculatedAreRefused(t *testing.T) {
+	for results, want := range map[[2]string]string{{"0", "0"}: "cell C2", {"0", "7"}: ""} {
+		book := excelize.NewFile()
+		must(t, book.SetCalcProps(&excelize.CalcPropsOptions{FullCalcOnLoad: new(true)}))
+		for i, row := range [][]any{{"basis", "outcome", "count"}, {"X", 0}, {"X", 1}, {"Z", 0, 5}} {
+			must(t, book.SetSheetRow("Sheet1", fmt.Sprint("A", i+1), &row))
+		}
+		for i, result := range results {
+			cell := fmt.Sprint("C", i+2)
+			must(t, book.SetCellDefault("Sheet1", cell, result))
+			must(t, book.SetCellFormula("Sheet1", cell, "2*D1"))
+		}
+		content, err := book.WriteToBuffer()
+		must(t, err)
+		_, err = ReadFrom(content, "book", Options{})
+		if (err == nil) != (want == "") || err != nil && !strings.Contains(err.Error(), want) {
+			t.Errorf("results %v gave %v", results, err)
+		}
+	}
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/format"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/tables"
 )
 
@@ -36,7 +37,7 @@ func Write(path string, record measure.Record) error {
 		return fileerr.Newf(path, 0, "workbooks are read but not written; choose a .csv name, which spreadsheets open")
 	}
 	write := tables.Write
-	for _, f := range formats(nil, nil) {
+	for _, f := range formats(format.Request{}, nil) {
 		if f.Write != nil && f.Extension == extension {
 			write = f.Write
 		}

@@ -21,7 +21,7 @@ func TestWriteKeepsEveryBit(t *testing.T) {
 		must(t, Write(path, record))
 		again, err := Read(path, Options{})
 		must(t, err)
-		if got, want := describe(again, -1), describe(record, -1); got != want || again.Source().Assumptions != nil {
+		if got, want := spell(again, -1), spell(record, -1); got != want || again.Source().Assumptions != nil {
 			t.Errorf("%s: got %s assuming %q, want %s", c.name, got, again.Source().Assumptions, want)
 		}
 	}

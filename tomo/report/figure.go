@@ -80,17 +80,38 @@ func (f Figure) draw(r *tomo.Result) (chart.Figure, error) {
 	return chart.Figure{}, fmt.Errorf("%w: %s %s; choose one of %s", ErrUnavailable, f, why, strings.Join(others, ", "))
 }
 
-// obstacle says why the result cannot give the figure, or is "" if it can.
-func (f Figure) obstacle(r *tomo.Result) string {
+// Check returns an error that wraps ErrUnavailable if no fit of so many qubits under
+// these options could give the figure. Call it before a long computation.
+func (f Figure) Check(qubits int, options tomo.Options) error {
+	why := f.sizeObstacle(qubits)
+	switch searches := options.Rank == tomo.RankAuto && (options.Method == tomo.GN || options.Method == tomo.SLsGN); {
+	case f == Ranks && !searches:
+		why = "needs a search among ranks: --rank auto, with the method gn or sls-gn"
+	case f == Convergence && options.Method == tomo.Linear:
+		why = "needs a fit of several iterations, and linear inversion has none"
+	case f == Auto || why == "":
+		return nil
+	}
+	return fmt.Errorf("%w: %s %s; choose another, such as %s or %s", ErrUnavailable, f, why, Bloch, Eigenvalues)
+}
+
+func (f Figure) sizeObstacle(qubits int) string {
 	switch {
 	case painters[f] == nil:
 		return "is unknown"
-	case f == Matrix && r.Qubits > readableMatrixQubits:
-		return fmt.Sprintf("can be read up to %d qubits, and the state has %d", readableMatrixQubits, r.Qubits)
+	case f == Matrix && qubits > readableMatrixQubits:
+		return fmt.Sprintf("can be read up to %d qubits, and the state has %d", readableMatrixQubits, qubits)
+	case f == Correlations && qubits < 2:
+		return "needs two qubits, and the state has one"
+	}
+	return ""
+}
+
+// obstacle says why the result cannot give the figure, or is "" if it can.
+func (f Figure) obstacle(r *tomo.Result) string {
+	switch {
 	case f == Amplitudes && r.State.Floor() >= 1:
 		return "needs a leading eigenvector, and white noise has none"
-	case f == Correlations && r.Qubits < 2:
-		return "needs two qubits, and the state has one"
 	case (f == Fit || f == Convergence || f == Ranks) && r.Settings == 0:
 		return "describes a fit, and this state comes from none"
 	case f == Fit && len(comparisons(r.Diagnostics.Sample)) == 0:
@@ -100,6 +121,6 @@ func (f Figure) obstacle(r *tomo.Result) string {
 	case f == Ranks && len(rankTrials(r)) < 2:
 		return "needs a search among ranks (--rank auto), and the result records none"
 	default:
-		return ""
+		return f.sizeObstacle(r.Qubits)
 	}
 }

@@ -1,20 +1,23 @@
 package report
 
 import (
-	_ "embed"
+	"embed"
 	"html/template"
+	"io"
 	"strings"
 
+	"github.com/qtomo/qtomo/internal/describe"
+	"github.com/qtomo/qtomo/internal/file/atomicfile"
 	"github.com/qtomo/qtomo/tomo"
 	"github.com/qtomo/qtomo/tomo/labfile"
 )
 
-//go:embed report.html.tmpl
-var pageSource string
+//go:embed *.html.tmpl
+var templates embed.FS
 
 var pageTemplate = template.Must(template.New("report").Funcs(template.FuncMap{
 	"join": strings.Join, "headline": func(code tomo.WarningCode) string { return warningHeadlines[code] },
-}).Parse(pageSource))
+}).ParseFS(templates, "*.html.tmpl"))
 
 // page is what the template shows. Only the drawings bypass its escaping.
 type page struct {
@@ -33,7 +36,21 @@ var warningHeadlines = map[tomo.WarningCode]string{
 	tomo.WarnRankLimit:        "The rank may be too low.",
 	tomo.WarnFidelityMismatch: "The two fidelities disagree.",
 	tomo.WarnNoStatistics:     "The fit cannot be tested.",
+	tomo.WarnMixedData:        "The file seems to hold several states.",
+	tomo.WarnReversedReadout:  "The readout errors may be in reverse order.",
 	tomo.WarnAssumed:          "Something had to be assumed.",
+}
+
+// savePage fills a template. The name of a file may be in any encoding, but the page is UTF-8.
+func savePage[P *page | sweepPage](path, name string, content P) error {
+	var text strings.Builder
+	if err := pageTemplate.ExecuteTemplate(&text, name, content); err != nil {
+		return err
+	}
+	return atomicfile.Write(path, func(w io.Writer) error {
+		_, err := io.WriteString(w, strings.ToValidUTF8(text.String(), "\uFFFD"))
+		return err
+	})
 }
 
 func newPage(saved labfile.Saved) (*page, error) {
@@ -57,13 +74,9 @@ func newPage(saved labfile.Saved) (*page, error) {
 
 // shellLine quotes words for a POSIX shell.
 func shellLine(words []string) string {
-	const plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+=.,/:@%"
 	quoted := make([]string, len(words))
 	for i, word := range words {
-		quoted[i] = word
-		if word == "" || strings.Trim(word, plain) != "" {
-			quoted[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
-		}
+		quoted[i] = describe.ShellWord(word)
 	}
 	return strings.Join(quoted, " ")
 }

@@ -21,6 +21,10 @@ func methods(s *labfile.Saved) string {
 	}
 	r := &s.Result
 	sentences := []string{dataSentence(s), estimatorSentence(r), readoutSentence(r), rankSentence(s)}
+	if r.Discarded != nil {
+		sentences = append(sentences,
+			fmt.Sprintf("Beforehand, %.3g%% of the shots were discarded by post-selection or as leakage.", 100**r.Discarded))
+	}
 	if r.SetAside != nil {
 		sentences = append(sentences, fmt.Sprintf(
 			"Beforehand, an ℓ1 fit of all values set aside %s that it missed by more than five standard deviations.",

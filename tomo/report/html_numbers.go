@@ -177,5 +177,9 @@ func dataEntries(r *tomo.Result) (entries []entry) {
 	if r.Shots > 0 {
 		entries = append(entries, counted("Counts", "shots", r.Shots, "in all"))
 	}
+	if r.Discarded != nil {
+		entries = append(entries, stated("Discarded", "discarded", *r.Discarded,
+			fmt.Sprintf("%.3g%%", 100**r.Discarded), "of all shots, and not counted above"))
+	}
 	return entries
 }

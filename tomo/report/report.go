@@ -5,18 +5,18 @@
 // file that holds the answer, the warnings, every figure that applies and a
 // methods paragraph, and that loads nothing from anywhere.
 //
-// Both work from the result alone, so it may come from [tomo.Reconstruct],
-// [tomo.Result.Inspect] or [labfile.ReadResult]. Neither changes it, and a call
+// [SaveTable], [SaveSweepFigure] and [SaveSweepHTML] show the groups of a sweep.
+//
+// All work from the result alone, so it may come from [tomo.Reconstruct],
+// [tomo.Result.Inspect] or [labfile.ReadResult]. None changes it, and a call
 // that fails leaves an older file unharmed.
 package report
 
 import (
 	"errors"
 	"fmt"
-	"io"
 
 	"github.com/qtomo/qtomo/internal/chart"
-	"github.com/qtomo/qtomo/internal/file/atomicfile"
 	"github.com/qtomo/qtomo/tomo"
 	"github.com/qtomo/qtomo/tomo/labfile"
 )
@@ -54,7 +54,7 @@ func SaveHTML(path string, saved *labfile.Saved) error {
 	if err != nil {
 		return err
 	}
-	return atomicfile.Write(path, func(w io.Writer) error { return pageTemplate.Execute(w, content) })
+	return savePage(path, "report.html.tmpl", content)
 }
 
 // completed returns a copy whose summary is whole and agrees with the state,

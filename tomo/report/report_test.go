@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"unicode/utf8"
 
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/measure"
@@ -151,5 +152,13 @@ func TestShellLine(t *testing.T) {
 	got := shellLine([]string{"qtomo", "--target=phi+", "a b.csv", "it's", "", "a$(b)c"})
 	if want := `qtomo --target=phi+ 'a b.csv' 'it'\''s' '' 'a$(b)c'`; got != want {
 		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
+func TestANameThatIsNotUTF8LeavesThePageValid(t *testing.T) {
+	saved := simulatedRun(t, 1, 3, tomo.Options{})
+	saved.Inputs, saved.Command = []measure.Input{{Name: "m\xe4rz.csv"}}, []string{"qtomo", "m\xe4rz.csv"}
+	if _, page := savedPage(t, saved); !utf8.ValidString(page) || !strings.Contains(page, "m\uFFFDrz.csv") {
+		t.Error("the page is not UTF-8, or lacks the name")
 	}
 }

@@ -4,18 +4,31 @@ package atomicfile
 
 import (
 	"bufio"
+	"cmp"
 	"crypto/rand"
 	"errors"
+	"fmt"
 	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"time"
+
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 )
 
 // Write gives path the bytes that fill writes. An older file keeps its
 // permissions, and a symbolic link keeps pointing at it. A device or a pipe has
 // no content to protect and must not be replaced, so it is written in place.
+// An error names path, and not the temporary file, unless that is complete and was kept.
 func Write(path string, fill func(io.Writer) error) error {
+	if err := write(path, fill, os.Rename); err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, fileerr.WithoutPath(err))
+	}
+	return nil
+}
+
+func write(path string, fill func(io.Writer) error, rename func(from, to string) error) error {
 	to, err := locate(path)
 	if err != nil {
 		return err
@@ -31,20 +44,25 @@ func Write(path string, fill func(io.Writer) error) error {
 	if err != nil {
 		return err
 	}
-	// After the rename there is nothing left to close or remove.
-	defer func() { _ = discard(temp) }()
-	if err := buffered(temp, fill); err != nil {
-		return err
-	}
 	// Without the sync, a crash could leave the new name on an empty file.
-	if err := temp.Sync(); err != nil {
+	if err := cmp.Or(buffered(temp, fill), temp.Sync(), temp.Close()); err != nil {
+		_ = discard(temp)
 		return err
 	}
-	if err := temp.Close(); err != nil {
-		return err
+	for pause := firstPause; ; pause *= 2 {
+		if err = rename(temp.Name(), to.path); err == nil {
+			return nil
+		}
+		if pause > lastPause {
+			return fmt.Errorf("%s; the finished file is kept as %s, so rename that",
+				cmp.Or(errors.Unwrap(err), err).Error(), temp.Name())
+		}
+		time.Sleep(pause)
 	}
-	return os.Rename(temp.Name(), to.path)
 }
+
+// On Windows a virus scanner or a viewer can hold a file for a moment. The pauses add up to 1.3 s.
+const firstPause, lastPause = 10 * time.Millisecond, 640 * time.Millisecond
 
 // Check reports why Write could not start on path. It leaves nothing behind.
 func Check(path string) error {

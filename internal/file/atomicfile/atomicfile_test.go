@@ -84,3 +84,32 @@ func TestRefusals(t *testing.T) {
 	}
 	wantAlone(t, protected, "keep")
 }
+
+func TestARenameIsRetriedAndItsFileIsKept(t *testing.T) {
+	path, attempts := filepath.Join(t.TempDir(), "out"), 0
+	must(t, write(path, text("first"), func(from, to string) error {
+		if attempts++; attempts < 3 {
+			return &os.LinkError{Op: "rename", Old: from, New: to, Err: os.ErrPermission}
+		}
+		return os.Rename(from, to)
+	}))
+	wantAlone(t, path, "first")
+
+	var kept string
+	err := write(path, text("second"), func(from, _ string) error {
+		kept = from
+		return os.ErrPermission
+	})
+	content, _ := os.ReadFile(kept)
+	if err == nil || !strings.Contains(err.Error(), "kept as "+kept) || string(content) != "second" {
+		t.Errorf("%v, with %q in the file", err, content)
+	}
+}
+
+func TestAFailedWriteNamesTheUsersFile(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "absent", "out")
+	if err := Write(path, text("")); !errors.Is(err, os.ErrNotExist) || !strings.Contains(err.Error(), path) ||
+		strings.Contains(err.Error(), ".tmp") {
+		t.Error(err)
+	}
+}

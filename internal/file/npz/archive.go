@@ -26,6 +26,7 @@ func IsArchive(head []byte) bool {
 type Archive struct {
 	members map[string]*zip.File
 	size    uint64
+	folder  string
 }
 
 // OpenArchive reads the directory of the archive in r, which holds size bytes.
@@ -41,15 +42,18 @@ func OpenArchive(r io.ReaderAt, size int64) (*Archive, error) {
 	return a, nil
 }
 
+// Folder returns a view in which Has and Open put a prefix before each name.
+func (a *Archive) Folder(prefix string) *Archive { return &Archive{a.members, a.size, prefix} }
+
 // Has reports whether the archive holds an array of that name.
-func (a *Archive) Has(name string) bool { return a.members[name] != nil }
+func (a *Archive) Has(name string) bool { return a.members[a.folder+name] != nil }
 
 // Names returns the names of the arrays, in order.
 func (a *Archive) Names() []string { return slices.Sorted(maps.Keys(a.members)) }
 
 // Open reads the header of the named array.
 func (a *Archive) Open(name string) (*Array, error) {
-	member := a.members[name]
+	member := a.members[a.folder+name]
 	if member == nil {
 		return nil, errors.New("the archive has no such array")
 	}

@@ -14,6 +14,9 @@ import (
 // Writer writes an .npz archive. Arrays are stored as they are: amplitudes
 // barely compress, and trying is slow. Close reports the first failure.
 type Writer struct {
+	// Folder stands before the name of each array that is added.
+	Folder string
+
 	archive *zip.Writer
 	member  io.Writer
 	err     error
@@ -128,7 +131,9 @@ func (w *Writer) begin(name, descr string, shape Shape) {
 	}
 	// A fixed date, the first that ZIP knows, gives equal arrays equal files.
 	date := time.Date(1980, time.January, 1, 0, 0, 0, 0, time.UTC)
-	w.member, w.err = w.archive.CreateHeader(&zip.FileHeader{Name: name + ".npy", Method: zip.Store, Modified: date})
+	w.member, w.err = w.archive.CreateHeader(&zip.FileHeader{
+		Name: w.Folder + name + ".npy", Method: zip.Store, Modified: date,
+	})
 	w.write(encodeHeader(descr, shape))
 }
 

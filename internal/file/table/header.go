@@ -73,31 +73,52 @@ type Role struct {
 // Has reports whether some column fits the role.
 func (h *Header) Has(role Role) bool { return len(h.Columns(role)) > 0 }
 
-// Assign gives a role to the column of a name, and takes every other role from it.
-// The closest spelling wins. It reports whether there is such a column.
-func (h *Header) Assign(role, name string) bool {
+// Named returns the columns of a name. The closest spelling wins.
+func (h *Header) Named(name string) (found []Column) {
 	loose := key(name)
 	for _, matches := range []func(cell string) bool{
 		func(cell string) bool { return cell == name },
 		func(cell string) bool { return strings.EqualFold(cell, name) },
 		func(cell string) bool { return loose != "" && key(cell) == loose },
 	} {
-		var found []Column
 		for i, cell := range h.Cells {
 			if matches(cell) {
-				found, h.keys[i] = append(found, Column(i)), ""
+				found = append(found, Column(i))
 			}
 		}
-		if len(found) > 0 {
-			h.assigned[key(role)] = found
-			return true
+		if found != nil {
+			break
 		}
 	}
-	return false
+	return found
+}
+
+// Assign gives a role to the column of a name, and takes every other role from it.
+// It reports whether there is such a column.
+func (h *Header) Assign(role, name string) bool {
+	found := h.Named(name)
+	for _, column := range found {
+		h.keys[column] = ""
+	}
+	if found != nil {
+		h.assigned[key(role)] = found
+	}
+	return found != nil
+}
+
+// IsTaken reports whether Assign gave the column a role.
+func (h *Header) IsTaken(column Column) bool {
+	return h.keys[column] == "" && key(h.Cells[column]) != ""
 }
 
 // IsAssigned reports whether Assign gave the role a column.
 func (h *Header) IsAssigned(role Role) bool { return h.assigned[role.Names[0]] != nil }
+
+// Fresh returns the header as it was before Assign.
+func (h *Header) Fresh() *Header { return newHeader(h.Row) }
+
+// IsNumbers reports whether the row has numbers in place of names.
+func (h *Header) IsNumbers() bool { return allNumerals(TrimEmpty(h.Cells)) }
 
 // Width counts the columns up to the last with a name.
 func (h *Header) Width() int { return len(TrimEmpty(h.Cells)) }
@@ -152,11 +173,12 @@ func (t *Table) Find(role Role) Column {
 	case len(found) > 1:
 		t.Fail(fileerr.AtLine(h.Line, "columns %d (%s) and %d (%s) could both be the %s; rename or remove one",
 			found[0]+1, name, found[1]+1, fileerr.Quote(h.Cells[found[1]]), role.Names[0]))
-	case h.IsAssigned(role) && t.kinds[found[0]] != unused:
+	case h.IsAssigned(role) && t.found[found[0]]:
 		t.Fail(fileerr.AtLine(h.Line, "column %s has two roles; give each role its own", name))
 	case !slices.Contains(role.Names, h.keys[found[0]]):
 		t.notes = append(t.notes, "read column "+name+" as "+role.Names[0])
 	}
+	t.found[found[0]] = true
 	return t.Use(int(found[0]), role.Kind)
 }
 

@@ -31,6 +31,8 @@ const (
 	asNumber
 	// uncalculated is a formula without a saved result.
 	uncalculated
+	// zeroFormula is a formula whose saved result is 0, until the whole sheet tells whether that is one.
+	zeroFormula
 	// merged repeats the cell above it.
 	merged
 )
@@ -44,6 +46,8 @@ type layout struct {
 	spans []span
 	// sharedStrings is how many of them the sheet needs.
 	sharedStrings int
+	// calculated tells that some formula has a result other than 0.
+	calculated bool
 }
 
 // Rows and columns count from 1.
@@ -127,6 +131,16 @@ func (l *layout) survey(part []byte, budget *int) error {
 	}
 }
 
+// distrustZeros is for a workbook that asks to be calculated when it is opened. Its
+// writer, such as XlsxWriter, may have saved a 0 for every formula.
+func (l *layout) distrustZeros() {
+	for i, cell := range l.cells {
+		if cell.storage == zeroFormula && !l.calculated {
+			l.cells[i].storage = uncalculated
+		}
+	}
+}
+
 func attribute(element xml.StartElement, name string) string {
 	for _, a := range element.Attr {
 		if a.Name.Local == name {
@@ -168,10 +182,13 @@ func (l *layout) addCell(decoder *xml.Decoder, element xml.StartElement, row, le
 		return 0, fmt.Errorf("the cells of row %d are out of order", row)
 	}
 	blank := cell.Value == nil || *cell.Value == ""
+	l.calculated = l.calculated || cell.Formula != nil && !blank && *cell.Value != "0"
 	switch {
 	case cell.Formula != nil && blank && (cell.Value == nil || cell.Type != "str"):
 		l.cells = append(l.cells, storedCell{int32(row), uint16(column), uncalculated})
 	case blank:
+	case cell.Formula != nil && *cell.Value == "0":
+		l.cells = append(l.cells, storedCell{int32(row), uint16(column), zeroFormula})
 	case cell.Type == "" || cell.Type == "n":
 		l.cells = append(l.cells, storedCell{int32(row), uint16(column), asNumber})
 	case cell.Type == "s":

@@ -241,7 +241,9 @@ func (t *Table) checkStorage() error {
 		case t.kinds[i] == unused:
 			continue
 		case how == uncalculated:
-			fault = "has a formula without a saved result; open the workbook in a spreadsheet program and save it"
+			cell, _ := excelize.CoordinatesToCellName(t.source.(*sheetRows).left+i+1, t.row.Line)
+			fault = "has a formula without a saved result in cell " + cell +
+				"; open the workbook in a spreadsheet program, have it calculated and save it, or write the numbers"
 		case how == merged && t.kinds[i] != Text:
 			fault = "is merged with the row above, so its number could be a total or that of each row; " +
 				"give each row its own"

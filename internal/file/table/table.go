@@ -49,6 +49,8 @@ type Table struct {
 
 	source rowSource
 	kinds  []Kind
+	// found tells the columns that have a role.
+	found []bool
 	// named and needed count the columns up to the last with a name, and the last in use.
 	named, needed int
 	row           Row
@@ -61,12 +63,16 @@ type Table struct {
 func newTable(source rowSource, header *Header, titles []Row) *Table {
 	return &Table{
 		Header: header, Titles: titles, source: source,
-		kinds: make([]Kind, len(header.Cells)), named: len(TrimEmpty(header.Cells)),
+		kinds: make([]Kind, len(header.Cells)), found: make([]bool, len(header.Cells)),
+		named: len(TrimEmpty(header.Cells)),
 	}
 }
 
 // Next moves to the next row of data. After it returns false, ask Err why.
-func (t *Table) Next() bool {
+func (t *Table) Next() bool { return t.NextEvenIfFaulty() && t.err == nil }
+
+// NextEvenIfFaulty also stops at a row with a fault of its own. Read that with Glance, and go on with TakeFault.
+func (t *Table) NextEvenIfFaulty() bool {
 	for t.err == nil {
 		t.row, t.err = t.source.next()
 		if t.err != nil {
@@ -76,7 +82,7 @@ func (t *Table) Next() bool {
 		cells := TrimEmpty(t.row.Cells)
 		if len(cells) > 0 && !slices.EqualFunc(cells, t.Header.Cells[:t.named], strings.EqualFold) {
 			t.err = cmp.Or(t.checkWidth(cells), t.checkStorage())
-			return t.err == nil
+			return true
 		}
 	}
 	return false
@@ -113,6 +119,12 @@ func (t *Table) Err() error {
 		return nil
 	}
 	return t.err
+}
+
+// TakeFault returns the fault of the current row, if any, and lets the table go on.
+func (t *Table) TakeFault() (fault error) {
+	fault, t.err = t.err, nil
+	return fault
 }
 
 // Line returns the line where the current row starts.

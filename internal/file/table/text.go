@@ -159,7 +159,7 @@ func (t tally) String() string {
 
 func hasNumber(cells []string) bool {
 	return slices.ContainsFunc(cells, func(cell string) bool {
-		cell = strings.TrimLeft(cell, "+-−–.,(")
+		cell = strings.TrimLeft(cell, "+-−–.,({'")
 		return cell != "" && isDigit(cell[0])
 	})
 }

@@ -136,6 +136,10 @@ func openSheets(content *io.SectionReader) (sheets []*sheetRows, err error) {
 		} else if err != nil {
 			return nil, damaged(err)
 		}
+		if calculation := book.WorkBook.CalcPr; calculation != nil && calculation.FullCalcOnLoad != nil &&
+			*calculation.FullCalcOnLoad {
+			s.layout.distrustZeros()
+		}
 		s.rows, err = book.Rows(sheet.Name)
 		if err != nil {
 			return nil, damaged(err)

@@ -26,6 +26,8 @@ const (
 	FidelityMismatch Code = "fidelity-mismatch"
 	NoStatistics     Code = "no-statistics"
 	Assumed          Code = "assumed"
+	MixedData        Code = "mixed-data"
+	ReversedReadout  Code = "reversed-readout"
 )
 
 // Warning says what was seen and what to do about it.
@@ -37,16 +39,16 @@ type Warning struct {
 // Subject is what the checks examine.
 type Subject struct {
 	Fitter *fit.Fitter
-	// Rank is the one that was asked for, or choose.Auto.
-	Rank   int
-	Choice *choose.State
+	// Request has the rank and the noise that were asked for.
+	Request choose.Request
+	Choice  *choose.State
 	// Purity and Fidelity are those of the best fit. Target and Fidelity may be nil.
 	Purity   float64
 	Fidelity *float64
 	Target   *density.State
-	// Assumptions are those of the readers, and Screening is nil unless the loss is ℓ1.
-	Assumptions []string
-	Screening   *robust.Screening
+	// Assumptions and Conflicts are those of the readers, and Screening is nil unless the loss is ℓ1.
+	Assumptions, Conflicts []string
+	Screening              *robust.Screening
 }
 
 // Findings are what the checks found. A figure that does not apply is nil.
@@ -85,7 +87,7 @@ func Run(ctx context.Context, s Subject) (_ Findings, err error) {
 	e.fitter.Report(fit.Progress{Stage: fit.Checking, Rank: e.best.Rank()})
 	for _, step := range []func(context.Context) error{
 		e.measure, e.checkSolver, e.checkStatistics, e.checkScreening, e.checkFit,
-		e.checkOrder, e.checkCompleteness, e.checkFidelity,
+		e.checkOrder, e.checkReadoutOrder, e.checkCompleteness, e.checkFidelity,
 	} {
 		if err := step(ctx); err != nil {
 			return Findings{}, err

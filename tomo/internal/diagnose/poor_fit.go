@@ -54,7 +54,7 @@ func (e *examination) checkFit(context.Context) error {
 	}
 	suspects := cmp.Or(goodness.Suspects, "drift, miscalibrated settings, wrong labels or errors that are too small")
 	remedy := "Look for " + suspects + "; stated errors leave these out."
-	if e.subject.Rank != choose.Auto && e.best.Rank() < e.traits.Dim-1 {
+	if e.subject.Request.Rank != choose.Auto && e.best.Rank() < e.traits.Dim-1 {
 		remedy = "The rank is probably too low, which overstates purity and fidelity; use --rank auto."
 	}
 	p, ok := goodness.PValue(2*loss, e.usedParameters())

@@ -16,26 +16,42 @@ func (e *examination) checkOrder(ctx context.Context) error {
 	if !ok || e.traits.Dim == 2 || !e.best.Stop.Converged() || !e.traits.Determines(1) {
 		return nil
 	}
-	p := e.findings.PValue
-	fitsWell := p != nil && *p > threshold.Suspicion && !e.subject.Choice.Underfit && e.findings.Goodness.Outlier == 0
-	if fitsWell && e.subject.Purity > 0.5 {
+	if e.fitsWell() && e.subject.Purity > 0.5 {
 		return nil
 	}
 	reversed, err := reverser.Reversed()
 	if err != nil {
 		return err
 	}
-	options := e.fitter.Options
-	options.Method, options.MaxIterations, options.Progress = fit.GN, 0, nil
-	straight, mirror := fit.New(e.fitter.Loss, options), fit.New(reversed, options)
+	straight, mirror := e.sideFitter(e.fitter.Loss), e.sideFitter(reversed)
+	defer e.countEvaluations(straight, mirror)
 	gain, err := e.reversedGain(ctx, straight, mirror)
-	e.fitter.Journal.Evaluations += straight.Journal.Evaluations + mirror.Journal.Evaluations
 	if gain > 0 {
 		e.warn(ReversedOutcomes, "the counts fit far better with each outcome read from right to left: "+
-			"the log-likelihood gains %.0f. Outcomes and bases seem to list the qubits in opposite orders; "+
-			"add --reverse-outcomes, or remove it if it was given.", gain)
+			"the log-likelihood gains %.0f. Outcomes and bases seem to list the qubits in opposite orders. "+
+			"Add --reverse-outcomes for the state in the order of the bases, or --reverse-bases for that of the "+
+			"outcomes, which for Qiskit's counts is Qiskit's order. The two are mirror images, and fit equally well. "+
+			"If one was given, remove it.", gain)
 	}
 	return err
+}
+
+func (e *examination) fitsWell() bool {
+	p := e.findings.PValue
+	return p != nil && *p > threshold.Suspicion && !e.subject.Choice.Underfit && e.findings.Goodness.Outlier == 0
+}
+
+// sideFitter returns a fitter for a check's own fits.
+func (e *examination) sideFitter(loss model.Loss) *fit.Fitter {
+	options := e.fitter.Options
+	options.Method, options.MaxIterations, options.Progress = fit.GN, 0, nil
+	return fit.New(loss, options)
+}
+
+func (e *examination) countEvaluations(sides ...*fit.Fitter) {
+	for _, side := range sides {
+		e.fitter.Journal.Evaluations += side.Journal.Evaluations
+	}
 }
 
 // reversedGain returns the log-likelihood that the mirror's data gain, or 0 unless that is far beyond chance.
@@ -47,7 +63,7 @@ func (e *examination) reversedGain(ctx context.Context, straight, mirror *fit.Fi
 			return 0, err
 		}
 	}
-	rank, best := e.subject.Rank, e.best
+	rank, best := e.subject.Request.Rank, e.best
 	if !e.fitter.Options.Method.FitsRank() || rank == e.traits.Dim && !thorough {
 		// The comparison needs two likelihood fits, and these are the quick ones.
 		var own choose.State

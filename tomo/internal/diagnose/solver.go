@@ -6,6 +6,9 @@ import (
 
 // checkSolver passes on what the readers, the solver and the search have already noticed.
 func (e *examination) checkSolver(context.Context) error {
+	for _, conflict := range e.subject.Conflicts {
+		e.warn(MixedData, "%s", conflict)
+	}
 	for _, assumption := range e.subject.Assumptions {
 		e.warn(Assumed, "%s", assumption)
 	}

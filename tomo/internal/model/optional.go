@@ -71,6 +71,12 @@ type Reverser interface {
 	Reversed() (Loss, error)
 }
 
+// ReadoutReverser is a model whose readout errors may have been listed in the opposite order.
+type ReadoutReverser interface {
+	// ReversedReadout returns nil if that would change nothing.
+	ReversedReadout() (Loss, error)
+}
+
 // SymmetryFinder is a model whose data may be blind to some Pauli strings acting on the state.
 type SymmetryFinder interface {
 	// Symmetries returns generators of those strings.

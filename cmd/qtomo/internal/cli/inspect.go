@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/qtomo/qtomo/density"
+	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
 	"github.com/qtomo/qtomo/tomo"
 	"github.com/qtomo/qtomo/tomo/labfile"
@@ -19,7 +20,8 @@ type inspectOptions struct {
 	command     []string
 	result      string
 	target      stateArgument
-	keep        []int
+	keep        qubitsFlag
+	group       string
 	observables []string
 }
 
@@ -30,9 +32,9 @@ func newInspectCommand(s streams, line []string) *cobra.Command {
 		Short: "Ask new questions of a saved result",
 		Long: `Ask new questions of a saved result, without fitting again.
 
-Positions count from 0 at the left. With --keep, everything describes the reduced
-state, and observables have its width. New figures have no error bars, since the
-data are not at hand.
+Positions count from 0 at the left, and q3 names a qubit. With --keep, everything
+describes the reduced state, and observables have its width. New figures have no
+error bars, since the data are not at hand. A sweep answers for each of its groups.
 
 ` + stateHelp,
 		Example: `  qtomo inspect result.npz --target w
@@ -40,7 +42,7 @@ data are not at hand.
   qtomo inspect result.npz --figure rho.pdf --report report.html
   qtomo inspect result.npz --figure bloch.svg --plot bloch`,
 		Args:    requireArguments(1, "give one RESULT file, from reconstruct --out"),
-		PreRunE: refuseEmpty("target", "out", "report", "figure"),
+		PreRunE: refuseEmpty(append([]string{"target", "keep", "group"}, outputValues...)...),
 		RunE: func(command *cobra.Command, args []string) error {
 			o.result = args[0]
 			return runInspect(command.Context(), o, s)
@@ -49,7 +51,8 @@ data are not at hand.
 	flags := command.Flags()
 	flags.SortFlags = false
 	flags.StringVar((*string)(&o.target), "target", "", "report the fidelity with this `STATE`")
-	flags.IntSliceVar(&o.keep, "keep", nil,
+	flags.StringVar(&o.group, "group", "", "take only the group with this `LABEL` from a sweep")
+	flags.Var(&o.keep, "keep",
 		"keep the qubits at these `POSITIONS`, in this order, and trace out the others")
 	flags.StringSliceVar(&o.observables, "observable", nil,
 		"report the expectation value of this Pauli `STRING`; may be repeated")
@@ -61,15 +64,21 @@ func runInspect(ctx context.Context, o inspectOptions, s streams) error {
 	if err := cmp.Or(o.target.check("--target"), o.check(append(o.target.files(), o.result))); err != nil {
 		return err
 	}
-	saved, err := interruptible(ctx, o.answer)
-	if err != nil {
+	sweep, err := interruptible(ctx, o.answerAll)
+	switch {
+	case err != nil:
+		return err
+	case sweep.By == "":
+		return o.deliver(sweep.Saved(0), s)
+	}
+	if err := o.checkSweep(); err != nil {
 		return err
 	}
-	return o.deliver(saved, s)
+	return o.deliverSweep(sweep, s)
 }
 
-func (o inspectOptions) answer() (*labfile.Saved, error) {
-	question := tomo.Question{Keep: o.keep}
+func (o inspectOptions) answerAll() (*labfile.SavedSweep, error) {
+	var question tomo.Question
 	for _, text := range o.observables {
 		observable, err := pauli.Parse(text)
 		if err != nil {
@@ -77,54 +86,76 @@ func (o inspectOptions) answer() (*labfile.Saved, error) {
 		}
 		question.Observables = append(question.Observables, observable)
 	}
-	saved, err := labfile.ReadResult(o.result)
+	sweep, err := labfile.ReadResults(o.result)
+	if err == nil && o.group != "" {
+		err = o.chooseGroup(&sweep.Sweep)
+	}
 	if err != nil {
 		return nil, err
 	}
-	// A bad position is named before a target is built for that many qubits.
-	if o.keep != nil {
-		if err := checkKeep(o.keep, saved.Qubits); err != nil {
-			return nil, err
+	for i := range sweep.Groups {
+		if g := &sweep.Groups[i]; g.Result != nil {
+			if err := o.answer(g, question, sweep.Options.Seed); err != nil {
+				return nil, err
+			}
 		}
-		saved.Target = ""
-		saved.Notes = append(saved.Notes, fmt.Sprintf(
-			"kept positions %v of %d qubits; the data and the checks are those of the whole", o.keep, saved.Qubits))
 	}
-	if o.target != "" {
-		if question.Target, err = o.loadTarget(saved); err != nil {
-			return nil, err
-		}
-		saved.Target = string(o.target)
+	if o.keep != nil || o.target != "" {
+		sweep.Target = string(o.target)
 	}
-	answer, err := saved.Inspect(question)
-	if err != nil {
-		return nil, err
+	if o.keep != nil || o.target != "" || o.observables != nil || o.group != "" {
+		sweep.Command = o.command
 	}
-	saved.Result = *answer
-	if o.keep != nil || o.target != "" || o.observables != nil {
-		saved.Command = o.command
-	}
-	return saved, nil
+	return sweep, nil
 }
 
-func checkKeep(keep []int, qubits int) error {
-	for i, position := range keep {
-		if position < 0 || position >= qubits || slices.Contains(keep[:i], position) {
-			return usagef("--keep has %d, but needs distinct positions from 0 to %d", position, qubits-1)
+// chooseGroup makes a single result of one group.
+func (o inspectOptions) chooseGroup(sweep *tomo.Sweep) error {
+	i := slices.IndexFunc(sweep.Groups, func(g tomo.Group) bool { return g.Label == o.group })
+	switch {
+	case sweep.By == "":
+		return usagef("--group applies only to a sweep, and %s holds a single result; leave it out", o.result)
+	case i < 0:
+		return usagef("%s has no group %q; without --group, inspect lists them", o.result, o.group)
+	case sweep.Groups[i].Result == nil:
+		return usagef("group %q has no result: %w", o.group, sweep.Groups[i].Err)
+	}
+	g := sweep.Groups[i]
+	g.Notes = append(g.Notes, fmt.Sprintf("this is the group %s = %s of a sweep", sweep.By, g.Label))
+	*sweep = tomo.Sweep{Groups: []tomo.Group{g}}
+	return nil
+}
+
+// answer replaces the result of a group.
+func (o inspectOptions) answer(g *tomo.Group, question tomo.Question, seed uint64) (err error) {
+	qubits := g.Result.Qubits
+	// A bad position is named before a target is built for that many qubits.
+	if o.keep != nil {
+		var note string
+		if question.Keep, note, err = measure.Positions(o.keep, qubits, g.Result.QubitLabels); err != nil {
+			return usagef("--keep: %w", err)
+		}
+		g.Notes = append(g.Notes, given(note, fmt.Sprintf(
+			"kept positions %v of %d qubits; the data and the checks are those of the whole", question.Keep, qubits))...)
+	}
+	if o.target != "" {
+		if question.Target, err = o.loadTarget(qubits, seed); err != nil {
+			return err
 		}
 	}
-	return nil
+	g.Result, err = g.Result.Inspect(question)
+	return err
 }
 
 // loadTarget gives a name the width of the kept qubits. A file, a bit string or
 // a random state may also have that of the whole.
-func (o inspectOptions) loadTarget(saved *labfile.Saved) (*density.State, error) {
+func (o inspectOptions) loadTarget(qubits int, seed uint64) (*density.State, error) {
 	if o.keep == nil || o.target.isRandom() {
-		return o.target.load("--target", saved.Qubits, 1, saved.Options.Seed)
+		return o.target.load("--target", qubits, 1, seed)
 	}
 	kept, err := o.target.load("--target", len(o.keep), 1, 0)
 	if err != nil {
-		if whole, wholeErr := o.target.load("--target", saved.Qubits, 1, 0); wholeErr == nil {
+		if whole, wholeErr := o.target.load("--target", qubits, 1, 0); wholeErr == nil {
 			return whole, nil
 		}
 	}

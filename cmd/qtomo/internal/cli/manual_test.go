@@ -48,6 +48,7 @@ func TestTheManualsCommandsRun(t *testing.T) {
 	dir := t.TempDir()
 	for _, page := range []string{
 		"README.md", "docs/tutorial.md", "docs/command-line.md", "docs/result-file.md", "docs/estimator.md",
+		"docs/sweeps.md", "docs/tables.md",
 	} {
 		text, err := os.ReadFile(filepath.Join(testenv.Root(t), page))
 		if err == nil {

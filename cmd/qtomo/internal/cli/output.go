@@ -17,14 +17,15 @@ import (
 
 // outputFlags say how a result is shown and kept.
 type outputFlags struct {
-	out, report, figure string
-	plot                report.Figure
-	json                bool
+	out, table, report, figure string
+	plot                       report.Figure
+	json                       bool
 }
 
 func (o *outputFlags) register(command *cobra.Command) {
 	flags := command.Flags()
 	flags.StringVar(&o.out, "out", "", "save the state and the summary as `FILE.npz`")
+	flags.StringVar(&o.table, "table", "", "write the figures to `FILE.csv`, with a row for each group")
 	flags.StringVar(&o.report, "report", "", "write a page with the result and its figures to `FILE.html`")
 	flags.StringVar(&o.figure, "figure", "", "draw one figure in `FILE`.svg, .pdf or .png")
 	flags.TextVar(&o.plot, "plot", report.Auto,
@@ -32,9 +33,12 @@ func (o *outputFlags) register(command *cobra.Command) {
 	flags.BoolVar(&o.json, "json", false, "print the summary as one JSON object")
 }
 
-func (o outputFlags) files() []string { return given(o.out, o.report, o.figure) }
+func (o outputFlags) files() []string { return given(o.out, o.table, o.report, o.figure) }
 
-// given returns the paths that are not empty.
+// outputValues are the flags that name those files.
+var outputValues = []string{"out", "table", "report", "figure"}
+
+// given returns the texts that are not empty.
 func given(paths ...string) []string {
 	return slices.DeleteFunc(paths, func(path string) bool { return path == "" })
 }
@@ -56,35 +60,48 @@ func (o outputFlags) check(inputs []string) error {
 	return nil
 }
 
-// deliver writes and prints what was asked for. One output that fails does not
-// cost the others, since a long fit may stand behind them.
-func (o outputFlags) deliver(saved *labfile.Saved, s streams) error {
-	var (
-		written  []string
-		failures []error
-	)
-	save := func(path string, write func() error) {
-		if path == "" {
-			return
-		}
-		if err := write(); err != nil {
-			failures = append(failures, err)
-		} else {
-			written = append(written, path)
-		}
+// delivery writes files. One that fails does not cost the others, since a long fit may stand behind them.
+type delivery struct {
+	written  []string
+	failures []error
+}
+
+func (d *delivery) save(path string, write func() error) {
+	if path == "" {
+		return
 	}
-	save(o.out, func() error { return labfile.WriteResult(o.out, saved) })
-	save(o.report, func() error { return report.SaveHTML(o.report, saved) })
-	save(o.figure, func() error { return report.SaveFigure(o.figure, o.plot, &saved.Result) })
-	if o.json {
-		failures = append(failures, printJSON(s.out, saved))
+	if err := write(); err != nil {
+		d.failures = append(d.failures, err)
 	} else {
-		failures = append(failures, printText(s.out, summarize(saved, written)))
+		d.written = append(d.written, path)
 	}
-	for _, warning := range saved.Warnings {
+}
+
+// finish follows the printing of the result, which may have failed too.
+func (d *delivery) finish(printing error, warnings []tomo.Warning, s streams) error {
+	for _, warning := range warnings {
 		s.warn(string(warning.Code), warning.Message)
 	}
-	return errors.Join(failures...)
+	return errors.Join(append(d.failures, printing)...)
+}
+
+// deliver writes and prints what was asked for.
+func (o outputFlags) deliver(saved *labfile.Saved, s streams) error {
+	var files delivery
+	files.save(o.out, func() error { return labfile.WriteResult(o.out, saved) })
+	files.save(o.table, func() error { return report.SaveTable(o.table, &saved.Sweep().Sweep) })
+	files.save(o.report, func() error { return report.SaveHTML(o.report, saved) })
+	files.save(o.figure, func() error { return report.SaveFigure(o.figure, o.plot, &saved.Result) })
+	summary := saved.Summary
+	// No warnings are [], never null.
+	summary.Warnings = append([]tomo.Warning{}, summary.Warnings...)
+	switch {
+	case !o.json:
+		return files.finish(printText(s.out, summarize(saved, files.written)), saved.Warnings, s)
+	case summary.Settings == 0:
+		return files.finish(printJSON(s.out, bareSummary{Summary: summary}), saved.Warnings, s)
+	}
+	return files.finish(printJSON(s.out, summary), saved.Warnings, s)
 }
 
 // printText fails where the text is lost, as on a full disk.
@@ -107,14 +124,8 @@ type bareSummary struct {
 	Seconds     *struct{} `json:"seconds,omitempty"`
 }
 
-func printJSON(w io.Writer, saved *labfile.Saved) error {
-	summary := saved.Summary
-	// No warnings are [], never null.
-	summary.Warnings = append([]tomo.Warning{}, summary.Warnings...)
+func printJSON[S tomo.Summary | bareSummary | tomo.SweepSummary](w io.Writer, summary S) error {
 	text, err := json.MarshalIndent(summary, "", "  ")
-	if summary.Settings == 0 {
-		text, err = json.MarshalIndent(bareSummary{Summary: summary}, "", "  ")
-	}
 	if err != nil {
 		return fmt.Errorf("cannot encode the result: %w", err)
 	}

@@ -17,6 +17,7 @@ type planOptions struct {
 	qubits, rank, settings int
 	seed                   uint64
 	circuit, out           string
+	noBarrier              bool
 }
 
 func newPlanCommand(s streams) *cobra.Command {
@@ -48,6 +49,7 @@ highest qubit leftmost, as Qiskit's count keys do.`,
 	flags.IntVar(&o.rank, "rank", 1, "the rank `R` that you expect, white noise aside")
 	flags.IntVar(&o.settings, "settings", 0, "plan `N` distinct settings (default: by qubits and rank)")
 	flags.StringVar(&o.circuit, "circuit", "", "prepare the state by `PREP.qasm`, OpenQASM 2 without measurements")
+	flags.BoolVar(&o.noBarrier, "no-barrier", false, "write the circuits without barriers, which Cirq cannot read")
 	flags.Uint64Var(&o.seed, "seed", 0, "seed `S` of the choice of settings (default 0)")
 	flags.StringVar(&o.out, "out", "", "write the plan into `DIR`, which must be new or empty (required)")
 	return command
@@ -71,9 +73,11 @@ func (o *planOptions) complete(given func(flag string) bool) error {
 }
 
 func runPlan(ctx context.Context, o planOptions, s streams) (err error) {
-	p := plan.Plan{Circuit: plan.Blank(o.qubits), Shots: plan.SuggestedShots(o.qubits, o.rank, o.settings)}
+	p := plan.Plan{
+		Circuit: plan.Blank(o.qubits), Shots: plan.SuggestedShots(o.qubits, o.rank, o.settings), NoBarrier: o.noBarrier,
+	}
 	if o.circuit != "" {
-		if p.Circuit, err = plan.ReadCircuit(o.circuit, o.qubits); err != nil {
+		if p.Circuit, err = plan.ReadCircuit(o.circuit, o.qubits, o.noBarrier); err != nil {
 			return err
 		}
 	}

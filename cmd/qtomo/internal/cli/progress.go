@@ -72,6 +72,8 @@ func (p *progress) report(step tomo.Progress) {
 
 func describeStep(step tomo.Progress) string {
 	switch {
+	case step.Stage == tomo.Sweeping:
+		return fmt.Sprintf("%d of %d groups", step.Done, step.Total)
 	case step.Stage == tomo.Resampling:
 		return fmt.Sprintf("bootstrap replica %d of %d", step.Done, step.Total)
 	case step.Stage == tomo.Checking:

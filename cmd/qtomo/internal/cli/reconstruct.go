@@ -42,11 +42,13 @@ func newReconstructCommand(s streams, line []string) *cobra.Command {
 DATA is recognized by its content, and may be packed with gzip:
   tables   CSV, TSV or .xlsx of counts (basis,outcome,count), expectation values
            (pauli,value and stderr or shots), photon projections
-           (projection,count and time or accidentals), or from Rigetti
-  JSON     basis to counts, Pauli string to value, Qiskit Experiments
+           (projection,count and time or accidentals), waveplate angles, or from Rigetti
+  JSON     basis to counts, Pauli string to value, Qiskit Experiments, a printed dict
   NumPy    .npz of bases or unitaries with outcomes or counts; PennyLane shadows
   Kwiat    every syntax of that group's photon software
-Several files are pooled as one experiment, and - is standard input.
+  others   classical shadows as text; bare numbers in text or .npy, with --order
+Several files are pooled as one experiment, and - is standard input. With --by,
+each value of a column, or each file, gets a fit of its own.
 
 The readout FILE has rates (qubit,p1_given_0,p0_given_1) or raw calibration
 counts (prepared,outcome,count).
@@ -60,10 +62,12 @@ and 3 if there is a result but the solver did not converge.`,
   qtomo reconstruct counts.csv --target ghz --out result.npz
   qtomo reconstruct counts.csv --rank full --target ideal.npy --json
   qtomo reconstruct counts.csv --readout calibration.csv --bootstrap 100 --report report.html
+  qtomo reconstruct scan.csv --by delay_us --table scan-results.csv --figure scan.pdf
+  qtomo reconstruct heralded.json --postselect ..00 --target phi+
   qtomo reconstruct photons.csv --circular -i --target phi+
   qtomo reconstruct paulis.csv --rank 1 --method sls-gn`,
 		Args:    requireArguments(math.MaxInt, "give a DATA file, or - for standard input"),
-		PreRunE: refuseEmpty("target", "out", "report", "figure", "readout", "conf", "checkpoint"),
+		PreRunE: refuseEmpty(slices.Concat(readingValues, outputValues, []string{"target", "checkpoint"})...),
 		RunE: func(command *cobra.Command, args []string) error {
 			o.data = args
 			return runReconstruct(command.Context(), o, s)
@@ -80,13 +84,7 @@ and 3 if there is a result but the solver did not converge.`,
 		"l1 sets aside expectation values that are simply wrong: `likelihood|l1`")
 	flags.IntVar(&o.bootstrap, "bootstrap", 0,
 		"find errors and intervals from `N` simulated repetitions; 100 is enough to quote")
-	flags.StringVar(&o.reading.Readout, "readout", "", "allow for the readout errors in `FILE`")
-	flags.BoolVar(&o.reading.ReverseOutcomes, "reverse-outcomes", false,
-		"read outcomes, and raw calibration counts, from right to left")
-	flags.TextVar(&o.reading.Circular, "circular", labfile.PlusI, "the sign in R = (H ± iV)/√2: `+i|-i`")
-	flags.TextVar(&o.reading.Columns, "columns", labfile.Columns(nil),
-		"name the columns of any other table: `ROLE=NAME,...`")
-	flags.StringVar(&o.reading.Conf, "conf", "", "the settings `FILE` of the Kwiat group's software")
+	registerReading(flags, &o.reading)
 	flags.StringVar(&o.checkpoint, "checkpoint", "", "keep the progress in `FILE`, and resume from it if it exists")
 	flags.IntVar(&o.maxIterations, "max-iterations", 0,
 		"stop each fit after `N` iterations (default: the method's own limit)")
@@ -100,13 +98,20 @@ func runReconstruct(ctx context.Context, o reconstructOptions, s streams) error 
 	if err := o.check(world); err != nil {
 		return err
 	}
-	record, err := interruptible(ctx, func() (measure.Record, error) { return labfile.ReadAll(o.data, o.reading) })
+	data, err := interruptible(ctx, func() (measure.Sweep, error) { return labfile.ReadSweep(o.data, o.reading) })
 	if err != nil {
 		return err
 	}
 	options := tomo.Options{
 		Rank: o.rank, Noise: o.noise, Method: o.method, Loss: o.loss, Bootstrap: o.bootstrap,
 		MaxIterations: o.maxIterations, Checkpoint: o.checkpoint, Seed: o.seed, Threads: o.threads,
+	}
+	if data.By != "" {
+		return o.runSweep(ctx, data, options, s)
+	}
+	record := data.Groups[0].Record
+	if err := o.plot.Check(record.Qubits(), options); err != nil {
+		return err
 	}
 	if qubits := record.Qubits(); o.target != "" {
 		options.Target, err = interruptible(ctx, func() (*density.State, error) {
@@ -131,6 +136,9 @@ func runReconstruct(ctx context.Context, o reconstructOptions, s streams) error 
 func (o reconstructOptions) check(world *cluster.Cluster) error {
 	if err := cmp.Or(o.validate(), o.target.check("--target")); err != nil {
 		return err
+	}
+	if err := o.reading.Validate(); err != nil {
+		return usageError{err}
 	}
 	if o.maxIterations < 0 {
 		return usagef("--max-iterations is %d, but must be at least 1, or 0 for the method's own limit",

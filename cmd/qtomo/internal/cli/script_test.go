@@ -27,11 +27,12 @@ func TestScripts(t *testing.T) {
 }
 
 func TestReferenceData(t *testing.T) {
-	data := testenv.Shared(t, "data")
+	data, cases := testenv.Shared(t, "data"), testenv.Shared(t, "cases/files")
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata/reference", Cmds: scriptCommands,
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("DATA", data)
+			env.Setenv("CASES", cases)
 			return nil
 		},
 	})

@@ -73,7 +73,8 @@ func offerCompletions(command *cobra.Command) {
 	for flag, words := range map[string][]string{
 		"target": stateNames(), "state": stateNames(), "plot": plots, "rank": {"auto", "full"},
 		"method": {"gn", "sls-gn", "fw", "fw-ls", "linear"}, "model": {"paulis", "bases"},
-		"loss": {"likelihood", "l1"}, "circular": {"+i", "-i"},
+		"loss": {"likelihood", "l1"}, "circular": {"+i", "-i"}, "noise": {"auto", "white", "local"},
+		"by": {"file"}, "leakage": {"refuse", "discard"}, "waveplates": {"qwp,hwp", "hwp,qwp"},
 	} {
 		directive := cobra.ShellCompDirectiveNoFileComp
 		if flag == "target" || flag == "state" {

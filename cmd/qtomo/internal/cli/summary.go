@@ -33,11 +33,15 @@ func summarize(saved *labfile.Saved, written []string) string {
 	if saved.Qubits <= 2 {
 		s.matrix()
 	}
+	s.saved(written)
+	return printable(s.String())
+}
+
+func (s *summary) saved(written []string) {
 	if len(written) > 0 {
 		s.WriteString("\n")
 		s.line("Saved", strings.Join(written, ", "))
 	}
-	return printable(s.String())
 }
 
 func (s *summary) line(label, value string) { fmt.Fprintf(s, "%-12s %s\n", label, value) }
@@ -56,7 +60,7 @@ func (s *summary) figure(label string, key tomo.Key, value, stderr *float64, rem
 
 // list prints the first few of many lines.
 func (s *summary) list(label string, lines []string) {
-	const most = 5
+	const most = 8
 	for i, line := range lines {
 		if i == most-1 && len(lines) > most {
 			s.line(label, fmt.Sprintf("and %d more, which --out keeps", len(lines)-i))
@@ -66,15 +70,22 @@ func (s *summary) list(label string, lines []string) {
 	}
 }
 
-func (s *summary) source() {
+func (s *summary) files() {
 	var inputs []string
 	for _, input := range s.Inputs {
 		inputs = append(inputs, fmt.Sprintf("%s (%s)", input.Name, input.Format))
 	}
 	s.list("Read", inputs)
 	s.list("Note", s.Notes)
+}
+
+func (s *summary) source() {
+	s.files()
 	if s.Settings > 0 {
 		s.line("Data", s.Size())
+	}
+	if s.Discarded != nil {
+		s.line("Discarded", fmt.Sprintf("%.3g%% of all shots", 100**s.Discarded))
 	}
 	s.line("Qubits", strings.Join(s.QubitLabels, " ")+", from the left")
 }

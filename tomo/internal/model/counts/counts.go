@@ -120,3 +120,16 @@ func (m *Model) Design() (d model.Design, err error) {
 func (m *Model) Reversed() (model.Loss, error) {
 	return modelOf((&measure.Counts{Settings: m.settings}).Reversed().Settings, m.shots, m.readout, m.setup)
 }
+
+// ReversedReadout implements model.ReadoutReverser.
+func (m *Model) ReversedReadout() (model.Loss, error) {
+	if m.readout == nil {
+		return nil, nil
+	}
+	mirrored := slices.Clone(m.readout.errors)
+	slices.Reverse(mirrored)
+	if slices.Equal(mirrored, m.readout.errors) {
+		return nil, nil
+	}
+	return modelOf(slices.Clone(m.settings), m.shots, newReadout(mirrored), m.setup)
+}

@@ -1,57 +1,65 @@
 package jsonfile
 
 import (
+	"cmp"
+
 	"github.com/qtomo/qtomo/internal/file/fileerr"
-	"github.com/qtomo/qtomo/measure"
-	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/agreement"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/notation"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/pool"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/tally"
 )
 
-// countsByBasis adds up the histograms of each basis, in the order of first mention.
+// countsByBasis reads the map from basis to counts.
 type countsByBasis struct {
+	rules      tally.Rules
 	histograms tally.Histograms
-	// mentions counts the keys or circuits that named a basis.
-	mentions int
-	// marginal tells that extra bits were dropped, so equal outcomes need not be repeats.
-	marginal bool
+	signs      notation.Signs
+	codes      tally.Codes
+	// keys counts those that named a basis, and width is that of an outcome as written.
+	keys  uint32
+	width int
 }
 
-func (c *countsByBasis) histogramOf(line int, letters pauli.String) (*tally.Histogram, error) {
-	c.mentions++
-	histogram, err := c.histograms.Of(letters)
-	if err != nil {
-		return nil, fileerr.AtLine(line, "%w", err)
+// readBasis reads one member of the map.
+func (c *countsByBasis) readBasis(s *scanner, axes notation.Axes) error {
+	h, err := c.histograms.Of(axes)
+	if err == nil {
+		c.width, err = c.rules.Width(axes.Letters.Qubits())
 	}
-	return histogram, nil
-}
-
-// readBasis reads one member of the map from basis to counts.
-func (c *countsByBasis) readBasis(s *scanner, letters pauli.String) error {
-	h, err := c.histogramOf(s.line, letters)
 	if err != nil {
-		return err
+		return s.errorf("%w", err)
 	}
-	qubits := letters.Qubits()
+	c.keys++
 	return readHistogram(s, func(entry countEntry) error {
-		if !entry.fits(qubits) {
-			return fileerr.AtLine(entry.line, "outcome %s has %d bits, but basis %q has %d qubits; "+
-				"give one bit for each letter",
-				fileerr.Quote(entry.key), entry.width, letters, qubits)
+		digits, signed := c.signs.Digits(entry.line, entry.key)
+		if !signed {
+			digits = entry.at(c.width)
+			c.signs.SeePlain(entry.line, entry.key, digits)
 		}
-		outcome := uint32(0)
-		for i := range qubits {
-			outcome |= entry.bit(i) << i
+		if err := c.rules.Check(entry.key, digits, c.width); err != nil {
+			return fileerr.AtLine(entry.line, "%w", err)
 		}
-		h.Add(outcome, entry.count)
+		code, _ := notation.ParseBits(digits)
+		if c.rules.Selects() {
+			code = c.codes.Of(digits)
+		}
+		h.Add(agreement.Row{Outcome: code, Entry: c.keys - 1, Count: entry.count})
 		return nil
 	})
 }
 
-func (c *countsByBasis) record() *measure.Counts {
-	settings, repeatsOutcome := c.histograms.Settings()
-	counts := &measure.Counts{Settings: settings}
-	if c.mentions > len(settings) || repeatsOutcome && !c.marginal {
-		counts.Notes = append(counts.Notes, "added up the counts that repeat a basis or an outcome")
+func (c *countsByBasis) resolve(code uint32) uint32 {
+	switch {
+	case c.rules.Selects():
+		return c.rules.Select(c.codes.Digits(code), c.signs.Inverted())
+	case c.signs.Inverted():
+		return code ^ (1<<c.width - 1)
 	}
-	return counts
+	return code
+}
+
+func (c *countsByBasis) part() (pool.Part, error) {
+	counted, err := c.histograms.Finish(tally.Listing{Rules: c.rules, Resolve: c.resolve, Whole: true})
+	return pool.Counted(counted), cmp.Or(c.signs.Finish(&counted.Origin), err)
 }

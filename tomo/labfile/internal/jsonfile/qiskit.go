@@ -2,65 +2,40 @@ package jsonfile
 
 import (
 	"cmp"
-	"fmt"
+	"errors"
+	"maps"
 	"slices"
+	"strings"
 
 	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/format"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/tally"
 )
 
-// qiskitCircuit holds the counts of one circuit until its metadata, which may
-// follow them, say what they mean.
-type qiskitCircuit struct {
-	line              int
-	counts            []countEntry
-	hasCounts, failed bool
-	// slots is the number of classical bits, or 0 if the file does not give it.
-	slots    int
-	metadata qiskitMetadata
-}
-
-func (c *qiskitCircuit) readCounts(s *scanner) error {
-	c.hasCounts = true
-	return readHistogram(s, func(entry countEntry) error {
-		c.counts = append(c.counts, entry)
-		return nil
-	})
-}
-
-// checkWidth requires keys of one width: the given one, or if that is 0, any
-// that holds the classical bit highest.
-func (c *qiskitCircuit) checkWidth(width, highest int) error {
-	width = cmp.Or(width, c.slots)
-	if i := slices.IndexFunc(c.counts, func(e countEntry) bool { return !e.prefixed }); width == 0 && i >= 0 {
-		width = c.counts[i].width
-	}
-	if width == 0 {
-		return nil
-	}
-	for _, entry := range c.counts {
-		if !entry.fits(width) {
-			return fileerr.AtLine(entry.line, "outcome %s has %d bits, but its circuit has %d; "+
-				"give every key the same bits, and list the measured ones in clbits",
-				fileerr.Quote(entry.key), entry.width, width)
-		}
-	}
-	if highest >= width {
-		return fileerr.AtLine(c.line, "clbits names bit %d, but the outcomes have only %d bits; "+
-			"export the counts without marginalizing them", highest, width)
-	}
-	return nil
-}
-
-// qiskitRun gathers the circuits of one experiment.
+// qiskitRun gathers the circuits of a file, which may hold several experiments.
 type qiskitRun struct {
-	s           *scanner
-	counts      countsByBasis
-	calibration qiskitCalibration
-	// first describes the first tomography circuit, in firstLine.
-	first     qiskitMetadata
-	firstLine int
-	spare     []countEntry
+	s       *scanner
+	request format.Request
+	sieve   format.Sieve
+	// sieved tells that the sieve has seen a circuit.
+	sieved bool
+
+	parts []*qiskitPart
+	// partOf finds a part by its label and its path, and calibrations one by the path of its batch.
+	partOf       map[[2]string]*qiskitPart
+	calibrations map[string]*qiskitCalibration
+	spare        []countEntry
+}
+
+func newQiskitRun(s *scanner, request format.Request) *qiskitRun {
+	if request.By == partColumn || request.By == conditionColumn {
+		// These make groups anyway.
+		request.By = ""
+	}
+	return &qiskitRun{
+		s: s, request: request, sieve: format.NewSieve(request.Where),
+		partOf: make(map[[2]string]*qiskitPart), calibrations: make(map[string]*qiskitCalibration),
+	}
 }
 
 func (r *qiskitRun) newCircuit() *qiskitCircuit {
@@ -69,89 +44,177 @@ func (r *qiskitRun) newCircuit() *qiskitCircuit {
 
 func (r *qiskitRun) add(c *qiskitCircuit) error {
 	r.spare = c.counts
-	m := &c.metadata
-	switch {
-	case c.failed:
+	if c.failed {
 		return fileerr.AtLine(c.line, `this circuit has "success": false; run it again, or remove it`)
-	case !c.hasCounts && m.axes == nil:
-		return fileerr.AtLine(c.line, `this object has neither "counts" nor "m_idx"; %s`, examples)
-	case !c.hasCounts:
-		return fileerr.AtLine(c.line, `this circuit has no "counts"; run it with meas_level=2`)
-	case m.axes != nil:
-		return r.addSetting(c)
-	case m.prepared != "":
-		return r.calibration.add(c)
 	}
-	return fileerr.AtLine(c.line, `this circuit has counts, but no "m_idx" in its metadata to tell the basis; %s`,
-		examples)
+	experiments, err := qiskitExperiment{qiskitMetadata: c.metadata}.split(c.line)
+	for i := 0; i < len(experiments) && err == nil; i++ {
+		switch e := &experiments[i]; {
+		case !c.hasCounts && e.axes != nil:
+			err = fileerr.AtLine(c.line, `this circuit has no "counts"; run it with meas_level=2`)
+		case e.axes != nil:
+			err = r.addSetting(c, e)
+		case c.hasCounts && e.prepared != "":
+			batch := joinNumbers(e.path[:max(len(e.path)-1, 0)], ".")
+			r.calibrations[batch] = cmp.Or(r.calibrations[batch], &qiskitCalibration{})
+			err = r.calibrations[batch].add(c, e, r.request.Rules.Leakage)
+		default:
+			err = c.explainUnknown()
+		}
+	}
+	return err
 }
 
-func (r *qiskitRun) addSetting(c *qiskitCircuit) error {
-	m := &c.metadata
-	letters, err := m.basis(c.line)
-	if err != nil {
-		return err
+// names reports whether --by or --where names a key.
+func (r *qiskitRun) names(key string) bool {
+	return r.request.By == key || slices.ContainsFunc(r.sieve, func(c *format.SieveColumn) bool { return c.Name == key })
+}
+
+func (r *qiskitRun) checkKeys(line int, e *qiskitExperiment) error {
+	if _, prepares := e.value("p_idx"); prepares && !r.names("p_idx") {
+		return fileerr.AtLine(line, "p_idx marks process tomography, which is not supported; "+
+			"give the data of a StateTomography, or fit the state after each input with --by p_idx")
 	}
-	if r.firstLine == 0 {
-		r.first, r.firstLine = *m, c.line
+	keys := []string{r.request.By}
+	for _, column := range r.sieve {
+		keys = append(keys, column.Name)
 	}
-	qubits := len(m.axes)
-	switch {
-	case qubits != len(r.first.axes):
-		return fileerr.AtLine(c.line, "m_idx has %d qubits, but the one of the circuit in line %d has %d; "+
-			"give each experiment a file of its own", qubits, r.firstLine, len(r.first.axes))
-	case !slices.Equal(m.component, r.first.component) || !slices.Equal(m.measured, r.first.measured):
-		return fileerr.AtLine(c.line, "this circuit and the one in line %d differ in composite_index or m_qubits, "+
-			"so they measure different states; give each experiment a file of its own", r.firstLine)
-	}
-	clbits, width := m.clbits, 0
-	if clbits == nil {
-		// Nothing would tell the measured bits from extra ones.
-		width = qubits
-		for i := range qubits {
-			clbits = append(clbits, i)
+	for _, key := range keys {
+		if _, ok := e.value(key); !ok && key != "" && (key != conditionColumn || e.conditions == nil) {
+			var known []string
+			for _, l := range e.labels {
+				known = append(known, fileerr.Quote(l.key))
+			}
+			return fileerr.AtLine(line, "this circuit has no %s in its metadata; give --by and --where a key "+
+				"that all circuits have; this one has [%s]", fileerr.Quote(key), strings.Join(known, ", "))
 		}
-		if c.slots > qubits {
-			return fileerr.AtLine(c.line, "the circuit has %d classical bits for %d qubits; "+
-				"list the measured ones in clbits", c.slots, qubits)
-		}
-	}
-	if err := c.checkWidth(width, slices.Max(clbits)); err != nil {
-		return err
-	}
-	h, err := r.counts.histogramOf(c.line, letters)
-	if err != nil {
-		return err
-	}
-	for _, entry := range c.counts {
-		outcome := uint32(0)
-		for qubit, clbit := range clbits {
-			outcome |= entry.bit(clbit) << qubit
-		}
-		h.Add(outcome, entry.count)
-		r.counts.marginal = r.counts.marginal || max(entry.width, c.slots) > qubits
 	}
 	return nil
 }
 
+func (r *qiskitRun) addSetting(c *qiskitCircuit, e *qiskitExperiment) error {
+	letters, err := e.basis(c.line)
+	if err != nil {
+		return err
+	}
+	bits, err := c.bitsOf(e, len(e.axes))
+	if err != nil {
+		return err
+	}
+	rules := r.request.Rules
+	conditions, err := e.inCircuit(c.line, e.conditions)
+	if err == nil && len(conditions) > 0 {
+		err = c.checkWidth(0, slices.Max(conditions))
+	}
+	if err := cmp.Or(err, r.checkKeys(c.line, e), c.checkPattern(rules.Pattern, bits)); err != nil {
+		return err
+	}
+	if rules.Pattern != "" {
+		conditions = nil
+	}
+	passes := func(condition string) bool {
+		r.sieved = true
+		return r.sieve.Passes(func(i int) string {
+			value, _ := e.value(r.sieve[i].Name)
+			if r.sieve[i].Name == conditionColumn {
+				return condition
+			}
+			return value
+		})
+	}
+	if !r.names(conditionColumn) && !passes("") {
+		return nil
+	}
+	part, err := r.partFor(c.line, e)
+	if err != nil {
+		return err
+	}
+	part.circuits++
+	if len(conditions) == 0 {
+		// A circuit without shots still has its setting.
+		err = part.add("", e, letters, tally.Discarded, 0)
+	}
+	for _, entry := range c.counts {
+		part.marginal = part.marginal || max(len(entry.digits), c.slots) > len(bits)+len(conditions)
+		part.shots += entry.count
+		condition := entry.digitsAt(conditions)
+		if !passes(condition) {
+			continue
+		}
+		outcome, err := entry.outcomeAt(bits, rules)
+		if err != nil {
+			return err
+		}
+		if err := part.add(condition, e, letters, outcome, entry.count); err != nil {
+			return err
+		}
+	}
+	return err
+}
+
+func (r *qiskitRun) partFor(line int, e *qiskitExperiment) (*qiskitPart, error) {
+	label, _ := e.value(r.request.By)
+	path, _ := e.value(partColumn)
+	part := r.partOf[[2]string{label, path}]
+	if part == nil {
+		part = &qiskitPart{label: label, path: path, first: *e, firstLine: line, groups: map[string]*qiskitGroup{}}
+		r.partOf[[2]string{label, path}], r.parts = part, append(r.parts, part)
+	}
+	switch {
+	case len(e.axes) != len(part.first.axes):
+		return nil, fileerr.AtLine(line, "m_idx has %d qubits, but the one of the circuit in line %d has %d; "+
+			"give each experiment a file of its own", len(e.axes), part.firstLine, len(part.first.axes))
+	case !slices.Equal(e.measured, part.first.measured):
+		return nil, fileerr.AtLine(line, "this circuit and the one in line %d differ in m_qubits, "+
+			"so they measure different states; give --by m_qubits to fit each", part.firstLine)
+	}
+	return part, nil
+}
+
 // file returns the counts of all circuits, under the name of a format.
 func (r *qiskitRun) file(name string) (format.File, error) {
-	if r.firstLine == 0 {
-		return format.File{}, r.s.errorf("the JSON has no tomography circuits; %s", examples)
+	file := format.File{Format: name, Takes: format.TakesLabels}
+	r.parts = slices.DeleteFunc(r.parts, func(p *qiskitPart) bool { return len(p.groups) == 0 })
+	switch {
+	case len(r.parts) == 0 && r.sieved && len(r.sieve) > 0:
+		return file, r.sieve.NoMatch()
+	case len(r.parts) == 0:
+		return file, r.s.errorf("the JSON has no tomography circuits with counts; %s", examples)
+	case r.request.Rules.Pulses != nil:
+		return file, errors.New("--bases renames the labels of bases, but Qiskit's m_idx has none; leave it out")
 	}
-	counts := r.counts.record()
-	for qubit := range slices.Backward(r.first.axes) {
-		if r.first.measured != nil {
-			qubit = r.first.measured[qubit]
+	byPath := slices.ContainsFunc(r.parts, func(p *qiskitPart) bool { return p.path != r.parts[0].path })
+	byCondition := slices.ContainsFunc(r.parts, func(p *qiskitPart) bool {
+		return len(p.groups) > 1 || p.groups[""] == nil && !r.names(conditionColumn)
+	})
+	// join lists what tells the groups apart.
+	join := func(label, path, condition string) string {
+		var words []string
+		for i, used := range []bool{r.request.By != "", byPath, byCondition} {
+			if used {
+				words = append(words, []string{label, path, condition}[i])
+			}
 		}
-		counts.QubitLabels = append(counts.QubitLabels, fmt.Sprintf("q%d", qubit))
+		return strings.Join(words, ", ")
 	}
-	if r.first.measured == nil {
-		counts.Notes = append(counts.Notes,
-			"the file does not name physical qubits: q0, on the right, is the first that the experiment measures")
+	var groups []format.Group
+	for _, part := range r.parts {
+		for _, condition := range slices.Sorted(maps.Keys(part.groups)) {
+			group := format.Group{Label: join(part.label, part.path, condition)}
+			group.Part, group.Err = part.finish(condition, r.request.Rules, r.calibrationOf(part.first.path))
+			groups = append(groups, group)
+		}
 	}
-	if r.counts.marginal {
-		counts.Notes = append(counts.Notes, "summed over the classical bits that are not in clbits")
+	err := file.SetGroups(join(r.request.By, partColumn, conditionColumn), groups)
+	return file, err
+}
+
+// calibrationOf returns that of the nearest batch around an experiment, or nil.
+func (r *qiskitRun) calibrationOf(path []int) *qiskitCalibration {
+	for depth := max(len(path)-1, 0); depth >= 0; depth-- {
+		if calibration := r.calibrations[joinNumbers(path[:depth], ".")]; calibration != nil {
+			return calibration
+		}
 	}
-	return format.File{Record: counts, Format: name}, r.calibration.apply(counts, &r.first)
+	return nil
 }

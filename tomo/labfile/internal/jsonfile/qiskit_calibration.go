@@ -16,8 +16,8 @@ type qiskitCalibration struct {
 	qubits []tally.Readout
 }
 
-func (q *qiskitCalibration) add(c *qiskitCircuit) error {
-	label := c.metadata.prepared
+func (q *qiskitCalibration) add(c *qiskitCircuit, e *qiskitExperiment, leakage bool) error {
+	label := e.prepared
 	q.circuits++
 	if q.circuits == 1 {
 		q.line, q.qubits = c.line, make([]tally.Readout, len(label))
@@ -26,20 +26,20 @@ func (q *qiskitCalibration) add(c *qiskitCircuit) error {
 		return fileerr.AtLine(c.line, "state_label has %d qubits, but the one of the circuit in line %d has %d; "+
 			"keep one calibration", len(label), q.line, len(q.qubits))
 	}
-	if err := c.checkWidth(len(label), 0); err != nil {
+	bits, err := c.bitsOf(&qiskitExperiment{place: e.place}, len(label))
+	if err != nil {
 		return err
 	}
-	shots, ones := 0.0, make([]float64, len(label))
 	for _, entry := range c.counts {
-		shots += entry.count
-		for i := range entry.width {
-			ones[i] += entry.count * float64(entry.bit(i))
+		digits := entry.digitsAt(bits)
+		if err := (tally.Rules{Leakage: leakage}).Check(entry.key, digits, len(bits)); err != nil {
+			return fileerr.AtLine(entry.line, "%w", err)
 		}
-	}
-	for i := range q.qubits {
-		prepared := uint32(label[len(label)-1-i] & 1)
-		q.qubits[i].Add(prepared, 0, shots-ones[i])
-		q.qubits[i].Add(prepared, 1, ones[i])
+		for i := range q.qubits {
+			if at := len(label) - 1 - i; digits[at] <= '1' {
+				q.qubits[i].Add(uint32(label[at]&1), uint32(digits[at]&1), entry.count)
+			}
+		}
 	}
 	return nil
 }

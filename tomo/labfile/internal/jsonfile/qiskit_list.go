@@ -6,8 +6,8 @@ import (
 
 // readQiskitList reads ExperimentData.data(). An element may also be a whole
 // Result.to_dict(), as when an experiment took several jobs.
-func readQiskitList(s *scanner) (format.File, error) {
-	run, name := &qiskitRun{s: s}, "Qiskit Experiments data"
+func readQiskitList(s *scanner, request format.Request) (format.File, error) {
+	run, name := newQiskitRun(s, request), "Qiskit Experiments data"
 	err := s.array("a list", func() error {
 		next, err := s.peek()
 		switch {
@@ -29,7 +29,8 @@ func readQiskitList(s *scanner) (format.File, error) {
 			isJob, name = true, "Qiskit result"
 			return run.readResults()
 		}
-		if err := s.fields("an object", fields); err != nil || isJob && !c.hasCounts {
+		other := func(key string) error { return c.metadata.readLabel(s, key) }
+		if err := s.fieldsAnd("an object", other, fields); err != nil || isJob && !c.hasCounts {
 			return err
 		}
 		return run.add(c)

@@ -1,5 +1,9 @@
 package jsonfile
 
+import (
+	"strings"
+)
+
 // readResults reads the "results" of Result.to_dict().
 func (r *qiskitRun) readResults() error {
 	const wanted = "an object with a circuit's data and header"
@@ -20,7 +24,7 @@ func (c *qiskitCircuit) resultFields(s *scanner) fieldReaders {
 	return fieldReaders{
 		"success": func() error {
 			text, err := s.scalar("true or false")
-			c.failed = text == "false"
+			c.failed = strings.EqualFold(text, "false")
 			return err
 		},
 		"data": func() error {
@@ -32,6 +36,11 @@ func (c *qiskitCircuit) resultFields(s *scanner) fieldReaders {
 		"header": func() error {
 			return s.fields("an object", fieldReaders{
 				"metadata": func() error { return c.metadata.read(s) },
+				"name": func() error {
+					err := c.metadata.readLabel(s, "name")
+					c.name, _ = qiskitExperiment{qiskitMetadata: c.metadata}.value("name")
+					return err
+				},
 				"memory_slots": func() (err error) {
 					c.slots, err = readQiskitIndex(s, "memory_slots")
 					return err

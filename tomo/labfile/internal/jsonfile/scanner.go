@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -25,6 +26,9 @@ type scanner struct {
 	in          *bufio.Reader
 	line, depth int
 	token       []byte
+	// openTypes counts the names of Python's types whose bracket is still to close.
+	openTypes    int
+	hadIndexKeys bool
 }
 
 func newScanner(r io.Reader) *scanner {
@@ -53,7 +57,9 @@ func (s *scanner) skipSpace() (next byte, err error) {
 		case c == '\n':
 			s.line++
 		case c != ' ' && c != '\t' && c != '\r':
-			return c, s.in.UnreadByte()
+			if err := s.in.UnreadByte(); err != nil || !s.skipTypeName(c) {
+				return c, err
+			}
 		}
 	}
 }
@@ -136,10 +142,7 @@ func (s *scanner) array(wanted string, element func() error) error {
 // object calls member, which must consume one value, for each key.
 func (s *scanner) object(wanted string, member func(key string) error) error {
 	return s.sequence('{', '}', wanted, func() error {
-		if !s.take('"') {
-			return s.unexpected("a key in double quotes")
-		}
-		key, err := s.restOfString()
+		key, err := s.key()
 		if err != nil {
 			return err
 		}
@@ -156,26 +159,45 @@ type fieldReaders map[string]func() error
 // fields reads an object. It skips other keys, takes null for an absent value,
 // and refuses a repeat, which would hide the earlier value.
 func (s *scanner) fields(wanted string, readers fieldReaders) error {
+	return s.fieldsAnd(wanted, func(string) error { return s.skip() }, readers)
+}
+
+// fieldsAnd is fields with a reader for the value of any other key.
+func (s *scanner) fieldsAnd(wanted string, other func(key string) error, readers fieldReaders) error {
 	seen := make(map[string]bool)
 	return s.object(wanted, func(key string) error {
 		read, known := readers[key]
 		if !known {
-			return s.skip()
+			return other(key)
 		}
 		if seen[key] {
 			return s.errorf("the key %q comes twice in one object; remove one", key)
 		}
 		seen[key] = true
-		if next, _ := s.peek(); next == 'n' {
+		if s.atNull() {
 			return s.skip()
 		}
 		return read()
 	})
 }
 
+func (s *scanner) atNull() bool {
+	_, _ = s.skipSpace()
+	ahead, _ := s.in.Peek(len("null"))
+	return string(ahead) == "null" || string(ahead) == "None"
+}
+
+// takeQuote consumes the quote that opens a string, or returns 0 if none is next.
+func (s *scanner) takeQuote() byte {
+	if next, _ := s.skipSpace(); (next == '"' || next == '\'') && s.take(next) {
+		return next
+	}
+	return 0
+}
+
 // scanString moves past the closing quote. It leaves the start of the string in
 // s.token, which is longer than maxToken only if the string is.
-func (s *scanner) scanString() (hasEscapes bool, err error) {
+func (s *scanner) scanString(quote byte) (hasEscapes bool, err error) {
 	s.token = s.token[:0]
 	for escaped := false; ; {
 		c, err := s.in.ReadByte()
@@ -184,7 +206,7 @@ func (s *scanner) scanString() (hasEscapes bool, err error) {
 			return false, s.cutShort(err)
 		case c == '\n':
 			return false, s.errorf("a string is still open at the end of the line; add the closing quote")
-		case c == '"' && !escaped:
+		case c == quote && !escaped:
 			return hasEscapes, nil
 		}
 		escaped = c == '\\' && !escaped
@@ -200,8 +222,8 @@ func (s *scanner) tooLong() error {
 		fileerr.Quote(string(s.token)), maxToken)
 }
 
-func (s *scanner) restOfString() (string, error) {
-	hasEscapes, err := s.scanString()
+func (s *scanner) restOfString(quote byte) (string, error) {
+	hasEscapes, err := s.scanString(quote)
 	switch {
 	case err != nil:
 		return "", err
@@ -209,7 +231,7 @@ func (s *scanner) restOfString() (string, error) {
 		return "", s.tooLong()
 	}
 	text := string(s.token)
-	if hasEscapes && json.Unmarshal([]byte(`"`+text+`"`), &text) != nil {
+	if hasEscapes && quote == '"' && json.Unmarshal([]byte(`"`+text+`"`), &text) != nil {
 		return "", s.errorf("the string %s has a faulty escape; write a backslash as two", fileerr.Quote(text))
 	}
 	return text, nil
@@ -217,8 +239,8 @@ func (s *scanner) restOfString() (string, error) {
 
 // scalar returns the content of a string, or a number or literal as it is written.
 func (s *scanner) scalar(wanted string) (string, error) {
-	if s.take('"') {
-		return s.restOfString()
+	if quote := s.takeQuote(); quote != 0 {
+		return s.restOfString(quote)
 	}
 	for s.token = s.token[:0]; len(s.token) <= maxToken; {
 		c, err := s.in.ReadByte()
@@ -257,20 +279,35 @@ func (s *scanner) number(wanted string) (float64, error) {
 	return value, nil
 }
 
-func (s *scanner) skip() error {
-	const wanted = "a value"
-	switch next, _ := s.peek(); {
-	case next == '{':
-		return s.object(wanted, func(string) error { return s.skip() })
-	case next == '[':
-		return s.array(wanted, s.skip)
-	case s.take('"'):
-		_, err := s.scanString()
+func (s *scanner) skip() error { return s.skipInto(nil) }
+
+// skipInto moves past a value. Unless scalars is nil, it gets the start of the first few that are not null.
+func (s *scanner) skipInto(scalars *[]string) error {
+	const wanted, mostScalars, mostBytes = "a value", 64, 200
+	keep := func() {
+		if scalars != nil && len(*scalars) < mostScalars {
+			*scalars = append(*scalars, string(s.token[:min(len(s.token), mostBytes)]))
+		}
+	}
+	switch next, _ := s.peek(); next {
+	case '{':
+		return s.object(wanted, func(string) error { return s.skipInto(scalars) })
+	case '[':
+		return s.array(wanted, func() error { return s.skipInto(scalars) })
+	case '(':
+		return s.skipTuple(scalars)
+	case '"', '\'':
+		_, err := s.scanString(s.takeQuote())
+		keep()
 		return err
 	}
 	text, err := s.scalar(wanted)
-	if err != nil || text == "null" || text == "true" || text == "false" {
+	if err != nil || text == "null" || text == "None" {
 		return err
+	}
+	keep()
+	if slices.Contains([]string{"true", "false", "True", "False"}, text) {
+		return nil
 	}
 	if _, err := strconv.ParseFloat(text, 64); errors.Is(err, strconv.ErrSyntax) {
 		return s.errorf("%s is not a JSON value; put it in double quotes, or write the file with json.dump",

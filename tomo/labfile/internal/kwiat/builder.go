@@ -19,7 +19,9 @@ type builder struct {
 	// qubits and detectors are 0 until they are known.
 	qubits, detectors int
 	withAccidentals   bool
-	timing            pool.Timing
+	// complexFirst tells that the first amplitude of some ket is not real.
+	complexFirst bool
+	timing       pool.Timing
 }
 
 func (b *builder) note(format string, args ...any) {
@@ -56,7 +58,15 @@ func (b *builder) build(conf *Conf) error {
 	if err != nil {
 		return err
 	}
+	if b.complexFirst {
+		b.note("some kets (a, b) have a complex a; read each as a·H + b·V, " +
+			"where the Kwiat group's program can give the conjugate state")
+	}
 	return b.record.Validate()
+}
+
+func hasComplexFirst(kets []measure.Ket) bool {
+	return slices.ContainsFunc(kets, func(ket measure.Ket) bool { return imag(ket[0]) != 0 && ket[1] != 0 })
 }
 
 func (b *builder) merge(conf *Conf) {
@@ -83,7 +93,8 @@ func (b *builder) intensityOf(count int) ([]float64, error) {
 }
 
 // add appends a projection whose Exposure is its efficiency. The time is 0 in all rows or in none.
-func (b *builder) add(row measure.Projection, time, intensity float64) {
+func (b *builder) add(row measure.Projection, time, intensity float64, detectors int) {
+	b.timing.Detectors = append(b.timing.Detectors, detectors)
 	b.record.Rows = append(b.record.Rows, row)
 	b.timing.Intensities = append(b.timing.Intensities, intensity)
 	if time > 0 {
@@ -96,12 +107,19 @@ func (b *builder) windowSetting() value {
 	window := b.settings[keyWindow]
 	switch {
 	case !b.withAccidentals:
+		// The group's exporters write the window, but drop the flag.
+		if b.settings[keyAccidentals].kind == absent && b.qubits > 1 && !window.unset() &&
+			!window.isZero() {
+			b.assume("there is a Window but no DoAccidentalCorrection, so accidentals were left out, " +
+				"which lowers the fidelity and the purity; add the line conf['DoAccidentalCorrection'] = 1 " +
+				"to the file or to a --conf file to allow for them, or set it to 0")
+		}
 		return value{}
 	case b.qubits == 1:
 		b.note("left out accidentals: one qubit has no coincidences")
 		return value{}
 	case window.unset():
-		b.assume("accidentals are asked for without a Window; took 1 ns, as the Kwiat group's program does")
+		b.assume("accidentals are asked for without a Window; took 1 ns; give the true one, as in conf['Window'] = 3")
 		return value{kind: scalar, text: "1"}
 	default:
 		b.note("added accidentals from the singles, with the window in ns and the time in s")

@@ -66,7 +66,7 @@ func (b *builder) addEntries(data value) error {
 		row := e.projection
 		row.Exposure, row.Crosstalk = efficiencies[i], mixing.of(e.column)
 		row.Accidentals = accidentals(e.singles, windows[i], cmp.Or(e.time, 1))
-		b.add(row, e.time, e.intensity*intensities[i])
+		b.add(row, e.time, e.intensity*intensities[i], e.column)
 	}
 	return nil
 }
@@ -150,6 +150,7 @@ func (b *builder) readBasis(basis value, states states) (measure.Projection, err
 				"add its ket there, or correct the name", name)
 		}
 	}
+	b.complexFirst = b.complexFirst || hasComplexFirst(kets)
 	projection, err := measure.Project(kets...)
 	if err != nil {
 		return projection, basis.errorf("%w", err)

@@ -41,7 +41,6 @@ var (
 func Format(conf *Conf) format.Format {
 	return format.Format{
 		Recognize: func(c source.Content) bool { return Recognize(c.Head) },
-		Takes:     format.Options{Conf: true},
 		Read:      func(c source.Content) (format.File, error) { return Read(c.UTF8(), conf) },
 	}
 }
@@ -79,7 +78,9 @@ func Read(r io.Reader, conf *Conf) (format.File, error) {
 		return format.File{}, err
 	}
 	err = b.build(conf)
-	return format.File{Record: &b.record, Format: name, Timing: b.timing}, err
+	return format.File{
+		Part: pool.Part{Record: &b.record, Timing: b.timing}, Format: name, Takes: format.TakesConf,
+	}, err
 }
 
 // Conf holds the settings of a file without data.

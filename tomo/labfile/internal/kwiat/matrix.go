@@ -15,6 +15,9 @@ import (
 // A larger number is more likely a count in the wrong column.
 const maxPlausibleAmplitude = 2
 
+// bareAdvice is for rows of numbers that are not the Kwiat group's at all.
+const bareAdvice = "if the file holds nothing but counts, give the order of their settings, as in --order XYZ"
+
 // layout is the shape of a tomo_input row.
 type layout struct{ qubits, detectors int }
 
@@ -36,7 +39,8 @@ type run struct {
 	singles, counts []float64
 	projection      measure.Projection
 	// longest is the largest amplitude of the kets.
-	longest float64
+	longest      float64
+	complexFirst bool
 }
 
 func (b *builder) findLayout(row value) (layout, error) {
@@ -62,7 +66,7 @@ func (b *builder) findLayout(row value) (layout, error) {
 	default:
 		return layout{}, row.errorf("a row of %d numbers does not fit; "+
 			"time, singles, coincidences and kets take 5, 8, 11, … numbers with one detector for each qubit, "+
-			"and 7, 13, 21, … with NDetectors = 2", len(row.items))
+			"and 7, 13, 21, … with NDetectors = 2; "+bareAdvice, len(row.items))
 	}
 }
 
@@ -94,10 +98,11 @@ func (l layout) read(row value, needsTime bool) (run, error) {
 		}
 		kets[i/2][i%2], r.longest = z, max(r.longest, cmplx.Abs(z))
 	}
+	r.complexFirst = hasComplexFirst(kets)
 	var err error
 	r.projection, err = measure.Project(kets...)
 	if err != nil {
-		return r, row.errorf("%w", err)
+		return r, row.errorf("%w; "+bareAdvice, err)
 	}
 	return r, nil
 }
@@ -142,7 +147,7 @@ func (b *builder) addMatrix(rows value) error {
 	}
 	if i := slices.IndexFunc(runs, func(r run) bool { return r.longest > maxPlausibleAmplitude }); inferred && i >= 0 {
 		b.assume("took the last %d numbers of a row for kets, although line %d has an amplitude of %g; "+
-			"check the columns, or set NQubits", 2*l.qubits, rows.items[i].line, runs[i].longest)
+			"check the columns, or set NQubits; "+bareAdvice, 2*l.qubits, rows.items[i].line, runs[i].longest)
 	}
 	order := wiring(byQubit)
 	if withAccidentals && l.detectors == 2 {
@@ -150,12 +155,13 @@ func (b *builder) addMatrix(rows value) error {
 	}
 	singles := make([]float64, l.qubits)
 	for i, r := range runs {
+		b.complexFirst = b.complexFirst || r.complexFirst
 		for k, count := range r.counts {
 			row := r.projection
 			row.Outcome ^= uint32(k)
 			row.Count, row.Exposure, row.Crosstalk = count, efficiencies[k], mixing.of(k)
 			row.Accidentals = accidentals(order.pick(singles, r.singles, k), windows[k], r.time)
-			b.add(row, r.time, intensities[i])
+			b.add(row, r.time, intensities[i], k)
 		}
 	}
 	return nil

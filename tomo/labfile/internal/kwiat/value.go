@@ -98,6 +98,11 @@ func (v value) isNumber(x float64) bool {
 	return ok && z == complex(x, 0)
 }
 
+// isZero reports whether v is 0, or holds nothing else.
+func (v value) isZero() bool {
+	return v.isNumber(0) || v.kind == list && !slices.ContainsFunc(v.items, func(item value) bool { return !item.isZero() })
+}
+
 func (v value) amplitude(noun string) (complex128, error) {
 	z, ok := table.ParseComplex(v.text)
 	if !ok {

@@ -1,6 +1,8 @@
 package notation
 
-import "strings"
+import (
+	"strings"
+)
 
 // Example is the first cell of some kind that a reader met, kept to be quoted in a message.
 type Example struct {

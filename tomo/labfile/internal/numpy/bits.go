@@ -3,8 +3,11 @@ package numpy
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/qtomo/qtomo/internal/file/npz"
+	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/notation"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/tally"
 )
 
@@ -41,39 +44,47 @@ func findBitCode(archive *npz.Archive, qubits int) (code bitCode, found bool) {
 
 // readOutcomesOrBits reads the array of outcomes in the form that its numbers suggest.
 func (c *archiveCounts) readOutcomesOrBits(archive *npz.Archive, m member) error {
-	code, found := findBitCode(archive, c.Qubits())
+	code, found := findBitCode(archive, c.width)
 	if !found {
 		return c.readOutcomes(m)
 	}
 	c.Assumptions = append(c.Assumptions, fmt.Sprintf(
 		"read each row of outcomes as one shot with a bit for each qubit, %g for the eigenvalue +1 and %g for −1, "+
 			"and not as %d integer shots; "+
-			"to leave no doubt, save 0 and 1 under the name bits, or give counts", code[0], code[1], c.Qubits()))
+			"to leave no doubt, save 0 and 1 under the name bits, or give counts", code[0], code[1], c.width))
 	return c.readBits(m, code)
 }
 
 // readBits reads one shot in each row.
 func (c *archiveCounts) readBits(m member, code bitCode) error {
-	if shape := m.Shape(); len(shape) != 2 || shape[1] != c.Qubits() {
-		return m.wrongShape(fmt.Sprintf("shots × %d, a bit for each qubit", c.Qubits()))
+	if shape := m.Shape(); len(shape) != 2 || shape[1] != c.width {
+		return m.wrongShape(fmt.Sprintf("shots × %d, a bit for each qubit", c.width))
 	}
-	shots := make([][]uint32, len(c.Settings))
-	err := m.eachRow(c.Qubits(), func(k int, bits []float64) error {
-		outcome := uint32(0)
-		for _, bit := range bits {
-			if bit != code[0] && bit != code[1] {
-				return fmt.Errorf("%g is no bit; write 0 for the eigenvalue +1 and 1 for −1", bit)
-			}
-			outcome <<= 1
-			if bit == code[1] {
-				outcome |= 1
+	var (
+		codes  tally.Codes
+		shot   measure.Setting
+		digits = make([]byte, c.width)
+	)
+	if c.rules.Selects() {
+		c.resolve = func(code uint32) uint32 { return c.rules.Select(codes.Digits(code), false) }
+	}
+	return m.eachRow(c.width, func(k int, bits []float64) error {
+		for i, bit := range bits {
+			switch level := slices.Index(code[:], bit); {
+			case level >= 0:
+				digits[i] = '0' + byte(level)
+			case bit > 1 && c.rules.Leakage:
+				digits[i] = '2'
+			default:
+				return fmt.Errorf("%g is no bit; write 0 for the eigenvalue +1 and 1 for −1; %s", bit, notation.LeakageAdvice)
 			}
 		}
-		shots[c.settingOf[k]] = append(shots[c.settingOf[k]], outcome)
+		outcome, _ := notation.ParseBits(string(digits))
+		if c.rules.Selects() {
+			outcome = codes.Of(string(digits))
+		}
+		shot.Outcomes, shot.Counts = append(shot.Outcomes, outcome), append(shot.Counts, 1)
+		c.flush(k, &shot)
 		return nil
 	})
-	for k := range shots {
-		tally.Shots(&c.Settings[k], shots[k])
-	}
-	return err
 }

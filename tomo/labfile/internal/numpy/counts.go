@@ -1,36 +1,58 @@
 package numpy
 
 import (
+	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/qtomo/qtomo/internal/file/npz"
-	"github.com/qtomo/qtomo/internal/machine/memory"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/agreement"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/notation"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/pool"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/tally"
 )
 
 // archiveCounts is a record in the making. Rows that repeat a basis of letters share a setting.
 type archiveCounts struct {
 	measure.Counts
+	rules     tally.Rules
 	settingOf []int32
-	index     map[pauli.String]int32
+	index     map[notation.Axes]int32
+	// width is that of an outcome as written.
+	width int
+
+	// Large archives neither repeat a basis nor need rules, so their rows go straight into
+	// the settings. Otherwise they go into histograms, which then has one for each setting.
+	tallied    tally.Histograms
+	histograms []*tally.Histogram
+	// resolve is that of the listing.
+	resolve func(code uint32) uint32
 }
 
-func readSettingsAndShots(archive *npz.Archive, settings, results member) (measure.Record, error) {
-	c := &archiveCounts{index: make(map[pauli.String]int32)}
+func readSettingsAndShots(archive *npz.Archive, settings, results member, rules tally.Rules) (pool.Part, error) {
+	c := &archiveCounts{rules: rules, index: make(map[notation.Axes]int32)}
 	var err error
 	switch {
 	case settings.name == unitariesArray:
 		err = c.readUnitaries(settings)
 	case settings.IsText():
-		err = settings.eachString(c.addLetters)
+		err = settings.eachString(rules.Pulses, c.addAxes)
 	default:
 		err = c.readAxes(settings)
 	}
+	if err == nil {
+		c.width, err = rules.Width(c.Qubits())
+	}
+	if err == nil && c.width > pauli.MaxQubits {
+		err = fmt.Errorf("--postselect has %d characters, but an archive's outcomes have at most %d bits; "+
+			"use a table or JSON", c.width, pauli.MaxQubits)
+	}
 	if err != nil {
-		return nil, err
+		return pool.Part{}, err
+	}
+	if c.resolve = rules.OfIndex(c.width); rules.IsPlain() && len(c.Settings) == len(c.settingOf) {
+		c.histograms = nil
 	}
 	switch results.name {
 	case outcomesArray:
@@ -40,19 +62,51 @@ func readSettingsAndShots(archive *npz.Archive, settings, results member) (measu
 	default:
 		err = c.readBits(results, plainBits)
 	}
-	return &c.Counts, err
+	if err != nil {
+		return pool.Part{}, err
+	}
+	return c.finish(settings.name == unitariesArray)
 }
 
-func (c *archiveCounts) addLetters(letters pauli.String) error {
-	if _, seen := c.index[letters]; !seen {
-		basis, err := pauli.BasisOf(letters)
+func (c *archiveCounts) finish(unitaries bool) (_ pool.Part, err error) {
+	counted := tally.Counted{Counts: &c.Counts}
+	if c.histograms != nil {
+		counted, err = c.tallied.Finish(tally.Listing{Rules: c.rules, Resolve: c.resolve, Whole: true})
+		counted.Assumptions = c.Assumptions
+	}
+	if unitaries {
+		counted.Conflicts = append(counted.Conflicts, agreement.InSettings(counted.Settings)...)
+	}
+	return pool.Counted(counted), err
+}
+
+func (c *archiveCounts) addAxes(axes notation.Axes) error {
+	if _, seen := c.index[axes]; !seen {
+		histogram, err := c.tallied.Of(axes)
 		if err != nil {
 			return err
 		}
-		c.index[letters], c.Settings = int32(len(c.Settings)), append(c.Settings, measure.Setting{Basis: basis})
+		c.index[axes] = int32(len(c.Settings))
+		c.addSetting(histogram)
 	}
-	c.settingOf = append(c.settingOf, c.index[letters])
+	c.settingOf = append(c.settingOf, c.index[axes])
 	return nil
+}
+
+func (c *archiveCounts) addSetting(histogram *tally.Histogram) {
+	c.Settings = append(c.Settings, measure.Setting{Basis: histogram.Basis()})
+	c.histograms = append(c.histograms, histogram)
+}
+
+// flush adds the histogram of row k to its setting, and empties it.
+func (c *archiveCounts) flush(k int, row *measure.Setting) {
+	if c.histograms == nil {
+		tally.Add(&c.Settings[c.settingOf[k]], *row)
+	}
+	for i := 0; c.histograms != nil && i < len(row.Outcomes); i++ {
+		c.histograms[c.settingOf[k]].Add(agreement.Row{Outcome: row.Outcomes[i], Entry: uint32(k), Count: row.Counts[i]})
+	}
+	row.Outcomes, row.Counts = row.Outcomes[:0], row.Counts[:0]
 }
 
 var qubitsShape = fmt.Sprintf("with 1 to %d qubits", pauli.MaxQubits)
@@ -63,6 +117,13 @@ func (c *archiveCounts) readAxes(m member) error {
 		return m.wrongShape("settings × qubits, " + qubitsShape)
 	}
 	return m.eachRow(shape[1], func(_ int, axes []float64) error {
+		if c.rules.Pulses != nil {
+			labelled, err := c.rules.Pulses.Parse(fmt.Sprint(axes))
+			if err != nil {
+				return err
+			}
+			return c.addAxes(labelled)
+		}
 		var x, z uint32
 		for _, axis := range axes {
 			if axis != 0 && axis != 1 && axis != 2 {
@@ -74,7 +135,7 @@ func (c *archiveCounts) readAxes(m member) error {
 		if err != nil {
 			return err
 		}
-		return c.addLetters(letters)
+		return c.addAxes(notation.Axes{Letters: letters})
 	})
 }
 
@@ -82,6 +143,9 @@ func (c *archiveCounts) readUnitaries(m member) error {
 	shape := m.Shape()
 	if len(shape) != 4 || shape[1] > pauli.MaxQubits || shape[2] != 2 || shape[3] != 2 {
 		return m.wrongShape("settings × qubits × 2 × 2, " + qubitsShape)
+	}
+	if c.rules.Pulses != nil {
+		return errors.New("--bases renames the labels of bases, but unitaries have none; leave it out")
 	}
 	elements, err := m.Complex()
 	if err != nil {
@@ -97,112 +161,8 @@ func (c *archiveCounts) readUnitaries(m member) error {
 		if err != nil {
 			return m.fail(fmt.Errorf("row %d: %w", row, err))
 		}
-		c.settingOf, c.Settings = append(c.settingOf, int32(row)), append(c.Settings, measure.Setting{Basis: basis})
+		c.settingOf = append(c.settingOf, int32(row))
+		c.addSetting(c.tallied.Start(basis))
 	}
 	return nil
-}
-
-// isWhole reports whether value is an integer from 0 to most.
-func isWhole(value, most float64) bool {
-	return value >= 0 && value <= most && value == float64(int64(value))
-}
-
-// eachPiece passes on the rows of a matrix in pieces, each with its first column,
-// and calls finish after each row. use returns the place of a faulty value with its error.
-func (m member) eachPiece(width int, use func(column int, values []float64) (int, error), finish func(row int)) error {
-	row, column := 0, 0
-	return m.fail(m.Reals(func(values []float64) error {
-		for len(values) > 0 {
-			size := min(len(values), width-column)
-			if at, err := use(column, values[:size]); err != nil {
-				return fmt.Errorf("row %d, column %d: %w", row, column+at, err)
-			}
-			values, column = values[size:], column+size
-			if column == width {
-				finish(row)
-				row, column = row+1, 0
-			}
-		}
-		return nil
-	}))
-}
-
-// appendCounts adds the counts that are not zero, of the outcomes from first on.
-// Zeros come at random, so it writes each and advances without a branch.
-func appendCounts(s *measure.Setting, first int, counts []float64) {
-	end := len(s.Counts)
-	outcomes := slices.Grow(s.Outcomes, len(counts))[:end+len(counts)]
-	kept := slices.Grow(s.Counts, len(counts))[:end+len(counts)]
-	for i, count := range counts {
-		outcomes[end], kept[end] = uint32(first+i), count
-		end += int(uint64(-int64(count)) >> 63)
-	}
-	s.Outcomes, s.Counts = outcomes[:end], kept[:end]
-}
-
-func (c *archiveCounts) readCounts(m member) error {
-	shape, n := m.Shape(), 1<<c.Qubits()
-	if len(shape) != 2 || shape[1] != n {
-		return m.wrongShape(fmt.Sprintf("settings × %d, a column for each outcome of %d qubits", n, c.Qubits()))
-	}
-	var row measure.Setting
-	return m.eachPiece(n, func(first int, counts []float64) (int, error) {
-		for i, count := range counts {
-			if !isWhole(count, tally.MaxCount) {
-				return i, fmt.Errorf("count %g is not a whole number of shots; give raw counts, not probabilities",
-					count)
-			}
-		}
-		appendCounts(&row, first, counts)
-		return 0, nil
-	}, func(k int) { c.flush(k, &row) })
-}
-
-// flush adds a row's histogram to its setting, and empties it.
-func (c *archiveCounts) flush(k int, row *measure.Setting) {
-	tally.Add(&c.Settings[c.settingOf[k]], *row)
-	row.Outcomes, row.Counts = row.Outcomes[:0], row.Counts[:0]
-}
-
-func (c *archiveCounts) readOutcomes(m member) error {
-	shape, n := append(slices.Clone(m.Shape()), 1), 1<<c.Qubits()
-	if len(shape) > 3 {
-		return m.wrongShape("settings × shots, an integer for each shot")
-	}
-	// Many shots are counted in a table of all outcomes, and few are sorted.
-	var (
-		row     measure.Setting
-		tallies []float64
-		shots   []uint32
-	)
-	const outcomeBytes = 12
-	expectedBytes := outcomeBytes * float64(len(c.Settings)) * float64(min(n, shape[1])) / 2
-	if err := memory.Check(expectedBytes, "reading the outcomes", "use fewer settings"); err != nil {
-		return m.fail(err)
-	}
-	// Clearing and scanning the table costs about as much as sorting this share of it.
-	const outcomesPerShot = 8
-	if shape[1] >= n/outcomesPerShot {
-		tallies = make([]float64, n)
-	}
-	return m.eachPiece(shape[1], func(_ int, outcomes []float64) (int, error) {
-		for i, outcome := range outcomes {
-			switch {
-			case !isWhole(outcome, float64(n-1)):
-				return i, fmt.Errorf("outcome %g is not an integer from 0 to %d; "+
-					"write the bits of %d qubits as one binary number, leftmost highest", outcome, n-1, c.Qubits())
-			case tallies != nil:
-				tallies[int(outcome)]++
-			default:
-				shots = append(shots, uint32(outcome))
-			}
-		}
-		return 0, nil
-	}, func(k int) {
-		appendCounts(&row, 0, tallies)
-		tally.Shots(&row, shots)
-		clear(tallies)
-		shots = shots[:0]
-		c.flush(k, &row)
-	})
 }

@@ -14,8 +14,10 @@ import (
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/format"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/notation"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/pool"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/source"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/tally"
 )
 
 // The arrays of an archive of measurements.
@@ -32,14 +34,16 @@ const (
 )
 
 // Format claims every ZIP archive, so the formats that are more particular come before it.
-var Format = format.Format{
-	Recognize: func(c source.Content) bool { return c.Archive != nil },
-	Read:      read,
-	Extension: ".npz",
-	Write:     write,
+func Format(rules tally.Rules) format.Format {
+	return format.Format{
+		Recognize: func(c source.Content) bool { return c.Archive != nil },
+		Read:      func(c source.Content) (format.File, error) { return read(c, rules) },
+		Extension: ".npz",
+		Write:     write,
+	}
 }
 
-func read(c source.Content) (file format.File, err error) {
+func read(c source.Content, rules tally.Rules) (file format.File, err error) {
 	archive, err := npz.OpenArchive(c.Archive, c.Archive.Size())
 	if err != nil {
 		return file, err
@@ -50,7 +54,7 @@ func read(c source.Content) (file format.File, err error) {
 	settings := present(basesArray, unitariesArray, recipesArray, paulisArray)
 	results := present(outcomesArray, countsArray, bitsArray, valuesArray)
 	switch {
-	case archive.Has("format_version") && archive.Has("factor"):
+	case archive.Has("format_version") && (archive.Has("factor") || archive.Has("sweep")):
 		return file, errors.New("it is a result, not measurements; give it to `qtomo inspect`, or use it as a --target")
 	case len(settings) == 0 || len(results) == 0 || (settings[0] == paulisArray) != (results[0] == valuesArray):
 		return file, fmt.Errorf(`the archive holds [%.200s], `+
@@ -67,7 +71,7 @@ func read(c source.Content) (file format.File, err error) {
 	case left.name == paulisArray:
 		file.Record, err = readValues(archive, left, right)
 	default:
-		file.Record, err = readSettingsAndShots(archive, left, right)
+		file.Part, err = readSettingsAndShots(archive, left, right, rules)
 	}
 	file.Format = fmt.Sprintf("NumPy archive of %s and %s", left.name, right.name)
 	if left.name == recipesArray {
@@ -138,8 +142,9 @@ func (m member) eachRow(width int, use func(index int, row []float64) error) err
 	}))
 }
 
-// eachString passes on Pauli strings of one width, each given whole or as a row of letters.
-func (m member) eachString(use func(pauli.String) error) error {
+// eachString passes on settings of one width, each given whole or as a row of letters.
+// They have a lab's own labels unless pulses is nil.
+func (m member) eachString(pulses notation.Pulses, use func(notation.Axes) error) error {
 	shape, width := m.Shape(), 1
 	if len(shape) == 2 && shape[1] <= pauli.MaxQubits {
 		width = shape[1]
@@ -147,27 +152,30 @@ func (m member) eachString(use func(pauli.String) error) error {
 		return m.wrongShape(fmt.Sprintf("a list of strings of up to %d letters", pauli.MaxQubits))
 	}
 	var (
-		letters         string
-		elements, first int
+		words      []string
+		row, first int
 	)
-	return m.fail(m.Strings(func(text string) error {
-		letters, elements = letters+strings.TrimSpace(text), elements+1
-		if elements%width != 0 {
+	return m.fail(m.Strings(func(text string) (err error) {
+		if words = append(words, strings.TrimSpace(text)); len(words) < width {
 			return nil
 		}
-		s, err := pauli.Parse(letters)
-		first = cmp.Or(first, s.Qubits())
-		if err == nil && s.Qubits() != first {
-			err = fmt.Errorf("it has %d qubits, but the first has %d", s.Qubits(), first)
+		var axes notation.Axes
+		if pulses == nil {
+			axes.Letters, err = pauli.Parse(strings.Join(words, ""))
+		} else {
+			axes, err = pulses.Parse(strings.Join(words, " "))
+		}
+		first = cmp.Or(first, axes.Letters.Qubits())
+		if err == nil && axes.Letters.Qubits() != first {
+			err = fmt.Errorf("it has %d qubits, but the first has %d", axes.Letters.Qubits(), first)
 		}
 		if err == nil {
-			err = use(s)
+			err = use(axes)
 		}
 		if err != nil {
-			return fmt.Errorf("row %d, %.40q: %w; give one letter for each measured qubit",
-				elements/width-1, letters, err)
+			return fmt.Errorf("row %d, %.40q: %w; give one letter for each measured qubit", row, strings.Join(words, ""), err)
 		}
-		letters = ""
+		words, row = words[:0], row+1
 		return nil
 	}))
 }
@@ -181,8 +189,8 @@ func readValues(archive *npz.Archive, paulis, values member) (measure.Record, er
 		*into, err = m.AllReals()
 		return m.fail(err)
 	}
-	err := paulis.eachString(func(s pauli.String) error {
-		record.Observables = append(record.Observables, s)
+	err := paulis.eachString(nil, func(axes notation.Axes) error {
+		record.Observables = append(record.Observables, axes.Letters)
 		return nil
 	})
 	err = cmp.Or(err, column(values, &record.Values))

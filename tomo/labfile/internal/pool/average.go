@@ -1,17 +1,19 @@
 package pool
 
 import (
+	"maps"
 	"math"
 	"slices"
 
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/agreement"
 )
 
 // Weighting says what a file gives beside each value.
 type Weighting int
 
-// A value has no weight, or its standard error, or the number of its shots.
+// A value has no weight, or its standard error, or the number of its shots. Each tells more than the one before.
 const (
 	Unweighted Weighting = iota
 	ByStderr
@@ -27,38 +29,70 @@ type Averager struct {
 	// weights has the stderr or the shots of each observable, if there is a weighting.
 	weights []float64
 	// plain averages, for repeated observables, the rows that have no weight.
-	plain   map[int32]mean
-	repeats bool
-	scatter Repeats
+	plain map[int32]mean
+	// firstRuns has the run of each observable's first row, and repeats all rows of those that have several.
+	firstRuns []uint32
+	repeats   map[int32][]agreement.Value
 }
 
 type mean struct{ sum, rows float64 }
 
 // NewAverager starts a record whose values come with weights of one kind.
 func NewAverager(weighting Weighting) *Averager {
-	return &Averager{weighting: weighting, index: make(map[uint64]int32), plain: make(map[int32]mean)}
+	return &Averager{
+		weighting: weighting, index: make(map[uint64]int32), plain: make(map[int32]mean),
+		repeats: make(map[int32][]agreement.Value),
+	}
 }
 
-// Average returns the record with each observable once, as a table of its rows
-// would give it, and with an assumption if the repeats contradict each other.
+// Average returns the record with each observable once, as a table of its rows would give it.
 func Average(record *measure.Expectations) *measure.Expectations {
-	record, repeats := averageRepeats(record)
-	repeats.Warn(record)
+	averager := NewAverager(weightingOf(record))
+	averager.addAll(record, func(row int) int { return row })
+	record = averager.Average(record.Origin, record.Stderr != nil)
+	averager.Examine(record, nil)
 	return record
 }
 
-func averageRepeats(record *measure.Expectations) (*measure.Expectations, Repeats) {
-	weighting, weights := ByStderr, record.Stderr
-	if record.Shots != nil {
-		weighting, weights = ByShots, record.Shots
-	} else if weights == nil {
-		weighting, weights = Unweighted, make([]float64, len(record.Values))
+func weightingOf(record *measure.Expectations) Weighting {
+	switch {
+	case record.Shots != nil:
+		return ByShots
+	case record.Stderr != nil:
+		return ByStderr
 	}
-	r := NewAverager(weighting)
+	return Unweighted
+}
+
+func (r *Averager) addAll(record *measure.Expectations, runOf func(row int) int) {
 	for k, observable := range record.Observables {
-		r.Add(observable, record.Values[k], weights[k])
+		weight := 0.0
+		switch r.weighting {
+		case ByShots:
+			weight = record.Shots[k]
+		case ByStderr:
+			weight = record.Stderr[k]
+		}
+		r.Add(observable, record.Values[k], weight, uint32(runOf(k)))
 	}
-	return r.Finish(record.Origin, weighting != Unweighted)
+}
+
+func joinValues(parts []Part, origin measure.Origin) *measure.Expectations {
+	if len(parts) == 1 {
+		return parts[0].Record.(*measure.Expectations)
+	}
+	weighting := ByShots
+	for _, part := range parts {
+		weighting = min(weighting, weightingOf(part.Record.(*measure.Expectations)))
+	}
+	averager := NewAverager(weighting)
+	for i, part := range parts {
+		averager.addAll(part.Record.(*measure.Expectations), func(int) int { return i })
+	}
+	all := averager.Average(origin, weighting != Unweighted)
+	observables, repeats := averager.repeated()
+	doubtPooling(&all.Origin, parts, agreement.OfValues(observables, repeats, len(parts)))
+	return all
 }
 
 // ShotError is √((1 − m²)/N), the standard error of the mean of N shots of ±1.
@@ -72,21 +106,26 @@ func ShotError(value, shots float64) float64 {
 	return math.Sqrt((1 - m) * (1 + m) / shots)
 }
 
-// Add takes one row. A weight of 0 stands for none.
-func (r *Averager) Add(observable pauli.String, value, weight float64) {
+// Add takes one row. A weight of 0 stands for none. The run is its entry in a file, or its file among several.
+func (r *Averager) Add(observable pauli.String, value, weight float64, run uint32) {
 	x, z := observable.Masks()
 	key := uint64(x)<<32 | uint64(z)
 	k, repeated := r.index[key]
 	if !repeated {
 		r.index[key] = int32(len(r.record.Values))
 		r.record.Observables = append(r.record.Observables, observable)
-		r.record.Values = append(r.record.Values, value)
+		r.record.Values, r.firstRuns = append(r.record.Values, value), append(r.firstRuns, run)
 		if r.weighting != Unweighted {
 			r.weights = append(r.weights, weight)
 		}
 		return
 	}
-	r.repeats = true
+	if r.repeats[k] == nil && r.weighting == Unweighted {
+		r.remember(k, r.record.Values[k], 0, r.firstRuns[k])
+	} else if r.repeats[k] == nil {
+		r.remember(k, r.record.Values[k], r.weights[k], r.firstRuns[k])
+	}
+	r.remember(k, value, weight, run)
 	if _, ok := r.plain[k]; !ok && (r.weighting == Unweighted || r.weights[k] == 0) {
 		r.plain[k] = mean{sum: r.record.Values[k], rows: 1}
 	}
@@ -94,14 +133,25 @@ func (r *Averager) Add(observable pauli.String, value, weight float64) {
 		r.plain[k] = mean{sum: r.plain[k].sum + value, rows: r.plain[k].rows + 1}
 		return
 	}
-	switch mean, old := r.record.Values[k], r.weights[k]; {
-	case old == 0:
-	case r.weighting == ByShots:
-		r.scatter.add(k, shotsChiSquare(mean, old, value, weight))
-	default:
-		r.scatter.add(k, errorsChiSquare(mean, old, value, weight))
-	}
 	r.merge(k, value, weight)
+}
+
+func (r *Averager) remember(k int32, value, weight float64, run uint32) {
+	row := agreement.Value{Run: int(run), Value: value, Stderr: weight}
+	if r.weighting == ByShots {
+		row.Stderr, row.Shots = 0, weight
+	}
+	r.repeats[k] = append(r.repeats[k], row)
+}
+
+// repeated returns the observables that have several rows, and those. The identity needs no measurement.
+func (r *Averager) repeated() (observables []pauli.String, repeats [][]agreement.Value) {
+	for _, k := range slices.Sorted(maps.Keys(r.repeats)) {
+		if observable := r.record.Observables[k]; observable.Weight() > 0 {
+			observables, repeats = append(observables, observable), append(repeats, r.repeats[k])
+		}
+	}
+	return observables, repeats
 }
 
 // merge averages a value into observable k, by its shots or by 1/stderr².
@@ -121,9 +171,19 @@ func (r *Averager) merge(k int32, value, weight float64) {
 	r.record.Values[k] += share * (value - r.record.Values[k])
 }
 
-// Finish returns the record and the scatter of its repeats. The record has
-// standard errors only if withErrors is set.
-func (r *Averager) Finish(origin measure.Origin, withErrors bool) (*measure.Expectations, Repeats) {
+// Examine adds a conflict to the averaged record of one file, if its repeats disagree.
+func (r *Averager) Examine(record *measure.Expectations, labels *agreement.Labels) {
+	observables, repeats := r.repeated()
+	if conflict := agreement.InValues(observables, repeats, labels); conflict != "" {
+		if record.Stderr == nil {
+			conflict += " If it is one state, give the noise of its values in a stderr or a shots column."
+		}
+		record.Conflicts = append(record.Conflicts, conflict)
+	}
+}
+
+// Average returns the record. It has standard errors only if withErrors is set.
+func (r *Averager) Average(origin measure.Origin, withErrors bool) *measure.Expectations {
 	r.record.Origin = origin
 	// A stated error of 0 counts as the smallest positive one, as it does in the fit.
 	smallest := math.Inf(1)
@@ -152,10 +212,10 @@ func (r *Averager) Finish(origin measure.Origin, withErrors bool) (*measure.Expe
 			r.record.Notes = append(r.record.Notes, note)
 		}
 	}
-	if r.repeats {
+	if len(r.repeats) > 0 {
 		r.record.Notes = append(r.record.Notes, "averaged the rows that repeat an observable")
 	}
 	// A copy lets the index be collected.
 	record := r.record
-	return &record, r.scatter
+	return &record
 }

@@ -1,68 +1,96 @@
 // Package pool joins records into one experiment, averages what they repeat, and
-// tests whether the repeats agree. It knows nothing of file formats.
+// has the repeats tested. It knows nothing of file formats.
 package pool
 
 import (
 	"fmt"
 	"slices"
-	"strings"
 
+	"github.com/qtomo/qtomo/internal/describe"
 	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/measure"
-	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/agreement"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/tally"
 )
 
-// Part is one of the records of an experiment. The record is valid, and its first input names it.
+// Part is one of the records of an experiment. Its first input names it.
 type Part struct {
 	Record measure.Record
+	// Discards has the shots that counts lost, by the name of their basis.
+	Discards map[string]float64
+	// Timing and Labels describe the rows of projections.
 	Timing Timing
+	Labels *agreement.Labels
 }
+
+// Counted returns the part of counts that were tallied.
+func Counted(c tally.Counted) Part { return Part{Record: c.Counts, Discards: c.Discards} }
 
 func (p Part) name() string { return p.Record.Source().Inputs[0].Name }
 
-// Join makes one record of one or more parts, whose memory it takes over. Parts
-// that contradict each other are still joined, with an assumption that says so.
+// Join makes one record of one or more valid parts, whose memory it takes over. Parts
+// that contradict each other are still joined, with one assumption that says so.
 // Every failure is a *fileerr.Error.
 func Join(parts []Part) (measure.Record, error) {
-	first := parts[0]
-	if len(parts) == 1 {
-		if !first.Timing.hasIntensities() {
-			return first.Record, nil
-		}
-		record := first.Record.(*measure.Projections)
-		first.Timing.scale(record)
-		return validated(record)
-	}
-	var origin measure.Origin
-	for _, part := range parts {
-		if err := addOrigin(&origin, first.Record, part.Record); err != nil {
-			return nil, fileerr.InFile(part.name(), err)
+	origin := *parts[0].Record.Source()
+	if len(parts) > 1 {
+		origin = measure.Origin{}
+		for _, part := range parts {
+			if err := addOrigin(&origin, parts[0].Record, part.Record); err != nil {
+				return nil, fileerr.InFile(part.name(), err)
+			}
 		}
 	}
-	switch first.Record.(type) {
+	var all measure.Record
+	switch parts[0].Record.(type) {
 	case *measure.Counts:
-		return joinCounts(recordsOf[*measure.Counts](parts), origin), nil
+		all = joinCounts(parts, origin)
 	case *measure.Expectations:
-		return joinValues(recordsOf[*measure.Expectations](parts), origin), nil
+		all = joinValues(parts, origin)
+	default:
+		all = joinProjections(parts, origin)
 	}
-	return validated(joinProjections(parts, origin))
+	if len(parts) > 1 {
+		all.Source().Conflicts = firstConflict(parts)
+	}
+	// Sums can pass the largest count, and scaling can take exposures out of range.
+	if _, scaled := all.(*measure.Projections); scaled || len(parts) > 1 {
+		if err := all.Validate(); err != nil {
+			return nil, fileerr.InFile(parts[0].name(), err)
+		}
+	}
+	return all, nil
 }
 
-// recordsOf returns the records of parts that are all of the kind R.
-func recordsOf[R measure.Record](parts []Part) (records []R) {
-	for _, part := range parts {
-		records = append(records, part.Record.(R))
+// firstConflict stands for the conflicts within all parts.
+func firstConflict(parts []Part) []string {
+	mixed := slices.DeleteFunc(slices.Clone(parts), func(p Part) bool { return p.Record.Source().Conflicts == nil })
+	if len(mixed) == 0 {
+		return nil
 	}
-	return records
+	where := mixed[0].name()
+	if len(mixed) > 1 {
+		where += " and " + describe.Quantity(float64(len(mixed)-1), "more file")
+	}
+	return []string{"in " + where + ", " + mixed[0].Record.Source().Conflicts[0]}
 }
 
-// validated catches the exposures that scaling took out of range.
-func validated(record *measure.Projections) (measure.Record, error) {
-	if err := record.Validate(); err != nil {
-		return nil, fileerr.InFile(record.Inputs[0].Name, err)
+// doubtPooling adds an assumption if a test, whose runs are the parts, finds that they differ.
+func doubtPooling(all *measure.Origin, parts []Part, test *agreement.Test) {
+	found := test.Conclude(1)
+	if found == nil {
+		return
 	}
-	return record, nil
+	files := fmt.Sprintf("%s with %s", parts[0].name(), parts[1].name())
+	if len(parts) > 2 {
+		files = fmt.Sprintf("%d files", len(parts))
+	}
+	culprit := ""
+	if len(parts) > 2 && !found.Drifts {
+		culprit = ", most of all in " + parts[found.Run].name()
+	}
+	all.Assumptions = append(all.Assumptions, fmt.Sprintf("pooled %s, although they %s%s. "+
+		"If the state, the readout or the order of the bits changed, give --by file to fit each.", files, found, culprit))
 }
 
 func kindOf(record measure.Record) string {
@@ -86,13 +114,14 @@ func addOrigin(all *measure.Origin, first, record measure.Record) error {
 		return fmt.Errorf("it holds %s, but %s holds %s; pool only files of one kind",
 			kindOf(record), firstName, kindOf(first))
 	case record.Qubits() != first.Qubits():
-		return fmt.Errorf("it has %d qubits, but %s has %d; pool only files of one experiment",
+		return fmt.Errorf("it has %d qubits, but %s has %d; pool only files of one experiment, or give --by file",
 			record.Qubits(), firstName, first.Qubits())
 	case all.QubitLabels == nil:
 		all.QubitLabels = origin.QubitLabels
 	case origin.QubitLabels != nil && !slices.Equal(origin.QubitLabels, all.QubitLabels):
 		return fmt.Errorf("its qubits are %v, but those of an earlier file are %v; "+
-			"pool only files with the same qubits in the same order", origin.QubitLabels, all.QubitLabels)
+			"pool only files with the same qubits in the same order, or give --by file",
+			origin.QubitLabels, all.QubitLabels)
 	}
 	input := origin.Inputs[0]
 	same := slices.IndexFunc(all.Inputs, func(earlier measure.Input) bool { return earlier.SHA256 == input.SHA256 })
@@ -114,48 +143,4 @@ func AddInput(all *measure.Origin, input measure.Input, remarks measure.Origin) 
 	for _, assumption := range remarks.Assumptions {
 		all.Assumptions = append(all.Assumptions, input.Name+": "+assumption)
 	}
-}
-
-func joinValues(parts []*measure.Expectations, origin measure.Origin) *measure.Expectations {
-	all := &measure.Expectations{Origin: origin}
-	for _, part := range parts {
-		all.Observables = append(all.Observables, part.Observables...)
-		all.Values, all.Stderr = append(all.Values, part.Values...), append(all.Stderr, part.Stderr...)
-		all.Shots = append(all.Shots, part.Shots...)
-	}
-	if len(all.Shots) < len(all.Values) {
-		all.Shots = nil
-	}
-	all, repeats := averageRepeats(all)
-	if worst, doubt := repeats.contradiction(all); doubt != "" {
-		var files []string
-		for _, part := range parts {
-			if slices.Contains(part.Observables, worst) {
-				files = append(files, part.Inputs[0].Name)
-			}
-		}
-		all.Assumptions = append(all.Assumptions, doubt+", in "+strings.Join(files, ", ")+contradictionRemedy)
-	}
-	return all
-}
-
-func joinCounts(parts []*measure.Counts, origin measure.Origin) *measure.Counts {
-	all, index := &measure.Counts{Origin: origin}, make(map[pauli.String]int)
-	for _, part := range parts {
-		for _, setting := range part.Settings {
-			letters, ok := setting.Basis.Letters()
-			if k, seen := index[letters]; seen && ok {
-				tally.Add(&all.Settings[k], setting)
-			} else {
-				index[letters], all.Settings = len(all.Settings), append(all.Settings, setting)
-			}
-		}
-	}
-	all.Assumptions = append(all.Assumptions, countsDisagreements(parts)...)
-	all.Readout = meanReadout(parts)
-	if !shareReadout(parts) {
-		all.Assumptions = append(all.Assumptions, "the files do not share one readout calibration, "+
-			"so the mean of theirs was used for all. If the readout changed, fit them one by one.")
-	}
-	return all
 }

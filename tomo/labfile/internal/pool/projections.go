@@ -7,10 +7,36 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/agreement"
 )
 
-// joinProjections gives what one file with all the rows would give.
 func joinProjections(files []Part, origin measure.Origin) *measure.Projections {
+	all := files[0].Record.(*measure.Projections)
+	if len(files) > 1 {
+		all = concatenate(files, origin)
+	} else if files[0].Timing.hasIntensities() {
+		files[0].Timing.scale(all)
+	}
+	// Only now do the exposures hold all that scales a count.
+	var fileOf, detectors []int
+	for i, file := range files {
+		record := file.Record.(*measure.Projections)
+		own := &measure.Projections{Rows: all.Rows[len(fileOf):][:len(record.Rows)], Circular: record.Circular}
+		if conflict := agreement.NewProjections(own, file.Timing.Detectors).Conflict(file.Labels); conflict != "" {
+			record.Conflicts = append(record.Conflicts, conflict)
+		}
+		fileOf = append(fileOf, slices.Repeat([]int{i}, len(own.Rows))...)
+		detectors = append(append(detectors, file.Timing.Detectors...),
+			make([]int, len(own.Rows)-len(file.Timing.Detectors))...)
+	}
+	if len(files) > 1 {
+		doubtPooling(&all.Origin, files, agreement.NewProjections(all, detectors).Test(fileOf, len(files)))
+	}
+	return all
+}
+
+// concatenate gives what one file with all the rows would give.
+func concatenate(files []Part, origin measure.Origin) *measure.Projections {
 	all := &measure.Projections{Origin: origin}
 	all.Notes = append(all.Notes, "all files share one rate")
 	times := commonTimes(files, &all.Origin)

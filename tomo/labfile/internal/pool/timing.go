@@ -18,6 +18,8 @@ type Timing struct {
 	// Intensities is nil for a table, whose exposures are its times. Where there
 	// are intensities, the exposures hold only the efficiencies until [Join].
 	Intensities []float64
+	// Detectors tells which of them saw each row. It is nil if the file does not say.
+	Detectors []int
 }
 
 // scale multiplies each row's exposure by its intensity, and by its time where the

@@ -7,6 +7,7 @@ import (
 	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/agreement"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/tables"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/tally"
 )
@@ -30,9 +31,12 @@ func isCalibration(h *table.Header) bool {
 type transition struct{ prepared, outcome uint32 }
 
 // readCalibration returns the rates of each position from its marginal counts.
-func readCalibration(t *table.Table, qubits int, origin *measure.Origin) ([]measure.ReadoutError, error) {
+func readCalibration(t *table.Table, qubits int, leakage bool, origin *measure.Origin) ([]measure.ReadoutError, error) {
 	// One reader sees both columns, so that either can show how strings are written.
-	reader := &tables.OutcomeReader{Qubits: qubits}
+	reader, err := tables.NewOutcomeReader(qubits, tally.Rules{Leakage: leakage})
+	if err != nil {
+		return nil, err
+	}
 	counts := readTransitions(t, reader, origin)
 	if err := cmp.Or(t.Err(), reader.Finish(origin)); err != nil {
 		return nil, err
@@ -43,7 +47,10 @@ func readCalibration(t *table.Table, qubits int, origin *measure.Origin) ([]meas
 		var shots tally.Readout
 		shift := qubits - 1 - position
 		for pair, count := range counts {
-			shots.Add(reader.Resolve(pair.prepared)>>shift&1, reader.Resolve(pair.outcome)>>shift&1, count)
+			prepared, outcome := reader.Resolve(pair.prepared), reader.Resolve(pair.outcome)
+			if prepared != tally.Discarded && outcome != tally.Discarded {
+				shots.Add(prepared>>shift&1, outcome>>shift&1, count)
+			}
 		}
 		if bit := shots.Unprepared(); bit >= 0 {
 			return nil, fileerr.AtLine(t.Header.Line, "the qubit at position %d of the %d is never prepared in %d; "+
@@ -64,9 +71,9 @@ func readCalibration(t *table.Table, qubits int, origin *measure.Origin) ([]meas
 func readTransitions(t *table.Table, reader *tables.OutcomeReader, origin *measure.Origin) map[transition]float64 {
 	preparedColumn, outcomeColumn := t.Find(preparedRole), t.Find(measuredRole)
 	counts, total := make(map[transition]float64), 0.0
-	column := tables.FindCountColumn(t, func(prepared, outcome uint32, count float64) {
-		counts[transition{prepared, outcome}] += count
-		total += count
+	column := tables.FindCountColumn(t, func(prepared uint32, row agreement.Row) {
+		counts[transition{prepared, row.Outcome}] += row.Count
+		total += row.Count
 	})
 	for t.Next() {
 		prepared, err := reader.Read(t.Line(), t.Text(preparedColumn))
@@ -75,7 +82,7 @@ func readTransitions(t *table.Table, reader *tables.OutcomeReader, origin *measu
 		}
 		outcome, err := reader.Read(t.Line(), t.Text(outcomeColumn))
 		t.Fail(err)
-		column.Read(prepared, outcome)
+		column.Read(prepared, agreement.Row{Outcome: outcome})
 	}
 	t.Fail(column.Finish(origin))
 	if total >= tally.MaxCount {

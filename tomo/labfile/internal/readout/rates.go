@@ -1,6 +1,8 @@
 package readout
 
 import (
+	"cmp"
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -8,6 +10,7 @@ import (
 	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/notation"
 )
 
 // Short names such as p01 are left out: labs use them for either direction.
@@ -21,18 +24,28 @@ func isRates(h *table.Header) bool {
 	return h.Has(qubitRole) && h.Has(p1Given0Role) && h.Has(p0Given1Role)
 }
 
-func readRates(t *table.Table, qubits int) ([]measure.ReadoutError, error) {
+func readRates(t *table.Table, of Qubits, origin *measure.Origin) ([]measure.ReadoutError, error) {
 	qubitColumn, upColumn, downColumn := t.Find(qubitRole), t.Find(p1Given0Role), t.Find(p0Given1Role)
+	qubits, note, skipped := of.Count, "", false
 	rates, lines := make([]measure.ReadoutError, qubits), make([]int, qubits)
 	for t.Next() {
-		cell := t.Text(qubitColumn)
-		position, err := strconv.Atoi(strings.TrimSuffix(table.Narrow(cell), ".0"))
-		if err != nil || position < 0 || position >= qubits {
-			return nil, fileerr.AtLine(t.Line(), "qubit %s is not a position from 0 to %d; "+
-				"count the letters of a basis from 0 at the left", fileerr.Quote(cell), qubits-1)
+		name := strings.ToLower(strings.TrimSuffix(table.Narrow(t.Text(qubitColumn)), ".0"))
+		found, remark, err := measure.Positions([]measure.Qubit{measure.Qubit(name)}, qubits, of.Labels)
+		number, isName := strings.CutPrefix(name, "q")
+		switch {
+		case err != nil && of.Labels != nil && isName && notation.IsNumeric(number):
+			// A table may cover a whole device.
+			skipped = true
+			continue
+		case err != nil:
+			return nil, fileerr.AtLine(t.Line(), "%w", err)
+		case !isName && qubits > 1:
+			remark = "qubit 0 is the leftmost position; write q0, q1, … for Qiskit's numbers or the data's own"
 		}
+		position := found[0]
+		note = cmp.Or(note, remark)
 		if lines[position] != 0 {
-			t.Failf("qubit %d already has rates in line %d; keep one row for each qubit", position, lines[position])
+			t.Failf("qubit %s already has rates in line %d; keep one row for each qubit", name, lines[position])
 		}
 		up, down := readRate(t, upColumn), readRate(t, downColumn)
 		if up+down >= 1 {
@@ -45,8 +58,21 @@ func readRates(t *table.Table, qubits int) ([]measure.ReadoutError, error) {
 		return nil, err
 	}
 	if position := slices.Index(lines, 0); position >= 0 {
-		return nil, fileerr.AtLine(t.Header.Line, "the table has no row for qubit %d; "+
-			"give one for each position from 0 to %d, with rates of 0 for a perfect readout", position, qubits-1)
+		missing := strconv.Itoa(position)
+		if of.Labels != nil {
+			missing = fmt.Sprintf("%s, at position %d", of.Labels[position], position)
+		}
+		return nil, fileerr.AtLine(t.Header.Line, "the table has no row for qubit %s; "+
+			"give one for each position from 0 to %d, with rates of 0 for a perfect readout", missing, qubits-1)
+	}
+	// Qiskit's files count the measured qubits from q0, wherever they lie on the device.
+	if skipped && of.Labels[0] == fmt.Sprint("q", qubits-1) && of.Labels[qubits-1] == "q0" {
+		origin.Assumptions = append(origin.Assumptions, fmt.Sprintf("took the rows of %s, and left out the others; "+
+			"if the experiment ran on other qubits of the device, give their rates under these names",
+			strings.Join(of.Labels, ", ")))
+	}
+	if note != "" {
+		origin.Notes = append(origin.Notes, note)
 	}
 	return rates, nil
 }

@@ -15,23 +15,48 @@ import (
 	"github.com/qtomo/qtomo/tomo/labfile/internal/pool"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/source"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/tables"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/tally"
 )
 
-// Add gives counts the readout errors in a table. reversed says that the bit
-// strings of a calibration read from right to left.
-func Add(counts *measure.Counts, from source.Source, columns tables.Columns, reversed bool) error {
-	var remarks measure.Origin
+// Table gives records the readout errors in one file.
+type Table struct {
+	from    source.Source
+	columns tables.Columns
+	rules   tally.Rules
+	// known has the reading for the qubits of the latest record, which the next one mostly shares.
+	known reading
+}
+
+type reading struct {
+	labels  []string
+	rates   []measure.ReadoutError
+	input   measure.Input
+	remarks measure.Origin
+}
+
+// NewTable reads nothing yet. Of the rules, those on leakage and on the order of outcomes apply to a calibration too.
+func NewTable(from source.Source, columns tables.Columns, rules tally.Rules) *Table {
+	return &Table{from: from.Buffered(), columns: columns, rules: rules}
+}
+
+// Add gives counts their readout errors.
+func (t *Table) Add(counts *measure.Counts) (err error) {
 	if counts.Readout != nil {
 		counts.Notes = append(counts.Notes, "--readout replaces the calibration in the data")
 	}
-	input, err := from.Read(func(c source.Content) (name string, err error) {
-		counts.Readout, name, err = Read(c, columns, counts.Qubits(), reversed, &remarks)
-		return name, err
-	})
-	if err != nil {
-		return err
+	if len(t.known.rates) != counts.Qubits() || !slices.Equal(t.known.labels, counts.QubitLabels) {
+		r := reading{labels: counts.QubitLabels}
+		r.input, err = t.from.Read(func(c source.Content) (name string, err error) {
+			r.rates, name, err = Read(c, t.columns, Qubits{counts.Qubits(), r.labels}, t.rules, &r.remarks)
+			return name, err
+		})
+		if err != nil {
+			return err
+		}
+		t.known = r
 	}
-	pool.AddInput(&counts.Origin, input, remarks)
+	counts.Readout = t.known.rates
+	pool.AddInput(&counts.Origin, t.known.input, t.known.remarks)
 	least, most := 1.0, 0.0
 	for _, e := range counts.Readout {
 		least, most = min(least, e.P1Given0, e.P0Given1), max(most, e.P1Given0, e.P0Given1)
@@ -41,12 +66,18 @@ func Add(counts *measure.Counts, from source.Source, columns tables.Columns, rev
 	return nil
 }
 
+// Qubits are those of a record. Labels may be nil.
+type Qubits struct {
+	Count  int
+	Labels []string
+}
+
 // Read returns the rates at each position and the name of the table's format. It adds its remarks to origin.
 func Read(
-	c source.Content, columns tables.Columns, qubits int, reversed bool, origin *measure.Origin,
+	c source.Content, columns tables.Columns, qubits Qubits, rules tally.Rules, origin *measure.Origin,
 ) (rates []measure.ReadoutError, format string, err error) {
 	if c.Archive != nil && !tables.IsWorkbook(c) {
-		return nil, "", errors.New("it is an archive, but --readout takes a table of rates or of calibration counts")
+		return nil, "", errors.New("it is a NumPy file, but --readout takes a table of rates or of calibration counts")
 	}
 	if err := columns.Validate(); err != nil {
 		return nil, "", err
@@ -71,11 +102,11 @@ func Read(
 	}
 	if isRates(t.Header) {
 		format = "readout rates"
-		rates, err = readRates(t, qubits)
+		rates, err = readRates(t, qubits, origin)
 	} else {
 		format = "calibration counts"
-		rates, err = readCalibration(t, qubits, origin)
-		if reversed {
+		rates, err = readCalibration(t, qubits.Count, rules.Leakage, origin)
+		if rules.ReverseOutcomes {
 			slices.Reverse(rates)
 		}
 	}

@@ -14,7 +14,7 @@ import (
 	"github.com/qtomo/qtomo/measure"
 )
 
-// Content is a file with its compression removed: either a ZIP archive or text.
+// Content is a file with its compression removed: either text, or a ZIP archive or an .npy array.
 type Content struct {
 	// Archive is nil for a text.
 	Archive *io.SectionReader
@@ -71,7 +71,7 @@ func unwrap(stream *bufio.Reader, whole *io.SectionReader) (c Content, wrapper s
 	if err != nil && !errors.Is(err, io.EOF) {
 		return c, "", err
 	}
-	if npz.IsArchive(head) {
+	if npz.IsArchive(head) || npz.IsArray(head) {
 		c.Archive, err = randomAccess(stream, whole)
 		return c, wrapper, err
 	}
@@ -81,16 +81,29 @@ func unwrap(stream *bufio.Reader, whole *io.SectionReader) (c Content, wrapper s
 	return c, wrapper, refuseBinary(head)
 }
 
+const (
+	convert = "convert it in Python, with the names of your own arrays:\n  import numpy"
+	// orBare covers the files that hold counts alone.
+	orBare = "If there are only counts, save them with numpy.save, and give their order, as in --order XYZ"
+
+	fromHDF5 = convert + `, h5py
+  with h5py.File("data.h5") as file:
+      numpy.savez("data.npz", bases=file["bases"][()].astype(str), counts=file["counts"][()])
+` + orBare
+	fromMAT = convert + `, scipy.io
+  file = scipy.io.loadmat("data.mat", squeeze_me=True)
+  numpy.savez("data.npz", bases=file["bases"].astype(str), counts=file["counts"])
+` + orBare
+)
+
 // refuseBinary names the files that are known not to be text.
 func refuseBinary(head []byte) error {
 	for _, known := range []struct{ magic, message string }{
-		{"\x93NUMPY", "it is a single .npy array, which can be a --target but not measurements; " +
-			"save the settings and their results together with numpy.savez"},
 		{"\xd0\xcf\x11\xe0", "it is an old .xls workbook, or an encrypted one; " +
 			"save it as .xlsx or CSV, without a password"},
-		{"\x89HDF", "it is an HDF5 file; save its settings and results with numpy.savez"},
-		{"MATLAB 5", "it is a MATLAB file; save its settings and results as CSV or with numpy.savez"},
-		{"MATLAB 7", "it is a MATLAB file; save its settings and results as CSV or with numpy.savez"},
+		{"\x89HDF", "it is an HDF5 file; " + fromHDF5},
+		{"MATLAB 5", "it is a MATLAB file; " + fromMAT},
+		{"MATLAB 7", "it is a MATLAB file of version 7.3, which h5py opens with each array transposed; " + fromHDF5},
 		{"\x80\x04\x95", "it is a Python pickle, which is never loaded; save the data with json.dump or numpy.savez"},
 		{"\x80\x05\x95", "it is a Python pickle, which is never loaded; save the data with json.dump or numpy.savez"},
 		{gzipMagic, "it is compressed with gzip twice; unpack it once"},

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"sync"
 
 	"github.com/qtomo/qtomo/internal/file/fileerr"
 )
@@ -18,7 +19,7 @@ const magicBytes = 8
 // Stdin is the path that stands for standard input.
 const Stdin = "-"
 
-// Source is something to read once, from start to end.
+// Source is something to read, from start to end.
 type Source struct {
 	// name stands for the source in messages.
 	name string
@@ -36,6 +37,28 @@ func File(path string) Source {
 		return Stream(os.Stdin, "standard input")
 	}
 	return Source{path, func() (io.ReadCloser, error) { return openFile(path) }}
+}
+
+// Name returns what stands for the source in messages.
+func (s Source) Name() string { return s.name }
+
+// Buffered returns a source that can be read any number of times. It suits small files.
+func (s Source) Buffered() Source {
+	content := sync.OnceValues(func() (*io.SectionReader, error) {
+		file, err := s.open()
+		if err != nil {
+			return nil, err
+		}
+		defer func() { _ = file.Close() }()
+		return randomAccess(file, nil)
+	})
+	return Source{s.name, func() (io.ReadCloser, error) {
+		all, err := content()
+		if err != nil {
+			return nil, err
+		}
+		return io.NopCloser(io.NewSectionReader(all, 0, all.Size())), nil
+	}}
 }
 
 func openFile(path string) (io.ReadCloser, error) {

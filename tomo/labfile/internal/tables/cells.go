@@ -15,6 +15,8 @@ type letterColumn struct {
 	column table.Column
 	// noun names a cell in messages, and alphabet lists its letters.
 	noun, alphabet string
+	// advice ends the refusal of an unknown letter.
+	advice string
 	// qubits is the width that firstLine set.
 	qubits, firstLine int
 }
@@ -30,14 +32,31 @@ func (c *letterColumn) read(t *table.Table) pauli.String {
 			c.refuse(t, cell, letters, err)
 		}
 	}
+	c.checkWidth(t, s)
+	return s
+}
+
+// readAxes is read for a basis, which has a lab's own labels unless pulses is nil.
+func (c *letterColumn) readAxes(t *table.Table, pulses notation.Pulses) notation.Axes {
+	if pulses == nil {
+		return notation.Axes{Letters: c.read(t)}
+	}
+	axes, err := pulses.Parse(t.Text(c.column))
+	if err != nil {
+		t.Failf("%w", err)
+	}
+	c.checkWidth(t, axes.Letters)
+	return axes
+}
+
+func (c *letterColumn) checkWidth(t *table.Table, s pauli.String) {
 	if c.qubits == 0 {
 		c.qubits, c.firstLine = s.Qubits(), t.Line()
 	}
 	if s.Qubits() != c.qubits {
 		t.Failf("%s %q has %d qubits, but the one in line %d has %d; give a letter for every qubit",
-			c.noun, cell, s.Qubits(), c.firstLine, c.qubits)
+			c.noun, t.Text(c.column), s.Qubits(), c.firstLine, c.qubits)
 	}
-	return s
 }
 
 func (c *letterColumn) refuse(t *table.Table, cell, letters string, err error) {
@@ -48,15 +67,15 @@ func (c *letterColumn) refuse(t *table.Table, cell, letters string, err error) {
 	case stray == "":
 		t.Failf("%s %s: %w; keep only the measured qubits", c.noun, fileerr.Quote(cell), err)
 	default:
-		t.Failf("%s %s has the letter %q, which is not %s; correct it, or start the row with # if it is not data",
-			c.noun, fileerr.Quote(cell), []rune(stray)[0], c.alphabet)
+		t.Failf("%s %s has the letter %q, which is not %s; correct it, or start the row with # if it is not data%s",
+			c.noun, fileerr.Quote(cell), []rune(stray)[0], c.alphabet, c.advice)
 	}
 }
 
 // readWhole reads a number of shots.
 func readWhole(t *table.Table, column table.Column, noun string) float64 {
 	value := t.Number(column)
-	if fault := tally.CountFault(value, "9007199254740992"); fault != "" {
+	if fault := tally.CountFault(value, t.Text(column)); fault != "" {
 		t.Failf("%s %s %s", noun, fileerr.Quote(t.Text(column)), fault)
 	}
 	return value

@@ -6,6 +6,7 @@ import (
 	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/agreement"
 )
 
 var (
@@ -38,7 +39,7 @@ func hasSureCount(h *table.Header) bool { return h.Has(table.Role{Names: countRo
 type CountColumn[K comparable] struct {
 	t      *table.Table
 	column table.Column
-	add    func(key K, outcome uint32, count float64)
+	add    func(K, agreement.Row)
 	// constancy is nil where the name leaves no doubt.
 	constancy *constancy[K]
 	// held has the rows of a table with probabilities, until finish.
@@ -46,7 +47,7 @@ type CountColumn[K comparable] struct {
 }
 
 // FindCountColumn puts the column of counts to use, or those of probabilities and their total.
-func FindCountColumn[K comparable](t *table.Table, add func(K, uint32, float64)) *CountColumn[K] {
+func FindCountColumn[K comparable](t *table.Table, add func(K, agreement.Row)) *CountColumn[K] {
 	h := t.Header
 	c := &CountColumn[K]{t: t, add: add}
 	if !hasSureCount(h) {
@@ -93,16 +94,18 @@ func holdsFractions(t *table.Table, column table.Column) bool {
 	return false
 }
 
-// Read reads the count in the current row.
-func (c *CountColumn[K]) Read(key K, outcome uint32) {
-	count := readWhole(c.t, c.column, "count")
+// Read gives a row the count in the table's current one.
+func (c *CountColumn[K]) Read(key K, row agreement.Row) {
+	if row.Count = readWhole(c.t, c.column, "count"); c.t.Err() != nil {
+		return
+	}
 	if c.constancy != nil {
-		c.constancy.see(key, count)
+		c.constancy.see(key, row.Count)
 	}
 	if c.held != nil {
-		c.held.hold(c.t, key, outcome, count)
+		c.held.hold(c.t, key, row)
 	} else {
-		c.add(key, outcome, count)
+		c.add(key, row)
 	}
 }
 
@@ -118,12 +121,12 @@ func (c *CountColumn[K]) Finish(origin *measure.Origin) error {
 			" as numbers of shots, which set the errors; give the raw counts")
 	}
 	switch {
-	case c.held != nil && c.held.hasTotals(c.constancy):
+	case c.held != nil && len(c.held.rows) > 0 && c.held.hasTotals(c.constancy):
 		return c.held.multiply(c.t, c.column, c.add, origin)
 	case c.held != nil:
 		origin.Notes = append(origin.Notes, "read column "+fileerr.Quote(h.Cells[c.column])+" as count")
 		for _, row := range c.held.rows {
-			c.add(row.key, row.outcome, row.shots)
+			c.add(row.key, row.Row)
 		}
 	case c.constancy != nil && c.constancy.looksLikeTotal():
 		return totalError(h, c.column)

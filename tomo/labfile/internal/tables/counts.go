@@ -1,8 +1,18 @@
 package tables
 
 import (
+	"errors"
+	"slices"
+
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/agreement"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/format"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/jsonfile"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/notation"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/pool"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/tally"
 )
 
@@ -27,20 +37,101 @@ var (
 	}
 )
 
+// countsReader is what all layouts of counts share. Their rows may come in any order.
+type countsReader struct {
+	t     *table.Table
+	rules tally.Rules
+	basis table.Column
+	// outcomes has a reader for each width, since the groups of a sweep may differ in it.
+	outcomes [pauli.MaxQubits + 1]*OutcomeReader
+	// readCounts adds the counts of the current row to the histogram of its basis.
+	readCounts func(to *tally.Histogram, outcomes *OutcomeReader, entry uint32)
+	// column is nil where each row holds a whole histogram.
+	column *CountColumn[*tally.Histogram]
+}
+
 // isLongCounts knows the table with a row for each basis and outcome.
 func isLongCounts(h *table.Header) bool {
 	return h.Has(basisRole) && h.Has(OutcomeRole) && HasCounts(h)
 }
 
-func readLongCounts(t *table.Table) (measure.Record, error) {
-	all, outcomeColumn := newHistograms(t.Find(basisRole)), t.Find(OutcomeRole)
-	counts := FindCountColumn(t, (*tally.Histogram).Add)
-	for t.Next() {
-		histogram := all.forRow(t)
-		outcome, err := all.outcomes.Read(t.Line(), t.Text(outcomeColumn))
+func openLongCounts(t *table.Table, request format.Request) layoutReader {
+	r, outcomeColumn := &countsReader{t: t, rules: request.Rules, basis: t.Find(basisRole)}, t.Find(OutcomeRole)
+	r.column = FindCountColumn(t, (*tally.Histogram).Add)
+	r.readCounts = func(to *tally.Histogram, outcomes *OutcomeReader, entry uint32) {
+		outcome, err := outcomes.Read(t.Line(), t.Text(outcomeColumn))
 		t.Fail(err)
-		counts.Read(histogram, outcome)
+		r.column.Read(to, agreement.Row{Outcome: outcome, Entry: entry})
 	}
-	t.Fail(counts.Finish(&all.origin))
-	return all.record(t)
+	return r
+}
+
+// histogramRole is the column in which each cell holds a printed dict.
+var histogramRole = table.Role{
+	Kind: table.Text, Names: append(slices.Clip(countRole.Names), "histogram"), Fallbacks: []string{"result", "results"},
+}
+
+func hasHistogramCells(h *table.Header) bool { return h.Has(basisRole) && h.Has(histogramRole) }
+
+func openHistogramCells(t *table.Table, request format.Request) layoutReader {
+	r, column := &countsReader{t: t, rules: request.Rules, basis: t.Find(basisRole)}, t.Find(histogramRole)
+	r.readCounts = func(to *tally.Histogram, outcomes *OutcomeReader, entry uint32) {
+		err := jsonfile.ReadHistogram(t.Text(column), func(key string, count float64) error {
+			outcome, err := outcomes.Read(t.Line(), key)
+			to.Add(agreement.Row{Outcome: outcome, Entry: entry, Count: count})
+			return err
+		})
+		if err != nil {
+			t.Failf("in column %s: %w", fileerr.Quote(t.Header.Cells[column]), errors.Unwrap(err))
+		}
+	}
+	return r
+}
+
+func (r *countsReader) newGroup(labels *agreement.Labels) groupReader {
+	bases := letterColumn{column: r.basis, noun: "basis", alphabet: "X, Y or Z", advice: "; " + notation.PulseAdvice}
+	return &countsGroup{shared: r, bases: bases, labels: labels}
+}
+
+func (r *countsReader) finish(origin *measure.Origin) (err error) {
+	if r.column != nil {
+		err = r.column.Finish(origin)
+	}
+	for _, outcomes := range r.outcomes {
+		if outcomes != nil && err == nil {
+			err = outcomes.Finish(origin)
+		}
+	}
+	return err
+}
+
+type countsGroup struct {
+	shared     *countsReader
+	bases      letterColumn
+	labels     *agreement.Labels
+	histograms tally.Histograms
+}
+
+func (g *countsGroup) readRow() {
+	r, t := g.shared, g.shared.t
+	axes := g.bases.readAxes(t, r.rules.Pulses)
+	histogram, err := g.histograms.Of(axes)
+	qubits := axes.Letters.Qubits()
+	if err == nil && r.outcomes[qubits] == nil {
+		r.outcomes[qubits], err = NewOutcomeReader(qubits, r.rules)
+	}
+	if err != nil {
+		t.Failf("%w", err)
+	}
+	if t.Err() == nil {
+		r.readCounts(histogram, r.outcomes[qubits], g.labels.Entry())
+	}
+}
+
+func (g *countsGroup) finish() (pool.Part, error) {
+	r := g.shared
+	counted, err := g.histograms.Finish(tally.Listing{
+		Rules: r.rules, Resolve: r.outcomes[g.bases.qubits].Resolve, Whole: r.column == nil, Labels: g.labels,
+	})
+	return pool.Counted(counted), err
 }

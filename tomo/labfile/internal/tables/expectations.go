@@ -9,6 +9,8 @@ import (
 	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/agreement"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/format"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/pool"
 )
 
@@ -63,43 +65,85 @@ type valueColumns struct {
 	blankLine int
 }
 
-// observableReader reads the cell whose value is that of coefficient × observable.
-type observableReader func(*table.Table, table.Column) (observable pauli.String, coefficient float64)
-
-func readExpectations(t *table.Table) (measure.Record, error) {
-	letters := letterColumn{noun: "observable", alphabet: "I, X, Y or Z"}
-	record, repeats := readValues(t, func(t *table.Table, column table.Column) (pauli.String, float64) {
-		letters.column = column
-		return letters.read(t), 1
-	})
-	repeats.Warn(record)
-	return record, t.Err()
+// notationReader reads the observables of one group.
+type notationReader interface {
+	// read takes the cell whose value is that of coefficient × observable.
+	read(*table.Table, table.Column) (observable pauli.String, coefficient float64)
+	// complete gives the averaged record its final observables.
+	complete(*measure.Expectations) error
 }
 
-// readValues averages the rows of a table of values. The results are void if the table has failed.
-func readValues(t *table.Table, observe observableReader) (*measure.Expectations, pool.Repeats) {
-	var origin measure.Origin
-	c := findValueColumns(t, &origin)
-	averager := pool.NewAverager(c.weighting)
-	split := newSplitValues(t, c.value, c.weighting == pool.ByShots && c.weight == c.value+1)
-	for t.Next() {
-		observable, coefficient := observe(t, c.observable)
-		value := t.Number(c.value) / coefficient
-		split.see(t, observable.Weight() == 0)
-		weight := c.readWeight(observable, coefficient)
-		stderr := weight
-		if c.weighting == pool.ByShots {
-			stderr = pool.ShotError(value, weight)
-		}
-		if err := measure.CheckValue(observable, value, stderr); err != nil {
-			t.Failf("%s: %w", observable, err)
-		}
-		if t.Err() == nil {
-			averager.Add(observable, value, weight)
-		}
+// pauliStrings is the plain notation.
+type pauliStrings struct{ letters letterColumn }
+
+func (p *pauliStrings) read(t *table.Table, column table.Column) (pauli.String, float64) {
+	p.letters.column = column
+	return p.letters.read(t), 1
+}
+
+func (*pauliStrings) complete(*measure.Expectations) error { return nil }
+
+// valuesReader averages the rows of a table of values.
+type valuesReader struct {
+	columns     *valueColumns
+	split       *splitValues
+	remarks     measure.Origin
+	newNotation func() notationReader
+}
+
+func openExpectations(t *table.Table, _ format.Request) layoutReader {
+	return openValues(t, func() notationReader {
+		return &pauliStrings{letterColumn{noun: "observable", alphabet: "I, X, Y or Z"}}
+	})
+}
+
+func openValues(t *table.Table, newNotation func() notationReader) layoutReader {
+	r := &valuesReader{newNotation: newNotation}
+	c := findValueColumns(t, &r.remarks)
+	r.columns, r.split = c, newSplitValues(t, c.value, c.weighting == pool.ByShots && c.weight == c.value+1)
+	return r
+}
+
+func (r *valuesReader) newGroup(labels *agreement.Labels) groupReader {
+	return &valuesGroup{*r.columns, r.split, r.newNotation(), pool.NewAverager(r.columns.weighting), labels}
+}
+
+func (r *valuesReader) finish(origin *measure.Origin) error {
+	origin.Assumptions = append(origin.Assumptions, r.remarks.Assumptions...)
+	return r.split.check(r.columns.t)
+}
+
+type valuesGroup struct {
+	columns  valueColumns
+	split    *splitValues
+	notation notationReader
+	averager *pool.Averager
+	labels   *agreement.Labels
+}
+
+func (g *valuesGroup) readRow() {
+	c, t := &g.columns, g.columns.t
+	observable, coefficient := g.notation.read(t, c.observable)
+	value := t.Number(c.value) / coefficient
+	g.split.see(t, observable.Weight() == 0)
+	weight := c.readWeight(observable, coefficient)
+	stderr := weight
+	if c.weighting == pool.ByShots {
+		stderr = pool.ShotError(value, weight)
 	}
-	t.Fail(split.check(t))
-	return averager.Finish(origin, c.filled)
+	if err := measure.CheckValue(observable, value, stderr); err != nil {
+		t.Failf("%s: %w", observable, err)
+	}
+	if t.Err() == nil {
+		g.averager.Add(observable, value, weight, g.labels.Entry())
+	}
+}
+
+func (g *valuesGroup) finish() (pool.Part, error) {
+	record := g.averager.Average(measure.Origin{}, g.columns.filled)
+	err := g.notation.complete(record)
+	g.averager.Examine(record, g.labels)
+	return pool.Part{Record: record}, err
 }
 
 func findValueColumns(t *table.Table, origin *measure.Origin) *valueColumns {

@@ -32,6 +32,10 @@ var (
 		words: []string{"gate", "shots", "pulses"}, except: []string{"stamp", "date"},
 		advice: "if it is the duration of each count, give --columns time=NAME",
 	}
+	// loneWaveplateTopic matters where other plates are read.
+	loneWaveplateTopic = topic{
+		stems: []string{"hwp", "qwp", "waveplate"}, advice: "a qubit needs two plates with like names, as in hwp_a,qwp_a",
+	}
 	errorTopic = topic{
 		stems: []string{"error", "stderr", "uncertaint", "variance"},
 		words: []string{"err", "errs", "var", "std", "stddev", "stdev", "sigma", "σ", "sem"},
@@ -70,6 +74,9 @@ func openTopics(h *table.Header, record measure.Record) []topic {
 		if !h.IsAssigned(countRole) && !coincidenceTopic.fits(h, used[0]) {
 			topics = append(topics, coincidenceTopic)
 		}
+		if !isProjections(h) {
+			topics = append(topics, loneWaveplateTopic)
+		}
 		if !h.Has(timeRole) {
 			topics = append(topics, timeTopic)
 		}
@@ -79,13 +86,14 @@ func openTopics(h *table.Header, record measure.Record) []topic {
 }
 
 // doubtIgnored warns of the first ignored column about each open topic.
-func doubtIgnored(t *table.Table, record measure.Record) {
-	h, origin, ignored := t.Header, record.Source(), t.Ignored()
+func doubtIgnored(t *table.Table, record measure.Record) (doubts []string) {
+	h, ignored := t.Header, t.Ignored()
 	for _, p := range openTopics(h, record) {
 		if i := slices.IndexFunc(ignored, func(column table.Column) bool { return p.fits(h, column) }); i >= 0 {
-			origin.Assumptions = append(origin.Assumptions, fmt.Sprintf(
+			doubts = append(doubts, fmt.Sprintf(
 				"ignored column %s, which could change the result; %s", fileerr.Quote(h.Cells[ignored[i]]), p.advice))
 			ignored = slices.Delete(ignored, i, i+1)
 		}
 	}
+	return doubts
 }

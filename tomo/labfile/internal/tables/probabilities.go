@@ -8,6 +8,7 @@ import (
 	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/agreement"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/notation"
 )
 
@@ -34,13 +35,14 @@ type probabilityRows[K comparable] struct {
 }
 
 type probabilityRow[K comparable] struct {
-	key                K
-	outcome            uint32
-	line               int
-	probability, shots float64
+	key K
+	// The Count of Row is the number of shots.
+	agreement.Row
+	line        int
+	probability float64
 }
 
-func (r *probabilityRows[K]) hold(t *table.Table, key K, outcome uint32, shots float64) {
+func (r *probabilityRows[K]) hold(t *table.Table, key K, row agreement.Row) {
 	cell := t.Glance(r.column)
 	name := strings.ToLower(t.Header.Cells[r.column])
 	if strings.Contains(name, "%") || strings.Contains(name, "percent") {
@@ -51,7 +53,7 @@ func (r *probabilityRows[K]) hold(t *table.Table, key K, outcome uint32, shots f
 		r.faulty.See(t.Line(), t.Glance(r.column))
 	}
 	r.decimals, r.digits = max(r.decimals, p.Decimals), max(r.digits, p.Digits)
-	r.rows = append(r.rows, probabilityRow[K]{key, outcome, t.Line(), p.Value, shots})
+	r.rows = append(r.rows, probabilityRow[K]{key, row, t.Line(), p.Value})
 }
 
 // rounding bounds the error of a probability that was printed to a fixed number of
@@ -78,9 +80,9 @@ func (r *probabilityRows[K]) survey() (complete, even bool) {
 	type sum struct{ probability, rounding, last float64 }
 	sums, even := make(map[run]sum), true
 	for _, row := range r.rows {
-		s, seen := sums[run{row.key, row.shots}]
+		s, seen := sums[run{row.key, row.Count}]
 		even = even && (!seen || s.last == row.probability)
-		sums[run{row.key, row.shots}] = sum{
+		sums[run{row.key, row.Count}] = sum{
 			s.probability + row.probability, s.rounding + r.rounding(row.probability), row.probability,
 		}
 	}
@@ -99,7 +101,7 @@ func (r *probabilityRows[K]) hasTotals(shots *constancy[K]) bool {
 		return true
 	}
 	// Only the likeliest outcome of each basis is listed. As a count, its probability would be 1.
-	if !complete && !r.faulty.Seen() && len(shots.bases) == len(r.rows) && !shots.varies && r.rows[0].shots > 1 &&
+	if !complete && !r.faulty.Seen() && len(shots.bases) == len(r.rows) && !shots.varies && r.rows[0].Count > 1 &&
 		shots.allHaveOne(func(run constantRun) float64 { return run.number }) {
 		return true
 	}
@@ -109,7 +111,7 @@ func (r *probabilityRows[K]) hasTotals(shots *constancy[K]) bool {
 
 // multiply passes on probability × shots as the count of each row.
 func (r *probabilityRows[K]) multiply(
-	t *table.Table, total table.Column, add func(K, uint32, float64), origin *measure.Origin,
+	t *table.Table, total table.Column, add func(K, agreement.Row), origin *measure.Origin,
 ) error {
 	const remedy = "give the raw counts, and name their column with --columns count=NAME"
 	t.Use(int(r.column), table.Fraction)
@@ -121,7 +123,7 @@ func (r *probabilityRows[K]) multiply(
 	// These are the variances of the counts that rounding and shot noise give.
 	rounding, noise := 0.0, 0.0
 	for _, row := range r.rows {
-		product, slack := row.probability*row.shots, r.rounding(row.probability)*row.shots
+		product, slack := row.probability*row.Count, r.rounding(row.probability)*row.Count
 		count := math.Round(product)
 		if math.Abs(product-count) > slack {
 			return fileerr.AtLine(row.line, "%s × %s is %.10g, not a whole number, "+
@@ -131,7 +133,8 @@ func (r *probabilityRows[K]) multiply(
 		if slack > exactSlack {
 			rounding += slack * slack / 3
 		}
-		add(row.key, row.outcome, count)
+		row.Count = count
+		add(row.key, row.Row)
 	}
 	origin.Notes = append(origin.Notes, fmt.Sprintf("took %s × %s as the count", name, totalName))
 	if complete, _ := r.survey(); !complete {

@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
-	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/agreement"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/format"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/notation"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/pool"
 )
@@ -37,9 +37,6 @@ var (
 	}
 )
 
-// polarizations has outcomes 0 and 1 of X, Y and Z in turn, with R = (H + iV)/√2.
-const polarizations = "DARLHV"
-
 // isProjections refuses a table with outcomes, which has more than one detector for each qubit.
 func isProjections(h *table.Header) bool {
 	return h.Has(projectionRole) && (h.Has(countRole) || h.Has(countRateRole)) &&
@@ -56,37 +53,71 @@ func findOptional(t *table.Table, role table.Role) table.Column {
 	return t.Find(role)
 }
 
-type projectionColumns struct{ letters, count, time, accidentals table.Column }
+type projectionColumns struct{ count, time, accidentals table.Column }
 
-func readProjections(t *table.Table) (measure.Record, error) {
-	c := projectionColumns{
-		letters:     t.Find(projectionRole),
+type projectionsReader struct {
+	t       *table.Table
+	columns projectionColumns
+	// project returns the projection of the current row.
+	project func() (measure.Projection, error)
+	notes   []string
+}
+
+func openProjections(t *table.Table, _ format.Request) layoutReader {
+	letters := t.Find(projectionRole)
+	return newProjectionsReader(t, func() (measure.Projection, error) { return notation.ParseProjection(t.Text(letters)) })
+}
+
+func newProjectionsReader(t *table.Table, project func() (measure.Projection, error)) *projectionsReader {
+	return &projectionsReader{t: t, project: project, columns: projectionColumns{
 		count:       t.Find(eventsOrRate(t.Header, countRole, countRateRole)),
 		time:        findOptional(t, timeRole),
 		accidentals: findOptional(t, eventsOrRate(t.Header, accidentalsRole, accidentalRateRole)),
+	}}
+}
+
+func (r *projectionsReader) newGroup(labels *agreement.Labels) groupReader {
+	return &projectionsGroup{shared: r, labels: labels}
+}
+
+func (r *projectionsReader) finish(origin *measure.Origin) error {
+	origin.Notes = append(origin.Notes, r.notes...)
+	return nil
+}
+
+type projectionsGroup struct {
+	shared    *projectionsReader
+	record    measure.Projections
+	labels    *agreement.Labels
+	firstLine int
+}
+
+func (g *projectionsGroup) readRow() {
+	t := g.shared.t
+	row, err := g.shared.project()
+	if err != nil {
+		t.Failf("%w", err)
 	}
-	record, firstLine := &measure.Projections{}, 0
-	for t.Next() {
-		row := c.read(t)
-		record.Rows, firstLine = append(record.Rows, row), cmp.Or(firstLine, t.Line())
-		if row.Basis.Qubits() != record.Qubits() {
-			t.Failf("projection %s has %d qubits, but the one in line %d has %d; give a letter for every qubit",
-				fileerr.Quote(t.Text(c.letters)), row.Basis.Qubits(), firstLine, record.Qubits())
-		}
+	g.shared.columns.read(t, &row)
+	g.record.Rows, g.firstLine = append(g.record.Rows, row), cmp.Or(g.firstLine, t.Line())
+	if row.Basis.Qubits() != g.record.Qubits() {
+		t.Failf("projection %q has %d qubits, but the one in line %d has %d; give a letter for every qubit",
+			row, row.Basis.Qubits(), g.firstLine, g.record.Qubits())
 	}
-	if err := t.Err(); err != nil {
-		return nil, err
+}
+
+func (g *projectionsGroup) finish() (pool.Part, error) {
+	h, c, record := g.shared.t.Header, g.shared.columns, &g.record
+	if !hasSureCount(h) && !isRate(h, c.count) && holdsTotals(h, record.Rows) {
+		return pool.Part{}, totalError(h, c.count)
 	}
-	if !hasSureCount(t.Header) && !isRate(t.Header, c.count) && holdsTotals(t.Header, record.Rows) {
-		return nil, totalError(t.Header, c.count)
-	}
-	c.convertRates(t.Header, record)
+	c.convertRates(h, record)
 	if looksLikeClock(record.Rows) {
 		record.Assumptions = append(record.Assumptions, fmt.Sprintf(
 			"read column %s as the duration of each count, although it rises in every row; if it is a clock, remove it",
-			fileerr.Quote(t.Header.Cells[c.time])))
+			fileerr.Quote(h.Cells[c.time])))
 	}
-	return record, nil
+	return pool.Part{Record: record, Timing: timingOf(h, record), Labels: g.labels}, nil
 }
 
 // holdsTotals reports whether the counts look like the total of each basis. Beside
@@ -100,11 +131,7 @@ func holdsTotals(h *table.Header, rows []measure.Projection) bool {
 	return counts.looksLikeTotal() || hasProbabilities && !counts.varies && !counts.suitsCounts()
 }
 
-func (c projectionColumns) read(t *table.Table) measure.Projection {
-	row, err := parseProjection(t.Text(c.letters))
-	if err != nil {
-		t.Failf("%w", err)
-	}
+func (c projectionColumns) read(t *table.Table, row *measure.Projection) {
 	row.Count = readEvents(t, c.count, "count")
 	if c.accidentals != absent {
 		row.Accidentals = readEvents(t, c.accidentals, "accidentals")
@@ -112,35 +139,10 @@ func (c projectionColumns) read(t *table.Table) measure.Projection {
 	if c.time != absent {
 		row.Exposure = t.Number(c.time)
 	}
-	if row.Exposure <= 0 {
+	if c.time != absent && row.Exposure <= 0 {
 		t.Failf("time %s is not positive; give the duration of the count, or remove the row",
 			fileerr.Quote(t.Text(c.time)))
 	}
-	return row
-}
-
-func parseProjection(cell string) (measure.Projection, error) {
-	row := measure.Projection{Exposure: 1}
-	var axes []byte
-	for _, letter := range strings.ToUpper(table.Narrow(cell)) {
-		if notation.DropLetterSeparator(letter) < 0 || strings.ContainsRune("|>⟩〉", letter) {
-			continue
-		}
-		index := strings.IndexRune(polarizations, letter)
-		if index < 0 {
-			return row, fmt.Errorf("projection %s has the letter %q, which is not H, V, D, A, R or L; "+
-				"correct it, or start the row with # if it is not data", fileerr.Quote(cell), letter)
-		}
-		axes, row.Outcome = append(axes, "XYZ"[index/2]), row.Outcome<<1|uint32(index%2)
-	}
-	if len(axes) == 0 || len(axes) > pauli.MaxQubits {
-		return row, fmt.Errorf("projection %s has %d letters; "+
-			"give one for each of 1 to %d qubits, or start the row with # if it is not data",
-			fileerr.Quote(cell), len(axes), pauli.MaxQubits)
-	}
-	var err error
-	row.Basis, err = pauli.ParseBasis(string(axes))
-	return row, err
 }
 
 // leastClockRows is the fewest rising times that suggest a clock: six durations
@@ -157,14 +159,13 @@ func looksLikeClock(rows []measure.Projection) bool {
 	return len(rows) >= leastClockRows
 }
 
-// timingOf returns the times of a table of projections. As in readProjections, a
+// timingOf returns the times of a table of projections. As in convertRates, a
 // rate without a time counts as the events of 1 s.
-func timingOf(h *table.Header, record measure.Record) (timing pool.Timing) {
-	projections, ok := record.(*measure.Projections)
+func timingOf(h *table.Header, projections *measure.Projections) (timing pool.Timing) {
 	switch time := h.Columns(timeRole); {
-	case ok && time != nil:
+	case time != nil:
 		timing.Unit, timing.Seconds = h.Unit(time[0]).Label, h.Unit(time[0]).Seconds
-	case ok && isRate(h, h.Columns(eventsOrRate(h, countRole, countRateRole))[0]):
+	case isRate(h, h.Columns(eventsOrRate(h, countRole, countRateRole))[0]):
 		timing.Unit, timing.Seconds = "s", 1
 	default:
 		return timing

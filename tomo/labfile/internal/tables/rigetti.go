@@ -15,6 +15,7 @@ import (
 	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/format"
 )
 
 var (
@@ -36,35 +37,50 @@ type rigettiSettings struct {
 	// preparation is that of firstLine.
 	preparation string
 	firstLine   int
+	// written has the qubits of the widest observable, in the order of its factors.
+	written []int
+	// reordered says that the user gives the order of the qubits.
+	reordered bool
 }
 
-func readRigetti(t *table.Table) (measure.Record, error) {
-	settings := &rigettiSettings{positions: make(map[int]int)}
-	record, repeats := readValues(t, settings.read)
-	err := t.Err()
-	if err != nil {
-		return nil, err
-	}
-	qubits := slices.Sorted(maps.Keys(settings.positions))
-	if !slices.ContainsFunc(record.Observables, func(s pauli.String) bool { return s.Weight() > 0 }) {
-		return nil, fileerr.AtLine(t.Header.Line, "there is no observable but the identity; export the table again")
+func openRigetti(t *table.Table, request format.Request) layoutReader {
+	return openValues(t, func() notationReader {
+		return &rigettiSettings{positions: make(map[int]int), reordered: request.Reorders}
+	})
+}
+
+// complete puts the lowest qubit leftmost.
+func (s *rigettiSettings) complete(record *measure.Expectations) (err error) {
+	qubits := slices.Sorted(maps.Keys(s.positions))
+	if !slices.ContainsFunc(record.Observables, func(p pauli.String) bool { return p.Weight() > 0 }) {
+		return fileerr.AtLine(s.firstLine, "there is no observable but the identity; export the table again")
 	}
 	letters := make([]byte, len(qubits))
 	for k, observable := range record.Observables {
 		provisional := observable.String()
 		for position, qubit := range qubits {
-			letters[position] = provisional[settings.positions[qubit]]
+			letters[position] = provisional[s.positions[qubit]]
 		}
 		record.Observables[k], err = pauli.Parse(string(letters))
 		if err != nil {
-			return nil, err
+			return err
 		}
 	}
 	for _, qubit := range qubits {
 		record.QubitLabels = append(record.QubitLabels, "q"+strconv.Itoa(qubit))
 	}
-	repeats.Warn(record)
-	return record, nil
+	if !slices.IsSorted(s.written) && !s.reordered {
+		var names []string
+		for _, qubit := range slices.Concat(s.written, qubits) {
+			if name := "q" + strconv.Itoa(qubit); !slices.Contains(names, name) {
+				names = append(names, name)
+			}
+		}
+		record.Assumptions = append(record.Assumptions, fmt.Sprintf("put the qubits in the order %s, although the "+
+			"rows list them otherwise; for the order of the rows, which is forest-benchmarking's, give --keep %s",
+			strings.Join(record.QubitLabels, ", "), strings.Join(names, ",")))
+	}
+	return nil
 }
 
 func (s *rigettiSettings) read(t *table.Table, column table.Column) (pauli.String, float64) {
@@ -133,6 +149,7 @@ func parseCoefficient(text string) (float64, error) {
 // place puts the factors of "X0Y1" at their provisional positions.
 func (s *rigettiSettings) place(factors string) (pauli.String, error) {
 	letters := []byte(strings.Repeat("I", pauli.MaxQubits))
+	var written []int
 	for _, factor := range rigettiFactor.FindAllStringSubmatch(factors, -1) {
 		// The pattern of an observable admits only numbers that fit.
 		qubit, _ := strconv.Atoi(factor[2])
@@ -148,7 +165,10 @@ func (s *rigettiSettings) place(factors string) (pauli.String, error) {
 		case letters[position] != 'I':
 			return pauli.String{}, fmt.Errorf("qubit %d occurs twice; give it one letter", qubit)
 		}
-		letters[position] = factor[1][0]
+		letters[position], written = factor[1][0], append(written, qubit)
+	}
+	if len(written) > len(s.written) {
+		s.written = written
 	}
 	return pauli.Parse(string(letters))
 }

@@ -3,16 +3,18 @@
 package tables
 
 import (
+	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
-	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/internal/file/table"
-	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/format"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/jsonfile"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/notation"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/source"
 )
 
@@ -20,114 +22,121 @@ import (
 type layout struct {
 	name    string
 	accepts func(*table.Header) bool
-	read    func(*table.Table) (measure.Record, error)
+	open    func(*table.Table, format.Request) layoutReader
 	// roles are those that Columns may name.
 	roles []string
+	takes format.Options
 }
 
-// layouts are in the order of trial, the most specific first.
-var layouts = []layout{
-	{"counts table", isLongCounts, readLongCounts, []string{"basis", "outcome", "count"}},
-	{"wide counts table", isWideCounts, readWideCounts, []string{"basis"}},
-	{"expectation table", isExpectations, readExpectations, []string{"pauli", "value", "stderr", "shots"}},
-	{"projection table", isProjections, readProjections, []string{"projection", "count", "time", "accidentals"}},
-}
-
-// layoutOf returns the index of the first layout that fits the header and has a use for every named column.
-func layoutOf(header *table.Header, columns Columns) int {
-	if !columns.Assign(header) {
-		return -1
+var (
+	projectionRoles = []string{"projection", "count", "time", "accidentals"}
+	waveplates      = layout{"waveplate table", hasWaveplates, openWaveplates, projectionRoles[1:], format.TakesPlates}
+	histogramCells  = layout{"table of histograms", hasHistogramCells, openHistogramCells, []string{"basis", "count"}, 0}
+	// usualLayouts are in the order of trial, the most specific first.
+	usualLayouts = []layout{
+		{"counts table", isLongCounts, openLongCounts, []string{"basis", "outcome", "count"}, 0},
+		{"wide counts table", isWideCounts, openWideCounts, []string{"basis"}, 0},
+		{"expectation table", isExpectations, openExpectations, []string{"pauli", "value", "stderr", "shots"}, 0},
+		{"projection table", isProjections, openProjections, projectionRoles, format.TakesCircular},
 	}
-	return slices.IndexFunc(layouts, func(l layout) bool { return l.uses(columns) && l.accepts(header) })
-}
+	allLayouts = append(slices.Clip(usualLayouts), waveplates, histogramCells)
+)
 
 func (l layout) uses(columns Columns) bool { return len(columns.Only(l.roles)) == len(columns) }
 
+// chooser finds the layout of a header.
+type chooser struct {
+	format.Request
+	columns Columns
+	layouts []layout
+}
+
+func newChooser(request format.Request) chooser {
+	c := chooser{request, Columns(request.Columns).Only(dataRoles), allLayouts}
+	if request.Plates != format.NoPlates {
+		c.layouts = append([]layout{waveplates}, allLayouts...)
+	}
+	return c
+}
+
+// layoutOf returns the index of the first layout that fits the header and has a use for every named column.
+func (c chooser) layoutOf(header *table.Header) int {
+	if !c.columns.Assign(header) {
+		return -1
+	}
+	if c.By != "" {
+		header.Assign("by", c.By)
+	}
+	return slices.IndexFunc(c.layouts, func(l layout) bool { return l.uses(c.columns) && l.accepts(header) })
+}
+
+func (c chooser) accepts(header *table.Header) bool { return c.layoutOf(header) >= 0 }
+
+// open prefers a sheet of a usual layout, since one with only totals or angles may stand beside it.
+func (c chooser) open(content source.Content) (*table.Table, string, error) {
+	if content.Archive != nil && c.Plates == format.NoPlates {
+		t, container, err := Open(content, chooser{c.Request, c.columns, usualLayouts}.accepts)
+		if _, missing := errors.AsType[*table.NoHeaderError](err); !missing {
+			return t, container, err
+		}
+	}
+	return Open(content, c.accepts)
+}
+
 // Text returns the format of delimited text. It claims any content, so that a
 // file of no known format is told which header it lacks.
-func Text(columns Columns) format.Format {
-	return format.Format{
-		Recognize: func(source.Content) bool { return true },
-		Takes:     format.Options{Circular: true, Columns: true},
-		Read:      func(c source.Content) (format.File, error) { return read(c, columns) },
-	}
+func Text(request format.Request) format.Format {
+	return format.Format{Recognize: func(source.Content) bool { return true }, Read: newChooser(request).read}
 }
 
 // Workbook returns the format of .xlsx files, whose sheets hold the same tables as a text.
-func Workbook(columns Columns) format.Format {
-	f := Text(columns)
+func Workbook(request format.Request) format.Format {
+	f := Text(request)
 	f.Recognize = IsWorkbook
 	return f
 }
 
-func read(c source.Content, columns Columns) (file format.File, err error) {
-	if err := columns.Validate(); err != nil {
+// HasHeader reports whether the start of a text has the header of a known layout.
+func HasHeader(head []byte, request format.Request) bool {
+	_, err := table.OpenText(bytes.NewReader(head), newChooser(request).accepts)
+	return err == nil
+}
+
+func (c chooser) read(content source.Content) (file format.File, err error) {
+	if err := Columns(c.Columns).Validate(); err != nil {
 		return file, err
 	}
-	columns = columns.Only(dataRoles)
-	if !slices.ContainsFunc(layouts, func(l layout) bool { return l.uses(columns) }) {
+	if !slices.ContainsFunc(allLayouts, func(l layout) bool { return l.uses(c.columns) }) {
 		return file, fmt.Errorf("no table has all the roles of --columns %s; use basis, outcome, count; "+
-			"or pauli, value, stderr, shots; or projection, count, time, accidentals", columns)
+			"or pauli, value, stderr, shots; or projection, count, time, accidentals", c.columns)
 	}
-	t, container, err := Open(c, func(header *table.Header) bool { return layoutOf(header, columns) >= 0 })
+	t, container, err := c.open(content)
 	if missing, ok := errors.AsType[*table.NoHeaderError](err); ok {
-		return file, explainHeader(missing, columns)
+		return file, cmp.Or(jsonfile.ExplainLateStart(content.Head), c.explainHeader(missing))
 	}
 	if err != nil {
 		return file, err
 	}
-	l := layouts[layoutOf(t.Header, columns)]
-	if slices.Contains(l.roles, "pauli") && isRigetti(t) {
-		l.name, l.read = "Rigetti expectation table", readRigetti
-	}
-	record, err := l.read(t)
+	l := c.layouts[c.layoutOf(t.Header)]
 	switch {
-	case err != nil:
-	case record.Qubits() == 0:
-		err = fileerr.AtLine(t.Header.Line, "no rows follow the header; export the table again")
-	default:
-		err = Finish(t, isSetting(record.Qubits()), record.Source())
+	case slices.Contains(l.roles, "pauli") && isRigetti(t):
+		l.name, l.open = "Rigetti expectation table", openRigetti
+	case hasHistogramCells(t.Header) && jsonfile.IsHistogram(t.Peek(histogramRole)):
+		l = histogramCells
+	case l.name == histogramCells.name:
+		text := strings.Join(t.Header.Cells[:t.Header.Width()], ",")
+		return file, InSheet(t, c.explainHeader(&table.NoHeaderError{Line: t.Header.Line, Text: text, Header: t.Header}))
 	}
+	rows := newGrouping(t, c.Request)
+	reader := l.open(t, c.Request)
+	rows.readRows(reader)
+	groups, err := rows.finish(reader)
 	if err != nil {
 		return file, InSheet(t, err)
 	}
-	doubtIgnored(t, record)
-	return format.File{Record: record, Format: l.name + container, Timing: timingOf(t.Header, record)}, nil
-}
-
-func explainHeader(missing *table.NoHeaderError, columns Columns) error {
-	const (
-		counts = `"basis,outcome,count" above rows like "XZ,01,37"`
-		values = `"pauli,value" above rows like "XZ,-0.25"`
-		either = "a table has the header " + counts + ", or " + values +
-			`, or "projection,count" above rows like "HV,324"`
-	)
-	h := missing.Header
-	if h == nil {
-		return errors.New("the file is empty; " + either)
-	}
-	if err := columns.Explain(h); err != nil {
-		return err
-	}
-	cause, remedy := "is not a known header", either
-	switch {
-	case strings.ContainsAny(missing.Text[:1], "{["):
-		cause = "looks like JSON, not a table"
-	case h.Has(OutcomeRole) && h.Has(countRole):
-		cause, remedy = "has no basis column", "use "+counts
-	case h.Has(OutcomeRole) && h.Has(basisRole):
-		cause, remedy = "has no count column", "use "+counts
-	case h.Has(basisRole) && h.Has(countRole):
-		cause = "has no outcome column"
-	case h.Has(table.Role{Names: projectionRole.Names}):
-		cause = "has no count column"
-	case h.Has(valueRole):
-		cause = "has no pauli column"
-	case h.Has(pauliRole):
-		cause = "has no value column, nor outcome and count columns"
-	}
-	return fileerr.AtLine(missing.Line, "%s %s; %s",
-		fileerr.Quote(missing.Text), cause, remedy+"; --columns ROLE=NAME,... gives other names their roles")
+	file = format.File{Format: l.name + container, Takes: l.takes | format.TakesColumns | format.TakesLabels}
+	err = file.SetGroups(c.By, groups)
+	return file, err
 }
 
 // isSetting knows the Pauli strings, bases and projections of one width, and Rigetti's settings.
@@ -139,7 +148,7 @@ func isSetting(qubits int) func(cell string) bool {
 		if strings.Contains(cell, "→") {
 			return true
 		}
-		row, err := parseProjection(cell)
+		row, err := notation.ParseProjection(cell)
 		return err == nil && row.Basis.Qubits() == qubits
 	}
 }

@@ -5,23 +5,25 @@ import (
 
 	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/internal/file/table"
-	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/agreement"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/format"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/notation"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/tally"
 )
 
 // isWideCounts knows the table with a row for each basis and a column for each
 // outcome. pandas leaves the name of the first column empty.
 func isWideCounts(h *table.Header) bool {
 	outcomes := 0
-	for _, name := range h.Cells {
-		if _, ok := outcomeInName(name); ok {
+	for i, name := range h.Cells {
+		if _, ok := outcomeInName(name); ok && !h.IsTaken(table.Column(i)) {
 			outcomes++
 		}
 	}
 	return outcomes >= 2 && (h.Has(basisRole) || h.Cells[0] == "" && outcomes == h.Width()-1)
 }
 
-// outcomeInName finds the outcome in a column's name: "01", "|01>" or "count_01".
+// outcomeInName finds the outcome in a column's name: "01", "+1-1", "|01>" or "count_01".
 // Any name that starts with a digit counts, so that a mistyped outcome is
 // reported and its counts are not lost.
 func outcomeInName(name string) (string, bool) {
@@ -33,7 +35,8 @@ func outcomeInName(name string) (string, bool) {
 		}
 	}
 	digits := notation.BareOutcome(name)
-	return name, digits != "" && '0' <= digits[0] && digits[0] <= '9'
+	_, signed := notation.SignDigits(name)
+	return name, signed && len(name) > 1 || digits != "" && '0' <= digits[0] && digits[0] <= '9'
 }
 
 // wideColumn holds the counts of one outcome.
@@ -43,34 +46,37 @@ type wideColumn struct {
 	outcome uint32
 }
 
-func readWideCounts(t *table.Table) (measure.Record, error) {
-	var basisColumn table.Column
+func openWideCounts(t *table.Table, request format.Request) layoutReader {
+	r := &countsReader{t: t, rules: request.Rules}
 	if t.Header.Has(basisRole) {
-		basisColumn = t.Find(basisRole)
+		r.basis = t.Find(basisRole)
 	} else {
-		basisColumn = t.Use(0, table.Text)
+		r.basis = t.Use(0, table.Text)
 	}
 	var columns []wideColumn
-	for index, name := range t.Header.Cells {
-		if name, ok := outcomeInName(name); ok {
-			columns = append(columns, wideColumn{column: t.Use(index, table.Amount), name: name})
+	for _, column := range t.Ignored() {
+		if name, ok := outcomeInName(t.Header.Cells[column]); ok {
+			columns = append(columns, wideColumn{column: t.Use(int(column), table.Amount), name: name})
 		}
 	}
-	all := newHistograms(basisColumn)
-	for first := true; t.Next(); first = false {
-		histogram := all.forRow(t)
-		if first {
-			// The names can be read only now that a basis has given the width.
-			t.Fail(readOutcomeNames(t.Header.Line, columns, &all.outcomes))
+	// The names can be read only once a basis has given the width.
+	var namedBy *OutcomeReader
+	r.readCounts = func(to *tally.Histogram, outcomes *OutcomeReader, entry uint32) {
+		if namedBy != outcomes {
+			namedBy = nil
+			if t.Fail(readOutcomeNames(t.Header.Line, columns, outcomes)); t.Err() != nil {
+				return
+			}
+			namedBy = outcomes
 		}
 		for _, c := range columns {
 			// A pivot table leaves the cell of an absent outcome empty.
 			if t.Text(c.column) != "" {
-				histogram.Add(c.outcome, readWhole(t, c.column, "count"))
+				to.Add(agreement.Row{Outcome: c.outcome, Entry: entry, Count: readWhole(t, c.column, "count")})
 			}
 		}
 	}
-	return all.record(t)
+	return r
 }
 
 func readOutcomeNames(line int, columns []wideColumn, outcomes *OutcomeReader) error {

@@ -1,102 +1,202 @@
-// Package tally adds up shots as they are read.
+// Package tally adds up shots as they are read, and applies the rules that select them.
 package tally
 
 import (
 	"cmp"
 	"fmt"
+	"maps"
+	"math/bits"
 	"slices"
 
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/agreement"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/notation"
 )
 
-// Histograms adds up counts that come in any order. Its zero value is empty.
+// Histograms gathers counts that come in any order. Its zero value is empty.
 type Histograms struct {
-	byBasis map[pauli.String]*Histogram
+	byAxes  map[notation.Axes]*Histogram
 	inOrder []*Histogram
 	// latest was asked for last, and is most often the next one too.
-	latest *Histogram
+	latest     *Histogram
+	latestAxes notation.Axes
 }
 
+// Histogram holds the counts of one basis as they were listed, since its repeats are yet to be compared.
+type Histogram struct {
+	basis pauli.Basis
+	flips uint32
+	rows  []agreement.Row
+}
+
+// Basis returns the basis as it was written.
+func (h *Histogram) Basis() pauli.Basis { return h.basis }
+
+// Add counts further shots of an outcome, as its reader codes it.
+func (h *Histogram) Add(row agreement.Row) { h.rows = append(h.rows, row) }
+
 // Of returns the histogram of a basis, and starts one if the basis is new.
-func (h *Histograms) Of(letters pauli.String) (*Histogram, error) {
+func (h *Histograms) Of(axes notation.Axes) (*Histogram, error) {
 	if h.latest == nil {
-		h.byBasis = make(map[pauli.String]*Histogram)
-	} else if h.latest.letters == letters {
+		h.byAxes = make(map[notation.Axes]*Histogram)
+	} else if h.latestAxes == axes {
 		return h.latest, nil
 	}
-	histogram := h.byBasis[letters]
+	histogram := h.byAxes[axes]
 	if histogram == nil {
-		basis, err := pauli.BasisOf(letters)
+		basis, err := pauli.BasisOf(axes.Letters)
 		if err != nil {
-			return nil, fmt.Errorf("%w; name the axis along which each qubit was measured", err)
+			return nil, fmt.Errorf("%w; name the axis along which each qubit was measured; %s", err, notation.PulseAdvice)
 		}
-		histogram = &Histogram{letters: letters, basis: basis}
-		h.byBasis[letters], h.inOrder = histogram, append(h.inOrder, histogram)
+		histogram = h.Start(basis)
+		histogram.flips, h.byAxes[axes] = axes.Flips, histogram
 	}
-	h.latest = histogram
+	h.latest, h.latestAxes = histogram, axes
 	return histogram, nil
 }
 
-// Relabel replaces every outcome by what relabel makes of it.
-func (h *Histograms) Relabel(relabel func(outcome uint32) uint32) {
+// Start returns a new histogram, even for a basis that has one.
+func (h *Histograms) Start(basis pauli.Basis) *Histogram {
+	h.inOrder = append(h.inOrder, &Histogram{basis: basis})
+	return h.inOrder[len(h.inOrder)-1]
+}
+
+// Listing tells how a file listed its counts.
+type Listing struct {
+	Rules Rules
+	// Resolve turns the reader's code into an outcome, or Discarded. If it is nil, the code is that.
+	Resolve func(code uint32) uint32
+	// Whole says that each entry is a whole histogram, and not a single count.
+	Whole  bool
+	Labels *agreement.Labels
+}
+
+// Counted is a record, with what it lost to the rules.
+type Counted struct {
+	*measure.Counts
+	// Discards has the discarded shots by the name of their basis. It is nil if the rules select nothing.
+	Discards map[string]float64
+}
+
+// Finish empties the histograms into a record, with its settings in the order in which they first came.
+func (h *Histograms) Finish(l Listing) (Counted, error) {
+	c := Counted{Counts: &measure.Counts{}}
+	if l.Rules.Selects() {
+		c.Discards = make(map[string]float64)
+	}
+	if err := h.place(l.Rules); err != nil {
+		return c, err
+	}
+	var (
+		sum     Sum
+		rows    [][]agreement.Row
+		repeats bool
+	)
 	for _, histogram := range h.inOrder {
-		for i, b := range histogram.bins {
-			histogram.bins[i].outcome = relabel(b.outcome)
+		setting, discarded := l.settingOf(histogram, histogram.rows)
+		sum.Add(setting)
+		if l.Rules.Selects() {
+			c.Discards[setting.Basis.String()] += discarded
+		}
+		rows = append(rows, histogram.rows)
+		repeats = repeats || l.repeats(histogram.rows, len(setting.Outcomes))
+	}
+	c.Settings = sum.Settings
+	if repeats {
+		c.Notes = append(c.Notes, "added up the counts that repeat a basis and an outcome")
+		test := func(p agreement.Partition) *agreement.Test { return h.test(l, p) }
+		if conflict := agreement.Conflict(rows, l.Labels, l.Whole, test); conflict != "" {
+			c.Conflicts = append(c.Conflicts, conflict)
 		}
 	}
+	*h = Histograms{}
+	return c, nil
 }
 
-// Settings empties the histograms into settings, in the order in which their bases
-// first came. It reports whether any outcome of a basis was added more than once.
-func (h *Histograms) Settings() (settings []measure.Setting, repeats bool) {
-	settings = make([]measure.Setting, len(h.inOrder))
+// place gives each histogram its basis in the record.
+func (h *Histograms) place(rules Rules) (err error) {
+	var first, heralds string
 	for k, histogram := range h.inOrder {
-		histogram.merge()
-		n := len(histogram.bins)
-		settings[k] = measure.Setting{Basis: histogram.basis, Outcomes: make([]uint32, n), Counts: make([]float64, n)}
-		for i, b := range histogram.bins {
-			settings[k].Outcomes[i], settings[k].Counts[i] = b.outcome, b.count
+		if histogram.basis, histogram.flips, heralds, err = rules.place(histogram); err != nil {
+			return err
 		}
-		histogram.bins, repeats = nil, repeats || histogram.repeats
+		if k == 0 {
+			first = heralds
+		}
+		if heralds != first {
+			return fmt.Errorf("--postselect %s selects on qubits that were measured both along %s and along %s, "+
+				"which leave different states; keep the settings of one", rules.Pattern, first, heralds)
+		}
 	}
-	return settings, repeats
+	return nil
 }
 
-// Histogram holds the counts of one basis.
-type Histogram struct {
-	letters pauli.String
-	basis   pauli.Basis
-	bins    []bin
-	repeats bool
-}
-
-type bin struct {
-	outcome uint32
-	count   float64
-}
-
-// Add counts further shots of an outcome. It merges repeats whenever the slice is full, so that memory follows the
-// distinct outcomes and not the rows. Leaving as much room again as is in use
-// keeps the sorting at O(log n) a row.
-func (h *Histogram) Add(outcome uint32, count float64) {
-	if len(h.bins) == cap(h.bins) {
-		h.merge()
-		h.bins = slices.Grow(h.bins, max(len(h.bins), 4))
+// repeats reports whether the rows, which came to so many distinct outcomes, measure their basis more than once.
+func (l Listing) repeats(rows []agreement.Row, outcomes int) bool {
+	switch {
+	case len(rows) == 0:
+		return false
+	case l.Whole && rows[0].Entry != rows[len(rows)-1].Entry:
+		return true
+	case len(rows) == outcomes:
+		return false
 	}
-	h.bins = append(h.bins, bin{outcome, count})
+	codes := make([]uint32, len(rows))
+	for i, row := range rows {
+		codes[i] = row.Outcome
+	}
+	slices.Sort(codes)
+	return len(slices.Compact(codes)) < len(rows) && (l.Resolve != nil || !l.Whole)
 }
 
-func (h *Histogram) merge() {
-	slices.SortFunc(h.bins, func(a, b bin) int { return cmp.Compare(a.outcome, b.outcome) })
-	merged := h.bins[:0]
-	for _, b := range h.bins {
-		if last := len(merged) - 1; last >= 0 && merged[last].outcome == b.outcome {
-			merged[last].count += b.count
-			h.repeats = true
+// settingOf adds up some rows of a histogram.
+func (l Listing) settingOf(h *Histogram, rows []agreement.Row) (s measure.Setting, discarded float64) {
+	kept := make([]agreement.Row, 0, len(rows))
+	for _, row := range rows {
+		if l.Resolve != nil {
+			row.Outcome = l.Resolve(row.Outcome)
+		}
+		if row.Outcome == Discarded {
+			discarded += row.Count
+			continue
+		}
+		if l.Rules.ReverseOutcomes {
+			row.Outcome = bits.Reverse32(row.Outcome) >> (32 - h.basis.Qubits())
+		}
+		row.Outcome ^= h.flips
+		kept = append(kept, row)
+	}
+	slices.SortFunc(kept, func(a, b agreement.Row) int { return cmp.Compare(a.Outcome, b.Outcome) })
+	merged := kept[:0]
+	for _, row := range kept {
+		if last := len(merged) - 1; last >= 0 && merged[last].Outcome == row.Outcome {
+			merged[last].Count += row.Count
 		} else {
-			merged = append(merged, b)
+			merged = append(merged, row)
 		}
 	}
-	h.bins = merged
+	s = measure.Setting{Basis: h.basis, Outcomes: make([]uint32, len(merged)), Counts: make([]float64, len(merged))}
+	for i, row := range merged {
+		s.Outcomes[i], s.Counts[i] = row.Outcome, row.Count
+	}
+	return s, discarded
+}
+
+// test compares the runs of each histogram.
+func (h *Histograms) test(l Listing, p agreement.Partition) *agreement.Test {
+	t := agreement.OfCounts(p.Count)
+	for k, histogram := range h.inOrder {
+		byRun := make(map[int32][]agreement.Row)
+		for i, run := range p.Runs[k] {
+			byRun[run] = append(byRun[run], histogram.rows[i])
+		}
+		var runs []agreement.Run
+		for _, number := range slices.Sorted(maps.Keys(byRun)) {
+			setting, _ := l.settingOf(histogram, byRun[number])
+			runs = append(runs, agreement.Run{Number: int(number), Setting: setting})
+		}
+		t.AddBasis(runs)
+	}
+	return t
 }

@@ -5,7 +5,27 @@ import (
 	"slices"
 
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/pauli"
 )
+
+// Sum adds up the settings that share a basis of letters.
+type Sum struct {
+	Settings []measure.Setting
+	index    map[pauli.String]int
+}
+
+// Add takes over the memory of a setting.
+func (s *Sum) Add(setting measure.Setting) {
+	letters, ok := setting.Basis.Letters()
+	if k, seen := s.index[letters]; seen && ok {
+		Add(&s.Settings[k], setting)
+		return
+	}
+	if s.index == nil {
+		s.index = make(map[pauli.String]int)
+	}
+	s.index[letters], s.Settings = len(s.Settings), append(s.Settings, setting)
+}
 
 // Add adds the counts of other to s, and keeps no memory of other.
 func Add(s *measure.Setting, other measure.Setting) {

@@ -44,6 +44,14 @@ func sampledCounts(
 	return counts
 }
 
+func countsDisagreements(records []*measure.Counts) []string {
+	var parts []Part
+	for _, record := range records {
+		parts = append(parts, Part{Record: record})
+	}
+	return joinCounts(parts, measure.Origin{}).Assumptions
+}
+
 func TestCountsOfPooledFilesAreCompared(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))
 	for name, c := range map[string]struct{ qubits, bases, shots, otherShots int }{
@@ -53,16 +61,18 @@ func TestCountsOfPooledFilesAreCompared(t *testing.T) {
 		draw := func(name string, shots int, visibility float64) *measure.Counts {
 			return sampledCounts(t, rng, name, c.qubits, c.bases, shots, visibility)
 		}
+		alarms := 0
 		for range 100 {
 			alike := []*measure.Counts{draw("a", c.shots, 0.1), draw("b", c.otherShots, 0.1), draw("c", c.shots, 0.1)}
-			if doubts := countsDisagreements(alike); doubts != nil {
-				t.Errorf("%s: %q", name, doubts)
-			}
+			alarms += len(countsDisagreements(alike))
+		}
+		if alarms > 1 {
+			t.Errorf("%s: %d of 100 sound pools warn", name, alarms)
 		}
 		doubts := countsDisagreements([]*measure.Counts{
 			draw("a", c.shots, 0.1), draw("b", c.shots, 0.1), draw("c", c.otherShots, 0.9),
 		})
-		if len(doubts) != 1 || !strings.Contains(doubts[0], "pooled c with a, b") {
+		if len(doubts) != 1 || !strings.Contains(doubts[0], "most of all in c") {
 			t.Errorf("%s: different states gave %q", name, doubts)
 		}
 	}

@@ -1,0 +1,75 @@
+package notation
+
+import (
+	"fmt"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/qtomo/qtomo/internal/file/fileerr"
+	"github.com/qtomo/qtomo/internal/file/table"
+	"github.com/qtomo/qtomo/pauli"
+)
+
+// Axes is a basis as a lab measured it.
+type Axes struct {
+	Letters pauli.String
+	// Flips has a bit, as in an outcome, for each qubit that reads 0 for the eigenvalue −1.
+	Flips uint32
+}
+
+// Pulses maps a lab's labels to the axes that they measure, such as "X/2" to "Y" and "Y/2" to "-X".
+type Pulses map[string]string
+
+// PulseAdvice ends the refusal of a basis with unknown letters.
+const PulseAdvice = "if these are pulses, say what each measures, as in --bases I=Z,X/2=Y,Y/2=-X"
+
+// Split cuts a text into labels, each the longest that fits. A minus never separates
+// two, since it may belong to a label that is missing.
+func (p Pulses) Split(text string) (labels []string, err error) {
+	for rest := table.Narrow(text); rest != ""; {
+		longest := ""
+		for label := range p {
+			if len(label) > len(longest) && strings.HasPrefix(rest, label) {
+				longest = label
+			}
+		}
+		r, size := utf8.DecodeRuneInString(rest)
+		switch {
+		case longest != "":
+			labels, size = append(labels, longest), len(longest)
+		case DropLetterSeparator(r) >= 0 && !strings.ContainsRune("_;:|*", r):
+			return nil, fmt.Errorf("basis %s goes on with %s, which --bases does not list; add it there with its axis",
+				fileerr.Quote(text), fileerr.Quote(rest))
+		}
+		rest = rest[size:]
+	}
+	return labels, nil
+}
+
+// Parse reads a label for each qubit.
+func (p Pulses) Parse(text string) (Axes, error) {
+	labels, err := p.Split(text)
+	if err != nil {
+		return Axes{}, err
+	}
+	return p.AxesOf(labels)
+}
+
+// AxesOf returns the basis of known labels.
+func (p Pulses) AxesOf(labels []string) (axes Axes, err error) {
+	if len(labels) == 0 || len(labels) > pauli.MaxQubits {
+		return axes, fmt.Errorf("the basis has %d labels; give one for each of 1 to %d qubits",
+			len(labels), pauli.MaxQubits)
+	}
+	var letters strings.Builder
+	for _, label := range labels {
+		letter, negative := strings.CutPrefix(p[label], "-")
+		letters.WriteString(letter)
+		axes.Flips <<= 1
+		if negative {
+			axes.Flips |= 1
+		}
+	}
+	axes.Letters, err = pauli.Parse(letters.String())
+	return axes, err
+}

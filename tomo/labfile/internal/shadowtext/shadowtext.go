@@ -1,0 +1,139 @@
+// Package shadowtext reads classical shadows as text: the number of qubits, and then
+// for each shot a line of axes and eigenvalues, such as "X -1 Z 1".
+package shadowtext
+
+import (
+	"bufio"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/qtomo/qtomo/internal/file/fileerr"
+	"github.com/qtomo/qtomo/internal/file/table"
+	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/agreement"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/format"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/notation"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/pool"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/source"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/tally"
+)
+
+// maxLineBytes is far above the longest shot.
+const maxLineBytes = 1 << 16
+
+// Format returns the format, under rules for its shots.
+func Format(rules tally.Rules) format.Format {
+	return format.Format{
+		Recognize: func(c source.Content) bool { return recognize(string(c.Head)) },
+		Read:      func(c source.Content) (format.File, error) { return read(c.UTF8(), rules) },
+	}
+}
+
+// fields returns none for a blank line or a comment. A spreadsheet may have added delimiters and quotes.
+func fields(line string) []string {
+	line, _, _ = strings.Cut(table.Narrow(line), "#")
+	return strings.FieldsFunc(line, func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune(`,;"`, r) })
+}
+
+func recognize(head string) bool {
+	var rows [][]string
+	for line := range strings.FieldsFuncSeq(head, func(r rune) bool { return r == '\n' || r == '\r' }) {
+		if row := fields(line); len(row) > 0 {
+			rows = append(rows, row)
+		}
+		if len(rows) == 2 {
+			return len(rows[0]) == 1 && notation.IsNumeric(rows[0][0]) && len(rows[1]) > 1 && isAxis(rows[1][0]) &&
+				strings.ContainsAny(rows[1][1], "01")
+		}
+	}
+	return false
+}
+
+func isAxis(word string) bool { return len(word) == 1 && strings.Contains("XYZxyz", word) }
+
+type reader struct {
+	rules      tally.Rules
+	qubits     int
+	histograms tally.Histograms
+	shots      uint32
+}
+
+func read(text io.Reader, rules tally.Rules) (file format.File, err error) {
+	if rules.Pulses != nil {
+		return file, errors.New("--bases renames the labels of bases, but shadows have X, Y and Z; leave it out")
+	}
+	r, lines, number := &reader{rules: rules}, bufio.NewScanner(text), 0
+	lines.Buffer(nil, maxLineBytes)
+	for lines.Scan() {
+		number++
+		switch row := fields(lines.Text()); {
+		case len(row) == 0:
+		case r.qubits == 0:
+			err = r.readWidth(row[0])
+		// Files that were joined repeat the width.
+		case len(row) > 1 || row[0] != strconv.Itoa(r.qubits):
+			err = r.readShot(row)
+		}
+		if err != nil {
+			return file, fileerr.AtLine(number, "%w", err)
+		}
+	}
+	if errors.Is(lines.Err(), bufio.ErrTooLong) {
+		return file, fileerr.AtLine(number+1, "the line is longer than %d bytes; give each shot its own", maxLineBytes)
+	}
+	if r.shots == 0 && lines.Err() == nil {
+		return file, errors.New("no shot follows the number of qubits; end each line with a line feed")
+	}
+	counted, err := r.histograms.Finish(tally.Listing{Rules: rules, Whole: true})
+	return format.File{Part: pool.Counted(counted), Format: "classical shadow as text"}, cmp.Or(lines.Err(), err)
+}
+
+func (r *reader) readWidth(word string) error {
+	qubits, err := strconv.Atoi(word)
+	if err != nil || qubits < 1 || qubits > pauli.MaxQubits {
+		return fmt.Errorf("the shadow has %.20s qubits, but 1 to %d can be fitted; keep fewer", word, pauli.MaxQubits)
+	}
+	if pattern := r.rules.Pattern; pattern != "" && len(pattern) != qubits {
+		return fmt.Errorf("the shadow has %d qubits, but --postselect %s has %d characters; give one for each",
+			qubits, pattern, len(pattern))
+	}
+	r.qubits = qubits
+	return nil
+}
+
+func (r *reader) readShot(row []string) error {
+	if len(row) != 2*r.qubits {
+		return fmt.Errorf("the line has %d words, but %d qubits need %d; give an axis and an eigenvalue for each, "+
+			`as in "X -1 Z 1"`, len(row), r.qubits, 2*r.qubits)
+	}
+	letters, digits := make([]byte, r.qubits), make([]byte, r.qubits)
+	for i := range letters {
+		axis, value := row[2*i], strings.TrimSuffix(row[2*i+1], ".0")
+		switch {
+		case !isAxis(axis):
+			return fmt.Errorf("%s is not an axis; write X, Y or Z", fileerr.Quote(axis))
+		case value == "1" || value == "+1":
+			digits[i] = '0'
+		case value == "-1" || value == "−1":
+			digits[i] = '1'
+		default:
+			return fmt.Errorf("%s is not an eigenvalue; write 1 for the outcome 0, and -1 for 1", fileerr.Quote(value))
+		}
+		letters[i] = axis[0]
+	}
+	basis, err := pauli.Parse(string(letters))
+	if err != nil {
+		return err
+	}
+	histogram, err := r.histograms.Of(notation.Axes{Letters: basis})
+	if err == nil {
+		histogram.Add(agreement.Row{Outcome: r.rules.Select(string(digits), false), Entry: r.shots, Count: 1})
+		r.shots++
+	}
+	return err
+}

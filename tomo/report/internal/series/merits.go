@@ -1,0 +1,133 @@
+// Package series follows the figures of merit through the groups of a sweep, in tables and in a figure.
+package series
+
+import (
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/tomo"
+)
+
+// point is a figure of one result. Its error and its interval may be nil.
+type point struct {
+	value    float64
+	stderr   *float64
+	interval *tomo.Interval
+}
+
+// merit is a figure that a result may have.
+type merit struct {
+	// key is that of the JSON summary, and title heads a column or an axis.
+	key, title string
+	of         func(*tomo.Result) (point, bool)
+}
+
+// keyed returns a merit of the summary, whose value is nil where it does not apply.
+func keyed(key tomo.Key, title string, pick func(*tomo.Result) (value, stderr *float64)) merit {
+	return merit{string(key), title, func(r *tomo.Result) (p point, ok bool) {
+		value, stderr := pick(r)
+		if value == nil {
+			return p, false
+		}
+		p = point{value: *value, stderr: stderr}
+		if interval, ok := r.Intervals[key]; ok {
+			p.interval = &interval
+		}
+		return p, true
+	}}
+}
+
+// component returns one of the Bloch vector of a single qubit.
+func component(letter string) merit {
+	return merit{"bloch_" + strings.ToLower(letter), letter, func(r *tomo.Result) (point, bool) {
+		observable, err := pauli.Parse(letter)
+		if err != nil || r.Qubits != 1 {
+			return point{}, false
+		}
+		value, err := r.State.Expectation(observable)
+		p := point{value: value}
+		if stderr := r.MatrixStderr; stderr != nil {
+			// ρ₀₀ = (1 + z)/2 and ρ₀₁ = (x − iy)/2.
+			errors := []float64{real(stderr.At(0, 1)), imag(stderr.At(0, 1)), real(stderr.At(0, 0))}
+			p.stderr = new(2 * errors[letter[0]-'X'])
+		}
+		return p, err == nil
+	}}
+}
+
+var (
+	fidelity = keyed(tomo.KeyFidelity, "Fidelity",
+		func(r *tomo.Result) (_, _ *float64) { return r.Fidelity, r.FidelityStderr })
+	direct = keyed("direct_fidelity", "",
+		func(r *tomo.Result) (_, _ *float64) { return r.DirectFidelity, r.DirectFidelityStderr })
+	// quoted is the fidelity that belongs in a paper, with the interval.
+	quoted = keyed(tomo.KeyFidelity, "Fidelity", func(r *tomo.Result) (_, _ *float64) {
+		if r.Quote == tomo.QuoteDirect {
+			return r.DirectFidelity, r.DirectFidelityStderr
+		}
+		return r.Fidelity, r.FidelityStderr
+	})
+	purity = keyed(tomo.KeyPurity, "Purity",
+		func(r *tomo.Result) (_, _ *float64) { return &r.Purity, r.PurityStderr })
+	entropy = keyed(tomo.KeyEntropy, "Entropy",
+		func(r *tomo.Result) (_, _ *float64) { return &r.Entropy, r.EntropyStderr })
+	concurrence = keyed(tomo.KeyConcurrence, "Concurrence",
+		func(r *tomo.Result) (_, _ *float64) { return r.Concurrence, r.ConcurrenceStderr })
+	negativity = keyed(tomo.KeyNegativity, "Negativity",
+		func(r *tomo.Result) (_, _ *float64) { return r.Negativity, r.NegativityStderr })
+	floor = keyed(tomo.KeyFloor, "Floor",
+		func(r *tomo.Result) (_, _ *float64) { return &r.Floor, r.FloorStderr })
+	discarded = keyed("discarded", "Discarded",
+		func(r *tomo.Result) (_, _ *float64) { return r.Discarded, nil })
+	bloch = []merit{component("X"), component("Y"), component("Z")}
+)
+
+// observables returns those that Inspect was asked for.
+func observables(sweep *tomo.Sweep) (merits []merit) {
+	names := make(map[string]bool)
+	for _, g := range sweep.Groups {
+		if g.Result != nil {
+			for name := range g.Result.Observables {
+				names[name] = true
+			}
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(names)) {
+		merits = append(merits, merit{"observable_" + name, name, func(r *tomo.Result) (point, bool) {
+			value, ok := r.Observables[name]
+			return point{value: value}, ok
+		}})
+	}
+	return merits
+}
+
+// in returns the figure of a group, if it has one.
+func (m merit) in(g tomo.Group) (point, bool) {
+	if g.Result == nil {
+		return point{}, false
+	}
+	return m.of(g.Result)
+}
+
+// present keeps the merits that some group has.
+func present(sweep *tomo.Sweep, lists ...[]merit) []merit {
+	return slices.DeleteFunc(slices.Concat(lists...), func(m merit) bool {
+		return !slices.ContainsFunc(sweep.Groups, func(g tomo.Group) bool {
+			_, ok := m.in(g)
+			return ok
+		})
+	})
+}
+
+// warningCodes lists each once.
+func warningCodes(r *tomo.Result) string {
+	var codes []string
+	for _, w := range r.Warnings {
+		if !slices.Contains(codes, string(w.Code)) {
+			codes = append(codes, string(w.Code))
+		}
+	}
+	return strings.Join(codes, " ")
+}
