@@ -3,7 +3,6 @@ package tomo
 import (
 	"context"
 	"errors"
-	"fmt"
 	"path/filepath"
 	"reflect"
 	"slices"
@@ -52,17 +51,5 @@ func TestASweepFitsEachGroupAsIfAlone(t *testing.T) {
 	stop()
 	if _, err := ReconstructSweep(stopped, data, SweepOptions{}); !errors.Is(err, context.Canceled) {
 		t.Error(err)
-	}
-}
-
-func BenchmarkSweep(b *testing.B) {
-	for _, groups := range []int{1000, 10000} {
-		data := sweepOfPairs(b, groups)
-		b.Run(fmt.Sprint("groups=", groups), func(b *testing.B) {
-			for b.Loop() {
-				must(ReconstructSweep(b.Context(), data, SweepOptions{}))
-			}
-			b.ReportMetric(float64(groups*b.N)/b.Elapsed().Seconds(), "groups/s")
-		})
 	}
 }

@@ -50,6 +50,7 @@ var conventionCases = []struct {
 	{"a,b,basis,outcome,count\n1,1,2,0,5\n1,1,0,1,4\n", Options{Bases: Bases{"0": "Z", "2": "Y"}}, "Y 0:5 Z 1:4", 0},
 
 	{longHeader + "XZ,1 1,5\nXZ,+1-1,3\nZZ,\"(-1, 1)\",2\nZZ,--,1\n", Options{}, "XZ 0:5 1:3 ZZ 2:2 3:1", 0},
+	{"1\rX -1\rZ 1\r", Options{}, "X 1:1 Z 0:1", 0},
 	{"basis,1,-1\nX,5,3\n", Options{}, "X 0:5 1:3", 0},
 	{`{"Z": {"1": 5}, "X": {"1": 2, "-1": 3}}`, Options{}, "Z 0:5 X 0:2 1:3", 0},
 	{"\ufeff# shadow\r\n2\r\nX -1 z +1 \r\n\r\n2\r\nX,-1,Z,1\r\n", Options{}, "XZ 2:2", 0},
@@ -107,6 +108,7 @@ var conventionFaults = []struct {
 	{"1,2\n3,4\n5,6\n", Options{}, 1, "--order XYZ"},
 	{"1,2,3\n4,5,6\n", Options{Order: "XYZ"}, 0, "transpose"},
 	{"1,2\n3,4\n5,0.5\n", Options{Order: "XYZ"}, 3, "not a whole number"},
+	{"NaN,2,3,4\n", Options{Order: "XZ"}, 1, "not a finite"},
 	{"1,2\n3\n5,6\n", Options{Order: "XYZ"}, 2, "1 of the"},
 	{"1,2\n3,4\n", Options{Order: "XH"}, 0, "distinct letters"},
 	{"hwp,qwp,count\n0,0,5\n", Options{}, 1, "--waveplates qwp,hwp"},
@@ -200,6 +202,12 @@ func TestWaveplatesAgreeWithJonesMatrices(t *testing.T) {
 		if *result.Fidelity < 1-1e-4 {
 			t.Errorf("order %d: fidelity %v", order, *result.Fidelity)
 		}
+	}
+}
+
+func TestWaveplatesOutOfOrderAreADoubt(t *testing.T) {
+	for header, doubt := range map[string]string{"hwp_b,qwp_b,hwp_a,qwp_a": "--keep 1,0", "hwp_s,qwp_s,hwp_i,qwp_i": ""} {
+		wantAssumed(t, readText(t, header+",count\n0,0,45,0,5\n", Options{Waveplates: QuarterThenHalf}), doubt)
 	}
 }
 

@@ -3,7 +3,6 @@ package table
 import (
 	"errors"
 	"io"
-	"slices"
 	"strconv"
 )
 
@@ -21,7 +20,7 @@ func OpenBare(r io.Reader) (*Table, error) {
 		}
 		for _, d := range Delimiters {
 			cells, _ := d.Split(nil, line)
-			if len(cells) < 2 && d != ' ' || !allNumerals(TrimEmpty(cells)) {
+			if len(cells) < 2 && d != ' ' || !mostlyNumerals(TrimEmpty(cells)) {
 				continue
 			}
 			names := make([]string, len(cells))
@@ -35,9 +34,13 @@ func OpenBare(r io.Reader) (*Table, error) {
 	return nil, errors.New("it has no row of bare numbers, which --order is for; leave that out if the file has labels")
 }
 
-func allNumerals(cells []string) bool {
-	return len(cells) > 0 && !slices.ContainsFunc(cells, func(cell string) bool {
-		_, ok := parseNumeral(cell)
-		return !ok
-	})
+// mostlyNumerals lets a row with a faulty cell count, so that it is reported and not taken for a title.
+func mostlyNumerals(cells []string) bool {
+	numerals := 0
+	for _, cell := range cells {
+		if _, ok := parseNumeral(cell); ok {
+			numerals++
+		}
+	}
+	return 2*numerals > len(cells)
 }

@@ -118,7 +118,7 @@ func (h *Header) IsAssigned(role Role) bool { return h.assigned[role.Names[0]] !
 func (h *Header) Fresh() *Header { return newHeader(h.Row) }
 
 // IsNumbers reports whether the row has numbers in place of names.
-func (h *Header) IsNumbers() bool { return allNumerals(TrimEmpty(h.Cells)) }
+func (h *Header) IsNumbers() bool { return mostlyNumerals(TrimEmpty(h.Cells)) }
 
 // Width counts the columns up to the last with a name.
 func (h *Header) Width() int { return len(TrimEmpty(h.Cells)) }

@@ -40,6 +40,21 @@ func newLines(r io.Reader) *lines {
 	return l
 }
 
+// EachLine passes on the lines of a text with their numbers, decoded as those of a table are.
+func EachLine(r io.Reader, use func(number int, line string) error) error {
+	l := newLines(r)
+	for line, ok := l.peek(0); ok; line, ok = l.peek(0) {
+		if err := use(l.number, line); err != nil {
+			return err
+		}
+		l.drop(1)
+	}
+	if errors.Is(l.err, io.EOF) {
+		return nil
+	}
+	return l.err
+}
+
 // peek returns the line that lies so many lines ahead of the next one.
 func (l *lines) peek(ahead int) (string, bool) {
 	for l.head+ahead >= len(l.queue) {

@@ -3,8 +3,6 @@
 package shadowtext
 
 import (
-	"bufio"
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -23,14 +21,11 @@ import (
 	"github.com/qtomo/qtomo/tomo/labfile/internal/tally"
 )
 
-// maxLineBytes is far above the longest shot.
-const maxLineBytes = 1 << 16
-
 // Format returns the format, under rules for its shots.
 func Format(rules tally.Rules) format.Format {
 	return format.Format{
 		Recognize: func(c source.Content) bool { return recognize(string(c.Head)) },
-		Read:      func(c source.Content) (format.File, error) { return read(c.UTF8(), rules) },
+		Read:      func(c source.Content) (format.File, error) { return read(c.Text, rules) },
 	}
 }
 
@@ -67,11 +62,9 @@ func read(text io.Reader, rules tally.Rules) (file format.File, err error) {
 	if rules.Pulses != nil {
 		return file, errors.New("--bases renames the labels of bases, but shadows have X, Y and Z; leave it out")
 	}
-	r, lines, number := &reader{rules: rules}, bufio.NewScanner(text), 0
-	lines.Buffer(nil, maxLineBytes)
-	for lines.Scan() {
-		number++
-		switch row := fields(lines.Text()); {
+	r := &reader{rules: rules}
+	err = table.EachLine(text, func(number int, line string) (err error) {
+		switch row := fields(line); {
 		case len(row) == 0:
 		case r.qubits == 0:
 			err = r.readWidth(row[0])
@@ -80,17 +73,15 @@ func read(text io.Reader, rules tally.Rules) (file format.File, err error) {
 			err = r.readShot(row)
 		}
 		if err != nil {
-			return file, fileerr.AtLine(number, "%w", err)
+			return fileerr.AtLine(number, "%w", err)
 		}
-	}
-	if errors.Is(lines.Err(), bufio.ErrTooLong) {
-		return file, fileerr.AtLine(number+1, "the line is longer than %d bytes; give each shot its own", maxLineBytes)
-	}
-	if r.shots == 0 && lines.Err() == nil {
-		return file, errors.New("no shot follows the number of qubits; end each line with a line feed")
+		return nil
+	})
+	if err != nil {
+		return file, err
 	}
 	counted, err := r.histograms.Finish(tally.Listing{Rules: rules, Whole: true})
-	return format.File{Part: pool.Counted(counted), Format: "classical shadow as text"}, cmp.Or(lines.Err(), err)
+	return format.File{Part: pool.Counted(counted), Format: "classical shadow as text"}, err
 }
 
 func (r *reader) readWidth(word string) error {

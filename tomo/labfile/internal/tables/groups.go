@@ -107,11 +107,11 @@ func (g *grouping) groupOfRow(reader layoutReader) *group {
 	if last := len(g.groups) - 1; last >= 0 && g.groups[last].label == label {
 		return g.groups[last]
 	}
-	own := g.byLabel[label]
+	own := g.byLabel[table.Narrow(label)]
 	if own == nil && g.t.Err() == nil {
 		own = &group{label: strings.Clone(label)}
 		own.reader = reader.newGroup(&own.labels)
-		g.byLabel[own.label], g.groups = own, append(g.groups, own)
+		g.byLabel[table.Narrow(own.label)], g.groups = own, append(g.groups, own)
 	}
 	return own
 }

@@ -60,7 +60,7 @@ type projectionsReader struct {
 	columns projectionColumns
 	// project returns the projection of the current row.
 	project func() (measure.Projection, error)
-	notes   []string
+	remarks measure.Origin
 }
 
 func openProjections(t *table.Table, _ format.Request) layoutReader {
@@ -81,7 +81,8 @@ func (r *projectionsReader) newGroup(labels *agreement.Labels) groupReader {
 }
 
 func (r *projectionsReader) finish(origin *measure.Origin) error {
-	origin.Notes = append(origin.Notes, r.notes...)
+	origin.Notes = append(origin.Notes, r.remarks.Notes...)
+	origin.Assumptions = append(origin.Assumptions, r.remarks.Assumptions...)
 	return nil
 }
 

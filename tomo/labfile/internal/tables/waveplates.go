@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 
 	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/internal/file/table"
@@ -88,12 +89,26 @@ func openWaveplates(t *table.Table, request format.Request) layoutReader {
 		order = "the half-wave plate, then the quarter-wave plate"
 	}
 	r := newProjectionsReader(t, func() (measure.Projection, error) { return projectPlates(t, pairs, request.Plates) })
-	r.notes = []string{
+	r.remarks.Notes = []string{
 		"light meets " + order + ", then a polarizer that passes H; " +
 			"angles are those of the fast axes from H, and at 0 a quarter-wave plate is diag(1, i)",
 		"the plates of each qubit, from the left: " + strings.Join(names, "; "),
 	}
+	if !request.Reorders && countsOutOfOrder(pairs) {
+		r.remarks.Assumptions = []string{"took the qubits in the order of their columns, although the names of the " +
+			"plates count otherwise; state the order with --keep, such as --keep 1,0 to swap two qubits"}
+	}
 	return r
+}
+
+// countsOutOfOrder reports whether the names count, as a, b or 1, 2 do, but not from left to right.
+func countsOutOfOrder(pairs [][2]plate) bool {
+	var ends []int
+	for _, pair := range pairs {
+		last, _ := utf8.DecodeLastRuneInString(pair[0].owner)
+		ends = append(ends, int(last))
+	}
+	return !slices.IsSorted(ends) && slices.Max(ends)-slices.Min(ends) == len(ends)-1
 }
 
 // projectPlates returns the ket that passes: J₁ᴴ·J₂ᴴ·H, if light meets plate J₁ first.

@@ -17,7 +17,7 @@ import (
 	"github.com/qtomo/qtomo/tomo"
 )
 
-// mostMarked is the number of groups beyond which points shrink, so that they stay apart.
+// mostMarked is the number of groups beyond which points shrink and lose the line that joins them.
 const mostMarked = 60
 
 // Figure has a panel for each figure of merit, against the labels. It needs a group with a result.
@@ -167,7 +167,7 @@ func (x abscissa) curve(m merit, ink color.Color, shape draw.GlyphDrawer) curve 
 			})
 		}
 	}
-	if x.numeric {
+	if x.numeric && len(x.at) <= mostMarked {
 		path := slices.Clone(c.marks.XYs)
 		slices.SortStableFunc(path, func(a, b plotter.XY) int { return cmp.Compare(a.X, b.X) })
 		c.plotters = append(c.plotters, &plotter.Line{XYs: path, LineStyle: draw.LineStyle{Color: ink, Width: 0.4}})
