@@ -17,11 +17,6 @@ func Available() float64 { return available() }
 // Check returns an error if need is more than Available. what is the subject
 // of its message ("a fit of rank 8") and remedy its end ("lower --rank").
 func Check(need float64, what, remedy string) error {
-	// Asking the system costs more than so small an allocation, and is no more precise.
-	const negligible = 1 << 20
-	if need < negligible {
-		return nil
-	}
 	return Measure(need).Check(need, what, remedy)
 }
 
