@@ -95,7 +95,8 @@ func TestRefusedCircuits(t *testing.T) {
 
 func TestProgramsCanDoWithoutBarriers(t *testing.T) {
 	circuit := must(ReadCircuit(saved(t, "qreg q[2];\nU(1,0,0) q[0];\nbarrier q;\nCX q[0],q[1];\n"), 2, true))
-	if got := string(circuit.program("XY", false)); strings.Contains(got, "barrier") || !strings.Contains(got, "CX q[0]") {
+	if got := string(circuit.program("XY", false)); strings.Contains(got, "barrier") ||
+		!strings.Contains(got, "CX q[0]") {
 		t.Error(got)
 	}
 }

@@ -141,7 +141,8 @@ func (p *parser) readDefinition(s statement) error {
 	}
 	if i := slices.IndexFunc(s, func(t token) bool { return t.text == "reset" }); i >= 0 {
 		return p.refusef(s[i], "gate %s holds a reset, which OpenQASM 2 allows only outside gates; in Qiskit use "+
-			"prepare_state in place of initialize, and export transpile(circuit, basis_gates=[\"u\", \"cx\"])", s[1].text)
+			"prepare_state in place of initialize, and export transpile(circuit, basis_gates=[\"u\", "+
+			"\"cx\"])", s[1].text)
 	}
 	return p.declare(s)
 }

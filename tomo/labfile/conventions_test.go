@@ -72,8 +72,10 @@ func TestConventions(t *testing.T) {
 			t.Errorf("%q: %v", c.text, err)
 			continue
 		}
-		discarded, selects := record.Source().Discarded, c.options.Postselect != "" || c.options.Leakage != RefuseLeakage
-		if got := spell(record, -1); got != c.want || selects != (discarded != nil) || selects && *discarded != c.discarded {
+		discarded, selects := record.Source().Discarded, c.options.Postselect != "" ||
+			c.options.Leakage != RefuseLeakage
+		if got := spell(record, -1); got != c.want || selects != (discarded != nil) || selects &&
+			*discarded != c.discarded {
 			t.Errorf("%q: got %s, with %v discarded", c.text, got, discarded)
 		}
 	}
@@ -129,7 +131,8 @@ var conventionFaults = []struct {
 func TestFaultyConventionsNameTheLineAndTheCause(t *testing.T) {
 	for _, c := range conventionFaults {
 		_, err := ReadFrom(strings.NewReader(c.text), "data", c.options)
-		if fault, ok := errors.AsType[*Error](err); !ok || fault.Line != c.line || !strings.Contains(err.Error(), c.cause) {
+		if fault, ok := errors.AsType[*Error](err); !ok || fault.Line != c.line ||
+			!strings.Contains(err.Error(), c.cause) {
 			t.Errorf("%q: got %v, want line %d and %q", c.text, err, c.line, c.cause)
 		}
 	}
@@ -197,7 +200,8 @@ func TestWaveplatesAgreeWithJonesMatrices(t *testing.T) {
 			text += fmt.Sprintf("%v,%v,%v,%v,%.0f\n",
 				angles[0]*180/math.Pi, angles[1], angles[2]*180/math.Pi, angles[3], mean)
 		}
-		result, err := tomo.Reconstruct(t.Context(), readText(t, text, Options{Waveplates: order}), tomo.Options{Target: want})
+		result, err := tomo.Reconstruct(t.Context(), readText(t, text, Options{Waveplates: order}),
+			tomo.Options{Target: want})
 		must(t, err)
 		if *result.Fidelity < 1-1e-4 {
 			t.Errorf("order %d: fidelity %v", order, *result.Fidelity)
@@ -206,7 +210,9 @@ func TestWaveplatesAgreeWithJonesMatrices(t *testing.T) {
 }
 
 func TestWaveplatesOutOfOrderAreADoubt(t *testing.T) {
-	for header, doubt := range map[string]string{"hwp_b,qwp_b,hwp_a,qwp_a": "--keep 1,0", "hwp_s,qwp_s,hwp_i,qwp_i": ""} {
+	for header, doubt := range map[string]string{
+		"hwp_b,qwp_b,hwp_a,qwp_a": "--keep 1,0", "hwp_s,qwp_s,hwp_i,qwp_i": "",
+	} {
 		wantAssumed(t, readText(t, header+",count\n0,0,45,0,5\n", Options{Waveplates: QuarterThenHalf}), doubt)
 	}
 }

@@ -16,7 +16,9 @@ import (
 func formats(request format.Request, conf *kwiat.Conf) []format.Format {
 	photons := kwiat.Format(conf)
 	// The Kwiat group's rows are numbers alone, but so are those of some tables with a header.
-	photons.Recognize = func(c source.Content) bool { return kwiat.Recognize(c.Head) && !tables.HasHeader(c.Head, request) }
+	photons.Recognize = func(c source.Content) bool {
+		return kwiat.Recognize(c.Head) && !tables.HasHeader(c.Head, request)
+	}
 	return []format.Format{
 		tables.Workbook(request),
 		bare.Format(request),

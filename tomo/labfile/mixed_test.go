@@ -75,7 +75,9 @@ func TestAgreeingRepeatsHardlyEverWarn(t *testing.T) {
 		rng, alarms := rand.New(rand.NewPCG(1, 2)), 0
 		for file := range 200 {
 			state := [][3]float64{{0, 0, 0.999}, {0.3, -0.5, 0.6}, {0, 0, 0}}[file%3]
-			shots := []func() int{thousand, func() int { return 5 }, func() int { return 50 + rng.IntN(2000) }}[file/3%3]
+			shots := []func() int{
+				thousand, func() int { return 5 }, func() int { return 50 + rng.IntN(2000) },
+			}[file/3%3]
 			rows := drawRuns(rng, []int{2, 3, 20, 20}[file%4], func(int) [3]float64 { return state }, shots)
 			rowOrders[name](rng, rows)
 			alarms += len(tableOfRuns(t, rows, file/36%2 == 0).Source().Conflicts)
@@ -115,7 +117,8 @@ func TestADriftIsCaught(t *testing.T) {
 	} {
 		rng, caught := rand.New(rand.NewPCG(5, 6)), 0
 		for file := range files {
-			rows := drawRuns(rng, runs, func(run int) [3]float64 { return [3]float64{c.shift(run), 0.5, 0.6} }, thousand)
+			rows := drawRuns(rng, runs, func(run int) [3]float64 { return [3]float64{c.shift(run), 0.5, 0.6} },
+				thousand)
 			caught += len(tableOfRuns(t, rows, file%2 == 0).Source().Conflicts)
 		}
 		if t.Logf("%s: caught in %d of %d files", name, caught, files); caught < c.least {
@@ -181,12 +184,14 @@ func TestEveryFormatComparesItsRepeats(t *testing.T) {
 		listJSON(circuitJSON(`"0": 100`, `"m_idx": [0]`), circuitJSON(`"1": 100`, `"m_idx": [0]`)),
 		"1,0,900,1,0\n1,0,100,0,1\n1,0,100,1,0\n1,0,900,0,1\n",
 		npzBytes(t, npyArray{"bases", "<U1", "(2,)", false, utf32Text("ZZ")}, counts),
-		npzBytes(t, npyArray{"unitaries", "<f8", "(2, 1, 2, 2)", false, numbers[float64](1, 0, 0, 1, 1, 0, 0, 1)}, counts),
+		npzBytes(t, npyArray{"unitaries", "<f8", "(2, 1, 2, 2)", false, numbers[float64](1, 0, 0, 1, 1, 0, 0, 1)},
+			counts),
 	} {
 		wantConflict(t, readText(t, content, Options{}), "differ by more than their noise")
 	}
 	// Single shots that are listed by outcome show no drift.
-	wantConflict(t, readText(t, longHeader+strings.Repeat("X,0,1\n", 500)+strings.Repeat("X,1,1\n", 500), Options{}), "")
+	wantConflict(t, readText(t, longHeader+strings.Repeat("X,0,1\n", 500)+strings.Repeat("X,1,1\n", 500), Options{}),
+		"")
 }
 
 func TestManyDisagreeingFilesGiveOneWarning(t *testing.T) {

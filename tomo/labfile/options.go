@@ -113,7 +113,8 @@ func (o Options) suit(record measure.Record, takes format.Options) error {
 		{"waveplates", o.Waveplates != 0, takes&format.TakesPlates != 0, "counts beside columns such as hwp and qwp"},
 	} {
 		if option.given && !option.applies {
-			return fmt.Errorf("--%s applies only to %s, which this file does not hold; leave it out", option.flag, option.to)
+			return fmt.Errorf("--%s applies only to %s, which this file does not hold; leave it out", option.flag,
+				option.to)
 		}
 	}
 	if o.Readout == "" && readoutColumns {

@@ -66,7 +66,8 @@ func readConf(path string) (conf *kwiat.Conf, inputs []measure.Input, err error)
 	}
 	input, err := source.File(path).Read(func(c source.Content) (name string, err error) {
 		if c.Text == nil {
-			return "", errors.New("it is a workbook or a NumPy file, but --conf takes the text of the Kwiat group's settings")
+			return "", errors.New("it is a workbook or a NumPy file, but --conf takes the text of the Kwiat " +
+				"group's settings")
 		}
 		conf, err = kwiat.ReadConf(c.UTF8())
 		return "Kwiat settings", err

@@ -85,7 +85,8 @@ func FuzzReadout(f *testing.F) {
 	must(f, err)
 	f.Fuzz(func(t *testing.T, text string) {
 		content := source.Content{Text: strings.NewReader(text)}
-		if rates, _, err := readout.Read(content, nil, readout.Qubits{Count: 2}, tally.Rules{}, &measure.Origin{}); err == nil {
+		if rates, _, err := readout.Read(content, nil, readout.Qubits{Count: 2}, tally.Rules{},
+			&measure.Origin{}); err == nil {
 			counts := *record.(*measure.Counts)
 			counts.Readout = rates
 			must(t, counts.Validate())

@@ -101,7 +101,9 @@ func documentsOf(saved *Saved) ([]document, error) {
 		Notes:   saved.Notes, Target: saved.Target, Command: saved.Command,
 	})
 	diagnosticsJSON, diagnosticsErr := json.Marshal(saved.Diagnostics)
-	return []document{{summaryArray, summaryJSON}, {provenanceArray, provenanceJSON}, {diagnosticsArray, diagnosticsJSON}},
+	return []document{
+			{summaryArray, summaryJSON}, {provenanceArray, provenanceJSON}, {diagnosticsArray, diagnosticsJSON},
+		},
 		errors.Join(summaryErr, provenanceErr, diagnosticsErr)
 }
 

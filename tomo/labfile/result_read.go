@@ -74,7 +74,8 @@ func savedResult(archive *npz.Archive) (*Saved, error) {
 func openResult(content *io.SectionReader) (*npz.Archive, error) {
 	archive, err := openVersioned(content)
 	if err == nil && archive.Has(sweepArray) {
-		return nil, errors.New("it holds the states of a sweep; take out one with qtomo inspect --group LABEL --out FILE, " +
+		return nil, errors.New("it holds the states of a sweep; take out one with qtomo inspect --group " +
+			"LABEL --out FILE, " +
 			"or in Go read them all with ReadResults")
 	}
 	return archive, err

@@ -54,9 +54,13 @@ var sweepCases = []struct {
 	{conditionalJSON, Options{}, "cond_clbits: 01=X 0:2 1:1; 10=X 1:5"},
 	{conditionalJSON, Options{Where: []Condition{{"cond_clbits", "10"}}}, ": =X 1:5"},
 	{listJSON(circuitJSON(`"10 1": 5, "01 1": 2`, parallelJSON)), Options{}, "composite_index: 0=X 1:7; 1=YZ 1:2 2:5"},
-	{listJSON(circuitJSON(`"0x5": 5`, parallelJSON)), Options{Where: []Condition{{"composite_index", "1"}}}, ": =YZ 2:5"},
 	{
-		listJSON(circuitJSON(`"0": 5`, `"m_idx": [0], "p_idx": [0]`), circuitJSON(`"1": 4`, `"m_idx": [0], "p_idx": [1]`)),
+		listJSON(circuitJSON(`"0x5": 5`, parallelJSON)), Options{Where: []Condition{{"composite_index", "1"}}},
+		": =YZ 2:5",
+	},
+	{
+		listJSON(circuitJSON(`"0": 5`, `"m_idx": [0], "p_idx": [0]`),
+			circuitJSON(`"1": 4`, `"m_idx": [0], "p_idx": [1]`)),
 		Options{By: "p_idx"}, "p_idx: 0=Z 0:5; 1=Z 1:4",
 	},
 }
@@ -90,11 +94,13 @@ func TestGroupsOfSeveralFiles(t *testing.T) {
 func TestEachPartOfAParallelExperimentHasItsOwnCalibration(t *testing.T) {
 	both := func(index int, inner string) string {
 		batch := fmt.Sprintf(`{"composite_index": [%d], "composite_metadata": [{%s}]}`, index, inner)
-		return `"composite_index": [0, 1], "composite_clbits": [[0], [1]], "composite_metadata": [` + batch + "," + batch + "]"
+		return `"composite_index": [0, 1], "composite_clbits": [[0], [1]], ` +
+			`"composite_metadata": [` + batch + "," + batch + "]"
 	}
 	sweep, err := ReadSweep([]string{fileWith(t, listJSON(
 		circuitJSON(`"00": 70, "01": 10, "10": 20`, both(0, `"state_label": "0"`)),
-		circuitJSON(`"11": 100`, both(0, `"state_label": "1"`)), circuitJSON(`"01": 9`, both(1, `"m_idx": [0]`))))}, Options{})
+		circuitJSON(`"11": 100`, both(0, `"state_label": "1"`)), circuitJSON(`"01": 9`,
+			both(1, `"m_idx": [0]`))))}, Options{})
 	must(t, err)
 	for i, want := range []float64{0.1, 0.2} {
 		if got := sweep.Groups[i].Record.(*measure.Counts).Readout[0].P1Given0; got != want {
@@ -112,7 +118,9 @@ func TestASweepRoundTrips(t *testing.T) {
 	must(t, err)
 	sweep, err := tomo.ReconstructSweep(t.Context(), data, tomo.SweepOptions{})
 	must(t, err)
-	saved, path := &SavedSweep{Sweep: *sweep, Reading: reading, Command: []string{"qtomo"}}, filepath.Join(t.TempDir(), "r")
+	saved, path := &SavedSweep{
+		Sweep: *sweep, Reading: reading, Command: []string{"qtomo"},
+	}, filepath.Join(t.TempDir(), "r")
 	must(t, WriteSweep(path, saved))
 	again, err := ReadResults(path)
 	must(t, err)

@@ -61,7 +61,8 @@ func BenchmarkSweepFile(b *testing.B) {
 			must(b, err)
 			state, err = state.Depolarize(0.1)
 			must(b, err)
-			counts, err := measure.SimulateCounts(b.Context(), state, bases, measure.Experiment{Shots: 1000, Seed: uint64(k)})
+			counts, err := measure.SimulateCounts(b.Context(), state, bases,
+				measure.Experiment{Shots: 1000, Seed: uint64(k)})
 			must(b, err)
 			for _, s := range counts.Settings {
 				for i, outcome := range s.Outcomes {

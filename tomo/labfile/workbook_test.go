@@ -141,7 +141,8 @@ func TestWorkbooks(t *testing.T) {
 func TestReadoutBesideTheData(t *testing.T) {
 	content := section(packSheets(t, oneRow, sheetOf("ion,up,down\n0,0.01,0.03")))
 	columns := tables.Columns{"qubit": "ion", "p1_given_0": "up", "p0_given_1": "down", "count": "C4"}
-	rates, _, err := readout.Read(source.Content{Archive: content}, columns, readout.Qubits{Count: 1}, tally.Rules{}, &measure.Origin{})
+	rates, _, err := readout.Read(source.Content{Archive: content}, columns, readout.Qubits{Count: 1}, tally.Rules{},
+		&measure.Origin{})
 	must(t, err)
 	if rates[0] != (measure.ReadoutError{P1Given0: 0.01, P0Given1: 0.03}) {
 		t.Errorf("got %v", rates)

@@ -23,7 +23,8 @@ func methods(s *labfile.Saved) string {
 	sentences := []string{dataSentence(s), estimatorSentence(r), readoutSentence(r), rankSentence(s)}
 	if r.Discarded != nil {
 		sentences = append(sentences,
-			fmt.Sprintf("Beforehand, %.3g%% of the shots were discarded by post-selection or as leakage.", 100**r.Discarded))
+			fmt.Sprintf("Beforehand, %.3g%% of the shots were discarded by post-selection or as leakage.",
+				100**r.Discarded))
 	}
 	if r.SetAside != nil {
 		sentences = append(sentences, fmt.Sprintf(

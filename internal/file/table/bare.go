@@ -28,7 +28,8 @@ func OpenBare(r io.Reader) (*Table, error) {
 				names[i] = "#" + strconv.Itoa(i+1)
 			}
 			lines.drop(ahead)
-			return newTable(&textRows{lines: lines, delimiter: d, width: len(cells)}, newHeader(Row{Cells: names}), nil), nil
+			return newTable(&textRows{lines: lines, delimiter: d, width: len(cells)}, newHeader(Row{Cells: names}),
+				nil), nil
 		}
 	}
 	return nil, errors.New("it has no row of bare numbers, which --order is for; leave that out if the file has labels")

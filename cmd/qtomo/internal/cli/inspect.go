@@ -135,8 +135,9 @@ func (o inspectOptions) answer(g *tomo.Group, question tomo.Question, seed uint6
 		if question.Keep, note, err = measure.Positions(o.keep, qubits, g.Result.QubitLabels); err != nil {
 			return usagef("--keep: %w", err)
 		}
-		g.Notes = append(g.Notes, given(note, fmt.Sprintf(
-			"kept positions %v of %d qubits; the data and the checks are those of the whole", question.Keep, qubits))...)
+		kept := fmt.Sprintf("kept positions %v of %d qubits; the data and the checks are those of the whole",
+			question.Keep, qubits)
+		g.Notes = append(g.Notes, given(note, kept)...)
 	}
 	if o.target != "" {
 		if question.Target, err = o.loadTarget(qubits, seed); err != nil {

@@ -54,7 +54,8 @@ func (o reconstructOptions) runSweep(ctx context.Context, data measure.Sweep, op
 		return sweep.Groups[0].Err
 	}
 	err = o.deliverSweep(&labfile.SavedSweep{
-		Sweep: *sweep, Reading: o.reading, Options: options, Target: string(o.target), Command: o.command, Version: version(),
+		Sweep: *sweep, Reading: o.reading, Options: options, Target: string(o.target), Command: o.command,
+		Version: version(),
 	}, s)
 	return cmp.Or(err, verdictOn(sweep))
 }
@@ -99,7 +100,9 @@ func summarizeSweep(saved *labfile.SavedSweep, written []string) string {
 	if saved.Target != "" {
 		s.line("Target", saved.Target)
 	}
-	if slices.ContainsFunc(saved.Groups, func(g tomo.Group) bool { return g.Result != nil && g.Result.Intervals != nil }) {
+	if slices.ContainsFunc(saved.Groups, func(g tomo.Group) bool {
+		return g.Result != nil && g.Result.Intervals != nil
+	}) {
 		s.line("Intervals", "[low, high] holds the true value in 95% of experiments")
 	}
 	if saved.Options.Bootstrap == 0 {

@@ -73,11 +73,13 @@ func remedy(column string, candidates []labelColumn) string {
 			// In lower case the word means the files themselves.
 			word = "FILE"
 		}
-		return fmt.Sprintf("Column %s explains it: give --by %s to fit each state, or --where %[2]s=VALUE to choose one.",
+		return fmt.Sprintf("Column %s explains it: give --by %s to fit each state, or --where %[2]s=VALUE "+
+			"to choose one.",
 			fileerr.Quote(column), word)
 	}
 	if len(candidates) == 0 {
-		return "Give each state a file of its own, and add --by file; or label the states in a column, and add --by COLUMN."
+		return "Give each state a file of its own, and add --by file; or label the states in a column, and " +
+			"add --by COLUMN."
 	}
 	const most = 6
 	var names []string

@@ -72,7 +72,8 @@ func (o order) setting(k, qubits int) []string {
 // size finds the qubits for which the settings and their outcomes are as many as the numbers.
 func (o order) size(n numbers, rules tally.Rules) (qubits, settings int, err error) {
 	var sizes []string
-	for qubits, settings = 1, len(o.labels); qubits <= pauli.MaxQubits; qubits, settings = qubits+1, settings*len(o.labels) {
+	for qubits, settings = 1, 1; qubits <= pauli.MaxQubits && settings <= len(n.values); qubits++ {
+		settings *= len(o.labels)
 		outcomes := 1
 		width, misfit := rules.Width(qubits)
 		if o.kind == counts {
@@ -83,9 +84,6 @@ func (o order) size(n numbers, rules tally.Rules) (qubits, settings int, err err
 		}
 		if misfit == nil {
 			sizes = append(sizes, fmt.Sprintf("%d × %d", settings, outcomes))
-		}
-		if settings > len(n.values) {
-			break
 		}
 	}
 	return 0, 0, fmt.Errorf("the numbers have the shape %.80s, but --order %s needs a row for each setting, "+

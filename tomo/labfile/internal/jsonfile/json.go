@@ -38,7 +38,8 @@ func Recognize(head []byte) bool {
 	}
 	rest := bytes.TrimLeft(head[1:], space)
 	firstLine, _, _ := bytes.Cut(head, []byte("\n"))
-	return len(rest) == 0 || len(bytes.TrimSpace(firstLine)) == 1 || strings.IndexByte(`{["'(`, rest[0]) >= 0 || typeName.Match(rest) ||
+	return len(rest) == 0 || len(bytes.TrimSpace(firstLine)) == 1 || strings.IndexByte(`{["'(`, rest[0]) >= 0 ||
+		typeName.Match(rest) ||
 		json.Valid(head)
 }
 
@@ -67,7 +68,8 @@ func Read(r io.Reader, request format.Request) (format.File, error) {
 	}
 	if s.hadIndexKeys && file.Record != nil {
 		origin := file.Record.Source()
-		origin.Notes = append(origin.Notes, "read keys without quotes as numbers, with the leftmost qubit in the highest bit")
+		origin.Notes = append(origin.Notes, "read keys without quotes as numbers, with the leftmost qubit "+
+			"in the highest bit")
 	}
 	return file, s.end()
 }

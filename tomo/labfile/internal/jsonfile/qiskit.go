@@ -67,7 +67,8 @@ func (r *qiskitRun) add(c *qiskitCircuit) error {
 
 // names reports whether --by or --where names a key.
 func (r *qiskitRun) names(key string) bool {
-	return r.request.By == key || slices.ContainsFunc(r.sieve, func(c *format.SieveColumn) bool { return c.Name == key })
+	return r.request.By == key || slices.ContainsFunc(r.sieve,
+		func(c *format.SieveColumn) bool { return c.Name == key })
 }
 
 func (r *qiskitRun) checkKeys(line int, e *qiskitExperiment) error {

@@ -40,7 +40,8 @@ func (c *qiskitCircuit) explainUnknown() error {
 	case !c.hasCounts && slices.ContainsFunc(c.metadata.labels, isOutcome):
 		return fileerr.AtLine(c.line, "this is a list of bare distributions, such as a sampler's quasi_dists, "+
 			"which names neither bases nor shots; save raw counts under their bases, in Python with\n"+
-			"  json.dump({b: {hex(k): round(p * shots) for k, p in d.items()} for b, d in zip(bases, quasi_dists)}, file)\n"+
+			"  json.dump({b: {hex(k): round(p * shots) for k, p in d.items()} for b, d in zip(bases, "+
+			"quasi_dists)}, file)\n"+
 			"or, for a list of counts, json.dump(dict(zip(bases, counts)), file). "+
 			"A basis has qubit 0 on the right, and mitigated numbers are no counts")
 	case !c.hasCounts:

@@ -67,7 +67,8 @@ func (e qiskitExperiment) inCircuit(line int, own []int) ([]int, error) {
 	bits := make([]int, len(own))
 	for i, bit := range own {
 		if bit >= len(e.place) {
-			return nil, fileerr.AtLine(line, "a part uses its classical bit %d, but composite_clbits gives it only %d; "+
+			return nil, fileerr.AtLine(line, "a part uses its classical bit %d, but composite_clbits gives "+
+				"it only %d; "+
 				"export the metadata unchanged", bit, len(e.place))
 		}
 		bits[i] = e.place[bit]

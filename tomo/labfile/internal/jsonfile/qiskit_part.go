@@ -34,7 +34,9 @@ type qiskitGroup struct {
 }
 
 // add counts shots of the latest circuit.
-func (p *qiskitPart) add(condition string, e *qiskitExperiment, basis pauli.String, outcome uint32, count float64) error {
+func (p *qiskitPart) add(
+	condition string, e *qiskitExperiment, basis pauli.String, outcome uint32, count float64,
+) error {
 	g := cmp.Or(p.groups[condition], &qiskitGroup{})
 	p.groups[condition] = g
 	if g.circuit != p.circuits {

@@ -100,7 +100,8 @@ func (v value) isNumber(x float64) bool {
 
 // isZero reports whether v is 0, or holds nothing else.
 func (v value) isZero() bool {
-	return v.isNumber(0) || v.kind == list && !slices.ContainsFunc(v.items, func(item value) bool { return !item.isZero() })
+	return v.isNumber(0) || v.kind == list && !slices.ContainsFunc(v.items,
+		func(item value) bool { return !item.isZero() })
 }
 
 func (v value) amplitude(noun string) (complex128, error) {

@@ -62,7 +62,8 @@ func (s *Signs) Inverted() bool { return s.signed.Seen() }
 func (s *Signs) Finish(origin *measure.Origin) error {
 	if s.signed.Seen() && s.plain.Seen() {
 		return fileerr.AtLine(max(s.signed.Line, s.plain.Line),
-			"outcome %s in line %d has eigenvalues, but %s in line %d has not; write all as 0 and 1, or all as +1 and -1",
+			"outcome %s in line %d has eigenvalues, but %s in line %d has not; write all as 0 and 1, or all "+
+				"as +1 and -1",
 			fileerr.Quote(s.signed.Cell), s.signed.Line, fileerr.Quote(s.plain.Cell), s.plain.Line)
 	}
 	if s.signed.Seen() {

@@ -76,7 +76,8 @@ func (c *archiveCounts) readBits(m member, code bitCode) error {
 			case bit > 1 && c.rules.Leakage:
 				digits[i] = '2'
 			default:
-				return fmt.Errorf("%g is no bit; write 0 for the eigenvalue +1 and 1 for −1; %s", bit, notation.LeakageAdvice)
+				return fmt.Errorf("%g is no bit; write 0 for the eigenvalue +1 and 1 for −1; %s", bit,
+					notation.LeakageAdvice)
 			}
 		}
 		outcome, _ := notation.ParseBits(string(digits))

@@ -104,7 +104,9 @@ func (c *archiveCounts) flush(k int, row *measure.Setting) {
 		tally.Add(&c.Settings[c.settingOf[k]], *row)
 	}
 	for i := 0; c.histograms != nil && i < len(row.Outcomes); i++ {
-		c.histograms[c.settingOf[k]].Add(agreement.Row{Outcome: row.Outcomes[i], Entry: uint32(k), Count: row.Counts[i]})
+		c.histograms[c.settingOf[k]].Add(agreement.Row{
+			Outcome: row.Outcomes[i], Entry: uint32(k), Count: row.Counts[i],
+		})
 	}
 	row.Outcomes, row.Counts = row.Outcomes[:0], row.Counts[:0]
 }

@@ -173,7 +173,8 @@ func (m member) eachString(pulses notation.Pulses, use func(notation.Axes) error
 			err = use(axes)
 		}
 		if err != nil {
-			return fmt.Errorf("row %d, %.40q: %w; give one letter for each measured qubit", row, strings.Join(words, ""), err)
+			return fmt.Errorf("row %d, %.40q: %w; give one letter for each measured qubit", row,
+				strings.Join(words, ""), err)
 		}
 		words, row = words[:0], row+1
 		return nil

@@ -90,7 +90,8 @@ func doubtPooling(all *measure.Origin, parts []Part, test *agreement.Test) {
 		culprit = ", most of all in " + parts[found.Run].name()
 	}
 	all.Assumptions = append(all.Assumptions, fmt.Sprintf("pooled %s, although they %s%s. "+
-		"If the state, the readout or the order of the bits changed, give --by file to fit each.", files, found, culprit))
+		"If the state, the readout or the order of the bits changed, give --by file to fit each.",
+		files, found, culprit))
 }
 
 func kindOf(record measure.Record) string {

@@ -68,7 +68,8 @@ func openLongCounts(t *table.Table, request format.Request) layoutReader {
 
 // histogramRole is the column in which each cell holds a printed dict.
 var histogramRole = table.Role{
-	Kind: table.Text, Names: append(slices.Clip(countRole.Names), "histogram"), Fallbacks: []string{"result", "results"},
+	Kind: table.Text, Names: append(slices.Clip(countRole.Names), "histogram"),
+	Fallbacks: []string{"result", "results"},
 }
 
 func hasHistogramCells(h *table.Header) bool { return h.Has(basisRole) && h.Has(histogramRole) }

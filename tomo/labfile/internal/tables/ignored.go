@@ -34,7 +34,8 @@ var (
 	}
 	// loneWaveplateTopic matters where other plates are read.
 	loneWaveplateTopic = topic{
-		stems: []string{"hwp", "qwp", "waveplate"}, advice: "a qubit needs two plates with like names, as in hwp_a,qwp_a",
+		stems:  []string{"hwp", "qwp", "waveplate"},
+		advice: "a qubit needs two plates with like names, as in hwp_a,qwp_a",
 	}
 	errorTopic = topic{
 		stems: []string{"error", "stderr", "uncertaint", "variance"},

@@ -59,7 +59,7 @@ func (r *OutcomeReader) Read(line int, cell string) (uint32, error) {
 		digits, exact = r.spellOut(line, cell)
 	}
 	bits, isBits := notation.ParseBits(digits)
-	if !isBits && !(r.rules.Selects() && notation.IsNumeric(digits)) {
+	if !isBits && (!r.rules.Selects() || !notation.IsNumeric(digits)) {
 		return r.readIndex(line, cell, digits)
 	}
 	written := digits

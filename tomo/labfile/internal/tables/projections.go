@@ -65,7 +65,9 @@ type projectionsReader struct {
 
 func openProjections(t *table.Table, _ format.Request) layoutReader {
 	letters := t.Find(projectionRole)
-	return newProjectionsReader(t, func() (measure.Projection, error) { return notation.ParseProjection(t.Text(letters)) })
+	return newProjectionsReader(t, func() (measure.Projection, error) {
+		return notation.ParseProjection(t.Text(letters))
+	})
 }
 
 func newProjectionsReader(t *table.Table, project func() (measure.Projection, error)) *projectionsReader {

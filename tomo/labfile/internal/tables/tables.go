@@ -31,7 +31,9 @@ type layout struct {
 var (
 	projectionRoles = []string{"projection", "count", "time", "accidentals"}
 	waveplates      = layout{"waveplate table", hasWaveplates, openWaveplates, projectionRoles[1:], format.TakesPlates}
-	histogramCells  = layout{"table of histograms", hasHistogramCells, openHistogramCells, []string{"basis", "count"}, 0}
+	histogramCells  = layout{
+		"table of histograms", hasHistogramCells, openHistogramCells, []string{"basis", "count"}, 0,
+	}
 	// usualLayouts are in the order of trial, the most specific first.
 	usualLayouts = []layout{
 		{"counts table", isLongCounts, openLongCounts, []string{"basis", "outcome", "count"}, 0},
@@ -125,7 +127,9 @@ func (c chooser) read(content source.Content) (file format.File, err error) {
 		l = histogramCells
 	case l.name == histogramCells.name:
 		text := strings.Join(t.Header.Cells[:t.Header.Width()], ",")
-		return file, InSheet(t, c.explainHeader(&table.NoHeaderError{Line: t.Header.Line, Text: text, Header: t.Header}))
+		return file, InSheet(t, c.explainHeader(&table.NoHeaderError{
+			Line: t.Header.Line, Text: text, Header: t.Header,
+		}))
 	}
 	rows := newGrouping(t, c.Request)
 	reader := l.open(t, c.Request)

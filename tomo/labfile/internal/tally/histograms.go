@@ -47,7 +47,8 @@ func (h *Histograms) Of(axes notation.Axes) (*Histogram, error) {
 	if histogram == nil {
 		basis, err := pauli.BasisOf(axes.Letters)
 		if err != nil {
-			return nil, fmt.Errorf("%w; name the axis along which each qubit was measured; %s", err, notation.PulseAdvice)
+			return nil, fmt.Errorf("%w; name the axis along which each qubit was measured; %s", err,
+				notation.PulseAdvice)
 		}
 		histogram = h.Start(basis)
 		histogram.flips, h.byAxes[axes] = axes.Flips, histogram

@@ -89,7 +89,9 @@ func (x abscissa) panel(title string, merits ...merit) *plot.Plot {
 	}
 	if len(warned) > 0 {
 		rings := &plotter.Scatter{
-			XYs: warned, GlyphStyle: draw.GlyphStyle{Color: color.Black, Radius: 2 * x.radius(), Shape: draw.RingGlyph{}},
+			XYs: warned, GlyphStyle: draw.GlyphStyle{
+				Color: color.Black, Radius: 2 * x.radius(), Shape: draw.RingGlyph{},
+			},
 		}
 		p.Add(rings)
 		legend.Add("warning", rings)

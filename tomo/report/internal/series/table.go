@@ -92,7 +92,8 @@ func (m merit) columns() []column {
 		}
 	}
 	return []column{
-		part("", func(p point) *float64 { return &p.value }), part("_stderr", func(p point) *float64 { return p.stderr }),
+		part("", func(p point) *float64 { return &p.value }),
+		part("_stderr", func(p point) *float64 { return p.stderr }),
 		part("_low", bound(0)), part("_high", bound(1)),
 	}
 }
@@ -111,7 +112,8 @@ func WriteCSV(w io.Writer, sweep *tomo.Sweep) error {
 	}
 	columns = append(columns, column{"p_value", func(r *tomo.Result) string { return optional(r.PValue) }})
 	columns = slices.DeleteFunc(columns, func(c column) bool {
-		return !slices.ContainsFunc(sweep.Groups, func(g tomo.Group) bool { return g.Result != nil && c.cell(g.Result) != "" })
+		return !slices.ContainsFunc(sweep.Groups,
+			func(g tomo.Group) bool { return g.Result != nil && c.cell(g.Result) != "" })
 	})
 	columns = append(columns, column{"warnings", warningCodes})
 	header := []string{"group"}
