@@ -79,7 +79,7 @@ func (f *File) Flush() error {
 	began := time.Now()
 	f.unsaved = false
 	if err := atomicfile.Write(f.path, f.write); err != nil {
-		return fmt.Errorf("the checkpoint: %w", err)
+		return fmt.Errorf("cannot write the checkpoint %s: %w", f.path, errors.Unwrap(err))
 	}
 	f.due = time.Now().Add(max(leastInterval, workPerSave*time.Since(began)))
 	return nil
