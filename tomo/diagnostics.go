@@ -28,6 +28,8 @@ type Diagnostics struct {
 	Worst []SettingMisfit `json:"worst,omitempty"`
 	// Skipped lists the checks that did not run in full, each under the warning that it could have raised.
 	Skipped []Warning `json:"skipped,omitempty"`
+	// Evidence is what the data alone say about the target, if they say anything.
+	Evidence *Evidence `json:"evidence,omitempty"`
 }
 
 // ResolutionOf returns the rough error of one figure. The entropy weighs a small eigenvalue
