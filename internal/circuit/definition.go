@@ -17,7 +17,10 @@ type definition struct {
 	body   []call
 	// places number the parameters that the body names.
 	places map[string]int
-	opaque bool
+	// ignored holds the places of the parameters that the body never names. Those need not be real numbers:
+	// Qiskit lists the complex amplitudes of a prepared state there.
+	ignored map[int]bool
+	opaque  bool
 	// depth counts the levels of definitions from this one down.
 	depth int
 }
@@ -42,7 +45,7 @@ func (d definitions) define(program *qasm.Program, s *qasm.Statement) error {
 	}
 	gate := &definition{
 		parameters: len(parsed.Parameters), qubits: parsed.Qubits, places: parsed.Parameters,
-		opaque: s.Kind == qasm.Opaque, depth: 1,
+		ignored: ignoredParameters(parsed), opaque: s.Kind == qasm.Opaque, depth: 1,
 	}
 	for i := range parsed.Body {
 		inner, err := d.resolve(&parsed.Body[i])
@@ -56,6 +59,21 @@ func (d definitions) define(program *qasm.Program, s *qasm.Statement) error {
 	}
 	d[s.Name.Text] = gate
 	return nil
+}
+
+func ignoredParameters(gate qasm.Gate) map[int]bool {
+	ignored := make(map[int]bool)
+	for _, place := range gate.Parameters {
+		ignored[place] = true
+	}
+	for _, s := range gate.Body {
+		for _, t := range s.Tokens {
+			if place, ok := gate.Parameters[t.Text]; ok {
+				delete(ignored, place)
+			}
+		}
+	}
+	return ignored
 }
 
 const flatten = `export the circuit in standard gates, in Qiskit as transpile(circuit, basis_gates=["u", "cx"])`

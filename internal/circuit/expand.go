@@ -97,6 +97,9 @@ func (e *expander) refuseControls() error {
 func (c call) evaluate(scope qasm.Scope) (values, exponents []float64, err error) {
 	values = make([]float64, len(c.Parameters))
 	for i, parameter := range c.Parameters {
+		if c.gate.ignored[i] {
+			continue
+		}
 		if values[i], err = parameter.Value(scope); err != nil {
 			return nil, nil, err
 		}

@@ -78,10 +78,10 @@ func (in *interpreter) apply(c call, qubits []int) error {
 
 // collapse follows a measurement or a reset.
 func (in *interpreter) collapse(s *qasm.Statement) error {
+	if err := in.spendOnOperands(s); err != nil {
+		return err
+	}
 	for _, o := range s.Operands {
-		if err := in.expander.spend(o.Count); err != nil {
-			return err
-		}
 		for qubit := o.First; qubit < o.First+o.Count; qubit++ {
 			switch {
 			case s.Kind == qasm.Measure:
@@ -95,4 +95,13 @@ func (in *interpreter) collapse(s *qasm.Statement) error {
 		}
 	}
 	return nil
+}
+
+// spendOnOperands counts each qubit of a statement as a gate.
+func (in *interpreter) spendOnOperands(s *qasm.Statement) error {
+	qubits := 0
+	for _, o := range s.Operands {
+		qubits = min(qubits+o.Count, maxGates+1)
+	}
+	return in.expander.spend(qubits)
 }

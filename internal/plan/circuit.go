@@ -1,158 +1,137 @@
 package plan
 
 import (
-	"cmp"
 	"fmt"
-	"io"
-	"os"
 	"slices"
 	"strings"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
-
+	"github.com/qtomo/qtomo/internal/circuit"
+	"github.com/qtomo/qtomo/internal/circuit/qasm"
 	"github.com/qtomo/qtomo/internal/describe"
 	"github.com/qtomo/qtomo/internal/file/fileerr"
 )
 
-// maxCircuitBytes keeps a data file that was named by mistake from filling the memory.
-const maxCircuitBytes = 16 << 20
-
 // Circuit prepares the state, and measures nothing.
 type Circuit struct {
-	// body lacks the version, the include and the classical registers.
+	// LostDelays is set if the source has delays of OpenQASM 3, which OpenQASM 2 cannot say.
+	LostDelays bool
+
+	// body is OpenQASM 2 without the version, the include and the classical registers.
 	body string
-	// registers number the qubits in the order of their declaration, as Qiskit does.
-	registers []register
+	// qubits are the operands to measure, from the lowest up, and together the operands of a barrier over them.
+	qubits, together []string
 	// bits is a name that the body does not use.
 	bits string
 }
 
 // Blank returns a circuit without gates, with a mark where they belong.
 func Blank(qubits int) *Circuit {
-	return &Circuit{
-		body:      fmt.Sprintf("qreg q[%d];\n// Prepare the state here.", qubits),
-		registers: []register{{name: "q", size: qubits}},
-		bits:      "c",
-	}
+	c := &Circuit{body: fmt.Sprintf("qreg q[%d];\n// Prepare the state here.", qubits), bits: "c"}
+	c.measure([]qasm.Register{{Name: "q", Size: qubits}}, firstQubits(qubits))
+	return c
 }
 
-// ReadCircuit reads an OpenQASM 2 file of that many qubits, with or without its barriers.
+// QubitsOf returns the width of a plan for a circuit: its registers, or the physical qubits that have a gate.
 // Its errors are *fileerr.Error.
+func QubitsOf(path string) (int, error) {
+	program, err := qasm.Read(path)
+	if err != nil {
+		return 0, err
+	}
+	if !program.Physical {
+		return program.Qubits, nil
+	}
+	used := len(program.Used())
+	if used == 0 {
+		return 0, fileerr.Newf(path, 0, "no physical qubit has a gate; give each one to measure a gate, such as id")
+	}
+	return used, nil
+}
+
+// ReadCircuit reads an OpenQASM file that has that many qubits, or has gates on that many, with or without its
+// barriers. Its errors are *fileerr.Error.
 func ReadCircuit(path string, qubits int, noBarrier bool) (*Circuit, error) {
-	source, err := readSource(path)
-	if err != nil {
-		return nil, fileerr.Newf(path, 0, "cannot read the circuit: %w; give an OpenQASM 2 file",
-			fileerr.WithoutPath(err))
-	}
-	tokens, source := tokenize(source)
-	p := parser{file: path, noBarrier: noBarrier}
-	if err := cmp.Or(p.parse(tokens), p.checkWidth(qubits)); err != nil {
-		return nil, err
-	}
-	used := make(names)
-	for _, s := range p.kept {
-		for _, t := range s {
-			used[t.text] = true
-		}
-	}
-	renamed, err := p.avoidLibrary(used)
+	program, err := qasm.Read(path)
 	if err != nil {
 		return nil, err
 	}
-	for i, r := range p.registers {
-		p.registers[i].name = cmp.Or(renamed[r.name], r.name)
-	}
-	return &Circuit{body: p.rewrite(source, renamed), registers: p.registers, bits: used.fresh("c")}, nil
-}
-
-var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
-
-func readSource(path string) (string, error) {
-	file, err := os.Open(path)
+	c, err := newCircuit(program, qubits, noBarrier)
 	if err != nil {
-		return "", err
+		return nil, fileerr.InFile(path, err)
 	}
-	defer func() { _ = file.Close() }()
-	decoded := transform.NewReader(file, unicode.BOMOverride(unicode.UTF8.NewDecoder()))
-	text, err := io.ReadAll(io.LimitReader(decoded, maxCircuitBytes+1))
-	if len(text) > maxCircuitBytes {
-		return "", fmt.Errorf("it is larger than %d MiB", maxCircuitBytes>>20)
-	}
-	return lineEnds.Replace(string(text)), err
+	return c, nil
 }
 
-func (p *parser) checkWidth(qubits int) error {
-	if len(p.registers) == 0 {
-		return fileerr.Newf(p.file, 0, "the circuit declares no qubits; add qreg q[%d];", qubits)
+func newCircuit(program *qasm.Program, qubits int, noBarrier bool) (*Circuit, error) {
+	if s := firstOfKind(program, qasm.Measure); s != nil {
+		return nil, s.Refusef("the circuit already measures; " +
+			"remove its measurements, since plan adds its own (in Qiskit, circuit.remove_final_measurements())")
 	}
-	width, sizes := 0, make([]string, len(p.registers))
-	for i, r := range p.registers {
-		width, sizes[i] = width+r.size, fmt.Sprintf("%s[%d]", r.name, r.size)
+	measured, err := chooseQubits(program, qubits)
+	if err != nil {
+		return nil, err
 	}
-	if width != qubits {
-		return fileerr.Newf(p.file, p.registers[0].line, "the circuit has %s (%s), but --qubits is %d; "+
-			"make the two agree, and export the circuit before it is mapped to a device",
-			describe.Quantity(float64(width), "qubit"), strings.Join(sizes, ", "), qubits)
+	if program.Version == 2 {
+		return copyCircuit(program, measured, noBarrier)
+	}
+	body, err := circuit.Translate(program, !noBarrier)
+	if err != nil {
+		return nil, err
+	}
+	c := &Circuit{body: strings.TrimSpace(body), bits: "c", LostDelays: firstOfKind(program, qasm.Delay) != nil}
+	c.measure([]qasm.Register{{Name: "q", Size: program.Qubits}}, measured)
+	return c, nil
+}
+
+func firstOfKind(program *qasm.Program, kind qasm.Kind) *qasm.Statement {
+	if i := slices.IndexFunc(program.Statements, func(s qasm.Statement) bool { return s.Kind == kind }); i >= 0 {
+		return &program.Statements[i]
 	}
 	return nil
 }
 
-// names is the set of words in use.
-type names map[string]bool
-
-// fresh claims a name, with a number after it if need be.
-func (n names) fresh(stem string) string {
-	name := stem
-	for i := 1; n[name]; i++ {
-		name = fmt.Sprintf("%s_%d", stem, i)
+func firstQubits(count int) []int {
+	qubits := make([]int, count)
+	for i := range qubits {
+		qubits[i] = i
 	}
-	n[name] = true
-	return name
+	return qubits
 }
 
-// avoidLibrary finds new names for whatever would clash once the rotations bring in qelib1.inc.
-func (p *parser) avoidLibrary(used names) (map[string]string, error) {
-	renamed := make(map[string]string)
-	for _, name := range p.declared {
-		standard := slices.Contains(libraryGates, name.text)
-		switch {
-		case p.hasLibrary && standard:
-			return nil, p.refusef(name, "%q is already a gate of qelib1.inc; give yours another name", name.text)
-		case !p.hasLibrary && (standard || slices.Contains(extendedGates, name.text)):
-			renamed[name.text] = used.fresh(name.text)
-		}
+// chooseQubits returns all the qubits or those with a gate, whichever are as many as asked for.
+func chooseQubits(program *qasm.Program, count int) ([]int, error) {
+	if program.Qubits == count {
+		return firstQubits(count), nil
 	}
-	return renamed, nil
+	used := program.Used()
+	if len(used) == count {
+		return used, nil
+	}
+	line, layout := 0, fmt.Sprintf("up to $%d", program.Qubits-1)
+	if !program.Physical {
+		sizes := make([]string, len(program.Registers))
+		for i, r := range program.Registers {
+			sizes[i] = fmt.Sprintf("%s[%d]", r.Name, r.Size)
+		}
+		line, layout = program.Registers[0].Line, strings.Join(sizes, ", ")
+	}
+	return nil, fileerr.AtLine(line, "the circuit has %s (%s) and gates on %d of them, but --qubits is %d; "+
+		"make it agree with one of the two; an idle qubit counts once it has an id gate",
+		describe.Quantity(float64(program.Qubits), "qubit"), layout, len(used), count)
 }
 
-// rewrite edits the source in place, so that its layout and comments survive.
-func (p *parser) rewrite(source string, renamed map[string]string) string {
-	type edit struct {
-		start, end int
-		text       string
-	}
-	var edits []edit
-	for _, s := range p.dropped {
-		start, end := s[0].start, s[len(s)-1].end()
-		if (start == 0 || source[start-1] == '\n') && strings.HasPrefix(source[end:], "\n") {
-			end++
+// measure names the qubits to measure, whose numbers rise.
+func (c *Circuit) measure(registers []qasm.Register, qubits []int) {
+	for _, r := range registers {
+		count, _ := slices.BinarySearch(qubits, r.First+r.Size)
+		for _, qubit := range qubits[:count] {
+			c.qubits = append(c.qubits, fmt.Sprintf("%s[%d]", r.Name, qubit-r.First))
 		}
-		edits = append(edits, edit{start: start, end: end})
-	}
-	for _, s := range p.kept {
-		for _, t := range s {
-			if name, ok := renamed[t.text]; ok {
-				edits = append(edits, edit{t.start, t.end(), name})
-			}
+		if count == r.Size {
+			c.together = append(c.together, r.Name)
+		} else {
+			c.together = append(c.together, c.qubits[len(c.qubits)-count:]...)
 		}
+		qubits = qubits[count:]
 	}
-	slices.SortFunc(edits, func(a, b edit) int { return a.start - b.start })
-	var body strings.Builder
-	copied := 0
-	for _, e := range edits {
-		body.WriteString(source[copied:e.start] + e.text)
-		copied = e.end
-	}
-	return strings.TrimSpace(body.String() + source[copied:])
 }
