@@ -47,7 +47,7 @@ func TestStandardGates(t *testing.T) {
 		"s": diagonal(1, 1i), "sdg": diagonal(1, -1i),
 		"t": diagonal(1, exp(math.Pi/4)), "tdg": diagonal(1, exp(-math.Pi/4)),
 		"rx(.7)": turn(x, 0.7), "ry(.7)": turn(y, 0.7), "rz(.7)": turn(z, 0.7),
-		"p(.7)": shift, "u1(.7)": shift, "phase(.7)": shift, "u2(1.1,-2.5)": u(math.Pi/2, 1.1, -2.5),
+		"p(.7)": shift, "u1(.7)": shift, "phase(.7)": shift, "u2(.9,2)": u(math.Pi/2, 0.9, 2),
 		"U(.3,1.1,-2.5)": general, "u(.3,1.1,-2.5)": general, "u3(.3,1.1,-2.5)": general,
 		"CX": controlled(1, x), "cx": controlled(1, x), "cy": controlled(1, y), "cz": controlled(1, z),
 		"ch": controlled(1, h), "csx": controlled(1, sx), "crx(.7)": controlled(1, turn(x, 0.7)),

@@ -24,8 +24,8 @@ func (s *Statement) readDefinition() error {
 	}
 	if i := s.find("reset"); i >= 0 {
 		return fileerr.AtLine(s.Tokens[i].Line, "gate %s holds a reset, which OpenQASM allows only outside gates; "+
-			`in Qiskit use prepare_state in place of initialize, and export transpile(circuit, basis_gates=["u", "cx"])`,
-			s.Name.Text)
+			"in Qiskit use prepare_state in place of initialize, "+
+			`and export transpile(circuit, basis_gates=["u", "cx"])`, s.Name.Text)
 	}
 	if i := s.find("measure"); i >= 0 {
 		return fileerr.AtLine(s.Tokens[i].Line,
