@@ -122,7 +122,8 @@ func parsePhase(text string, qubits int) (*State, error) {
 	if !free {
 		var err error
 		if phase, err = ket.ParseReal(text); err != nil {
-			return nil, invalid("the phase cannot be read: %w; give radians, as in ghz:1.57 or ghz:pi/2, or ghz:best", err)
+			return nil, invalid("the phase cannot be read: %w; give radians, as in ghz:1.57 or ghz:pi/2, or ghz:best",
+				err)
 		}
 	}
 	s, err := GHZ(qubits, phase)

@@ -24,7 +24,9 @@ const (
 // Amplitudes returns the state of one of the Letters.
 func Amplitudes(letter byte) [2]complex128 {
 	const h = math.Sqrt2 / 2
-	return [...][2]complex128{{1, 0}, {0, 1}, {h, h}, {h, -h}, {h, h * 1i}, {h, -h * 1i}}[strings.IndexByte(Letters, letter)]
+	return [...][2]complex128{
+		{1, 0}, {0, 1}, {h, h}, {h, -h}, {h, h * 1i}, {h, -h * 1i},
+	}[strings.IndexByte(Letters, letter)]
 }
 
 // IsProduct reports whether the text has only Letters, and at least one.

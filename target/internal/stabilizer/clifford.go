@@ -75,7 +75,8 @@ func (t *tableau) apply(gate circuit.Gate) error {
 	for code := 1; code < len(images); code++ {
 		var ok bool
 		if images[code], ok = conjugate(gate.Matrix, 2, code); !ok {
-			return fmt.Errorf("a gate on %s and %s is not Clifford", t.name(gate.Positions[0]), t.name(gate.Positions[1]))
+			return fmt.Errorf("a gate on %s and %s is not Clifford", t.name(gate.Positions[0]),
+				t.name(gate.Positions[1]))
 		}
 	}
 	first, second := t.codes[gate.Positions[0]], t.codes[gate.Positions[1]]

@@ -4,20 +4,28 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"slices"
 	"strings"
 
 	"github.com/qtomo/qtomo/density"
+	"github.com/qtomo/qtomo/internal/circuit"
 	"github.com/qtomo/qtomo/internal/describe"
+	"github.com/qtomo/qtomo/target"
 	"github.com/qtomo/qtomo/tomo/labfile"
 )
 
-const stateHelp = `STATE is random, ghz, w, phi+, phi-, psi+, psi-, a bit string such as 0110,
-an .npy vector or matrix, or a result file.`
+const stateHelp = `STATE is random, ghz, w, cluster, dicke:K, ghz:PHASE, phi+, phi-, psi+, psi-,
+a product such as 0110 or 0+r1, a ket such as "|00> + i|11>", generators such as
+stabilizers:XX,-ZZ, an OpenQASM circuit, an .npy vector or matrix, or a result
+file. As a target, ghz:best leaves the phase to the data.`
 
-func stateNames() []string { return append([]string{"random"}, density.Names()...) }
+// circuitHead is how far into a file its opening comments may reach.
+const circuitHead = 1 << 16
+
+func stateNames() []string { return slices.Concat([]string{"random"}, density.Names(), []string{"cluster"}) }
 
 // stateArgument is a STATE on the command line. A name wins over a file of that
 // name, so that a command means the same in every directory.
@@ -25,14 +33,26 @@ type stateArgument string
 
 func (a stateArgument) isRandom() bool { return strings.EqualFold(string(a), "random") }
 
-func (a stateArgument) isNamed() bool {
-	word := strings.ToLower(string(a))
-	return slices.Contains(density.Names(), word) || word != "" && strings.Trim(word, "01") == ""
+func (a stateArgument) isText() bool { return target.IsText(string(a)) }
+
+// isCircuit leaves the error of an unreadable file to labfile.ReadState. It does not look into a pipe,
+// which can be read only once.
+func (a stateArgument) isCircuit() bool {
+	if info, err := os.Stat(string(a)); err != nil || !info.Mode().IsRegular() {
+		return false
+	}
+	file, err := os.Open(string(a))
+	if err != nil {
+		return false
+	}
+	defer func() { _ = file.Close() }()
+	head, err := io.ReadAll(io.LimitReader(file, circuitHead))
+	return err == nil && circuit.IsQASM(head)
 }
 
 // files lists what load reads, which no output may overwrite.
 func (a stateArgument) files() []string {
-	if a == "" || a.isRandom() || a.isNamed() {
+	if a == "" || a.isRandom() || a.isText() {
 		return nil
 	}
 	return []string{string(a)}
@@ -42,7 +62,8 @@ func (a stateArgument) files() []string {
 func (a stateArgument) check(flag string) error {
 	for _, path := range a.files() {
 		if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
-			remedy := "; give " + strings.Join(stateNames(), ", ") + ", a bit string, an .npy file or a result file"
+			remedy := "; give " + strings.Join(stateNames(), ", ") +
+				", a bit string, a ket, a circuit, an .npy file or a result file"
 			return usagef("%s %s: there is no such file or state%s",
 				flag, path, cmp.Or(suggestion(path, "", stateNames()), remedy))
 		}
@@ -50,20 +71,51 @@ func (a stateArgument) check(flag string) error {
 	return nil
 }
 
-// load returns the state. rank and seed matter only to a random one.
-func (a stateArgument) load(flag string, qubits, rank int, seed uint64) (state *density.State, err error) {
+// blame puts the flag and its value before an error.
+func (a stateArgument) blame(flag string, err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%s %.80s: %w", flag, a, err)
+}
+
+// load returns the state with all its amplitudes. rank and seed matter only to a random one.
+func (a stateArgument) load(flag string, qubits, rank int, seed uint64) (*density.State, error) {
 	switch {
 	case a.isRandom():
-		state, err = density.Random(qubits, rank, seed)
-	case a.isNamed():
-		state, err = density.Named(string(a), qubits)
-	default:
+		state, err := density.Random(qubits, rank, seed)
+		return state, a.blame(flag, err)
+	case !a.isText() && !a.isCircuit():
 		return readState(flag, string(a), qubits)
 	}
+	ideal, err := a.ideal(flag, qubits, seed)
 	if err != nil {
-		return nil, fmt.Errorf("%s %s: %w", flag, a, err)
+		return nil, err
 	}
-	return state, nil
+	if _, free, _ := ideal.GHZ(); free && flag == "--state" {
+		return nil, usagef("%s %s leaves the phase to the data, so it cannot be prepared; "+
+			"give ghz, or a phase as in ghz:0.3", flag, a)
+	}
+	state, err := ideal.Dense()
+	return state, a.blame(flag, err)
+}
+
+// ideal returns the state at any width. If qubits is 0, the width is that of the text or the file.
+func (a stateArgument) ideal(flag string, qubits int, seed uint64) (*target.State, error) {
+	switch {
+	case a.isRandom() && qubits == 0:
+		return nil, usagef("%s %s can have any width; give the number of qubits", flag, a)
+	case a.isText():
+		ideal, err := target.Parse(string(a), qubits)
+		return ideal, a.blame(flag, err)
+	case !a.isRandom() && a.isCircuit():
+		return target.ReadCircuit(string(a), qubits)
+	}
+	state, err := a.load(flag, qubits, 1, seed)
+	if err != nil {
+		return nil, err
+	}
+	return target.FromDensity(state)
 }
 
 func readState(flag, path string, qubits int) (*density.State, error) {
@@ -71,7 +123,7 @@ func readState(flag, path string, qubits int) (*density.State, error) {
 	if err != nil {
 		return nil, err
 	}
-	if state.Qubits() != qubits {
+	if qubits != 0 && state.Qubits() != qubits {
 		return nil, &labfile.Error{File: path, Err: fmt.Errorf(
 			"it holds a state of %s, but the experiment has %d; give %s a state of that size",
 			describe.Quantity(float64(state.Qubits()), "qubit"), qubits, flag)}
