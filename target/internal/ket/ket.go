@@ -18,7 +18,7 @@ const Letters = "01+-rl"
 
 const (
 	maxDepth = 50
-	maxTerms = 4096
+	maxTerms = 1024
 )
 
 // Amplitudes returns the state of one of the Letters.

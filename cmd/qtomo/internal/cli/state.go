@@ -25,7 +25,9 @@ file. As a target, ghz:best leaves the phase to the data.`
 // circuitHead is how far into a file its opening comments may reach.
 const circuitHead = 1 << 16
 
-func stateNames() []string { return slices.Concat([]string{"random"}, density.Names(), []string{"cluster"}) }
+func stateNames() []string {
+	return slices.Concat([]string{"random"}, density.Names(), []string{"cluster"})
+}
 
 // stateArgument is a STATE on the command line. A name wins over a file of that
 // name, so that a command means the same in every directory.
