@@ -96,7 +96,7 @@ func TestFaultyArchivesNameTheCause(t *testing.T) {
 		"outcome 10 is not": {npyBases, {"outcomes", "|i1", "(2,)", false, []byte{1, 10}}},
 		"letter 'Q'":        {{"bases", "<U2", "(2,)", false, utf32Text("XYQX")}, npyCounts},
 		"3 is no axis":      {{"bases", "|i1", "(2, 2)", false, []byte{1, 2, 3, 1}}, npyCounts},
-		"1 to 26 qubits":    {{"bases", "|i1", "(2, 60)", false, make([]byte, 120)}, npyCounts},
+		"save the shots":    {{"bases", "|i1", "(2, 60)", false, make([]byte, 120)}, npyCounts},
 		"not unitary":       {{"unitaries", "|i1", "(2, 1, 2, 2)", false, []byte{1, 0, 0, 1, 1, 1, 0, 1}}, npyCounts},
 		"-1 is no bit": {
 			{"recipes", "|i1", "(1, 1)", false, []byte{0}}, {"bits", "|i1", "(1, 1)", false, []byte{255}},
@@ -116,6 +116,8 @@ func FuzzArchive(f *testing.F) {
 	f.Add("bases", "<U2", "(2,)", npyBases.data, "counts", "<i8", "(2, 4)", npyCounts.data, false)
 	f.Add("recipes", "|i1", "(1, 2)", []byte{0, 2}, "bits", "|b1", "(1, 2)", []byte{1, 0}, true)
 	f.Add("unitaries", "|i1", "(1, 1, 2, 2)", []byte{0, 1, 1, 0}, "outcomes", "|u1", "(1, 3)", []byte{1, 0, 1}, true)
+	f.Add("bases", "|u1", "(1, 30)", make([]byte, 30), "outcomes", "<u4", "(1, 1)", []byte{1, 2, 3, 4}, false)
+	f.Add("recipes", "|u1", "(1, 27)", make([]byte, 27), "bits", "|u1", "(1, 2, 27)", make([]byte, 54), true)
 	f.Add("paulis", "|S1", "(2,)", []byte("XZ"), "values", "|i1", "(2,)", []byte{1, 0}, false)
 	f.Fuzz(func(
 		t *testing.T, name, descr, shape string, data []byte, otherName, otherDescr, otherShape string,

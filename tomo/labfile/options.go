@@ -40,7 +40,8 @@ type Options struct {
 	// '.' for a measured qubit, '0' or '1' to keep only such shots, and 'x' to sum over the bit.
 	Postselect string  `json:"postselect,omitempty"`
 	Leakage    Leakage `json:"leakage,omitempty"`
-	// Keep lists the qubits to keep, in their new order. The data are summed over the others.
+	// Keep lists the qubits to keep, in their new order. The data are summed over the others,
+	// and Readout needs no rates for those. Counts of any width become *measure.Counts if at most 26 are kept.
 	Keep []measure.Qubit `json:"keep,omitempty"`
 
 	// Order has the letters through which the settings of bare numbers run, the last position
@@ -89,7 +90,7 @@ func (o Options) request() (r format.Request, err error) {
 
 // suit returns an error if an option would have no effect on the record, or is none that its file takes.
 func (o Options) suit(record measure.Record, takes format.Options) error {
-	_, isCounts := record.(*measure.Counts)
+	isCounts := tally.ReadoutOf(record) != nil
 	readoutColumns := len(tables.Columns(o.Columns).Only(tables.ReadoutRoles)) > 0
 	const counts, labelled = "counts of bases and outcomes", "a table with a header, or Qiskit's list of circuits"
 	for _, option := range []struct {
@@ -129,20 +130,20 @@ func (o Options) apply(record measure.Record, takes format.Options) {
 	if takes&format.TakesCircular != 0 {
 		applyCircular(record.(*measure.Projections), o.Circular)
 	}
-	counts, ok := record.(*measure.Counts)
-	if !ok {
+	origin, readout := record.Source(), tally.ReadoutOf(record)
+	if readout == nil {
 		return
 	}
 	if o.ReverseOutcomes {
 		// A calibration in the same file was written in the same order.
-		slices.Reverse(counts.Readout)
-		counts.Notes = append(counts.Notes, "read every outcome from right to left")
+		slices.Reverse(*readout)
+		origin.Notes = append(origin.Notes, "read every outcome from right to left")
 	}
 	if o.ReverseBases {
-		counts.Notes = append(counts.Notes, "read every basis from right to left")
+		origin.Notes = append(origin.Notes, "read every basis from right to left")
 	}
 	if labels, _ := o.Bases.MarshalText(); len(labels) > 0 {
-		counts.Notes = append(counts.Notes, "took the labels of the bases to measure "+string(labels))
+		origin.Notes = append(origin.Notes, "took the labels of the bases to measure "+string(labels))
 	}
 }
 

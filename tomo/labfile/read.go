@@ -26,6 +26,7 @@ const Stdin = source.Stdin
 
 // Read reads the measurements in a file, or in standard input for the path
 // [Stdin]. The record is valid, and its Origin tells how the file was read.
+// Counts of more than 26 qubits are a *measure.WideCounts, with one setting for each basis.
 // Every failure is an *Error.
 func Read(path string, options Options) (measure.Record, error) {
 	return ReadAll([]string{path}, options)

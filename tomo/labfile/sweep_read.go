@@ -15,6 +15,7 @@ import (
 	"github.com/qtomo/qtomo/tomo/labfile/internal/readout"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/source"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/tables"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/tally"
 )
 
 // ReadSweep is ReadAll for data that may hold several states. It makes a group of each
@@ -62,7 +63,8 @@ func newReader(options Options) (*reader, error) {
 	conf, confInputs, err := readConf(options.Conf)
 	r := &reader{options: options, known: formats(request, conf), conf: confInputs, byLabel: map[string]*gathered{}}
 	if options.Readout != "" {
-		r.readout = readout.NewTable(source.File(options.Readout), tables.Columns(options.Columns), request.Rules)
+		r.readout = readout.NewTable(source.File(options.Readout), tables.Columns(options.Columns), request.Rules,
+			options.Keep)
 	}
 	return r, err
 }
@@ -152,8 +154,7 @@ func joinLabels(outer, inner string) string {
 
 // explainEmpty names the cause where the selection has left no shot.
 func explainEmpty(part pool.Part) error {
-	counts, ok := part.Record.(*measure.Counts)
-	if ok && counts.Shots() == 0 && floats.Sum(slices.Collect(maps.Values(part.Discards))) > 0 {
+	if floats.Sum(slices.Collect(maps.Values(part.Discards))) > 0 && tally.ShotsOf(part.Record) == 0 {
 		return errors.New("every shot was discarded; check the pattern of --postselect, " +
 			"which has a character for each bit of an outcome as it is written")
 	}
@@ -177,8 +178,8 @@ func (r *reader) join(parts []pool.Part) (measure.Record, error) {
 	}
 	origin := record.Source()
 	origin.Inputs = append(origin.Inputs, r.conf...)
-	if counts, ok := record.(*measure.Counts); ok && r.readout != nil {
-		if err := r.readout.Add(counts); err != nil {
+	if r.readout != nil {
+		if err := r.readout.Add(record); err != nil {
 			return nil, err
 		}
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/format"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/tables"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/tally"
 )
 
 // Write saves a record, from which Read with zero Options gets the same numbers
@@ -27,9 +28,15 @@ func Write(path string, record measure.Record) error {
 	if err := record.Validate(); err != nil {
 		return cannotWrite(path, err)
 	}
-	if counts, ok := record.(*measure.Counts); ok && counts.Readout != nil {
+	if readout := tally.ReadoutOf(record); readout != nil && *readout != nil {
 		return cannotWrite(path,
 			errors.New("no format of counts holds readout errors; write a copy of the record without them"))
+	}
+	if wide, ok := record.(*measure.WideCounts); ok {
+		var err error
+		if record, err = tally.Merged(wide); err != nil {
+			return cannotWrite(path, err)
+		}
 	}
 	name, compress := strings.CutSuffix(strings.ToLower(path), ".gz")
 	extension := filepath.Ext(name)

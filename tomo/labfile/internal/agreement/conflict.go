@@ -13,6 +13,11 @@ import (
 // Conflict tests the rows of one file, given by setting, in each way that they fall into
 // runs. whole says that every entry is a run. It returns what was found, or "".
 func Conflict(rows [][]Row, labels *Labels, whole bool, test func(Partition) *Test) string {
+	return conflict(rows, labels, whole, false, test)
+}
+
+// conflict also takes outcomes that are sparse: so many that none need be seen twice.
+func conflict(rows [][]Row, labels *Labels, whole, sparse bool, test func(Partition) *Test) string {
 	var partitions []Partition
 	admit := func(p Partition, ok bool) {
 		if ok && !slices.ContainsFunc(partitions, func(earlier Partition) bool { return sameRuns(earlier, p) }) {
@@ -21,7 +26,7 @@ func Conflict(rows [][]Row, labels *Labels, whole bool, test func(Partition) *Te
 	}
 	columns := labels.varying()
 	for _, column := range columns {
-		admit(byColumn(rows, column, whole))
+		admit(byColumn(rows, column, whole, sparse))
 	}
 	admit(inOrder(rows, whole))
 	var (

@@ -61,14 +61,19 @@ func (t *Test) AddBasis(runs []Run) {
 	x, z := letters.Masks()
 	series := make([]cell, len(runs))
 	for mask, odd := range parities(runs) {
-		share := floats.Sum(odd) / total
-		for i, run := range runs {
-			series[i] = cell{run.Number, odd[i] - shots[i]*share, shots[i] * share * (1 - share) * total / (total - 1)}
-		}
+		fillSeries(series, runs, odd, shots, total)
 		t.add(name, series)
 		if hasLetters && bits.OnesCount32(mask) <= 2 {
 			t.addTo(observable{x & mask, z & mask}, name, series, 1)
 		}
+	}
+}
+
+// fillSeries gives each run the excess of its odd shots over their share in all runs, which have total shots.
+func fillSeries(series []cell, runs []Run, odd, shots []float64, total float64) {
+	share := floats.Sum(odd) / total
+	for i := range runs {
+		series[i] = cell{runs[i].Number, odd[i] - shots[i]*share, shots[i] * share * (1 - share) * total / (total - 1)}
 	}
 }
 

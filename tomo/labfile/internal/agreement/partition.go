@@ -70,7 +70,8 @@ func shapeOf(rows []Row, runs []int32) shape {
 // byColumn reports whether the values of a column label runs. Such a value comes with
 // most settings and with any outcome, and lists each outcome once, or else has as
 // many shots as the others. Row numbers and columns derived from the counts do not.
-func byColumn(rows [][]Row, column labelColumn, whole bool) (p Partition, ok bool) {
+// Where outcomes are too sparse to recur, equal shots or whole histograms have to show it.
+func byColumn(rows [][]Row, column labelColumn, whole, sparse bool) (p Partition, ok bool) {
 	p = Partition{Column: column.name, Runs: make([][]int32, len(rows))}
 	index := make(map[uint32]int32)
 	for _, hash := range column.hashes {
@@ -106,7 +107,8 @@ func byColumn(rows [][]Row, column labelColumn, whole bool) (p Partition, ok boo
 		}
 	}
 	crossed := all.runs > p.Count && 2*all.runs >= p.Count*len(rows)
-	return p, crossed && all.recurs && (all.mixes || !all.varied) && (!all.repeats || all.even)
+	recurs := all.recurs || sparse && (all.even || whole)
+	return p, crossed && recurs && (all.mixes || !all.varied) && (!all.repeats || all.even)
 }
 
 // cut numbers the runs of one setting, from the order of its rows.

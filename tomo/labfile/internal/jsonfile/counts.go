@@ -25,7 +25,7 @@ type countsByBasis struct {
 func (c *countsByBasis) readBasis(s *scanner, axes notation.Axes) error {
 	h, err := c.histograms.Of(axes)
 	if err == nil {
-		c.width, err = c.rules.Width(axes.Letters.Qubits())
+		c.width, err = c.rules.Width(axes.Qubits())
 	}
 	if err != nil {
 		return s.errorf("%w", err)
@@ -41,7 +41,7 @@ func (c *countsByBasis) readBasis(s *scanner, axes notation.Axes) error {
 			return fileerr.AtLine(entry.line, "%w", err)
 		}
 		code, _ := notation.ParseBits(digits)
-		if c.rules.Selects() {
+		if c.rules.NeedsCodes(c.width) {
 			code = c.codes.Of(digits)
 		}
 		h.Add(agreement.Row{Outcome: code, Entry: c.keys - 1, Count: entry.count})
@@ -60,6 +60,7 @@ func (c *countsByBasis) resolve(code uint32) uint32 {
 }
 
 func (c *countsByBasis) part() (pool.Part, error) {
-	counted, err := c.histograms.Finish(tally.Listing{Rules: c.rules, Resolve: c.resolve, Whole: true})
-	return pool.Counted(counted), cmp.Or(c.signs.Finish(&counted.Origin), err)
+	spell := func(code uint32) []byte { return c.codes.Spell(code, c.signs.Inverted()) }
+	counted, err := c.histograms.Finish(tally.Listing{Rules: c.rules, Resolve: c.resolve, Spell: spell, Whole: true})
+	return pool.Counted(counted), cmp.Or(c.signs.Finish(counted.Source()), err)
 }

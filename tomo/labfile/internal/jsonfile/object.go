@@ -105,6 +105,9 @@ func (o *object) readMember(key string) error {
 		return o.readInner(line, key)
 	}
 	axes, isSetting, err := o.settingOf(key)
+	if err == nil && next != '{' && next != '[' {
+		_, err = axes.Observable()
+	}
 	switch {
 	case !isSetting:
 		return o.skipMember(line, key)
@@ -112,13 +115,13 @@ func (o *object) readMember(key string) error {
 		return fileerr.AtLine(line, "key %s: %w; keep only the measured qubits", fileerr.Quote(key), err)
 	}
 	o.first.See(line, key)
-	o.qubits = cmp.Or(o.qubits, axes.Letters.Qubits())
+	o.qubits = cmp.Or(o.qubits, axes.Qubits())
 	switch {
 	case o.stray.Seen():
 		return fileerr.AtLine(o.stray.Line, "%s", o.strayFault())
-	case axes.Letters.Qubits() != o.qubits:
+	case axes.Qubits() != o.qubits:
 		return fileerr.AtLine(line, "key %s has %d qubits, but %s in line %d has %d; give a letter for every qubit",
-			fileerr.Quote(key), axes.Letters.Qubits(), fileerr.Quote(o.first.Cell), o.first.Line, o.qubits)
+			fileerr.Quote(key), axes.Qubits(), fileerr.Quote(o.first.Cell), o.first.Line, o.qubits)
 	case next == '[':
 		return fileerr.AtLine(line, "key %s holds a list; %s", fileerr.Quote(key), examples)
 	case next == '{' && len(o.values.record.Values) == 0:
@@ -182,6 +185,6 @@ func (o *object) settingOf(key string) (axes notation.Axes, isSetting bool, err 
 		name = stem
 	}
 	letters := strings.Map(notation.DropLetterSeparator, name)
-	axes.Letters, err = pauli.Parse(letters)
+	axes, err = notation.ParseAxes(letters)
 	return axes, letters != "" && strings.Trim(letters, "IXYZixyz") == "", err
 }

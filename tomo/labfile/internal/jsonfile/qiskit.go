@@ -142,7 +142,7 @@ func (r *qiskitRun) addSetting(c *qiskitCircuit, e *qiskitExperiment) error {
 		if !passes(condition) {
 			continue
 		}
-		outcome, err := entry.outcomeAt(bits, rules)
+		outcome, err := entry.outcomeAt(bits, rules, &part.codes)
 		if err != nil {
 			return err
 		}

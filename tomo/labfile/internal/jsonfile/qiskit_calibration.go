@@ -45,7 +45,7 @@ func (q *qiskitCalibration) add(c *qiskitCircuit, e *qiskitExperiment, leakage b
 }
 
 // apply sets the readout errors of the qubits that tomography measured.
-func (q *qiskitCalibration) apply(counts *measure.Counts, tomography *qiskitMetadata) error {
+func (q *qiskitCalibration) apply(counts measure.Record, tomography *qiskitMetadata) error {
 	if q.circuits == 0 {
 		return nil
 	}
@@ -58,9 +58,10 @@ func (q *qiskitCalibration) apply(counts *measure.Counts, tomography *qiskitMeta
 				`as docs/json.md shows`,
 			len(q.qubits), qubits)
 	}
-	counts.Readout = make([]measure.ReadoutError, qubits)
+	origin, readout := counts.Source(), make([]measure.ReadoutError, qubits)
+	*tally.ReadoutOf(counts) = readout
 	for position := range qubits {
-		index, label := qubits-1-position, counts.QubitLabels[position]
+		index, label := qubits-1-position, origin.QubitLabels[position]
 		if named {
 			index = slices.Index(tomography.calibrated, tomography.measured[index])
 			if index < 0 {
@@ -77,12 +78,12 @@ func (q *qiskitCalibration) apply(counts *measure.Counts, tomography *qiskitMeta
 			return fileerr.AtLine(q.line, "%s is misread at the rates %.3g and %.3g, which is no better than chance; "+
 				"check each state_label", label, rates.P1Given0, rates.P0Given1)
 		}
-		counts.Readout[position] = rates
+		readout[position] = rates
 	}
 	note := fmt.Sprintf("allowed for the readout error that the file's %d calibration circuits show", q.circuits)
 	if !named && qubits > 1 {
 		note += ", with their qubits in the order of the tomography's"
 	}
-	counts.Notes = append(counts.Notes, note)
+	origin.Notes = append(origin.Notes, note)
 	return nil
 }

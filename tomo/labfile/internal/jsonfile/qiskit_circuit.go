@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/qtomo/qtomo/internal/file/fileerr"
+	"github.com/qtomo/qtomo/pauli"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/notation"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/tally"
 )
@@ -114,7 +115,8 @@ func (c countEntry) digitsAt(bits []int) string {
 }
 
 // outcomeAt reads the qubits in some bits, under rules whose pattern, if any, marks just those.
-func (c countEntry) outcomeAt(bits []int, rules tally.Rules) (uint32, error) {
+// Beyond pauli.MaxQubits it returns a code.
+func (c countEntry) outcomeAt(bits []int, rules tally.Rules, codes *tally.Codes) (uint32, error) {
 	if rules.Pattern != "" {
 		whole := c.at(len(rules.Pattern))
 		if err := rules.Check(c.key, whole, len(rules.Pattern)); err != nil {
@@ -127,6 +129,9 @@ func (c countEntry) outcomeAt(bits []int, rules tally.Rules) (uint32, error) {
 	qubits, digits := tally.Rules{Leakage: rules.Leakage}, c.digitsAt(bits)
 	if err := qubits.Check(c.key, digits, len(bits)); err != nil {
 		return 0, fileerr.AtLine(c.line, "%w", err)
+	}
+	if len(bits) > pauli.MaxQubits {
+		return codes.Of(digits), nil
 	}
 	return qubits.Select(digits, false), nil
 }

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/qtomo/qtomo/internal/file/fileerr"
-	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/notation"
 )
 
 // qiskitExperiment is a part of a circuit that has no parts of its own, with what it inherits from those above.
@@ -105,17 +105,17 @@ func joinNumbers(numbers []int, separator string) string {
 }
 
 // basis puts qubit 0 on the right, as Qiskit's matrices do.
-func (e qiskitExperiment) basis(line int) (pauli.String, error) {
+func (e qiskitExperiment) basis(line int) (notation.Axes, error) {
 	const axes = "ZXY"
 	letters := make([]byte, len(e.axes))
 	for i, axis := range e.axes {
 		if axis >= len(axes) {
-			return pauli.String{}, fileerr.AtLine(line, "m_idx has %d, but only 0 = Z, 1 = X and 2 = Y are known; "+
+			return notation.Axes{}, fileerr.AtLine(line, "m_idx has %d, but only 0 = Z, 1 = X and 2 = Y are known; "+
 				"measure in the PauliMeasurementBasis", axis)
 		}
 		letters[len(letters)-1-i] = axes[axis]
 	}
-	basis, err := pauli.Parse(string(letters))
+	basis, err := notation.ParseAxes(string(letters))
 	if err != nil {
 		return basis, fileerr.AtLine(line, "m_idx: %w; keep only the measured qubits", err)
 	}

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/qtomo/qtomo/pauli"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/agreement"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/notation"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/pool"
@@ -19,8 +18,10 @@ type qiskitPart struct {
 	first     qiskitExperiment
 	firstLine int
 	groups    map[string]*qiskitGroup
-	circuits  int
-	shots     float64
+	// codes has the outcomes beyond pauli.MaxQubits.
+	codes    tally.Codes
+	circuits int
+	shots    float64
 	// marginal tells that some classical bits were summed over.
 	marginal bool
 }
@@ -35,7 +36,7 @@ type qiskitGroup struct {
 
 // add counts shots of the latest circuit.
 func (p *qiskitPart) add(
-	condition string, e *qiskitExperiment, basis pauli.String, outcome uint32, count float64,
+	condition string, e *qiskitExperiment, basis notation.Axes, outcome uint32, count float64,
 ) error {
 	g := cmp.Or(p.groups[condition], &qiskitGroup{})
 	p.groups[condition] = g
@@ -46,7 +47,7 @@ func (p *qiskitPart) add(
 			g.labels.Set(l.key, l.value)
 		}
 	}
-	histogram, err := g.histograms.Of(notation.Axes{Letters: basis})
+	histogram, err := g.histograms.Of(basis)
 	if err == nil {
 		histogram.Add(agreement.Row{Outcome: outcome, Entry: g.labels.Entry(), Count: count})
 		g.shots += count
@@ -57,16 +58,21 @@ func (p *qiskitPart) add(
 // finish returns the counts under one condition. calibration may be nil.
 func (p *qiskitPart) finish(condition string, rules tally.Rules, calibration *qiskitCalibration) (pool.Part, error) {
 	g := p.groups[condition]
-	counted, err := g.histograms.Finish(tally.Listing{Rules: rules, Whole: true, Labels: &g.labels})
+	// The pattern has been applied, and what it or leakage discards is still to be counted.
+	rest := rules
+	rest.Pattern, rest.Leakage = "", rules.Selects()
+	spell := func(code uint32) []byte { return p.codes.Spell(code, false) }
+	counted, err := g.histograms.Finish(tally.Listing{Rules: rest, Spell: spell, Whole: true, Labels: &g.labels})
 	if err != nil {
 		return pool.Part{}, err
 	}
-	note := func(format string, args ...any) { counted.Notes = append(counted.Notes, fmt.Sprintf(format, args...)) }
+	origin := counted.Source()
+	note := func(format string, args ...any) { origin.Notes = append(origin.Notes, fmt.Sprintf(format, args...)) }
 	for qubit := range slices.Backward(p.first.axes) {
 		if p.first.measured != nil {
 			qubit = p.first.measured[qubit]
 		}
-		counted.QubitLabels = append(counted.QubitLabels, fmt.Sprintf("q%d", qubit))
+		origin.QubitLabels = append(origin.QubitLabels, fmt.Sprintf("q%d", qubit))
 	}
 	if p.first.measured == nil {
 		note("the file does not name physical qubits: q0, on the right, is the first that the experiment measures")
@@ -81,7 +87,7 @@ func (p *qiskitPart) finish(condition string, rules tally.Rules, calibration *qi
 		note("cond_clbits read %s, with the first on the right, in %.3g%% of the shots", condition, 100*g.shots/p.shots)
 	}
 	if calibration != nil {
-		err = calibration.apply(counted.Counts, &p.first.qiskitMetadata)
+		err = calibration.apply(counted.Record, &p.first.qiskitMetadata)
 	}
 	return pool.Counted(counted), err
 }

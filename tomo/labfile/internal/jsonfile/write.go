@@ -14,6 +14,7 @@ func write(w io.Writer, record measure.Record) error {
 	// The buffer keeps the first failure for Flush.
 	out := bufio.NewWriter(w)
 	counts, isCounts := record.(*measure.Counts)
+	wide, isWide := record.(*measure.WideCounts)
 	values, isValues := record.(*measure.Expectations)
 	opening := func(k int, first string) string {
 		if k == 0 {
@@ -27,6 +28,15 @@ func write(w io.Writer, record measure.Record) error {
 			fmt.Fprintf(out, "%s\n%q: {", opening(k, "{"), setting.Basis)
 			for i, outcome := range setting.Outcomes {
 				fmt.Fprintf(out, `%s"%0*b": %.0f`, opening(i, ""), counts.Qubits(), outcome, setting.Counts[i])
+			}
+			fmt.Fprint(out, "}")
+		}
+	case isWide && wide.Unitaries == nil:
+		for k := range wide.Settings() {
+			fmt.Fprintf(out, "%s\n%q: {", opening(k, "{"), wide.Letters(k))
+			for i := range wide.Starts[k+1] - wide.Starts[k] {
+				outcome, count := wide.Row(wide.Starts[k] + i)
+				fmt.Fprintf(out, `%s"%s": %.0f`, opening(i, ""), notation.AppendBits(nil, outcome, wide.Width), count)
 			}
 			fmt.Fprint(out, "}")
 		}

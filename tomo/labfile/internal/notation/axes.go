@@ -15,6 +15,43 @@ type Axes struct {
 	Letters pauli.String
 	// Flips has a bit, as in an outcome, for each qubit that reads 0 for the eigenvalue −1.
 	Flips uint32
+	// Wide stands in for both beyond pauli.MaxQubits. It has the letters, in lower case where Flips would have a bit.
+	Wide string
+}
+
+// ParseAxes reads up to pauli.MaxWideQubits of the letters I, X, Y and Z, in either case.
+func ParseAxes(text string) (Axes, error) {
+	if len(text) <= pauli.MaxQubits || strings.Trim(text, "IXYZixyz") != "" {
+		letters, err := pauli.Parse(text)
+		return Axes{Letters: letters}, err
+	}
+	if len(text) > pauli.MaxWideQubits {
+		return Axes{}, fmt.Errorf("%d qubits are more than the limit of %d", len(text), pauli.MaxWideQubits)
+	}
+	return Axes{Wide: strings.ToUpper(text)}, nil
+}
+
+// Qubits returns the number of letters.
+func (a Axes) Qubits() int { return max(a.Letters.Qubits(), len(a.Wide)) }
+
+// Text spells a basis of any width as Wide does.
+func (a Axes) Text() string {
+	if a.Wide != "" {
+		return a.Wide
+	}
+	text := []byte(a.Letters.String())
+	for i := range text {
+		text[i] += ('a' - 'A') * byte(a.Flips>>(len(text)-1-i)&1)
+	}
+	return string(text)
+}
+
+// Observable returns the letters as a Pauli string, or the error that they are too many.
+func (a Axes) Observable() (pauli.String, error) {
+	if a.Wide != "" {
+		return pauli.Parse(a.Wide)
+	}
+	return a.Letters, nil
 }
 
 // Pulses maps a lab's labels to the axes that they measure, such as "X/2" to "Y" and "Y/2" to "-X".
@@ -57,18 +94,21 @@ func (p Pulses) Parse(text string) (Axes, error) {
 
 // AxesOf returns the basis of known labels.
 func (p Pulses) AxesOf(labels []string) (axes Axes, err error) {
-	if len(labels) == 0 || len(labels) > pauli.MaxQubits {
+	if len(labels) == 0 || len(labels) > pauli.MaxWideQubits {
 		return axes, fmt.Errorf("the basis has %d labels; give one for each of 1 to %d qubits",
-			len(labels), pauli.MaxQubits)
+			len(labels), pauli.MaxWideQubits)
 	}
 	var letters strings.Builder
 	for _, label := range labels {
 		letter, negative := strings.CutPrefix(p[label], "-")
-		letters.WriteString(letter)
 		axes.Flips <<= 1
 		if negative {
-			axes.Flips |= 1
+			axes.Flips, letter = axes.Flips|1, strings.ToLower(letter)
 		}
+		letters.WriteString(letter)
+	}
+	if len(labels) > pauli.MaxQubits {
+		return Axes{Wide: letters.String()}, nil
 	}
 	axes.Letters, err = pauli.Parse(letters.String())
 	return axes, err

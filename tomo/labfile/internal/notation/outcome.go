@@ -10,6 +10,7 @@ import (
 	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/internal/file/table"
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/pauli"
 )
 
 // Signs reads outcomes that are written as eigenvalues: "-1", "+1 -1", "(1, -1)" or "+-".
@@ -81,6 +82,14 @@ func ParseBits(digits string) (bits uint32, ok bool) {
 		bits = bits<<1 | uint32(digits[i]&1)
 	}
 	return bits, digits != ""
+}
+
+// AppendBits spells out the outcome of so many qubits.
+func AppendBits(text []byte, outcome pauli.Bits, qubits int) []byte {
+	for position := range qubits {
+		text = append(text, '0'+byte(outcome.At(position)))
+	}
+	return text
 }
 
 // PrefixedBits spells out a number after 0x or 0b, without leading zeros.

@@ -48,44 +48,69 @@ func (c *archiveCounts) readOutcomesOrBits(archive *npz.Archive, m member) error
 	if !found {
 		return c.readOutcomes(m)
 	}
-	c.Assumptions = append(c.Assumptions, fmt.Sprintf(
-		"read each row of outcomes as one shot with a bit for each qubit, %g for the eigenvalue +1 and %g for −1, "+
-			"and not as %d integer shots; "+
-			"to leave no doubt, save 0 and 1 under the name bits, or give counts", code[0], code[1], c.width))
+	c.Assumptions = append(c.Assumptions, code.assumption(c.width))
 	return c.readBits(m, code)
 }
 
-// readBits reads one shot in each row.
+// assumption says that outcomes were taken for bits.
+func (code bitCode) assumption(qubits int) string {
+	return fmt.Sprintf(
+		"read each row of outcomes as one shot with a bit for each qubit, %g for the eigenvalue +1 and %g for −1, "+
+			"and not as %d integer shots; "+
+			"to leave no doubt, save 0 and 1 under the name bits, or give counts", code[0], code[1], qubits)
+}
+
+// shotsOfBits returns the shots that an array of bits has for each row of the settings.
+func (m member) shotsOfBits(qubits int) (int, error) {
+	switch shape := m.Shape(); {
+	case len(shape) == 2 && shape[1] == qubits:
+		return 1, nil
+	case len(shape) == 3 && shape[2] == qubits:
+		return shape[1], nil
+	}
+	return 0, m.wrongShape(fmt.Sprintf("shots × %d, a bit for each qubit, or settings × shots × %[1]d", qubits))
+}
+
+// eachShot passes on the digits of each shot in an array of bits. With leakage, any level above 1 is a 2.
+func (m member) eachShot(code bitCode, leakage bool, use func(shot int, digits []byte)) error {
+	digitOf := func(bit float64) byte {
+		switch level := slices.Index(code[:], bit); {
+		case level >= 0:
+			return '0' + byte(level)
+		case bit > 1 && leakage:
+			return '2'
+		}
+		return 0
+	}
+	const fault = "is no bit; write 0 for the eigenvalue +1 and 1 for −1; " + notation.LeakageAdvice
+	return m.eachText(digitOf, fault, func(shot int, digits []byte) error {
+		use(shot, digits)
+		return nil
+	})
+}
+
 func (c *archiveCounts) readBits(m member, code bitCode) error {
-	if shape := m.Shape(); len(shape) != 2 || shape[1] != c.width {
-		return m.wrongShape(fmt.Sprintf("shots × %d, a bit for each qubit", c.width))
+	each, err := m.shotsOfBits(c.width)
+	if err != nil {
+		return err
 	}
 	var (
-		codes  tally.Codes
-		shot   measure.Setting
-		digits = make([]byte, c.width)
+		codes tally.Codes
+		row   measure.Setting
+		shots []uint32
 	)
 	if c.rules.Selects() {
 		c.resolve = func(code uint32) uint32 { return c.rules.Select(codes.Digits(code), false) }
 	}
-	return m.eachRow(c.width, func(k int, bits []float64) error {
-		for i, bit := range bits {
-			switch level := slices.Index(code[:], bit); {
-			case level >= 0:
-				digits[i] = '0' + byte(level)
-			case bit > 1 && c.rules.Leakage:
-				digits[i] = '2'
-			default:
-				return fmt.Errorf("%g is no bit; write 0 for the eigenvalue +1 and 1 for −1; %s", bit,
-					notation.LeakageAdvice)
-			}
-		}
+	return m.eachShot(code, c.rules.Leakage, func(shot int, digits []byte) {
 		outcome, _ := notation.ParseBits(string(digits))
 		if c.rules.Selects() {
 			outcome = codes.Of(string(digits))
 		}
-		shot.Outcomes, shot.Counts = append(shot.Outcomes, outcome), append(shot.Counts, 1)
-		c.flush(k, &shot)
-		return nil
+		if shots = append(shots, outcome); len(shots) == each {
+			tally.Shots(&row, shots)
+			c.flush(shot/each, &row)
+			shots = shots[:0]
+		}
 	})
 }

@@ -1,9 +1,6 @@
 package numpy
 
 import (
-	"errors"
-	"fmt"
-
 	"github.com/qtomo/qtomo/internal/file/npz"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
@@ -31,22 +28,21 @@ type archiveCounts struct {
 }
 
 func readSettingsAndShots(archive *npz.Archive, settings, results member, rules tally.Rules) (pool.Part, error) {
+	letters, err := lettersOf(archive, settings, rules.Pulses)
+	if err != nil {
+		return pool.Part{}, err
+	}
+	if isWide(letters, rules) || results.name == bitsArray && archive.Has(countsArray) {
+		return readWide(archive, settings, results, letters, rules)
+	}
 	c := &archiveCounts{rules: rules, index: make(map[notation.Axes]int32)}
-	var err error
-	switch {
-	case settings.name == unitariesArray:
-		err = c.readUnitaries(settings)
-	case settings.IsText():
-		err = settings.eachString(rules.Pulses, c.addAxes)
-	default:
-		err = c.readAxes(settings)
+	if settings.name == unitariesArray {
+		err = settings.eachGates(rules.Pulses, c.addGates)
+	} else {
+		err = settings.eachAxes(rules.Pulses, c.addAxes)
 	}
 	if err == nil {
-		c.width, err = rules.Width(c.Qubits())
-	}
-	if err == nil && c.width > pauli.MaxQubits {
-		err = fmt.Errorf("--postselect has %d characters, but an archive's outcomes have at most %d bits; "+
-			"use a table or JSON", c.width, pauli.MaxQubits)
+		c.width, err = rules.Width(letters)
 	}
 	if err != nil {
 		return pool.Part{}, err
@@ -69,13 +65,13 @@ func readSettingsAndShots(archive *npz.Archive, settings, results member, rules 
 }
 
 func (c *archiveCounts) finish(unitaries bool) (_ pool.Part, err error) {
-	counted := tally.Counted{Counts: &c.Counts}
+	counted := tally.Counted{Record: &c.Counts}
 	if c.histograms != nil {
 		counted, err = c.tallied.Finish(tally.Listing{Rules: c.rules, Resolve: c.resolve, Whole: true})
-		counted.Assumptions = c.Assumptions
+		counted.Source().Assumptions = c.Assumptions
 	}
-	if unitaries {
-		counted.Conflicts = append(counted.Conflicts, agreement.InSettings(counted.Settings)...)
+	if counts := counted.Record.(*measure.Counts); unitaries {
+		counts.Conflicts = append(counts.Conflicts, agreement.InSettings(counts.Settings)...)
 	}
 	return pool.Counted(counted), err
 }
@@ -111,60 +107,11 @@ func (c *archiveCounts) flush(k int, row *measure.Setting) {
 	row.Outcomes, row.Counts = row.Outcomes[:0], row.Counts[:0]
 }
 
-var qubitsShape = fmt.Sprintf("with 1 to %d qubits", pauli.MaxQubits)
-
-func (c *archiveCounts) readAxes(m member) error {
-	shape := m.Shape()
-	if len(shape) != 2 || shape[1] > pauli.MaxQubits {
-		return m.wrongShape("settings × qubits, " + qubitsShape)
-	}
-	return m.eachRow(shape[1], func(_ int, axes []float64) error {
-		if c.rules.Pulses != nil {
-			labelled, err := c.rules.Pulses.Parse(fmt.Sprint(axes))
-			if err != nil {
-				return err
-			}
-			return c.addAxes(labelled)
-		}
-		var x, z uint32
-		for _, axis := range axes {
-			if axis != 0 && axis != 1 && axis != 2 {
-				return fmt.Errorf("%g is no axis; write 0 for X, 1 for Y and 2 for Z", axis)
-			}
-			x, z = x<<1|[]uint32{1, 1, 0}[int(axis)], z<<1|[]uint32{0, 1, 1}[int(axis)]
-		}
-		letters, err := pauli.FromMasks(len(axes), x, z)
-		if err != nil {
-			return err
-		}
-		return c.addAxes(notation.Axes{Letters: letters})
-	})
-}
-
-func (c *archiveCounts) readUnitaries(m member) error {
-	shape := m.Shape()
-	if len(shape) != 4 || shape[1] > pauli.MaxQubits || shape[2] != 2 || shape[3] != 2 {
-		return m.wrongShape("settings × qubits × 2 × 2, " + qubitsShape)
-	}
-	if c.rules.Pulses != nil {
-		return errors.New("--bases renames the labels of bases, but unitaries have none; leave it out")
-	}
-	elements, err := m.Complex()
-	if err != nil {
-		return m.fail(err)
-	}
-	gates := make([]pauli.Unitary, shape[1])
-	for row := range shape[0] {
-		for position := range gates {
-			gates[position] = pauli.Unitary{{elements[0], elements[1]}, {elements[2], elements[3]}}
-			elements = elements[4:]
-		}
-		basis, err := pauli.NewBasis(gates)
-		if err != nil {
-			return m.fail(fmt.Errorf("row %d: %w", row, err))
-		}
-		c.settingOf = append(c.settingOf, int32(row))
+func (c *archiveCounts) addGates(gates []pauli.Unitary) error {
+	basis, err := pauli.NewBasis(gates)
+	if err == nil {
+		c.settingOf = append(c.settingOf, int32(len(c.Settings)))
 		c.addSetting(c.tallied.Start(basis))
 	}
-	return nil
+	return err
 }

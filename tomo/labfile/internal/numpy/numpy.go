@@ -53,6 +53,10 @@ func read(c source.Content, rules tally.Rules) (file format.File, err error) {
 	}
 	settings := present(basesArray, unitariesArray, recipesArray, paulisArray)
 	results := present(outcomesArray, countsArray, bitsArray, valuesArray)
+	if slices.Equal(results, []string{countsArray, bitsArray}) {
+		// These count each string of bits.
+		results = results[1:]
+	}
 	switch {
 	case archive.Has("format_version") && (archive.Has("factor") || archive.Has("sweep")):
 		return file, errors.New("it is a result, not measurements; give it to `qtomo inspect`, or use it as a --target")
@@ -142,14 +146,42 @@ func (m member) eachRow(width int, use func(index int, row []float64) error) err
 	}))
 }
 
+// eachText passes on the numbers along the last axis, each as its character. charOf returns 0 for
+// a number that has none, and fault follows such a number in the error.
+func (m member) eachText(charOf func(float64) byte, fault string, use func(index int, text []byte) error) error {
+	shape := m.Shape()
+	width, perRow := shape[len(shape)-1], 1
+	for _, length := range shape[1 : len(shape)-1] {
+		perRow *= length
+	}
+	text, index := make([]byte, 0, width), 0
+	err := m.Symbols(charOf, func(chars []byte) error {
+		for len(chars) > 0 {
+			size := min(len(chars), width-len(text))
+			if text, chars = append(text, chars[:size]...), chars[size:]; len(text) < width {
+				break
+			}
+			if err := use(index, text); err != nil {
+				return fmt.Errorf("row %d: %w", index/perRow, err)
+			}
+			text, index = text[:0], index+1
+		}
+		return nil
+	})
+	if stray, ok := errors.AsType[*npz.ElementError](err); ok {
+		err = fmt.Errorf("row %d: %g %s", index/perRow, stray.Value, fault)
+	}
+	return m.fail(err)
+}
+
 // eachString passes on settings of one width, each given whole or as a row of letters.
 // They have a lab's own labels unless pulses is nil.
 func (m member) eachString(pulses notation.Pulses, use func(notation.Axes) error) error {
 	shape, width := m.Shape(), 1
-	if len(shape) == 2 && shape[1] <= pauli.MaxQubits {
+	if len(shape) == 2 && shape[1] <= pauli.MaxWideQubits {
 		width = shape[1]
 	} else if len(shape) != 1 {
-		return m.wrongShape(fmt.Sprintf("a list of strings of up to %d letters", pauli.MaxQubits))
+		return m.wrongShape(fmt.Sprintf("a list of strings of up to %d letters", pauli.MaxWideQubits))
 	}
 	var (
 		words      []string
@@ -161,13 +193,13 @@ func (m member) eachString(pulses notation.Pulses, use func(notation.Axes) error
 		}
 		var axes notation.Axes
 		if pulses == nil {
-			axes.Letters, err = pauli.Parse(strings.Join(words, ""))
+			axes, err = notation.ParseAxes(strings.Join(words, ""))
 		} else {
 			axes, err = pulses.Parse(strings.Join(words, " "))
 		}
-		first = cmp.Or(first, axes.Letters.Qubits())
-		if err == nil && axes.Letters.Qubits() != first {
-			err = fmt.Errorf("it has %d qubits, but the first has %d", axes.Letters.Qubits(), first)
+		first = cmp.Or(first, axes.Qubits())
+		if err == nil && axes.Qubits() != first {
+			err = fmt.Errorf("it has %d qubits, but the first has %d", axes.Qubits(), first)
 		}
 		if err == nil {
 			err = use(axes)
@@ -191,8 +223,9 @@ func readValues(archive *npz.Archive, paulis, values member) (measure.Record, er
 		return m.fail(err)
 	}
 	err := paulis.eachString(nil, func(axes notation.Axes) error {
-		record.Observables = append(record.Observables, axes.Letters)
-		return nil
+		observable, err := axes.Observable()
+		record.Observables = append(record.Observables, observable)
+		return err
 	})
 	err = cmp.Or(err, column(values, &record.Values))
 	if err == nil && archive.Has(stderrArray) {

@@ -64,10 +64,12 @@ func (c *archiveCounts) readCounts(m member) error {
 	}, func(k int) { c.flush(k, &row) })
 }
 
+const integerShots = "settings × shots, an integer for each shot"
+
 func (c *archiveCounts) readOutcomes(m member) error {
 	shape, n := append(slices.Clone(m.Shape()), 1), 1<<c.width
 	if len(shape) > 3 {
-		return m.wrongShape("settings × shots, an integer for each shot")
+		return m.wrongShape(integerShots)
 	}
 	// Many shots are counted in a table of all outcomes, and few are sorted.
 	var (

@@ -17,6 +17,8 @@ func write(w io.Writer, record measure.Record) error {
 	case *measure.Counts:
 		writeSettings(archive, record)
 		writeResults(archive, record)
+	case *measure.WideCounts:
+		writeWide(archive, record)
 	case *measure.Expectations:
 		shape := npz.Shape{len(record.Values)}
 		archive.Strings(paulisArray, shape[0], func(k int) string { return record.Observables[k].String() })

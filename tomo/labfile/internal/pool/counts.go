@@ -1,6 +1,8 @@
 package pool
 
 import (
+	"slices"
+
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/agreement"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/tally"
@@ -10,24 +12,45 @@ func joinCounts(parts []Part, origin measure.Origin) *measure.Counts {
 	all := parts[0].Record.(*measure.Counts)
 	if len(parts) > 1 {
 		var (
-			records []*measure.Counts
-			runs    []agreement.Run
-			sum     tally.Sum
+			runs []agreement.Run
+			sum  tally.Sum
 		)
 		for i, part := range parts {
-			records = append(records, part.Record.(*measure.Counts))
-			for k, setting := range records[i].Settings {
+			for k, setting := range part.Record.(*measure.Counts).Settings {
 				runs = append(runs, agreement.Run{Number: i, Row: k, Setting: setting})
 				sum.Add(setting)
 			}
 		}
-		all = &measure.Counts{Settings: sum.Settings, Readout: meanReadout(records), Origin: origin}
+		all = &measure.Counts{Settings: sum.Settings, Origin: origin}
 		doubtPooling(&all.Origin, parts, agreement.OfSettings(runs, len(parts)))
-		if !shareReadout(records) {
-			all.Assumptions = append(all.Assumptions, "the files do not share one readout calibration, "+
-				"so the mean of theirs was used for all. If the readout changed, give --by file to fit each.")
-		}
+		joinReadout(parts, all)
 	}
-	reportDiscards(parts, all)
+	reportDiscards(parts, &all.Origin, len(all.Settings), func(k int) (string, float64) {
+		return all.Settings[k].Basis.String(), all.Settings[k].Shots()
+	})
 	return all
+}
+
+func joinWide(parts []Part, origin measure.Origin) (*measure.WideCounts, error) {
+	all := parts[0].Record.(*measure.WideCounts)
+	if len(parts) > 1 {
+		general := slices.ContainsFunc(parts,
+			func(p Part) bool { return p.Record.(*measure.WideCounts).Unitaries != nil })
+		sum := tally.NewWideSum(all.Width, general)
+		for i, part := range parts {
+			err := sum.AddRecord(part.Record.(*measure.WideCounts), tally.Everywhere(all.Width), uint32(i))
+			if err != nil {
+				return nil, err
+			}
+		}
+		var files []uint32
+		all, files = sum.Finish()
+		all.Origin = origin
+		doubtPooling(&all.Origin, parts, agreement.OfWide(all, files, len(parts)))
+		joinReadout(parts, all)
+	}
+	reportDiscards(parts, &all.Origin, all.Settings(), func(k int) (string, float64) {
+		return tally.BasisName(all, k), all.ShotsOf(k)
+	})
+	return all, nil
 }

@@ -8,10 +8,12 @@ import (
 
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/agreement"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/tally"
 )
 
 // reportDiscards says how many shots the parts lost, and doubts a share that depends on the basis.
-func reportDiscards(parts []Part, all *measure.Counts) {
+// kept returns the name of the basis of each of so many settings, and the shots that it kept.
+func reportDiscards(parts []Part, all *measure.Origin, settings int, kept func(k int) (string, float64)) {
 	shares := make(map[string]agreement.Share)
 	for _, part := range parts {
 		for basis, lost := range part.Discards {
@@ -21,10 +23,12 @@ func reportDiscards(parts []Part, all *measure.Counts) {
 	if len(shares) == 0 {
 		return
 	}
-	for _, setting := range all.Settings {
-		share := shares[setting.Basis.String()]
-		share.Shots += setting.Shots()
-		shares[setting.Basis.String()] = share
+	for k := range settings {
+		basis, shots := kept(k)
+		if _, named := shares[basis]; !named {
+			basis = tally.SingleShots
+		}
+		shares[basis] = agreement.Share{Part: shares[basis].Part, Shots: shares[basis].Shots + shots}
 	}
 	maps.DeleteFunc(shares, func(_ string, s agreement.Share) bool { return s.Shots == 0 })
 	shareOf := func(basis string) float64 { return shares[basis].Part / shares[basis].Shots }

@@ -23,6 +23,8 @@ func Keep(record measure.Record, names []measure.Qubit) (kept measure.Record, er
 	switch record := record.(type) {
 	case *measure.Counts:
 		kept, err = k.counts(record)
+	case *measure.WideCounts:
+		kept, err = tally.Marginal(record, positions)
 	case *measure.Expectations:
 		kept, err = k.values(record)
 	case *measure.Projections:
@@ -30,6 +32,11 @@ func Keep(record measure.Record, names []measure.Qubit) (kept measure.Record, er
 	}
 	if err != nil {
 		return nil, err
+	}
+	if all := tally.ReadoutOf(record); all != nil && *all != nil {
+		for _, position := range positions {
+			*tally.ReadoutOf(kept) = append(*tally.ReadoutOf(kept), (*all)[position])
+		}
 	}
 	labels := make([]string, len(positions))
 	for i, position := range positions {
@@ -101,13 +108,7 @@ func (k keeper) counts(all *measure.Counts) (*measure.Counts, error) {
 		}
 		sum.Add(kept)
 	}
-	kept := &measure.Counts{Settings: sum.Settings}
-	for _, position := range k.positions {
-		if all.Readout != nil {
-			kept.Readout = append(kept.Readout, all.Readout[position])
-		}
-	}
-	return kept, nil
+	return &measure.Counts{Settings: sum.Settings}, nil
 }
 
 // values keeps the observables that act on no other qubit.

@@ -24,7 +24,7 @@ type Part struct {
 }
 
 // Counted returns the part of counts that were tallied.
-func Counted(c tally.Counted) Part { return Part{Record: c.Counts, Discards: c.Discards} }
+func Counted(c tally.Counted) Part { return Part{Record: c.Record, Discards: c.Discards} }
 
 func (p Part) name() string { return p.Record.Source().Inputs[0].Name }
 
@@ -45,6 +45,11 @@ func Join(parts []Part) (measure.Record, error) {
 	switch parts[0].Record.(type) {
 	case *measure.Counts:
 		all = joinCounts(parts, origin)
+	case *measure.WideCounts:
+		var err error
+		if all, err = joinWide(parts, origin); err != nil {
+			return nil, fileerr.InFile(parts[0].name(), err)
+		}
 	case *measure.Expectations:
 		all = joinValues(parts, origin)
 	default:
@@ -96,7 +101,7 @@ func doubtPooling(all *measure.Origin, parts []Part, test *agreement.Test) {
 
 func kindOf(record measure.Record) string {
 	switch record := record.(type) {
-	case *measure.Counts:
+	case *measure.Counts, *measure.WideCounts:
 		return "counts in bases"
 	case *measure.Expectations:
 		if record.Stderr == nil {

@@ -13,29 +13,40 @@ type calibrationUse struct {
 	shots   float64
 }
 
+// joinReadout gives the pool of counts one calibration.
+func joinReadout(parts []Part, all measure.Record) {
+	*tally.ReadoutOf(all) = meanReadout(parts)
+	if origin := all.Source(); !shareReadout(parts) {
+		origin.Assumptions = append(origin.Assumptions, "the files do not share one readout calibration, "+
+			"so the mean of theirs was used for all. If the readout changed, give --by file to fit each.")
+	}
+}
+
+func (p Part) readout() []measure.ReadoutError { return *tally.ReadoutOf(p.Record) }
+
 // shareReadout reports whether all parts have the same readout rates, or none has any.
-func shareReadout(parts []*measure.Counts) bool {
+func shareReadout(parts []Part) bool {
 	sameRates := func(a, b measure.ReadoutError) bool { return a.P1Given0 == b.P1Given0 && a.P0Given1 == b.P0Given1 }
-	return !slices.ContainsFunc(parts, func(part *measure.Counts) bool {
-		return !slices.EqualFunc(part.Readout, parts[0].Readout, sameRates)
+	return !slices.ContainsFunc(parts, func(part Part) bool {
+		return !slices.EqualFunc(part.readout(), parts[0].readout(), sameRates)
 	})
 }
 
 // meanReadout averages the calibrations by the shots of their data. Files that
 // repeat a calibration share its noise, so it counts as one.
-func meanReadout(parts []*measure.Counts) []measure.ReadoutError {
+func meanReadout(parts []Part) []measure.ReadoutError {
 	var uses []calibrationUse
 	total := 0.0
 	for _, part := range parts {
-		if part.Readout == nil {
+		if part.readout() == nil {
 			continue
 		}
-		k := slices.IndexFunc(uses, func(u calibrationUse) bool { return slices.Equal(u.readout, part.Readout) })
+		k := slices.IndexFunc(uses, func(u calibrationUse) bool { return slices.Equal(u.readout, part.readout()) })
 		if k < 0 {
-			k, uses = len(uses), append(uses, calibrationUse{readout: part.Readout})
+			k, uses = len(uses), append(uses, calibrationUse{readout: part.readout()})
 		}
-		uses[k].shots += part.Shots()
-		total += part.Shots()
+		uses[k].shots += tally.ShotsOf(part.Record)
+		total += tally.ShotsOf(part.Record)
 	}
 	if len(uses) == 0 {
 		return nil

@@ -3,6 +3,8 @@ package readout
 import (
 	"cmp"
 	"errors"
+	"fmt"
+	"slices"
 
 	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/internal/file/table"
@@ -31,9 +33,11 @@ func isCalibration(h *table.Header) bool {
 type transition struct{ prepared, outcome uint32 }
 
 // readCalibration returns the rates of each position from its marginal counts.
-func readCalibration(t *table.Table, qubits int, leakage bool, origin *measure.Origin) ([]measure.ReadoutError, error) {
+func readCalibration(
+	t *table.Table, of Qubits, rules tally.Rules, origin *measure.Origin,
+) ([]measure.ReadoutError, error) {
 	// One reader sees both columns, so that either can show how strings are written.
-	reader, err := tables.NewOutcomeReader(qubits, tally.Rules{Leakage: leakage})
+	reader, err := tables.NewOutcomeReader(of.Count, tally.Rules{Leakage: rules.Leakage})
 	if err != nil {
 		return nil, err
 	}
@@ -41,28 +45,40 @@ func readCalibration(t *table.Table, qubits int, leakage bool, origin *measure.O
 	if err := cmp.Or(t.Err(), reader.Finish(origin)); err != nil {
 		return nil, err
 	}
-	rates := make([]measure.ReadoutError, qubits)
-	for position := range rates {
-		// Sums of whole numbers below 2^53 do not depend on the order of the map.
-		var shots tally.Readout
-		shift := qubits - 1 - position
-		for pair, count := range counts {
-			prepared, outcome := reader.Resolve(pair.prepared), reader.Resolve(pair.outcome)
-			if prepared != tally.Discarded && outcome != tally.Discarded {
-				shots.Add(prepared>>shift&1, outcome>>shift&1, count)
-			}
+	// Sums of whole numbers below 2^53 do not depend on the order of the map.
+	shots := make([]tally.Readout, of.Count)
+	for pair, count := range counts {
+		prepared, outcome := reader.Spell(pair.prepared), reader.Spell(pair.outcome)
+		if max(slices.Max(prepared), slices.Max(outcome)) > '1' {
+			continue
 		}
-		if bit := shots.Unprepared(); bit >= 0 {
-			return nil, fileerr.AtLine(t.Header.Line, "the qubit at position %d of the %d is never prepared in %d; "+
-				"add the counts of a preparation with every qubit in %d", position, qubits, bit, bit)
+		for i := range shots {
+			shots[i].Add(uint32(prepared[i]&1), uint32(outcome[i]&1), count)
 		}
-		rates[position] = shots.Rates()
-		if up, down := rates[position].P1Given0, rates[position].P0Given1; up+down >= 1 {
-			return nil, fileerr.AtLine(t.Header.Line,
-				"the qubit at position %d is misread at the rates %.3g and %.3g, which is no better than chance; "+
-					"write prepared and outcome in the same order",
-				position, up, down)
+	}
+	rates := make([]measure.ReadoutError, of.Count)
+	for written := range shots {
+		position := written
+		if rules.ReverseOutcomes {
+			position = of.Count - 1 - written
 		}
+		if rates[position], err = ratesOf(shots[written], written, of.Count); err != nil && of.needs(position) {
+			return nil, fileerr.AtLine(t.Header.Line, "%w", err)
+		}
+	}
+	return rates, nil
+}
+
+func ratesOf(shots tally.Readout, position, qubits int) (measure.ReadoutError, error) {
+	if bit := shots.Unprepared(); bit >= 0 {
+		return unknownRates(), fmt.Errorf("the qubit at position %d of the %d is never prepared in %d; "+
+			"add the counts of a preparation with every qubit in %d", position, qubits, bit, bit)
+	}
+	rates := shots.Rates()
+	if up, down := rates.P1Given0, rates.P0Given1; up+down >= 1 {
+		return unknownRates(), fmt.Errorf(
+			"the qubit at position %d is misread at the rates %.3g and %.3g, which is no better than chance; "+
+				"write prepared and outcome in the same order", position, up, down)
 	}
 	return rates, nil
 }

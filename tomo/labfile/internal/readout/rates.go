@@ -3,7 +3,6 @@ package readout
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -57,13 +56,24 @@ func readRates(t *table.Table, of Qubits, origin *measure.Origin) ([]measure.Rea
 	if err := t.Err(); err != nil {
 		return nil, err
 	}
-	if position := slices.Index(lines, 0); position >= 0 {
+	for position, line := range lines {
+		if line != 0 {
+			continue
+		}
+		if !of.needs(position) {
+			rates[position] = unknownRates()
+			continue
+		}
 		missing := strconv.Itoa(position)
 		if of.Labels != nil {
 			missing = fmt.Sprintf("%s, at position %d", of.Labels[position], position)
 		}
+		wanted := fmt.Sprintf("each position from 0 to %d", qubits-1)
+		if of.Kept != nil {
+			wanted = "each qubit of --keep, under its position or name among all"
+		}
 		return nil, fileerr.AtLine(t.Header.Line, "the table has no row for qubit %s; "+
-			"give one for each position from 0 to %d, with rates of 0 for a perfect readout", missing, qubits-1)
+			"give one for %s, with rates of 0 for a perfect readout", missing, wanted)
 	}
 	// Qiskit's files count the measured qubits from q0, wherever they lie on the device.
 	if skipped && of.Labels[0] == fmt.Sprint("q", qubits-1) && of.Labels[qubits-1] == "q0" {

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/qtomo/qtomo/internal/file/fileerr"
@@ -23,6 +24,8 @@ type Table struct {
 	from    source.Source
 	columns tables.Columns
 	rules   tally.Rules
+	// keep has the only qubits that need rates, unless it is empty.
+	keep []measure.Qubit
 	// known has the reading for the qubits of the latest record, which the next one mostly shares.
 	known reading
 }
@@ -35,19 +38,24 @@ type reading struct {
 }
 
 // NewTable reads nothing yet. Of the rules, those on leakage and on the order of outcomes apply to a calibration too.
-func NewTable(from source.Source, columns tables.Columns, rules tally.Rules) *Table {
-	return &Table{from: from.Buffered(), columns: columns, rules: rules}
+func NewTable(from source.Source, columns tables.Columns, rules tally.Rules, keep []measure.Qubit) *Table {
+	return &Table{from: from.Buffered(), columns: columns, rules: rules, keep: keep}
 }
 
-// Add gives counts their readout errors.
-func (t *Table) Add(counts *measure.Counts) (err error) {
-	if counts.Readout != nil {
-		counts.Notes = append(counts.Notes, "--readout replaces the calibration in the data")
+// Add gives counts of any width their readout errors. Those of a qubit that is not kept may be NaN.
+func (t *Table) Add(record measure.Record) (err error) {
+	origin, readout := record.Source(), tally.ReadoutOf(record)
+	if *readout != nil {
+		origin.Notes = append(origin.Notes, "--readout replaces the calibration in the data")
 	}
-	if len(t.known.rates) != counts.Qubits() || !slices.Equal(t.known.labels, counts.QubitLabels) {
-		r := reading{labels: counts.QubitLabels}
+	if len(t.known.rates) != record.Qubits() || !slices.Equal(t.known.labels, origin.QubitLabels) {
+		r := reading{labels: origin.QubitLabels}
+		qubits := Qubits{Count: record.Qubits(), Labels: r.labels}
+		if qubits.Kept, _, err = measure.Positions(t.keep, qubits.Count, qubits.Labels); err != nil {
+			return fileerr.InFile(origin.Inputs[0].Name, fmt.Errorf("--keep: %w", err))
+		}
 		r.input, err = t.from.Read(func(c source.Content) (name string, err error) {
-			r.rates, name, err = Read(c, t.columns, Qubits{counts.Qubits(), r.labels}, t.rules, &r.remarks)
+			r.rates, name, err = Read(c, t.columns, qubits, t.rules, &r.remarks)
 			return name, err
 		})
 		if err != nil {
@@ -55,13 +63,15 @@ func (t *Table) Add(counts *measure.Counts) (err error) {
 		}
 		t.known = r
 	}
-	counts.Readout = t.known.rates
-	pool.AddInput(&counts.Origin, t.known.input, t.known.remarks)
+	*readout = t.known.rates
+	pool.AddInput(origin, t.known.input, t.known.remarks)
 	least, most := 1.0, 0.0
-	for _, e := range counts.Readout {
-		least, most = min(least, e.P1Given0, e.P0Given1), max(most, e.P1Given0, e.P0Given1)
+	for _, e := range *readout {
+		if !math.IsNaN(e.P1Given0) {
+			least, most = min(least, e.P1Given0, e.P0Given1), max(most, e.P1Given0, e.P0Given1)
+		}
 	}
-	counts.Notes = append(counts.Notes, fmt.Sprintf("the fit allows for readout errors of %.3g%% to %.3g%%",
+	origin.Notes = append(origin.Notes, fmt.Sprintf("the fit allows for readout errors of %.3g%% to %.3g%%",
 		100*least, 100*most))
 	return nil
 }
@@ -70,6 +80,15 @@ func (t *Table) Add(counts *measure.Counts) (err error) {
 type Qubits struct {
 	Count  int
 	Labels []string
+	// Kept has the only positions that need rates, unless it is nil.
+	Kept []int
+}
+
+func (q Qubits) needs(position int) bool { return q.Kept == nil || slices.Contains(q.Kept, position) }
+
+// unknownRates are those of a qubit that needs none and has none.
+func unknownRates() measure.ReadoutError {
+	return measure.ReadoutError{P1Given0: math.NaN(), P0Given1: math.NaN()}
 }
 
 // Read returns the rates at each position and the name of the table's format. It adds its remarks to origin.
@@ -105,10 +124,7 @@ func Read(
 		rates, err = readRates(t, qubits, origin)
 	} else {
 		format = "calibration counts"
-		rates, err = readCalibration(t, qubits.Count, rules.Leakage, origin)
-		if rules.ReverseOutcomes {
-			slices.Reverse(rates)
-		}
+		rates, err = readCalibration(t, qubits, rules, origin)
 	}
 	return rates, format + container, tables.InSheet(t, cmp.Or(err, tables.Finish(t, notation.IsNumeric, origin)))
 }

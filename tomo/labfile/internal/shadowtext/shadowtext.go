@@ -3,6 +3,7 @@
 package shadowtext
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -55,7 +56,9 @@ type reader struct {
 	rules      tally.Rules
 	qubits     int
 	histograms tally.Histograms
-	shots      uint32
+	// wide stands in for them beyond pauli.MaxQubits.
+	wide  *tally.Wide
+	shots uint32
 }
 
 func read(text io.Reader, rules tally.Rules) (file format.File, err error) {
@@ -80,21 +83,30 @@ func read(text io.Reader, rules tally.Rules) (file format.File, err error) {
 	if err != nil {
 		return file, err
 	}
-	counted, err := r.histograms.Finish(tally.Listing{Rules: rules, Whole: true})
+	counted, err := r.finish()
 	return format.File{Part: pool.Counted(counted), Format: "classical shadow as text"}, err
+}
+
+func (r *reader) finish() (tally.Counted, error) {
+	if r.wide != nil {
+		return r.wide.Finish(true, nil)
+	}
+	return r.histograms.Finish(tally.Listing{Rules: r.rules, Whole: true})
 }
 
 func (r *reader) readWidth(word string) error {
 	qubits, err := strconv.Atoi(word)
-	if err != nil || qubits < 1 || qubits > pauli.MaxQubits {
-		return fmt.Errorf("the shadow has %.20s qubits, but 1 to %d can be fitted; keep fewer", word, pauli.MaxQubits)
+	if err != nil || qubits < 1 || qubits > pauli.MaxWideQubits {
+		return fmt.Errorf("the shadow has %.20s qubits, but 1 to %d can be read; keep fewer", word, pauli.MaxWideQubits)
 	}
 	if pattern := r.rules.Pattern; pattern != "" && len(pattern) != qubits {
 		return fmt.Errorf("the shadow has %d qubits, but --postselect %s has %d characters; give one for each",
 			qubits, pattern, len(pattern))
 	}
-	r.qubits = qubits
-	return nil
+	if r.qubits = qubits; qubits > pauli.MaxQubits {
+		r.wide, err = tally.NewWide(qubits, false, r.rules)
+	}
+	return err
 }
 
 func (r *reader) readShot(row []string) error {
@@ -117,6 +129,9 @@ func (r *reader) readShot(row []string) error {
 		}
 		letters[i] = axis[0]
 	}
+	if r.wide != nil {
+		return r.addWide(bytes.ToUpper(letters), digits)
+	}
 	basis, err := pauli.Parse(string(letters))
 	if err != nil {
 		return err
@@ -127,4 +142,20 @@ func (r *reader) readShot(row []string) error {
 		r.shots++
 	}
 	return err
+}
+
+func (r *reader) addWide(letters, digits []byte) error {
+	// The room doubles, so that memory is checked seldom but before each large allocation.
+	const leastRoom = 1 << 12
+	if r.shots >= leastRoom && r.shots&(r.shots-1) == 0 {
+		if err := r.wide.Grow(int(r.shots), int(r.shots)); err != nil {
+			return err
+		}
+	}
+	if err := r.wide.AddBasis(letters); err != nil {
+		return err
+	}
+	r.wide.Add(int(r.shots), digits, r.shots, 1)
+	r.shots++
+	return nil
 }

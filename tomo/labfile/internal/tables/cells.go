@@ -23,39 +23,46 @@ type letterColumn struct {
 
 // read returns the letters in the current row. If they are faulty, the table fails.
 func (c *letterColumn) read(t *table.Table) pauli.String {
+	s := parseLetters(c, t, pauli.Parse)
+	c.checkWidth(t, s.Qubits())
+	return s
+}
+
+func parseLetters[T pauli.String | notation.Axes](c *letterColumn, t *table.Table, parse func(string) (T, error)) T {
 	cell := t.Text(c.column)
-	s, err := pauli.Parse(cell)
+	s, err := parse(cell)
 	if err != nil {
 		letters := strings.Map(notation.DropLetterSeparator, table.Narrow(cell))
-		s, err = pauli.Parse(letters)
+		s, err = parse(letters)
 		if err != nil {
 			c.refuse(t, cell, letters, err)
 		}
 	}
-	c.checkWidth(t, s)
 	return s
 }
 
 // readAxes is read for a basis, which has a lab's own labels unless pulses is nil.
 func (c *letterColumn) readAxes(t *table.Table, pulses notation.Pulses) notation.Axes {
 	if pulses == nil {
-		return notation.Axes{Letters: c.read(t)}
+		axes := parseLetters(c, t, notation.ParseAxes)
+		c.checkWidth(t, axes.Qubits())
+		return axes
 	}
 	axes, err := pulses.Parse(t.Text(c.column))
 	if err != nil {
 		t.Failf("%w", err)
 	}
-	c.checkWidth(t, axes.Letters)
+	c.checkWidth(t, axes.Qubits())
 	return axes
 }
 
-func (c *letterColumn) checkWidth(t *table.Table, s pauli.String) {
+func (c *letterColumn) checkWidth(t *table.Table, qubits int) {
 	if c.qubits == 0 {
-		c.qubits, c.firstLine = s.Qubits(), t.Line()
+		c.qubits, c.firstLine = qubits, t.Line()
 	}
-	if s.Qubits() != c.qubits {
-		t.Failf("%s %q has %d qubits, but the one in line %d has %d; give a letter for every qubit",
-			c.noun, t.Text(c.column), s.Qubits(), c.firstLine, c.qubits)
+	if qubits != c.qubits {
+		t.Failf("%s %s has %d qubits, but the one in line %d has %d; give a letter for every qubit",
+			c.noun, fileerr.Quote(t.Text(c.column)), qubits, c.firstLine, c.qubits)
 	}
 }
 

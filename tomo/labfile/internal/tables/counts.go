@@ -43,7 +43,7 @@ type countsReader struct {
 	rules tally.Rules
 	basis table.Column
 	// outcomes has a reader for each width, since the groups of a sweep may differ in it.
-	outcomes [pauli.MaxQubits + 1]*OutcomeReader
+	outcomes [pauli.MaxWideQubits + 1]*OutcomeReader
 	// readCounts adds the counts of the current row to the histogram of its basis.
 	readCounts func(to *tally.Histogram, outcomes *OutcomeReader, entry uint32)
 	// column is nil where each row holds a whole histogram.
@@ -98,7 +98,7 @@ func (r *countsReader) finish(origin *measure.Origin) (err error) {
 	if r.column != nil {
 		err = r.column.Finish(origin)
 	}
-	for _, outcomes := range r.outcomes {
+	for _, outcomes := range &r.outcomes {
 		if outcomes != nil && err == nil {
 			err = outcomes.Finish(origin)
 		}
@@ -117,7 +117,7 @@ func (g *countsGroup) readRow() {
 	r, t := g.shared, g.shared.t
 	axes := g.bases.readAxes(t, r.rules.Pulses)
 	histogram, err := g.histograms.Of(axes)
-	qubits := axes.Letters.Qubits()
+	qubits := axes.Qubits()
 	if err == nil && r.outcomes[qubits] == nil {
 		r.outcomes[qubits], err = NewOutcomeReader(qubits, r.rules)
 	}
@@ -131,8 +131,9 @@ func (g *countsGroup) readRow() {
 
 func (g *countsGroup) finish() (pool.Part, error) {
 	r := g.shared
+	outcomes := r.outcomes[g.bases.qubits]
 	counted, err := g.histograms.Finish(tally.Listing{
-		Rules: r.rules, Resolve: r.outcomes[g.bases.qubits].Resolve, Whole: r.column == nil, Labels: g.labels,
+		Rules: r.rules, Resolve: outcomes.Resolve, Spell: outcomes.Spell, Whole: r.column == nil, Labels: g.labels,
 	})
 	return pool.Counted(counted), err
 }

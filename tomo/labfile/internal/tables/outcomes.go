@@ -19,8 +19,9 @@ type OutcomeReader struct {
 	// width is that of an outcome as written.
 	width int
 	rules tally.Rules
-	// codes has the outcomes if the rules select among them. They are then never decimal.
+	// codes has the outcomes if they are coded: wide, or subject to selection. They are then never decimal.
 	codes tally.Codes
+	coded bool
 	signs notation.Signs
 	// Each example is the first cell of its kind.
 	binary, decimal, doubtful notation.Example
@@ -49,7 +50,7 @@ func NewOutcomeReader(qubits int, rules tally.Rules) (*OutcomeReader, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &OutcomeReader{width: width, rules: rules}, nil
+	return &OutcomeReader{width: width, rules: rules, coded: rules.NeedsCodes(width)}, nil
 }
 
 // Read returns a provisional outcome. After Finish, Resolve turns it into the true one.
@@ -59,7 +60,7 @@ func (r *OutcomeReader) Read(line int, cell string) (uint32, error) {
 		digits, exact = r.spellOut(line, cell)
 	}
 	bits, isBits := notation.ParseBits(digits)
-	if !isBits && (!r.rules.Selects() || !notation.IsNumeric(digits)) {
+	if !isBits && (!r.coded || !notation.IsNumeric(digits)) {
 		return r.readIndex(line, cell, digits)
 	}
 	written := digits
@@ -75,7 +76,7 @@ func (r *OutcomeReader) Read(line int, cell string) (uint32, error) {
 		r.signs.SeePlain(line, cell, digits)
 		bits |= r.observe(line, cell, written, bits)
 	}
-	if r.rules.Selects() {
+	if r.coded {
 		return r.codes.Of(digits), nil
 	}
 	return bits, nil
@@ -119,7 +120,7 @@ func (r *OutcomeReader) observe(line int, cell, digits string, bits uint32) uint
 	}
 	switch {
 	case width == 1:
-	case padded || r.rules.Selects() || asDecimal(bits)>>r.width != 0:
+	case padded || r.coded || asDecimal(bits)>>r.width != 0:
 		r.binary.See(line, cell)
 	default:
 		r.doubtful.See(line, cell)
@@ -192,7 +193,7 @@ func (r *OutcomeReader) Finish(origin *measure.Origin) error {
 // Resolve returns the outcome that a result of Read stands for.
 func (r *OutcomeReader) Resolve(outcome uint32) uint32 {
 	switch {
-	case r.rules.Selects():
+	case r.coded:
 		return r.rules.Select(r.codes.Digits(outcome), r.signs.Inverted())
 	case r.signs.Inverted():
 		return outcome ^ (1<<r.width - 1)
@@ -200,6 +201,14 @@ func (r *OutcomeReader) Resolve(outcome uint32) uint32 {
 		return uint32(asDecimal(outcome &^ undecided))
 	}
 	return outcome &^ undecided
+}
+
+// Spell is Resolve at any width. It returns the digits, which the rules have yet to select.
+func (r *OutcomeReader) Spell(outcome uint32) []byte {
+	if r.coded {
+		return r.codes.Spell(outcome, r.signs.Inverted())
+	}
+	return []byte(notation.Pad(strconv.FormatUint(uint64(r.Resolve(outcome)), 2), r.width))
 }
 
 // asDecimal reads bits as decimal digits. Past nine of them it returns 10⁹,

@@ -11,7 +11,6 @@ import (
 	"strings"
 
 	"github.com/qtomo/qtomo/internal/file/table"
-	"github.com/qtomo/qtomo/pauli"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/format"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/jsonfile"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/notation"
@@ -146,7 +145,7 @@ func (c chooser) read(content source.Content) (file format.File, err error) {
 // isSetting knows the Pauli strings, bases and projections of one width, and Rigetti's settings.
 func isSetting(qubits int) func(cell string) bool {
 	return func(cell string) bool {
-		if s, err := pauli.Parse(cell); err == nil {
+		if s, err := notation.ParseAxes(cell); err == nil {
 			return s.Qubits() == qubits
 		}
 		if strings.Contains(cell, "→") {

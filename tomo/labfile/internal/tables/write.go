@@ -8,7 +8,9 @@ import (
 	"strconv"
 
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/pauli"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/format"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/notation"
 )
 
 // Write writes a record as CSV. It returns a [format.Unsuitable] for what a table cannot hold.
@@ -18,6 +20,8 @@ func Write(w io.Writer, record measure.Record) (err error) {
 	switch record := record.(type) {
 	case *measure.Counts:
 		err = writeCounts(out, record)
+	case *measure.WideCounts:
+		err = writeWide(out, record)
 	case *measure.Expectations:
 		writeExpectations(out, record)
 	case *measure.Projections:
@@ -49,6 +53,28 @@ func writeCounts(out *bufio.Writer, counts *measure.Counts) error {
 				row = append(row, '0'+byte(outcome>>bit&1))
 			}
 			endRow(out, strconv.AppendUint(append(row, ','), uint64(setting.Counts[i]), 10))
+		}
+	}
+	return nil
+}
+
+func writeWide(out *bufio.Writer, counts *measure.WideCounts) error {
+	if counts.Unitaries != nil {
+		return format.Unsuitable(
+			"the settings have arbitrary unitaries, but a counts table holds only X, Y and Z; write an .npz archive")
+	}
+	fmt.Fprintln(out, "basis,outcome,count")
+	for k := range counts.Settings() {
+		prefix := counts.Letters(k).String() + ","
+		write := func(outcome pauli.Bits, count float64) {
+			row := notation.AppendBits(append(out.AvailableBuffer(), prefix...), outcome, counts.Width)
+			endRow(out, appendCell(row, count, 'f'))
+		}
+		if counts.Starts[k] == counts.Starts[k+1] {
+			write(make(pauli.Bits, pauli.Words(counts.Width)), 0)
+		}
+		for row := counts.Starts[k]; row < counts.Starts[k+1]; row++ {
+			write(counts.Row(row))
 		}
 	}
 	return nil

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"math/bits"
 	"slices"
+	"strings"
 
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
@@ -27,7 +28,9 @@ type Histograms struct {
 type Histogram struct {
 	basis pauli.Basis
 	flips uint32
-	rows  []agreement.Row
+	// wide stands in for both beyond pauli.MaxQubits, as in notation.Axes.
+	wide string
+	rows []agreement.Row
 }
 
 // Basis returns the basis as it was written.
@@ -45,15 +48,29 @@ func (h *Histograms) Of(axes notation.Axes) (*Histogram, error) {
 	}
 	histogram := h.byAxes[axes]
 	if histogram == nil {
-		basis, err := pauli.BasisOf(axes.Letters)
-		if err != nil {
-			return nil, fmt.Errorf("%w; name the axis along which each qubit was measured; %s", err,
-				notation.PulseAdvice)
+		var err error
+		if histogram, err = h.startAxes(axes); err != nil {
+			return nil, err
 		}
-		histogram = h.Start(basis)
-		histogram.flips, h.byAxes[axes] = axes.Flips, histogram
 	}
+	axes.Wide = histogram.wide
 	h.latest, h.latestAxes = histogram, axes
+	return histogram, nil
+}
+
+func (h *Histograms) startAxes(axes notation.Axes) (*Histogram, error) {
+	basis, err := pauli.Basis{}, error(nil)
+	if axes.Wide != "" {
+		// The letters may be part of a long line.
+		axes.Wide, err = strings.Clone(axes.Wide), CheckBasis(axes)
+	} else if basis, err = pauli.BasisOf(axes.Letters); err != nil {
+		err = fmt.Errorf("%w; name the axis along which each qubit was measured; %s", err, notation.PulseAdvice)
+	}
+	if err != nil {
+		return nil, err
+	}
+	histogram := h.Start(basis)
+	histogram.flips, histogram.wide, h.byAxes[axes] = axes.Flips, axes.Wide, histogram
 	return histogram, nil
 }
 
@@ -68,6 +85,8 @@ type Listing struct {
 	Rules Rules
 	// Resolve turns the reader's code into an outcome, or Discarded. If it is nil, the code is that.
 	Resolve func(code uint32) uint32
+	// Spell stands in for Resolve beyond pauli.MaxQubits. It returns the digits that the rules have yet to select.
+	Spell func(code uint32) []byte
 	// Whole says that each entry is a whole histogram, and not a single count.
 	Whole  bool
 	Labels *agreement.Labels
@@ -75,14 +94,19 @@ type Listing struct {
 
 // Counted is a record, with what it lost to the rules.
 type Counted struct {
-	*measure.Counts
+	// Record is a *measure.Counts, or a *measure.WideCounts beyond pauli.MaxQubits.
+	measure.Record
 	// Discards has the discarded shots by the name of their basis. It is nil if the rules select nothing.
 	Discards map[string]float64
 }
 
 // Finish empties the histograms into a record, with its settings in the order in which they first came.
 func (h *Histograms) Finish(l Listing) (Counted, error) {
-	c := Counted{Counts: &measure.Counts{}}
+	if len(h.inOrder) > 0 && h.inOrder[0].wide != "" {
+		return h.finishWide(l)
+	}
+	counts := &measure.Counts{}
+	c := Counted{Record: counts}
 	if l.Rules.Selects() {
 		c.Discards = make(map[string]float64)
 	}
@@ -103,12 +127,12 @@ func (h *Histograms) Finish(l Listing) (Counted, error) {
 		rows = append(rows, histogram.rows)
 		repeats = repeats || l.repeats(histogram.rows, len(setting.Outcomes))
 	}
-	c.Settings = sum.Settings
+	counts.Settings = sum.Settings
 	if repeats {
-		c.Notes = append(c.Notes, "added up the counts that repeat a basis and an outcome")
+		counts.Notes = append(counts.Notes, "added up the counts that repeat a basis and an outcome")
 		test := func(p agreement.Partition) *agreement.Test { return h.test(l, p) }
 		if conflict := agreement.Conflict(rows, l.Labels, l.Whole, test); conflict != "" {
-			c.Conflicts = append(c.Conflicts, conflict)
+			counts.Conflicts = append(counts.Conflicts, conflict)
 		}
 	}
 	*h = Histograms{}
@@ -125,9 +149,8 @@ func (h *Histograms) place(rules Rules) (err error) {
 		if k == 0 {
 			first = heralds
 		}
-		if heralds != first {
-			return fmt.Errorf("--postselect %s selects on qubits that were measured both along %s and along %s, "+
-				"which leave different states; keep the settings of one", rules.Pattern, first, heralds)
+		if err := rules.compareHeralds(first, heralds); err != nil {
+			return err
 		}
 	}
 	return nil

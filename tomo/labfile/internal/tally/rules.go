@@ -75,12 +75,9 @@ func (r Rules) Check(cell, digits string, width int) error {
 // Select returns the outcome of the qubits in checked digits, or Discarded.
 func (r Rules) Select(digits string, inverted bool) (outcome uint32) {
 	for i := range len(digits) {
-		digit, role := digits[i], byte('.')
+		digit, role := digits[i], r.roleOf(i)
 		if inverted {
 			digit ^= 1
-		}
-		if r.Pattern != "" {
-			role = r.Pattern[i]
 		}
 		switch {
 		case role == '.' && digit <= '1':
@@ -91,6 +88,27 @@ func (r Rules) Select(digits string, inverted bool) (outcome uint32) {
 	}
 	return outcome
 }
+
+// keeps reports whether Select would return an outcome.
+func (r Rules) keeps(digits []byte) bool {
+	for i, digit := range digits {
+		if role := r.roleOf(i); role == '.' && digit > '1' || role != '.' && role != 'x' && role != digit {
+			return false
+		}
+	}
+	return true
+}
+
+// roleOf returns the character of the pattern for a digit.
+func (r Rules) roleOf(digit int) byte {
+	if r.Pattern == "" {
+		return '.'
+	}
+	return r.Pattern[digit]
+}
+
+// NeedsCodes reports whether outcomes of that width must be held as Codes, since they are no bits or too many.
+func (r Rules) NeedsCodes(width int) bool { return r.Selects() || width > pauli.MaxQubits }
 
 // OfIndex returns the Resolve of a Listing whose codes are outcomes of that width as numbers.
 func (r Rules) OfIndex(width int) func(uint32) uint32 {
@@ -123,6 +141,24 @@ func (c *Codes) Of(digits string) uint32 {
 
 // Digits is the inverse of Of.
 func (c *Codes) Digits(code uint32) string { return c.digits[code] }
+
+// Spell is Digits as bits, also if they were written as eigenvalues and so are inverted.
+func (c *Codes) Spell(code uint32, inverted bool) []byte {
+	digits := []byte(c.digits[code])
+	for i := 0; inverted && i < len(digits); i++ {
+		digits[i] ^= 1
+	}
+	return digits
+}
+
+// compareHeralds requires that two bases measure alike the qubits that select shots.
+func (r Rules) compareHeralds(first, other string) error {
+	if other != first {
+		return fmt.Errorf("--postselect %s selects on qubits that were measured both along %s and along %s, "+
+			"which leave different states; keep the settings of one", r.Pattern, first, other)
+	}
+	return nil
+}
 
 // place returns the basis of a histogram in the record, the bits to invert in its outcomes,
 // and the letters of the heralds that the pattern took out of it.
