@@ -28,10 +28,12 @@ func TestWideOptionsSelectAndTurnShots(t *testing.T) {
 			want    []shot
 		}{
 			"reversed outcomes": {
-				Options{ReverseOutcomes: true}, func(_ int, s shot) shot { return shot{s.basis, mirrored(s.outcome)} }, shots,
+				Options{ReverseOutcomes: true}, func(_ int, s shot) shot { return shot{s.basis, mirrored(s.outcome)} },
+				shots,
 			},
 			"reversed bases": {
-				Options{ReverseBases: true}, func(_ int, s shot) shot { return shot{mirrored(s.basis), s.outcome} }, shots,
+				Options{ReverseBases: true}, func(_ int, s shot) shot { return shot{mirrored(s.basis), s.outcome} },
+				shots,
 			},
 			"leakage": {Options{Leakage: DiscardLeakage}, func(i int, s shot) shot {
 				if i%3 == 0 {
@@ -39,19 +41,23 @@ func TestWideOptionsSelectAndTurnShots(t *testing.T) {
 				}
 				return s
 			}, kept},
-			"heralds without letters": {Options{Postselect: "1" + dots + "x", ReverseBases: true}, func(i int, s shot) shot {
-				return shot{mirrored(s.basis), herald(i) + s.outcome + "01"[i%2:][:1]}
-			}, kept},
-			"heralds with letters": {Options{Postselect: "x" + dots + "1", ReverseOutcomes: true}, func(i int, s shot) shot {
-				return shot{"Z" + s.basis + "XY"[i%2:][:1], "01"[i%2:][:1] + mirrored(s.outcome) + herald(i)}
-			}, kept},
+			"heralds without letters": {Options{Postselect: "1" + dots + "x", ReverseBases: true},
+				func(i int, s shot) shot {
+					return shot{mirrored(s.basis), herald(i) + s.outcome + "01"[i%2:][:1]}
+				}, kept},
+			"heralds with letters": {Options{Postselect: "x" + dots + "1", ReverseOutcomes: true},
+				func(i int, s shot) shot {
+					return shot{"Z" + s.basis + "XY"[i%2:][:1], "01"[i%2:][:1] + mirrored(s.outcome) + herald(i)}
+				}, kept},
 			"few dots": {
 				Options{Postselect: "..." + strings.Repeat("x", qubits-3)}, func(_ int, s shot) shot { return s },
 				mapShots(shots, func(_ int, s shot) shot { return shot{s.basis[:3], s.outcome[:3]} }),
 			},
 		} {
 			written := mapShots(shots, c.write)
-			files := map[string]string{"table": wideTable(written), "JSON": wideJSON(written), "npz": wideArchive(t, written)}
+			files := map[string]string{
+				"table": wideTable(written), "JSON": wideJSON(written), "npz": wideArchive(t, written),
+			}
 			if len(written[0].basis) == len(written[0].outcome) {
 				files["unitaries"] = npzBytes(t, unitariesOf(written), bitsOf(written, "24"))
 			}
@@ -91,7 +97,8 @@ func TestWideLabelsOfPulses(t *testing.T) {
 		shots := shuffled(drawShots(qubits, 3, 4))
 		// At even positions X is measured with its sign reversed.
 		written := mapShots(shots, func(_ int, s shot) shot {
-			labels, outcome := strings.Split(strings.NewReplacer("Z", "I", "X", "m", "Y", "p").Replace(s.basis), ""), []byte(s.outcome)
+			labels, outcome := strings.Split(strings.NewReplacer("Z", "I", "X", "m", "Y", "p").Replace(s.basis),
+				""), []byte(s.outcome)
 			for i := 0; i < qubits; i += 2 {
 				if labels[i] == "m" {
 					labels[i], outcome[i] = "Y/2", outcome[i]^1
@@ -124,7 +131,9 @@ func TestWideKeepAndReadout(t *testing.T) {
 			}
 			want := mapShots(shots, func(_ int, s shot) (kept shot) {
 				for _, position := range positions {
-					kept = shot{kept.basis + s.basis[position:position+1], kept.outcome + s.outcome[position:position+1]}
+					kept = shot{
+						kept.basis + s.basis[position:position+1], kept.outcome + s.outcome[position:position+1],
+					}
 				}
 				return kept
 			})
@@ -157,7 +166,8 @@ func TestWideCalibrationCounts(t *testing.T) {
 		if reversed {
 			slices.Reverse(want)
 		}
-		record := readText(t, wideTable(drawShots(qubits, 1, 2)), Options{Readout: fileWith(t, table), ReverseOutcomes: reversed})
+		record := readText(t, wideTable(drawShots(qubits, 1, 2)),
+			Options{Readout: fileWith(t, table), ReverseOutcomes: reversed})
 		if got := record.(*measure.WideCounts).Readout; !slices.Equal(got, want) {
 			t.Errorf("reversed %v: rates %v", reversed, got)
 		}
@@ -180,7 +190,9 @@ func TestWideFilesPoolAndPart(t *testing.T) {
 	groups := [][]shot{shots, drawShots(3, 2, 2), drawShots(130, 2, 2)}
 	text := "size," + longHeader
 	for _, group := range groups {
-		text += joinShots(group, "", func(s shot) string { return fmt.Sprintf("%d,%s,%s,1\n", len(s.basis), s.basis, s.outcome) })
+		text += joinShots(group, "", func(s shot) string {
+			return fmt.Sprintf("%d,%s,%s,1\n", len(s.basis), s.basis, s.outcome)
+		})
 	}
 	sweep, err := ReadSweep([]string{fileWith(t, text)}, Options{By: "size"})
 	must(t, err)

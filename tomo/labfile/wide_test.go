@@ -204,7 +204,10 @@ func wideFiles(t testing.TB, shots []shot) map[string]string {
 		"table without leading zeros": wideTable(mapShots(mixed,
 			func(_ int, s shot) shot { return shot{strings.ToLower(s.basis), outcomeNumber(s).Text(2)} })),
 		"table of eigenvalues": wideTable(mapShots(mixed, func(_ int, s shot) shot {
-			return shot{strings.Join(strings.Split(s.basis, ""), " "), strings.NewReplacer("0", "+", "1", "-").Replace(s.outcome)}
+			return shot{
+				strings.Join(strings.Split(s.basis, ""), " "),
+				strings.NewReplacer("0", "+", "1", "-").Replace(s.outcome),
+			}
 		})),
 		"dicts in cells": "basis,counts\n" + joinShots(mixed, "\n",
 			func(s shot) string { return fmt.Sprintf("%s,{'%s': 1}", s.basis, s.outcome) }),
@@ -324,7 +327,10 @@ func TestFaultyWideFilesNameTheCause(t *testing.T) {
 		{npzBytes(t, recipes, npyArray{"outcomes", "<i8", "(1,)", false, numbers[int64](1 << 40)}), "to 2^40 − 1"},
 		{npzBytes(t, recipes, npyArray{"outcomes", "<i8", "(1,)", false, numbers[int64](-1)}), "outcome -1 is not"},
 		{npzBytes(t, recipes, npyArray{"outcomes", "<f4", "(1,)", false, numbers[float32](1 << 30)}), "not an exact"},
-		{npzBytes(t, recipesOf(drawShots(65, 1, 2)), npyArray{"outcomes", "|u1", "(2,)", false, []byte{3, 4}}), "at most 64"},
+		{
+			npzBytes(t, recipesOf(drawShots(65, 1, 2)), npyArray{"outcomes", "|u1", "(2,)", false, []byte{3, 4}}),
+			"at most 64",
+		},
 		{npzBytes(t, recipes, bitsOf(shots[:1], "1"), npyArray{"counts", "|u1", "(2,)", false, []byte{1, 1}}), "(1,)"},
 	} {
 		path := fileWith(t, c.text)
@@ -402,7 +408,8 @@ func FuzzWide(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, text, pattern string, flags uint8) {
 		options := Options{
-			Postselect: pattern, ReverseOutcomes: flags&1 != 0, ReverseBases: flags&2 != 0, Leakage: Leakage(flags >> 2 & 1),
+			Postselect: pattern, ReverseOutcomes: flags&1 != 0, ReverseBases: flags&2 != 0,
+			Leakage: Leakage(flags >> 2 & 1),
 		}
 		if flags&8 != 0 {
 			options.Keep = []measure.Qubit{"q0", "3"}

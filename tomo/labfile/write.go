@@ -20,7 +20,8 @@ import (
 // for a map from settings to results, anything else for a CSV table, and a
 // further .gz for gzip. What the format cannot hold, such as readout errors, is
 // refused with an *Error. The record's Origin is not saved. If Write fails, an
-// older file at path is unharmed.
+// older file at path is unharmed. Settings and outcomes that a *measure.WideCounts
+// repeats are added up.
 func Write(path string, record measure.Record) error {
 	if record == nil {
 		return cannotWrite(path, errors.New("there is no record"))

@@ -23,6 +23,9 @@ const (
 	roughSlack = 2
 	// mostEpochs bounds the memory of the sums over settings. Beyond it neighbouring runs share a cell.
 	mostEpochs = 256
+	// mostWideCells keeps the test of a wide record to about a second, where each of a million
+	// settings would give hundreds of series. The settings beyond it are not compared.
+	mostWideCells = 1 << 22
 )
 
 // cell is what one run measured above the mean of all runs, and the variance that it would have alone.
@@ -38,6 +41,8 @@ type Test struct {
 	// rough says that the variances are estimates, and that the series are independent.
 	rough bool
 	runs  int
+	// wideCells counts those of the wide settings that were taken.
+	wideCells int
 
 	stray, scatter, trend extreme
 	total                 chiSquare

@@ -71,7 +71,7 @@ func OfWide(c *measure.WideCounts, runOf []uint32, runs int) *Test {
 // addWide takes one setting, with the run of each of its rows. It compares the parities
 // of each qubit, of each pair of neighbours, and of all qubits.
 func (t *Test) addWide(c *measure.WideCounts, setting int, runOf []int32) {
-	if !slices.ContainsFunc(runOf, func(run int32) bool { return run != runOf[0] }) {
+	if t.wideCells > mostWideCells || !slices.ContainsFunc(runOf, func(run int32) bool { return run != runOf[0] }) {
 		return
 	}
 	numbers := slices.Compact(slices.Sorted(slices.Values(runOf)))
@@ -100,6 +100,7 @@ func (t *Test) addWide(c *measure.WideCounts, setting int, runOf []int32) {
 	compare := func(bit func(pauli.Bits) uint64) {
 		fillSeries(series, runs, sum(odd, bit), shots, total)
 		t.add(name, series)
+		t.wideCells += len(series)
 	}
 	compare(func(outcome pauli.Bits) (ones uint64) {
 		for _, word := range outcome {
