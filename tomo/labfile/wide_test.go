@@ -363,7 +363,8 @@ func TestKeepGivesThePuritiesOfAChain(t *testing.T) {
 		}
 		purity := 0.0
 		for observable, sum := range sums {
-			purity += math.Pow(sum/shots[observable], 2) / float64(int(1)<<qubits)
+			mean := sum / shots[observable]
+			purity += mean * mean / float64(int(1)<<qubits)
 		}
 		t.Logf("%d qubits have the purity %.4f", qubits, purity)
 		if math.Abs(purity-want) > 0.005 {

@@ -1,6 +1,7 @@
 package numpy
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -27,10 +28,12 @@ func (m member) eachAxes(pulses notation.Pulses, use func(notation.Axes) error) 
 	if err := m.checkRecipes(); err != nil {
 		return err
 	}
+	first := 0
 	return m.eachRow(m.Shape()[1], func(_ int, labels []float64) error {
 		axes, err := pulses.Parse(fmt.Sprint(labels))
-		if err == nil && axes.Qubits() != len(labels) {
-			err = fmt.Errorf("its %d numbers make %d labels; list each number in --bases", len(labels), axes.Qubits())
+		if first = cmp.Or(first, axes.Qubits()); err == nil && axes.Qubits() != first {
+			err = fmt.Errorf("it has %d labels, but the first has %d; list each number in --bases", axes.Qubits(),
+				first)
 		}
 		return pass(axes, err)
 	})

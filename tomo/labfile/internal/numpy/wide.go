@@ -73,7 +73,7 @@ func (w *wideArchive) chooseReader(m member) (rows int, read func() error, err e
 			"save the shots as bits, of shape settings × shots × qubits", w.width)
 	}
 	if m.name == outcomesArray {
-		found := false
+		var found bool
 		if code, found = findBitCode(w.archive, w.width); !found {
 			return shape[0] * append(slices.Clone(shape), 1)[1], func() error { return w.readIntegers(m) }, nil
 		}
@@ -149,10 +149,14 @@ func (w *wideArchive) readIntegers(m member) error {
 	return m.fail(err)
 }
 
-// lettersOf returns the qubits of the first setting. It opens the array anew, since an array can be read only once.
+// lettersOf returns the qubits of the first setting. For labels it opens the array
+// anew, since an array can be read only once.
 func lettersOf(archive *npz.Archive, settings member, pulses notation.Pulses) (letters int, err error) {
-	if shape := settings.Shape(); settings.name == unitariesArray {
-		return append(slices.Clone(shape), 0)[1], settings.checkGates(pulses)
+	switch shape := append(slices.Clone(settings.Shape()), 0); {
+	case settings.name == unitariesArray:
+		return shape[1], settings.checkGates(pulses)
+	case !settings.IsText() && pulses == nil:
+		return shape[1], settings.checkRecipes()
 	}
 	m, err := openMember(archive, settings.name)
 	if err != nil {

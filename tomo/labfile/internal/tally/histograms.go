@@ -58,8 +58,8 @@ func (h *Histograms) Of(axes notation.Axes) (*Histogram, error) {
 	return histogram, nil
 }
 
-func (h *Histograms) startAxes(axes notation.Axes) (*Histogram, error) {
-	basis, err := pauli.Basis{}, error(nil)
+func (h *Histograms) startAxes(axes notation.Axes) (_ *Histogram, err error) {
+	var basis pauli.Basis
 	if axes.Wide != "" {
 		// The letters may be part of a long line.
 		axes.Wide, err = strings.Clone(axes.Wide), CheckBasis(axes)
