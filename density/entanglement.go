@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
 )
@@ -49,11 +50,38 @@ func (s *State) Negativity(side ...int) (float64, error) {
 		return 0, invalid("the negativity of rank %d is limited to %d qubits; take a partial trace first",
 			s.Rank(), maxTransposedQubits)
 	}
-	n, mask := s.dimension(), 0
+	return denseNegativity(s.Matrix(), side)
+}
+
+// CheckNegativity says why a Noisy of so many qubits has no Negativity, or returns nil.
+func CheckNegativity(qubits int) error {
+	if qubits <= maxDenseQubits {
+		return nil
+	}
+	return fmt.Errorf("the negativity needs the whole matrix, and so is limited to %d qubits, where the state has %d; "+
+		"choose fewer with --keep", maxDenseQubits, qubits)
+}
+
+// Negativity is that of State, up to 10 qubits.
+func (r *Noisy) Negativity(side ...int) (float64, error) {
+	if err := CheckNegativity(r.Qubits()); err != nil {
+		return 0, invalid("%w", err)
+	}
+	if r.form == nil {
+		return r.signal.Negativity(side...)
+	}
+	if err := r.signal.checkPositions(side); err != nil {
+		return 0, err
+	}
+	return denseNegativity(r.matrix(), side)
+}
+
+func denseNegativity(rho *mat.CDense, side []int) (float64, error) {
+	n, mask := rho.RawCMatrix().Rows, 0
 	for _, position := range side {
 		mask |= n >> (position + 1)
 	}
-	rho, transposed := s.Matrix(), cmat.New(n, n)
+	transposed := cmat.New(n, n)
 	for i := range n {
 		for j := range n {
 			swap := (i ^ j) & mask

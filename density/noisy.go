@@ -174,3 +174,59 @@ func (r *Noisy) PartialTrace(keep ...int) (*Noisy, error) {
 	}
 	return signal.WithNoise(noise.Marginal(r.local, keep))
 }
+
+// SubsystemPurity returns the purity of PartialTrace(keep...).
+func (r *Noisy) SubsystemPurity(keep ...int) (float64, error) {
+	if r.form == nil {
+		return r.signal.SubsystemPurity(keep...)
+	}
+	reduced, err := r.PartialTrace(keep...)
+	if err != nil {
+		return 0, err
+	}
+	return reduced.Purity(), nil
+}
+
+// Sum returns the expectation value of a sum of Pauli strings.
+func (r *Noisy) Sum(terms []pauli.Term) (sum float64, err error) {
+	for _, term := range terms {
+		observable, err := term.Narrow()
+		if err != nil {
+			return 0, invalid("%w", err)
+		}
+		value, err := r.Expectation(observable)
+		if err != nil {
+			return 0, err
+		}
+		sum += term.Coefficient * value
+	}
+	return sum, nil
+}
+
+// Populations returns the diagonal of ρ.
+func (r *Noisy) Populations() []float64 {
+	populations := r.stripeOf(0)
+	floats.AddConst(r.signal.level(), populations)
+	return populations
+}
+
+// Antidiagonal returns the elements ρ[j, n − 1 − j], the coherences in which every qubit differs.
+func (r *Noisy) Antidiagonal() []complex128 {
+	last := r.signal.dimension() - 1
+	stripe, elements := r.stripeOf(uint32(last)), make([]complex128, last+1)
+	for j, own := range stripe {
+		elements[j] = complex((own+stripe[last-j])/2, (own-stripe[last-j])/2)
+	}
+	return elements
+}
+
+// stripeOf is stripe for a state that may have no noise.
+func (r *Noisy) stripeOf(mask uint32) []float64 {
+	stripe := make([]float64, r.signal.dimension())
+	if r.form == nil {
+		bloch.Stripe(stripe, r.signal.factor, mask)
+	} else {
+		r.stripe(stripe, mask, new(noise.Transfer))
+	}
+	return stripe
+}

@@ -2,6 +2,7 @@ package tomo
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 
@@ -9,6 +10,7 @@ import (
 
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
+	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/tomo/internal/model"
 )
 
@@ -17,17 +19,76 @@ const maxMatrixQubits = 10
 
 const leadingEigenvalues = 16
 
-// describe sets the figures of merit of a state, with a target that may be nil.
-func (s *Summary) describe(state *density.Noisy, target *density.State) error {
-	s.Qubits, s.Floor = state.Qubits(), state.Signal().Floor()
-	s.Eigenvalues, s.Purity, s.Entropy = state.Eigenvalues(leadingEigenvalues), state.Purity(), state.Entropy()
-	if target != nil {
-		fidelity, err := state.Fidelity(target)
+// figures says which ones are wanted of a state.
+type figures struct {
+	// own are those that need no question: the floor, the spectrum, and the entanglement of a pair.
+	own bool
+	// target may be nil.
+	target *density.State
+	cuts   [][]int
+	sums   []measure.Observable
+}
+
+// parseFigures finds the qubits that cuts and sums name.
+func parseFigures(cuts [][]measure.Qubit, sums []string, qubits int, labels []string) (f figures, err error) {
+	for _, names := range cuts {
+		side, _, err := measure.Positions(names, qubits, labels)
+		if err != nil {
+			return f, fmt.Errorf("--cut: %w", err)
+		}
+		if len(side) == 0 || len(side) == qubits {
+			return f, fmt.Errorf("--cut lists %d of the %d qubits, which leaves one side empty; "+
+				"list only those on one side", len(side), qubits)
+		}
+		f.cuts = append(f.cuts, side)
+	}
+	for _, text := range sums {
+		sum, err := measure.ParseObservable(text, qubits, labels)
+		if err != nil {
+			return f, err
+		}
+		f.sums = append(f.sums, sum)
+	}
+	return f, nil
+}
+
+// describe sets the wanted figures of a state, and leaves the others as they are.
+func (s *Summary) describe(state *density.Noisy, f figures) error {
+	s.Qubits = state.Qubits()
+	if f.target != nil {
+		fidelity, err := state.Fidelity(f.target)
 		if err != nil {
 			return err
 		}
 		s.Fidelity = &fidelity
 	}
+	if f.cuts != nil {
+		s.Cuts = make([]Cut, len(f.cuts))
+	}
+	for i, side := range f.cuts {
+		if err := s.Cuts[i].describe(state, side); err != nil {
+			return err
+		}
+	}
+	if f.sums != nil {
+		s.Observables, s.ObservablesStderr = make(map[string]float64), nil
+	}
+	for _, sum := range f.sums {
+		value, err := state.Sum(sum.Terms)
+		if err != nil {
+			return err
+		}
+		s.Observables[sum.Name] = value
+	}
+	if !f.own {
+		return nil
+	}
+	return s.describeOwn(state)
+}
+
+func (s *Summary) describeOwn(state *density.Noisy) error {
+	s.Floor = state.Signal().Floor()
+	s.Eigenvalues, s.Purity, s.Entropy = state.Eigenvalues(leadingEigenvalues), state.Purity(), state.Entropy()
 	if state.Qubits() != 2 {
 		return nil
 	}
@@ -41,50 +102,120 @@ func (s *Summary) describe(state *density.Noisy, target *density.State) error {
 	return cmp.Or(concurrenceErr, err)
 }
 
-// merit points at a figure of merit and at its error.
+func (c *Cut) describe(state *density.Noisy, side []int) (err error) {
+	c.Positions = side
+	if c.Purity, err = state.SubsystemPurity(side...); err != nil {
+		return err
+	}
+	if obstacle := density.CheckNegativity(state.Qubits()); obstacle != nil {
+		c.Omitted = obstacle.Error()
+		return nil //nolint:nilerr // The cut says why it has no negativity.
+	}
+	negativity, err := state.Negativity(side...)
+	c.Negativity = &negativity
+	return err
+}
+
+// merit is a figure that gets an error and an interval, with the places for those.
 type merit struct {
-	key    Key
-	value  *float64
-	stderr **float64
+	key       Key
+	value     float64
+	setStderr func(float64)
+	intervals *map[Key]Interval
 	// possible is what the figure can be in any state.
 	possible Interval
+	// size is the norm of the coefficients of a sum of Pauli strings, and 0 for any other figure.
+	size float64
 }
 
-// merits lists the single figures that apply. Checkpoints store sums in this order.
-func (s *Summary) merits() []merit {
-	return slices.DeleteFunc([]merit{
-		{KeyFloor, &s.Floor, &s.FloorStderr, Interval{0, 1}},
-		{KeyPurity, &s.Purity, &s.PurityStderr, Interval{math.Ldexp(1, -s.Qubits), 1}},
-		{KeyEntropy, &s.Entropy, &s.EntropyStderr, Interval{0, float64(s.Qubits)}},
-		{KeyConcurrence, s.Concurrence, &s.ConcurrenceStderr, Interval{0, 1}},
-		{KeyNegativity, s.Negativity, &s.NegativityStderr, Interval{0, 0.5}},
-		{KeyFidelity, s.Fidelity, &s.FidelityStderr, Interval{0, 1}},
-	}, func(m merit) bool { return m.value == nil })
+// merits lists the wanted figures of a summary that describes them. Checkpoints store sums in this order.
+func (s *Summary) merits(f figures) (all []merit) {
+	intervals := &s.Intervals
+	add := func(key Key, value *float64, stderr **float64, low, high float64) {
+		if value != nil {
+			all = append(all, merit{
+				key: key, value: *value, setStderr: func(e float64) { *stderr = &e },
+				intervals: intervals, possible: Interval{low, high},
+			})
+		}
+	}
+	if f.own {
+		add(KeyFloor, &s.Floor, &s.FloorStderr, 0, 1)
+		add(KeyPurity, &s.Purity, &s.PurityStderr, math.Ldexp(1, -s.Qubits), 1)
+		add(KeyEntropy, &s.Entropy, &s.EntropyStderr, 0, float64(s.Qubits))
+		add(KeyConcurrence, s.Concurrence, &s.ConcurrenceStderr, 0, 1)
+		add(KeyNegativity, s.Negativity, &s.NegativityStderr, 0, 0.5)
+	}
+	if f.target != nil {
+		add(KeyFidelity, s.Fidelity, &s.FidelityStderr, 0, 1)
+	}
+	for i, side := range f.cuts {
+		cut, smaller := &s.Cuts[i], min(len(side), s.Qubits-len(side))
+		intervals = &cut.Intervals
+		add(KeyPurity, &cut.Purity, &cut.PurityStderr, math.Ldexp(1, -len(side)), 1)
+		add(KeyNegativity, cut.Negativity, &cut.NegativityStderr, 0, (math.Ldexp(1, smaller)-1)/2)
+	}
+	for _, sum := range f.sums {
+		all = append(all, s.meritOf(sum))
+	}
+	return all
 }
 
-// figuresOf lists the figures of merit, and then what else setErrors takes: the
-// eigenvalues, and the parts of each element.
+func (s *Summary) meritOf(sum measure.Observable) merit {
+	m := merit{key: Key(sum.Name), value: s.Observables[sum.Name], intervals: &s.Intervals}
+	m.setStderr = func(e float64) {
+		if s.ObservablesStderr == nil {
+			s.ObservablesStderr = make(map[string]float64)
+		}
+		s.ObservablesStderr[sum.Name] = e
+	}
+	constant, reach := 0.0, 0.0
+	for _, term := range sum.Terms {
+		if term.Support() == nil {
+			constant += term.Coefficient
+		} else {
+			reach, m.size = reach+math.Abs(term.Coefficient), math.Hypot(m.size, term.Coefficient)
+		}
+	}
+	if reach == 0 {
+		reach = leastReach
+	}
+	m.possible = Interval{constant - reach, constant + reach}
+	return m
+}
+
+// of lists the figures of merit of a state, and then the eigenvalues if those are wanted.
+func (f figures) of(state *density.Noisy) (merits, others []float64, err error) {
+	var s Summary
+	if err := s.describe(state, f); err != nil {
+		return nil, nil, err
+	}
+	return appendEach(nil, s.merits(f), func(m merit) float64 { return m.value }), s.Eigenvalues, nil
+}
+
+// figuresOf adds the parts of each element to what figures.of lists.
 func (j *job) figuresOf(m model.Mixture) (merits, others []float64, err error) {
 	state, err := m.State()
 	if err != nil {
 		return nil, nil, err
 	}
-	var s Summary
-	if err := s.describe(state, j.options.Target); err != nil {
-		return nil, nil, err
-	}
-	others = s.Eigenvalues
+	merits, others, err = j.figures.of(state)
 	if state.Qubits() <= maxMatrixQubits {
 		for _, element := range cmat.Data(state.Matrix()) {
 			others = append(others, real(element), imag(element))
 		}
 	}
-	return appendEach(nil, s.merits(), func(m merit) float64 { return *m.value }), others, nil
+	return merits, others, err
 }
 
-func (r *Result) setErrors(errors []float64) {
-	for _, figure := range r.merits() {
-		*figure.stderr, errors = new(errors[0]), errors[1:]
+// setErrors takes them in the order of figuresOf. Those of the elements may be missing.
+func (r *Result) setErrors(f figures, errors []float64) {
+	for _, figure := range r.merits(f) {
+		figure.setStderr(math.Hypot(errors[0], r.heldError(figure)))
+		errors = errors[1:]
+	}
+	if !f.own {
+		return
 	}
 	r.EigenvaluesStderr, errors = slices.Clone(errors[:len(r.Eigenvalues)]), errors[len(r.Eigenvalues):]
 	if len(errors) > 0 {
@@ -93,6 +224,12 @@ func (r *Result) setErrors(errors []float64) {
 			cmat.Data(r.MatrixStderr)[i] = complex(errors[2*i], errors[2*i+1])
 		}
 	}
+}
+
+// heldError is what the amplitudes that the model holds at 0 add to the error of a sum of Pauli
+// strings. A string P moves by 2·Re⟨δψ|P|ψ⟩, which has at most twice the variance of an amplitude.
+func (r *Result) heldError(figure merit) float64 {
+	return figure.size * math.Sqrt(2*r.Diagnostics.HeldVariance)
 }
 
 // addHeldErrors widens the errors of the elements in rows that the model holds at 0. Replicas

@@ -3,13 +3,17 @@ package tomo
 import (
 	"fmt"
 	"maps"
+	"slices"
 	"strconv"
 
 	"github.com/qtomo/qtomo/density"
+	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/target"
 )
 
-// Question is what Inspect is asked of a result.
+// Question is what Inspect is asked of a result. The target, the cuts and the observables that
+// the result has stay, unless the question keeps other qubits or has ones of its own.
 type Question struct {
 	// Keep, if not nil, lists the positions of the qubits to keep, in their new
 	// order. All others are traced out.
@@ -17,14 +21,19 @@ type Question struct {
 	// Target, if set, replaces the target. One of the whole state's width is reduced
 	// and reordered like it. Any other has the width of the kept qubits.
 	Target *density.State
+	// Ideal may stand in the place of Target.
+	Ideal *target.State
 	// Observables have the width of the kept qubits.
 	Observables []pauli.String
+	// Sums and Cuts are those of Options. Their positions count among the kept qubits.
+	Sums []string
+	Cuts [][]measure.Qubit
 }
 
-// Inspect answers new questions without fitting again, at a cost linear in the
-// dimension. It returns a new result, which lacks the figures and errors that no
-// longer apply; those of the fit itself and its warnings stay. A question that
-// does not suit the state is refused with density.ErrInvalid.
+// Inspect answers new questions without fitting again, at a cost linear in the dimension and in the
+// size of the Ensemble, which gives the answers their errors and intervals. It returns a new result,
+// which lacks the figures and errors that no longer apply; those of the fit itself and its warnings
+// stay. A question that does not suit the state is refused with density.ErrInvalid.
 func (r *Result) Inspect(q Question) (*Result, error) {
 	if r == nil || r.State.Qubits() == 0 {
 		return nil, fmt.Errorf("%w: the result holds no state", density.ErrInvalid)
@@ -38,34 +47,83 @@ func (r *Result) Inspect(q Question) (*Result, error) {
 		// The first release knew white noise alone.
 		answer.Noise, answer.ModelRank = NoiseWhite, r.Rank
 	}
-	if q.Keep != nil || q.Target != nil {
-		delete(answer.Intervals, KeyFidelity)
-		answer.Fidelity, answer.FidelityStderr = nil, nil
-		answer.DirectFidelity, answer.DirectFidelityStderr = nil, nil
-	}
+	names := keptNames(answer.QubitLabels, q.Keep)
 	if q.Keep != nil {
-		if err := answer.reduce(&q); err != nil {
+		if err := answer.reduce(q.Keep); err != nil {
 			return nil, err
 		}
 	}
 	state := answer.Fitted()
-	answer.Rank = answer.State.Rank()
-	if err := answer.describe(state, q.Target); err != nil {
+	for _, observable := range q.Observables {
+		if observable.Qubits() != state.Qubits() {
+			return nil, fmt.Errorf("%w: observable %s has %d qubits, but the state has %d",
+				density.ErrInvalid, observable, observable.Qubits(), state.Qubits())
+		}
+	}
+	sums := append(appendEach(nil, q.Observables, pauli.String.String), q.Sums...)
+	asked, err := parseFigures(q.Cuts, sums, state.Qubits(), names)
+	if err != nil {
+		return nil, unsuitable{err}
+	}
+	if asked.sums != nil {
+		answer.forgetObservables()
+	}
+	ideal, err := q.ideal(r.State.Qubits())
+	if err != nil {
 		return nil, err
 	}
-	answer.Quote, _ = answer.Advice()
-	answer.Observables = nil
-	for _, observable := range q.Observables {
-		value, err := state.Expectation(observable)
-		if err != nil {
+	if ideal != nil {
+		answer.forgetTarget()
+		if ideal, asked.target, err = answer.setTarget(ideal, state); err != nil {
 			return nil, err
 		}
-		if answer.Observables == nil {
-			answer.Observables = make(map[string]float64)
-		}
-		answer.Observables[observable.String()] = value
 	}
+	answer.Rank, asked.own = answer.State.Rank(), true
+	if err := answer.describe(state, asked); err != nil {
+		return nil, err
+	}
+	// The whole state's own figures already have their intervals.
+	asked.own = q.Keep != nil
+	if err := answer.bracketByEnsemble(asked); err != nil {
+		return nil, err
+	}
+	if ideal != nil {
+		answer.setWitness(ideal, false)
+	}
+	answer.Quote, _ = answer.Advice()
 	return &answer, nil
+}
+
+// unsuitable matches density.ErrInvalid without naming it.
+type unsuitable struct{ error }
+
+func (u unsuitable) Unwrap() []error { return []error{density.ErrInvalid, u.error} }
+
+// ideal returns the new target, if there is one, reduced like the state if it has the same width.
+func (q Question) ideal(qubits int) (*target.State, error) {
+	if q.Target != nil && q.Ideal != nil {
+		return nil, fmt.Errorf("%w: both Target and Ideal are set; give one", density.ErrInvalid)
+	}
+	ideal, err := idealOf(q.Target, q.Ideal)
+	if ideal == nil || err != nil {
+		return nil, err
+	}
+	if q.Keep == nil || ideal.Qubits() != qubits {
+		return ideal, nil
+	}
+	// A GHZ state is the same in every order, and keeps a free phase.
+	if _, _, isGHZ := ideal.GHZ(); isGHZ && len(q.Keep) == qubits {
+		return ideal, nil
+	}
+	whole, err := ideal.Dense()
+	if err != nil {
+		return nil, err
+	}
+	reduced, err := whole.PartialTrace(q.Keep...)
+	if err != nil {
+		return nil, err
+	}
+	return idealOf(reduced, nil)
 }
 
 // Fitted returns Model, or where there is none State without local noise. It is nil if there is no state.
@@ -78,14 +136,9 @@ func (r *Result) Fitted() *density.Noisy {
 	return plain
 }
 
-// reduce keeps the qubits that q asks for, in the state and in a target of the same width.
-func (r *Result) reduce(q *Question) (err error) {
-	if q.Target != nil && q.Target.Qubits() == r.State.Qubits() {
-		if q.Target, err = q.Target.PartialTrace(q.Keep...); err != nil {
-			return err
-		}
-	}
-	reduced, err := r.Fitted().PartialTrace(q.Keep...)
+// reduce keeps some qubits, and forgets every figure.
+func (r *Result) reduce(keep []int) (err error) {
+	reduced, err := r.Fitted().PartialTrace(keep...)
 	if err != nil {
 		return err
 	}
@@ -95,17 +148,51 @@ func (r *Result) reduce(q *Question) (err error) {
 	if r.State, err = reduced.State(); err != nil {
 		return err
 	}
-	r.Diagnostics.TracedOut += len(r.QubitLabels) - len(q.Keep)
-	labels := make([]string, len(q.Keep))
-	for i, position := range q.Keep {
-		labels[i] = r.QubitLabels[position]
+	if r.Ensemble, err = r.Ensemble.reduced(keep); err != nil {
+		return err
 	}
-	for _, figure := range r.merits() {
-		*figure.stderr = nil
-	}
-	r.QubitLabels, r.Concurrence, r.Negativity = labels, nil, nil
+	r.Diagnostics.TracedOut += len(r.QubitLabels) - len(keep)
+	r.QubitLabels = appendEach(nil, keep, func(position int) string { return r.QubitLabels[position] })
+	r.forgetTarget()
+	r.forgetObservables()
+	r.Cuts, r.Concurrence, r.Negativity = nil, nil, nil
+	r.FloorStderr, r.PurityStderr, r.EntropyStderr, r.ConcurrenceStderr, r.NegativityStderr = nil, nil, nil, nil, nil
 	r.EigenvaluesStderr, r.MatrixStderr, r.Intervals, r.Bootstrap = nil, nil, nil, 0
+	if r.Ensemble != nil {
+		r.Bootstrap = len(r.Ensemble.Replicas)
+	}
 	return nil
+}
+
+func (r *Result) forgetTarget() {
+	delete(r.Intervals, KeyFidelity)
+	r.Fidelity, r.FidelityStderr, r.DirectFidelity, r.DirectFidelityStderr = nil, nil, nil, nil
+	r.Witness, r.Phase, r.Outline = nil, nil, nil
+	r.Diagnostics.Generators, r.Diagnostics.GHZPhase, r.Diagnostics.Evidence = nil, nil, nil
+}
+
+func (r *Result) forgetObservables() {
+	for name := range r.Observables {
+		delete(r.Intervals, Key(name))
+	}
+	r.Observables, r.ObservablesStderr = nil, nil
+}
+
+// keptNames returns the labels by which a question finds the kept qubits. Where the source has none,
+// a name such as q3 still counts from the right of the whole state.
+func keptNames(labels []string, keep []int) (names []string) {
+	if keep == nil {
+		return labels
+	}
+	unnamed := slices.Equal(labels, positions(len(labels)))
+	for _, position := range keep {
+		if unnamed {
+			names = append(names, fmt.Sprint("q", len(labels)-1-position))
+		} else if position >= 0 && position < len(labels) {
+			names = append(names, labels[position])
+		}
+	}
+	return names
 }
 
 // positions names qubits where their source does not.

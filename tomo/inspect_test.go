@@ -18,13 +18,13 @@ func TestInspectDropsWhatNoLongerApplies(t *testing.T) {
 		same.DirectFidelity == nil {
 		t.Errorf("no question changed the result: %+v", same.Summary)
 	}
-	if other := must(r.Inspect(Question{Target: state})); *other.Fidelity < 0.99 || other.FidelityStderr != nil ||
+	if other := must(r.Inspect(Question{Target: state})); *other.Fidelity < 0.99 || other.FidelityStderr == nil ||
 		other.DirectFidelity != nil ||
 		other.PurityStderr == nil {
 		t.Errorf("another target: %+v", other.Summary)
 	}
 	pair := must(r.Inspect(Question{Keep: []int{2, 0}}))
-	if math.Abs(pair.Purity-must(state.SubsystemPurity(0, 2))) > 0.02 || pair.PurityStderr != nil ||
+	if math.Abs(pair.Purity-must(state.SubsystemPurity(0, 2))) > 0.02 || pair.PurityStderr == nil ||
 		pair.Fidelity != nil ||
 		pair.MatrixStderr != nil ||
 		pair.Concurrence == nil {

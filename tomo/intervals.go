@@ -1,15 +1,23 @@
 package tomo
 
 import (
+	"cmp"
 	"context"
 	"math"
+	"slices"
+
+	"github.com/qtomo/qtomo/density"
+	"github.com/qtomo/qtomo/internal/machine/parallel"
+	"github.com/qtomo/qtomo/tomo/internal/interval"
+	"github.com/qtomo/qtomo/tomo/internal/model"
+	"github.com/qtomo/qtomo/tomo/internal/threshold"
 )
 
 // Interval is a lower and an upper bound, which hold the true value in 95% of experiments.
 // It covers shot noise, the choice of the model and the bias of the fit, and never has zero width.
 type Interval [2]float64
 
-// Key names a figure of a Summary by its JSON key.
+// Key names a figure of a Summary by its JSON key, or an observable by its text.
 type Key string
 
 // These figures can have an interval.
@@ -26,13 +34,41 @@ const (
 const leastReach = 1e-6
 
 // setInterval keeps an interval within what a figure can be, and gives it at least the width of least.
-func (r *Result) setInterval(figure merit, low, high, least float64) {
-	if r.Intervals == nil {
-		r.Intervals = make(map[Key]Interval)
+func (m merit) setInterval(low, high, least float64) {
+	if *m.intervals == nil {
+		*m.intervals = make(map[Key]Interval)
 	}
-	low, high = min(low, figure.possible[1]-least), max(high, figure.possible[0]+least)
+	if m.size > 0 {
+		least *= m.size
+	}
+	low, high = min(low, m.possible[1]-least), max(high, m.possible[0]+least)
 	lack := max(least-(high-low), 0) / 2
-	r.Intervals[figure.key] = Interval{max(low-lack, figure.possible[0]), min(high+lack, figure.possible[1])}
+	(*m.intervals)[m.key] = Interval{max(low-lack, m.possible[0]), min(high+lack, m.possible[1])}
+}
+
+// spanOf returns what the replicas and the rivals allow of a figure, given its place in their lists.
+func (r *Result) spanOf(figure merit, replicas *interval.Replicas, place int) (low, high float64) {
+	if r.Bootstrap == 0 || r.Warns(WarnIncomplete) {
+		return math.Inf(-1), math.Inf(1)
+	}
+	if figure.key == KeyNegativity {
+		return replicas.OfKinked(place, figure.value)
+	}
+	low, high = replicas.Of(place, figure.value, r.heldError(figure))
+	if figure.key == KeyFidelity {
+		low -= r.phaseAllowance(*r.FidelityStderr)
+	}
+	return low, high
+}
+
+// phaseAllowance lowers the interval of a fidelity whose phase was fitted. Without any coherence
+// the best phase still finds some in the noise. That has Rayleigh's law, whose 97.5% point is
+// √(2·ln 40) standard errors.
+func (r *Result) phaseAllowance(stderr float64) float64 {
+	if r.Phase == nil {
+		return 0
+	}
+	return (math.Sqrt(2*math.Log(40)) - threshold.Confidence) * stderr
 }
 
 // bracket sets the intervals: that of the data alone, and those of the bootstrap.
@@ -42,14 +78,14 @@ func (j *job) bracket(context.Context) error {
 		// No figure is known to better than one shot.
 		least = min(max(least, 1/traits.Curvature), 0.1)
 	}
-	for place, figure := range r.merits() {
-		low, high := math.Inf(-1), math.Inf(1)
-		if r.Bootstrap > 0 && !r.Warns(WarnIncomplete) {
-			low, high = j.replicas.Of(place, *figure.value)
-		}
+	r.Diagnostics.LeastWidth = least
+	fromData := false
+	for place, figure := range r.merits(j.figures) {
+		low, high := r.spanOf(figure, &j.replicas, place)
 		alone := figure.key == KeyFidelity && j.direct != nil && traits.KnownErrors
 		if alone && (r.hasSharpDirect() || r.doubtsTheFit() || j.direct.High-j.direct.Low < high-low) {
-			low, high = j.direct.Low, j.direct.High
+			low, high, fromData = j.direct.Low, j.direct.High, true
+			low -= r.phaseAllowance(j.direct.Stderr)
 		}
 		if alone && j.rival != nil {
 			// The data leave both states open, whatever the settings suggest on average.
@@ -57,11 +93,88 @@ func (j *job) bracket(context.Context) error {
 			if err != nil {
 				return err
 			}
-			low, high = min(low, *figure.value, merits[place]), max(high, *figure.value, merits[place])
+			low, high = min(low, figure.value, merits[place]), max(high, figure.value, merits[place])
 		}
 		if alone || r.Bootstrap > 0 {
-			r.setInterval(figure, low, high, least)
+			figure.setInterval(low, high, least)
 		}
+	}
+	if j.options.Ideal != nil {
+		r.setWitness(j.options.Ideal, fromData)
+	}
+	return nil
+}
+
+// Ensemble holds the states behind the intervals of a bootstrap, from which Inspect finds those of
+// new questions. It has the first 200 replicas, or as many as fit in about 64 MiB.
+type Ensemble struct {
+	// Replicas are the fits of simulated repetitions. There are at least two.
+	Replicas []*density.Noisy
+	// Rivals are other states that the data allow.
+	Rivals []*density.Noisy
+}
+
+// ensembleOf returns nil if too few replicas were kept.
+func ensembleOf(replicas *interval.Replicas, traits model.Traits) (*Ensemble, error) {
+	kept, keptErr := replicas.Kept.Mixtures(traits)
+	rivals, err := replicas.KeptRivals.Mixtures(traits)
+	if err := cmp.Or(keptErr, err); err != nil || len(kept) < 2 {
+		return nil, err
+	}
+	return newEnsemble(kept, rivals, model.Mixture.State)
+}
+
+// reduced keeps some qubits of each state. That of nil is nil.
+func (e *Ensemble) reduced(keep []int) (*Ensemble, error) {
+	if e == nil {
+		return nil, nil
+	}
+	return newEnsemble(e.Replicas, e.Rivals, func(state *density.Noisy) (*density.Noisy, error) {
+		return state.PartialTrace(keep...)
+	})
+}
+
+func newEnsemble[T model.Mixture | *density.Noisy](replicas, rivals []T, stateOf func(T) (*density.Noisy, error)) (*Ensemble, error) {
+	var states []*density.Noisy
+	for _, source := range slices.Concat(replicas, rivals) {
+		state, err := stateOf(source)
+		if err != nil {
+			return nil, err
+		}
+		states = append(states, state)
+	}
+	return &Ensemble{slices.Clip(states[:len(replicas)]), states[len(replicas):]}, nil
+}
+
+// bracketByEnsemble gives figures that are set their errors and intervals, as a bootstrap does.
+func (r *Result) bracketByEnsemble(f figures) error {
+	wanted := r.merits(f)
+	if r.Ensemble == nil || len(r.Ensemble.Replicas) < 2 || len(wanted) == 0 {
+		return nil
+	}
+	states := slices.Concat(r.Ensemble.Replicas, r.Ensemble.Rivals)
+	values, failures := make([][]float64, len(states)), make([]error, len(states))
+	parallel.For(parallel.Threads(0), len(states), func(_, i int) {
+		// A state holds on to the matrix that it once formed, so a copy takes its place.
+		state, err := states[i].Signal().WithNoise(states[i].Noise())
+		if err == nil {
+			var merits, others []float64
+			merits, others, err = f.of(state)
+			values[i] = append(merits, others...)
+		}
+		failures[i] = err
+	})
+	if err := cmp.Or(failures...); err != nil {
+		return err
+	}
+	replicas := interval.Replicas{Rivals: values[len(r.Ensemble.Replicas):]}
+	for _, replica := range values[:len(r.Ensemble.Replicas)] {
+		replicas.Add(replica)
+	}
+	r.setErrors(f, replicas.Deviations())
+	for place, figure := range wanted {
+		low, high := r.spanOf(figure, &replicas, place)
+		figure.setInterval(low, high, max(r.Diagnostics.LeastWidth, leastReach))
 	}
 	return nil
 }

@@ -21,7 +21,9 @@ import (
 // job is one call of Reconstruct. It hands each stage what that needs, and puts
 // what the stage found into the result.
 type job struct {
+	// options have a target in both forms or in neither. The stage describe fixes a free phase in them.
 	options Options
+	figures figures
 	request choose.Request
 	world   *cluster.Cluster
 	// origin has what the readers doubted.
@@ -40,8 +42,15 @@ type job struct {
 // newJob screens the record if that was asked for, builds its model, and takes up a checkpoint.
 func newJob(ctx context.Context, record measure.Record, options Options) (*job, error) {
 	options.Threads = parallel.Threads(options.Threads)
+	wanted, err := options.figures(record)
+	if err != nil {
+		return nil, err
+	}
+	if options.Ideal, err = idealOf(options.Target, options.Ideal); err != nil {
+		return nil, err
+	}
 	j := &job{
-		options: options, world: cluster.Of(ctx),
+		options: options, figures: wanted, world: cluster.Of(ctx),
 		origin: *record.Source(),
 		result: &Result{Summary: Summary{
 			QubitLabels: record.Source().QubitLabels, Method: options.Method, Warnings: []Warning{},
@@ -53,6 +62,11 @@ func newJob(ctx context.Context, record measure.Record, options Options) (*job, 
 	budget, err := takeBudget(record, options.columns(record.Qubits()), j.world)
 	if err != nil {
 		return nil, cmp.Or(ctx.Err(), err)
+	}
+	if options.Ideal != nil {
+		if j.options.Target, err = options.Ideal.Dense(); err != nil {
+			return nil, err
+		}
 	}
 	if options.Loss == L1 {
 		if record, err = j.screen(ctx, record, options.forFitter(budget)); err != nil {
@@ -103,6 +117,9 @@ func (j *job) resume(record measure.Record) (err error) {
 	if o.Noise != NoiseAuto {
 		line += " " + o.Noise.String()
 	}
+	if o.Bootstrap > 0 {
+		line += j.questions()
+	}
 	digest := checkpoint.DigestOf(record, line, o.Target)
 	if !j.world.Same(float64(binary.LittleEndian.Uint32(digest[:]))) {
 		return model.BadOptions("the processes have different data or options; give them all the same files and flags")
@@ -117,4 +134,18 @@ func (j *job) resume(record measure.Record) (err error) {
 		j.fitter.Report(fit.Progress{Stage: fit.Resuming})
 	}
 	return err
+}
+
+// questions names what the sums of a bootstrap depend on, beyond the target's amplitudes. It is
+// empty for all that an earlier release could ask.
+func (j *job) questions() (line string) {
+	if j.figures.cuts != nil || j.figures.sums != nil {
+		line = fmt.Sprintf(" cuts %v sums %q %q", j.figures.cuts, j.options.Sums, j.result.QubitLabels)
+	}
+	if j.options.Ideal != nil {
+		if _, free, _ := j.options.Ideal.GHZ(); free {
+			line += " free phase"
+		}
+	}
+	return line
 }

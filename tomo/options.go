@@ -1,10 +1,14 @@
 package tomo
 
 import (
+	"cmp"
 	"math/bits"
 
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/machine/memory"
+	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/target"
 	"github.com/qtomo/qtomo/tomo/internal/checkpoint"
 	"github.com/qtomo/qtomo/tomo/internal/choose"
 	"github.com/qtomo/qtomo/tomo/internal/fit"
@@ -19,6 +23,12 @@ type Options struct {
 	Loss   Loss   `json:"loss,omitempty"`
 	// Target, if set, is the state that fidelities refer to. It never steers the fit.
 	Target *density.State `json:"-"`
+	// Ideal may stand in the place of Target. It also knows its stabilizers, and may leave a phase to the fit.
+	Ideal *target.State `json:"-"`
+	// Sums are observables to report, as measure.ParseObservable reads them: "XXZ", "0.5*XX - ZI", "Zq0 Zq3".
+	Sums []string `json:"sums,omitempty"`
+	// Cuts each list the qubits on one side of a cut, whose negativity and purity are to be reported.
+	Cuts [][]measure.Qubit `json:"cuts,omitempty"`
 	// Bootstrap is the number of simulated repetitions that give the errors: 0, or at least 2.
 	Bootstrap int `json:"bootstrap,omitempty"`
 	// Seed fixes every random choice.
@@ -45,6 +55,30 @@ var (
 	ErrCheckpoint = checkpoint.ErrUnusable
 )
 
+// Check returns the error that Reconstruct has for options that do not suit the width or the labels
+// of a valid record. It takes no time, so call it before building a large target.
+func (o Options) Check(record measure.Record) error {
+	qubits := record.Qubits()
+	if _, wide := record.(*measure.WideCounts); wide && qubits > pauli.MaxQubits {
+		return model.BadOptions("the data have %d qubits, and a fit takes at most %d; fit some of them with --keep, "+
+			"or use qtomo estimate, which needs no fit", qubits, pauli.MaxQubits)
+	} else if wide {
+		return model.BadOptions("a *measure.WideCounts is not fitted; give its %d qubits as a *measure.Counts", qubits)
+	}
+	_, err := o.figures(record)
+	return cmp.Or(o.validate(qubits), err)
+}
+
+// figures returns those that are wanted, as yet without the target.
+func (o Options) figures(record measure.Record) (figures, error) {
+	f, err := parseFigures(o.Cuts, o.Sums, record.Qubits(), record.Source().QubitLabels)
+	if err != nil {
+		return f, model.BadOptions("%s", err)
+	}
+	f.own = true
+	return f, nil
+}
+
 func (o Options) validate(qubits int) error {
 	switch {
 	case o.Rank < RankFull || int(o.Rank) > 1<<qubits:
@@ -70,6 +104,10 @@ func (o Options) validate(qubits int) error {
 		return model.BadOptions("threads is %d, but must be at least 0", o.Threads)
 	case o.MaxIterations < 0:
 		return model.BadOptions("max iterations is %d, but must be at least 0", o.MaxIterations)
+	case o.Target != nil && o.Ideal != nil:
+		return model.BadOptions("both Target and Ideal are set; give one")
+	case o.Ideal != nil && o.Ideal.Qubits() != qubits:
+		return model.BadOptions("the target has %d qubits, but the data have %d", o.Ideal.Qubits(), qubits)
 	case o.Target != nil && o.Target.Qubits() != qubits:
 		return model.BadOptions("the target has %d qubits, but the data have %d", o.Target.Qubits(), qubits)
 	}

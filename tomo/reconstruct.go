@@ -33,7 +33,7 @@ func Reconstruct(ctx context.Context, record measure.Record, options Options) (*
 	if err := record.Validate(); err != nil {
 		return nil, err
 	}
-	if err := options.validate(record.Qubits()); err != nil {
+	if err := options.Check(record); err != nil {
 		return nil, err
 	}
 	j, err := newJob(ctx, record, options)

@@ -1,6 +1,9 @@
 package tomo
 
 import (
+	"strconv"
+	"strings"
+
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/density"
@@ -19,7 +22,11 @@ type Result struct {
 	// MatrixStderr is set by a bootstrap of up to 10 qubits. Its real and imaginary
 	// parts are the standard errors of those parts of each element of ρ.
 	MatrixStderr *mat.CDense `json:"-"`
-	Diagnostics  Diagnostics
+	// Ensemble is set by a bootstrap, unless the state is too large for ten replicas to be kept.
+	Ensemble *Ensemble `json:"-"`
+	// Outline is the target, up to MaxOutlineQubits, for the figures to draw.
+	Outline     *density.State `json:"-"`
+	Diagnostics Diagnostics
 }
 
 // Summary holds the figures of a reconstruction. Its JSON form is what
@@ -71,8 +78,15 @@ type Summary struct {
 	Intervals map[Key]Interval `json:"intervals,omitempty"`
 	// Quote names the fidelity that belongs in a paper. It is empty without a target.
 	Quote Quote `json:"quote,omitempty"`
-	// Observables holds the expectation values that Inspect was asked for.
-	Observables map[string]float64 `json:"observables,omitempty"`
+	// Phase is that of a GHZ target whose phase was left to the fit, in radians.
+	Phase *float64 `json:"phase,omitempty"`
+	// Witness is set for a pure target whose threshold is known.
+	Witness *Witness `json:"witness,omitempty"`
+	// Observables holds the expectation values that were asked for, by their text. That is also their key in Intervals.
+	Observables       map[string]float64 `json:"observables,omitempty"`
+	ObservablesStderr map[string]float64 `json:"observables_stderr,omitempty"`
+	// Cuts are those that were asked for, in that order.
+	Cuts []Cut `json:"cuts,omitempty"`
 
 	// Iterations is that of the chosen fit.
 	Iterations int `json:"iterations"`
@@ -99,6 +113,24 @@ type Summary struct {
 
 	Warnings []Warning `json:"warnings"`
 }
+
+// Cut describes the entanglement between some qubits and all others.
+type Cut struct {
+	Positions []int `json:"positions"`
+	// Negativity is above 0 only if the two sides are entangled. A Bell pair across the cut has 0.5.
+	Negativity       *float64 `json:"negativity,omitempty"`
+	NegativityStderr *float64 `json:"negativity_stderr,omitempty"`
+	// Omitted says why there is no negativity.
+	Omitted string `json:"omitted,omitempty"`
+	// Purity is that of the qubits at Positions.
+	Purity       float64  `json:"purity"`
+	PurityStderr *float64 `json:"purity_stderr,omitempty"`
+	// Intervals has KeyNegativity and KeyPurity, after a bootstrap.
+	Intervals map[Key]Interval `json:"intervals,omitempty"`
+}
+
+// Name returns the positions as "0,1".
+func (c Cut) Name() string { return strings.Join(appendEach(nil, c.Positions, strconv.Itoa), ",") }
 
 // SetAside is an expectation value that the ℓ1 fit took for a gross error.
 type SetAside struct {

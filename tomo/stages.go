@@ -55,7 +55,13 @@ func (j *job) describe(context.Context) error {
 		return err
 	}
 	r.Rank = r.State.Rank()
-	return r.describe(state, j.options.Target)
+	if o := &j.options; o.Ideal != nil {
+		if o.Ideal, o.Target, err = r.setTarget(o.Ideal, state); err != nil {
+			return err
+		}
+		j.figures.target = o.Target
+	}
+	return r.describe(state, j.figures)
 }
 
 // resolution adds the shot noise of a fidelity and the loss from fitting the columns.
@@ -94,7 +100,7 @@ func (j *job) diagnose(ctx context.Context) error {
 }
 
 // resample runs the bootstrap, if there is one.
-func (j *job) resample(ctx context.Context) error {
+func (j *job) resample(ctx context.Context) (err error) {
 	r, count := j.result, j.options.Bootstrap
 	if count == 0 {
 		return nil
@@ -107,10 +113,15 @@ func (j *job) resample(ctx context.Context) error {
 		r.Warnings = append(r.Warnings, Warning{WarnNotConverged, fmt.Sprintf("%d of the %d bootstrap fits did not "+
 			"converge, so the errors may be too small. Raise --max-iterations.", j.replicas.Unsettled, count)})
 	}
-	r.setErrors(j.replicas.Deviations())
-	r.addHeldErrors(j.choice.Best.HeldRows(), 1/j.fitter.Traits.Curvature)
+	held := j.choice.Best.HeldRows()
+	if held != nil {
+		r.Diagnostics.HeldVariance = j.choice.Best.LossUnit(j.fitter.Traits) / j.fitter.Traits.Curvature
+	}
+	r.setErrors(j.figures, j.replicas.Deviations())
+	r.addHeldErrors(held, 1/j.fitter.Traits.Curvature)
 	r.Bootstrap = count
-	return nil
+	r.Ensemble, err = ensembleOf(&j.replicas, j.fitter.Traits)
+	return err
 }
 
 // appendEach turns the values of an internal package into those of this one.

@@ -11,6 +11,7 @@ import (
 	"github.com/qtomo/qtomo/internal/machine/cluster"
 	"github.com/qtomo/qtomo/internal/machine/parallel"
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/target"
 )
 
 // Sweep holds the results of a series of experiments.
@@ -38,6 +39,19 @@ type SweepOptions struct {
 	// TargetOf, if set, replaces Target where the groups differ in their target or their width.
 	// It is called for one group at a time.
 	TargetOf func(measure.Group) (*density.State, error)
+	// IdealOf is to Ideal what TargetOf is to Target.
+	IdealOf func(measure.Group) (*target.State, error)
+}
+
+// setTarget gives a group's options their own target, if the groups differ in it.
+func (o SweepOptions) setTarget(own *Options, group measure.Group) (err error) {
+	if o.TargetOf != nil {
+		own.Target, err = o.TargetOf(group)
+	}
+	if o.IdealOf != nil && err == nil {
+		own.Ideal, err = o.IdealOf(group)
+	}
+	return err
 }
 
 // mostSharingQubits is the largest system whose fits run side by side. Larger ones keep
@@ -73,9 +87,9 @@ func ReconstructSweep(ctx context.Context, data measure.Sweep, options SweepOpti
 		if group.Record != nil {
 			result.Inputs, result.Notes = group.Record.Source().Inputs, group.Record.Source().Notes
 		}
-		if result.Err == nil && options.TargetOf != nil {
+		if result.Err == nil {
 			mutex.Lock()
-			own.Target, result.Err = options.TargetOf(group)
+			result.Err = options.setTarget(&own, group)
 			mutex.Unlock()
 		}
 		if own.Threads >= 0 {

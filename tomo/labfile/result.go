@@ -27,6 +27,9 @@ const (
 	summaryArray     = "summary"
 	provenanceArray  = "provenance"
 	diagnosticsArray = "diagnostics"
+
+	targetFactorArray = "target_factor"
+	targetFloorArray  = "target_floor"
 )
 
 // Saved is the content of a result file: a result, and what it was made from.
@@ -35,7 +38,7 @@ type Saved struct {
 	Inputs []measure.Input
 	// Reading tells how the inputs were read.
 	Reading Options
-	// Options are saved without Target, Threads and Progress, which never change the state.
+	// Options are saved without Target, Ideal, Threads and Progress, which never change the state.
 	Options tomo.Options
 	// Notes are those of the record's Origin.
 	Notes []string
@@ -85,6 +88,7 @@ func documentsOf(saved *Saved) ([]document, error) {
 	}
 	n, stderr := 1<<saved.State.Qubits(), saved.MatrixStderr
 	if saved.Qubits != saved.State.Qubits() || saved.Model != nil && saved.Model.Qubits() != saved.Qubits ||
+		!suits(&saved.Result) ||
 		stderr != nil && (stderr.RawCMatrix().Rows != n || stderr.RawCMatrix().Cols != n) {
 		return nil, errors.New("the summary or the errors are not those of the state; " +
 			"write a bare state with WriteState")
@@ -149,6 +153,14 @@ func writeArrays(archive *npz.Writer, r *tomo.Result, documents []document) {
 	}
 	if r.Model != nil {
 		writeModel(archive, r.Model)
+	}
+	if r.Ensemble != nil {
+		writeStates(archive, replicaPrefix, r.Ensemble.Replicas)
+		writeStates(archive, rivalPrefix, r.Ensemble.Rivals)
+	}
+	if r.Outline != nil {
+		archive.Matrix(targetFactorArray, r.Outline.Factor())
+		archive.Float(targetFloorArray, r.Outline.Floor())
 	}
 	for _, d := range documents {
 		archive.Bytes(d.name, d.text)

@@ -4,10 +4,17 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/file/npz"
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
 	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/tomo"
 )
 
 // These arrays hold a state with local noise as it was fitted.
@@ -80,4 +87,135 @@ func decodeErrors(array *npz.Array) (all []density.PauliError, err error) {
 		return err
 	})
 	return all, err
+}
+
+// A list of states has these arrays, each after a prefix. All states share one list of errors.
+const (
+	replicaPrefix = "replica_"
+	rivalPrefix   = "rival_"
+
+	// factorsArray holds the columns of all states one after the other, each as a row.
+	factorsArray = "columns"
+	ranksArray   = "ranks"
+	floorsArray  = "floors"
+)
+
+// writeStates writes nothing for an empty list.
+func writeStates(archive *npz.Writer, prefix string, states []*density.Noisy) {
+	if len(states) == 0 {
+		return
+	}
+	var (
+		qubits                 = states[0].Qubits()
+		columns                []complex128
+		ranks, floors, damping []float64
+		operators              []pauli.String
+	)
+	places := make(map[pauli.String]int)
+	for _, state := range states {
+		signal, own := state.Signal(), make([]float64, qubits)
+		for column := range signal.Rank() {
+			columns = append(columns, cmat.Column(signal.Factor(), column)...)
+		}
+		copy(own, state.Noise().Damping)
+		ranks, floors = append(ranks, float64(signal.Rank())), append(floors, signal.Floor())
+		damping = append(damping, own...)
+		for _, e := range state.Noise().Errors {
+			if _, listed := places[e.Operator]; !listed {
+				places[e.Operator], operators = len(operators), append(operators, e.Operator)
+			}
+		}
+	}
+	rates := make([]float64, len(states)*len(operators))
+	for i, state := range states {
+		for _, e := range state.Noise().Errors {
+			// An error that is listed twice, as after a partial trace, acts with the sum of its rates.
+			rates[i*len(operators)+places[e.Operator]] += e.Rate
+		}
+	}
+	archive.Matrix(prefix+factorsArray, mat.NewCDense(len(columns)>>qubits, 1<<qubits, columns))
+	archive.Unsigned(prefix+ranksArray, npz.Shape{len(ranks)}, uint64(slices.Max(ranks)), func(emit func(uint64)) {
+		for _, rank := range ranks {
+			emit(uint64(rank))
+		}
+	})
+	archive.Floats(prefix+floorsArray, npz.Shape{len(floors)}, floors)
+	archive.Floats(prefix+dampingArray, npz.Shape{len(states), qubits}, damping)
+	archive.Strings(prefix+errorsArray, len(operators), func(i int) string { return operators[i].String() })
+	archive.Floats(prefix+ratesArray, npz.Shape{len(states), len(operators)}, rates)
+}
+
+// savedStates returns nil if the file has no such list.
+func savedStates(archive *npz.Archive, prefix string, qubits int) (states []*density.Noisy, err error) {
+	if !archive.Has(prefix + factorsArray) {
+		return nil, nil
+	}
+	columns, columnsErr := readMember(archive, prefix+factorsArray, (*npz.Array).Complex)
+	ranks, ranksErr := readMember(archive, prefix+ranksArray, decodeReals)
+	floors, floorsErr := readMember(archive, prefix+floorsArray, decodeReals)
+	damping, dampingErr := readMember(archive, prefix+dampingArray, (*npz.Array).AllReals)
+	rates, ratesErr := readMember(archive, prefix+ratesArray, (*npz.Array).AllReals)
+	listed, err := readMember(archive, prefix+errorsArray, decodeErrors)
+	if err := cmp.Or(columnsErr, ranksErr, floorsErr, dampingErr, ratesErr, err); err != nil {
+		return nil, err
+	}
+	count, n := len(ranks), 1<<qubits
+	isNoRank := func(rank float64) bool { return !(rank >= 1) || rank != math.Round(rank) }
+	if len(floors) != count || len(damping) != count*qubits || len(rates) != count*len(listed) ||
+		slices.ContainsFunc(ranks, isNoRank) || floats.Sum(ranks)*float64(n) != float64(len(columns)) {
+		return nil, fmt.Errorf("the arrays %s* do not agree; write the result again", prefix)
+	}
+	for i, rank := range ranks {
+		factor := cmat.New(n, int(rank))
+		for k, element := range columns[:n*int(rank)] {
+			factor.Set(k%n, k/n, element)
+		}
+		columns = columns[n*int(rank):]
+		local := density.LocalNoise{Damping: damping[i*qubits:][:qubits]}
+		for k, rate := range rates[i*len(listed):][:len(listed)] {
+			if rate != 0 {
+				local.Errors = append(local.Errors, density.PauliError{Operator: listed[k].Operator, Rate: rate})
+			}
+		}
+		state, err := stateWithNoise(factor, floors[i], local)
+		if err != nil {
+			return nil, fmt.Errorf("%s%s: state %d: %w; write the result again", prefix, factorsArray, i, err)
+		}
+		states = append(states, state)
+	}
+	return states, nil
+}
+
+func stateWithNoise(factor *mat.CDense, floor float64, local density.LocalNoise) (*density.Noisy, error) {
+	signal, err := density.New(factor, floor)
+	if err != nil {
+		return nil, err
+	}
+	return signal.WithNoise(local)
+}
+
+// readCompanions reads the states that stand beside the fitted one: the ensemble and the target.
+func readCompanions(archive *npz.Archive, r *tomo.Result) error {
+	replicas, replicasErr := savedStates(archive, replicaPrefix, r.Qubits)
+	rivals, err := savedStates(archive, rivalPrefix, r.Qubits)
+	if err = cmp.Or(replicasErr, err); err == nil && archive.Has(targetFactorArray) {
+		r.Outline, err = readFactored(archive, targetFactorArray, targetFloorArray)
+	}
+	if replicas != nil {
+		r.Ensemble = &tomo.Ensemble{Replicas: replicas, Rivals: rivals}
+	}
+	if err == nil && !suits(r) {
+		return errors.New("its target or its replicas do not suit its state; write the result again")
+	}
+	return err
+}
+
+// suits reports whether the ensemble and the target have the width of the result.
+func suits(r *tomo.Result) bool {
+	differs := func(state *density.Noisy) bool { return state.Qubits() != r.Qubits }
+	if e := r.Ensemble; e != nil &&
+		(len(e.Replicas) < 2 || slices.ContainsFunc(e.Replicas, differs) || slices.ContainsFunc(e.Rivals, differs)) {
+		return false
+	}
+	return r.Outline == nil || r.Outline.Qubits() == r.Qubits
 }

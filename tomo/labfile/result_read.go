@@ -61,10 +61,12 @@ func savedResult(archive *npz.Archive) (*Saved, error) {
 	if err != nil {
 		return nil, err
 	}
+	result := tomo.Result{State: state, Model: model, Summary: summary, Diagnostics: diagnostics, MatrixStderr: stderr}
+	if err := readCompanions(archive, &result); err != nil {
+		return nil, err
+	}
 	return &Saved{
-		Result: tomo.Result{
-			State: state, Model: model, Summary: summary, Diagnostics: diagnostics, MatrixStderr: stderr,
-		},
+		Result: result,
 		Inputs: source.Inputs, Reading: source.Reading, Options: source.Options, Version: source.Version,
 		Notes: source.Notes, Target: source.Target, Command: source.Command,
 	}, nil

@@ -6,7 +6,9 @@ import (
 
 	"github.com/qtomo/qtomo/internal/chart"
 	"github.com/qtomo/qtomo/internal/describe"
+	"github.com/qtomo/qtomo/target"
 	"github.com/qtomo/qtomo/tomo"
+	"github.com/qtomo/qtomo/tomo/report/internal/evidence"
 )
 
 // Figure names a way to draw a result.
@@ -17,7 +19,7 @@ const (
 	Auto Figure = iota
 	// Matrix shows the real and imaginary parts of ρ, up to 7 qubits.
 	Matrix
-	// Amplitudes shows the largest amplitudes of the leading eigenvector.
+	// Amplitudes shows the weights of the eigenvectors, and the largest amplitudes of the leading one.
 	Amplitudes
 	// Correlations shows the correlations between pairs of qubits.
 	Correlations
@@ -31,24 +33,30 @@ const (
 	Convergence
 	// Ranks shows the score of each rank that the automatic choice tried.
 	Ranks
+	// GHZ shows the populations and the parity fringe.
+	GHZ
+	// Stabilizers shows the values of the target's stabilizers.
+	Stabilizers
 )
 
 // readableMatrixQubits is the width beyond which the cells of ρ are too small to see.
-const readableMatrixQubits = 7
+const readableMatrixQubits = tomo.MaxOutlineQubits
 
 var figureNames = describe.Names[Figure]{
 	Auto: "auto", Matrix: "matrix", Amplitudes: "amplitudes", Correlations: "correlations", Bloch: "bloch",
-	Eigenvalues: "eigenvalues", Fit: "fit", Convergence: "convergence", Ranks: "ranks",
+	Eigenvalues: "eigenvalues", Fit: "fit", Convergence: "convergence", Ranks: "ranks", GHZ: "ghz",
+	Stabilizers: "stabilizers",
 }
 
 var painters = map[Figure]func(*tomo.Result) (chart.Figure, error){
 	Matrix: matrixFigure, Amplitudes: amplitudesFigure, Correlations: correlationsFigure, Bloch: blochFigure,
 	Eigenvalues: eigenvaluesFigure, Fit: fitFigure, Convergence: convergenceFigure, Ranks: ranksFigure,
+	GHZ: func(r *tomo.Result) (chart.Figure, error) { return evidence.GHZOf(r), nil }, Stabilizers: evidence.StabilizersOf,
 }
 
 // Figures lists every figure but Auto.
 func Figures() []Figure {
-	return []Figure{Matrix, Amplitudes, Correlations, Bloch, Eigenvalues, Fit, Convergence, Ranks}
+	return []Figure{Matrix, Amplitudes, Correlations, Bloch, Eigenvalues, Fit, Convergence, Ranks, GHZ, Stabilizers}
 }
 
 // String returns the figure's name on the command line.
@@ -89,10 +97,20 @@ func (f Figure) Check(qubits int, options tomo.Options) error {
 		why = "needs a search among ranks: --rank auto, with the method gn or sls-gn"
 	case f == Convergence && options.Method == tomo.Linear:
 		why = "needs a fit of several iterations, and linear inversion has none"
+	case f == Stabilizers && options.Target == nil && (options.Ideal == nil || !hasStabilizers(options.Ideal)):
+		why = needsStabilizers
 	case f == Auto || why == "":
 		return nil
 	}
 	return fmt.Errorf("%w: %s %s; choose another, such as %s or %s", ErrUnavailable, f, why, Bloch, Eigenvalues)
+}
+
+const needsStabilizers = "needs a --target that is a stabilizer state, such as ghz, cluster or a Clifford circuit"
+
+// hasStabilizers is false for a GHZ state whose phase is left to the fit, which makes it no stabilizer state.
+func hasStabilizers(ideal *target.State) bool {
+	_, free, _ := ideal.GHZ()
+	return !free && len(ideal.Stabilizers()) > 0
 }
 
 func (f Figure) sizeObstacle(qubits int) string {
@@ -101,7 +119,7 @@ func (f Figure) sizeObstacle(qubits int) string {
 		return "is unknown"
 	case f == Matrix && qubits > readableMatrixQubits:
 		return fmt.Sprintf("can be read up to %d qubits, and the state has %d", readableMatrixQubits, qubits)
-	case f == Correlations && qubits < 2:
+	case (f == Correlations || f == GHZ) && qubits < 2:
 		return "needs two qubits, and the state has one"
 	}
 	return ""
@@ -120,6 +138,9 @@ func (f Figure) obstacle(r *tomo.Result) string {
 		return "needs a fit of several iterations, and the result records none"
 	case f == Ranks && len(rankTrials(r)) < 2:
 		return "needs a search among ranks (--rank auto), and the result records none"
+	case f == Stabilizers && len(r.Diagnostics.Generators) == 0 &&
+		(r.Diagnostics.Evidence == nil || len(r.Diagnostics.Evidence.Stabilizers) == 0):
+		return needsStabilizers
 	default:
 		return f.sizeObstacle(r.Qubits)
 	}

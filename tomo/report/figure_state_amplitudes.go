@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/plot"
 
 	"github.com/qtomo/qtomo/density"
@@ -64,7 +65,19 @@ func leadingVectorOf(state *density.State) (leadingVector, error) {
 	return v, nil
 }
 
-// amplitudesFigure shows the largest amplitudes of the leading eigenvector.
+// weightsOf returns the leading eigenvalues and the sum of all others, with the names of their rows.
+func weightsOf(state *density.Noisy) (names []string, weights []float64) {
+	names = []string{"1st", "2nd", "3rd", "4th"}
+	weights = state.Eigenvalues(len(names))
+	names = names[:len(weights)]
+	if len(weights) < 1<<state.Qubits() {
+		names, weights = append(names, "all others"), append(weights, max(0, 1-floats.Sum(weights)))
+	}
+	return names, weights
+}
+
+// amplitudesFigure shows the weights of the eigenvectors, without which any state would look pure,
+// above the largest amplitudes of the leading one.
 func amplitudesFigure(r *tomo.Result) (chart.Figure, error) {
 	v, err := leadingVectorOf(r.State)
 	if err != nil {
@@ -93,11 +106,17 @@ func amplitudesFigure(r *tomo.Result) (chart.Figure, error) {
 	}
 	note := fmt.Sprintf("%d of %d amplitudes, with %.3g%% of the weight; the first sets the phase",
 		len(kets), 1<<r.State.Qubits(), 100*weight)
+	names, values := weightsOf(r.Fitted())
+	weights := rowPanel{ticks: chart.RoundMarks(0, 1), values: values, fill: chart.Colors[2]}
 	const bottom = 36
-	left := leftMark.Width(kets[0]) + 12
-	width, height := left+336, bottom+rowPitch*float64(len(kets))+40
+	left := max(leftMark.Width(kets[0]), leftMark.Width(names[len(names)-1])) + 12
+	middle := bottom + rowPitch*float64(len(kets)) + 40
+	width, height := left+336, middle+rowPitch*float64(len(names))+48
 	return chart.Sketch(width, height, func(pen chart.Pen) {
-		pen.Write(panelHeading, chart.At(width/2, height-11), title)
+		pen.Write(panelHeading, chart.At(width/2, height-11), "Weights of the eigenvectors")
+		writeRowNames(pen, names, left, middle+24)
+		weights.draw(pen, left, middle+24, 326)
+		pen.Write(panelHeading, chart.At(width/2, middle-11), title)
 		writeRowNames(pen, kets, left, bottom)
 		moduli.draw(pen, left, bottom, 180)
 		phases.draw(pen, left+206, bottom, 120)

@@ -20,7 +20,8 @@ type barScene struct {
 	low, high float64
 }
 
-func matrixBars(parts [2]matrixPart, qubits int, low, high float64) chart.Figure {
+// matrixBars takes the parts of one target, or of none.
+func matrixBars(parts [2]matrixPart, targets [][2]matrixPart, qubits int, low, high float64) chart.Figure {
 	const width = 250
 	scale := chart.Diverging{Limit: high}
 	return chart.Sketch(2*width, 268, func(pen chart.Pen) {
@@ -32,9 +33,16 @@ func matrixBars(parts [2]matrixPart, qubits int, low, high float64) chart.Figure
 			for i := range n {
 				for j := n - 1; j >= 0; j-- {
 					scene.drawBar(float64(i), float64(j), part.values[i][j], scale.Color(part.values[i][j]))
+					for _, ideal := range targets {
+						scene.drawOutline(float64(i), float64(j), ideal[k].values[i][j])
+					}
 				}
 			}
 			pen.Write(panelHeading, chart.At(float64(k)*width+60, 255), part.title)
+		}
+		if len(targets) > 0 {
+			pen.Outline(outlineStroke, chart.Box(2*width-52, 251, 8, 8)...)
+			pen.Write(chart.Lettering{Size: 9}, chart.At(2*width-40, 255), "target")
 		}
 	})
 }
@@ -67,10 +75,30 @@ func (s barScene) drawWalls() {
 	s.pen.Line(chart.AxisStroke, s.at(0, 0, s.high), s.at(0, 0, s.low), s.at(n, 0, s.low), s.at(n, n, s.low))
 }
 
-func (s barScene) drawBar(row, col, value float64, fill color.Color) {
-	// The gaps let negative bars show beneath their neighbours.
+// footprint returns the edges of a bar. The gaps let negative bars show beneath their neighbours.
+func footprint(row, col float64) (far, near, left, right float64) {
 	const inset = 0.2
-	far, near, left, right := row+inset, row+1-inset, col+inset, col+1-inset
+	return row + inset, row + 1 - inset, col + inset, col + 1 - inset
+}
+
+var outlineStroke = draw.LineStyle{Color: color.Black, Width: 0.6}
+
+// drawOutline draws a bar as a wire frame, without the upright edge at its back, unless it is too flat to see.
+func (s barScene) drawOutline(row, col, value float64) {
+	const leastShare = 0.005
+	if math.Abs(value) < leastShare*(s.high-s.low) {
+		return
+	}
+	far, near, left, right := footprint(row, col)
+	s.pen.Outline(outlineStroke,
+		s.at(far, left, value), s.at(near, left, value), s.at(near, right, value), s.at(far, right, value))
+	for _, corner := range [][2]float64{{far, left}, {near, left}, {near, right}} {
+		s.pen.Line(outlineStroke, s.at(corner[0], corner[1], 0), s.at(corner[0], corner[1], value))
+	}
+}
+
+func (s barScene) drawBar(row, col, value float64, fill color.Color) {
+	far, near, left, right := footprint(row, col)
 	bottom, top := min(0, value), max(0, value)
 	face := func(light float64, corners ...vg.Point) {
 		r, g, b, _ := fill.RGBA()

@@ -24,7 +24,7 @@ type page struct {
 	labfile.Saved
 	Advice, Methods, CommandLine       string
 	Answers, StateRows, ObservableRows []entry
-	FitRows, DataRows                  []entry
+	CutRows, FitRows, DataRows         []entry
 	Plates                             []plate
 }
 
@@ -68,7 +68,7 @@ func newPage(saved labfile.Saved) (*page, error) {
 		Saved: saved, Advice: advice,
 		Methods: methods(&saved), CommandLine: shellLine(saved.Command), Plates: plates,
 		Answers: answers(r), StateRows: stateEntries(r), ObservableRows: observableEntries(r),
-		FitRows: fitEntries(r), DataRows: dataEntries(r),
+		CutRows: cutEntries(r), FitRows: fitEntries(r), DataRows: dataEntries(r),
 	}, nil
 }
 

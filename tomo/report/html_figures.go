@@ -20,7 +20,7 @@ type plate struct {
 
 var captions = map[Figure]string{
 	Matrix:       "The real and imaginary parts of the density matrix ρ.",
-	Amplitudes:   "The largest amplitudes of the leading eigenvector of ρ.",
+	Amplitudes:   "The weights of the eigenvectors of ρ, and the largest amplitudes of the leading one.",
 	Correlations: "The connected correlations of each pair of qubits along X, Y and Z. A product state has none.",
 	Bloch:        "The Bloch vector of each qubit. It is short for a qubit that is noisy, or entangled with others.",
 	Eigenvalues:  "The leading eigenvalues of ρ. White noise adds the same amount, floor/2ᵈ for d qubits, to each.",
@@ -29,6 +29,9 @@ var captions = map[Figure]string{
 	Convergence: "The progress of the chosen fit, from its own start.",
 	Ranks: "Akaike's criterion for each rank that was tried; lower is better. " +
 		"An upper bound is a fit that was cut short once it could no longer win.",
+	GHZ: "The largest populations, and the parity of all qubits along cos φ·X + sin φ·Y. " +
+		"An ideal GHZ state has two populations of ½, and a fringe of amplitude 1.",
+	Stabilizers: "The expectation values of the target's stabilizers, each of which is 1 in the target.",
 }
 
 func caption(figure Figure, r *tomo.Result) string {
@@ -37,18 +40,22 @@ func caption(figure Figure, r *tomo.Result) string {
 		words += " Rings mark the number that is missed most in each of the worst settings. " +
 			"Noise alone gives the worst of many settings a misfit of a few σ."
 	}
+	if figure == Matrix && r.Outline != nil && r.Qubits <= mostBarQubits {
+		words += " The outlines are the target."
+	}
 	return words
 }
 
-// addsNothing says that the matrix, which is then small, already shows what the figure would.
-func addsNothing(figure Figure, qubits int) bool {
-	return figure == Amplitudes && qubits <= 3
+// addsNothing says that the matrix, which is then small, already shows what the figure would,
+// or that the figure is about another target.
+func addsNothing(figure Figure, r *tomo.Result) bool {
+	return figure == Amplitudes && r.Qubits <= mostBarQubits || figure == GHZ && r.Diagnostics.GHZPhase == nil
 }
 
 func drawPlates(r *tomo.Result) (plates []plate, err error) {
 	const widestNarrow = 360
 	for _, figure := range Figures() {
-		if addsNothing(figure, r.Qubits) || figure.obstacle(r) != "" {
+		if addsNothing(figure, r) || figure.obstacle(r) != "" {
 			continue
 		}
 		drawing, err := figure.draw(r)

@@ -50,6 +50,14 @@ func methods(s *labfile.Saved) string {
 			sentences = append(sentences, "It rests on the readout model.")
 		}
 	}
+	if r.Phase != nil {
+		sentences = append(sentences, fmt.Sprintf("The phase of the GHZ target, %.3f rad, was not fixed in advance, "+
+			"but taken from the fitted state; the fidelity's interval allows for that.", *r.Phase))
+	}
+	if w := r.Witness; w != nil && w.Certified {
+		sentences = append(sentences, fmt.Sprintf("The fidelity's interval lies above %.4g, the target's largest squared "+
+			"Schmidt coefficient over all cuts, which witnesses genuine multipartite entanglement.", w.Threshold))
+	}
 	if r.Bootstrap > 0 {
 		sentences = append(sentences,
 			fmt.Sprintf("Errors of the fitted figures are standard deviations over %s of a parametric bootstrap, "+

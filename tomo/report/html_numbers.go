@@ -51,13 +51,16 @@ func estimated(r *tomo.Result, label string, key tomo.Key, value, stderr *float6
 	return []entry{{label, remark, []reading{read}, bounds(r, key)}}
 }
 
-func bounds(r *tomo.Result, key tomo.Key) []number {
-	interval, ok := r.Intervals[key]
+func bounds(r *tomo.Result, key tomo.Key) []number { return boundsIn(r.Intervals, "", key) }
+
+// boundsIn takes the path of the JSON object that holds the intervals.
+func boundsIn(intervals map[tomo.Key]tomo.Interval, path string, key tomo.Key) []number {
+	interval, ok := intervals[key]
 	if !ok {
 		return nil
 	}
 	low, high := describe.Bounds(interval)
-	path := "intervals." + string(key)
+	path += "intervals." + string(key)
 	return []number{{path + ".0", interval[0], low}, {path + ".1", interval[1], high}}
 }
 
@@ -123,6 +126,7 @@ func stateEntries(r *tomo.Result) []entry {
 	_, otherFidelities := fidelities(r)
 	return slices.Concat(
 		otherFidelities,
+		targetEntries(r),
 		sizes,
 		estimated(r, "Floor", tomo.KeyFloor, &r.Floor, r.FloorStderr, "the weight of white noise"),
 		[]entry{spectrum},
@@ -132,14 +136,52 @@ func stateEntries(r *tomo.Result) []entry {
 	)
 }
 
+// targetEntries are what is known of the target, beside the fidelity.
+func targetEntries(r *tomo.Result) (entries []entry) {
+	if r.Phase != nil {
+		entries = append(entries, stated("Phase", "phase", *r.Phase, fmt.Sprintf("%.3f", *r.Phase),
+			"radians; the target's phase was fitted to these data"))
+	}
+	if w := r.Witness; w != nil {
+		entries = append(entries,
+			stated("Witness threshold", "witness.threshold", w.Threshold, fmt.Sprintf("%.4g", w.Threshold), r.Verdict()))
+	}
+	return entries
+}
+
 func observableEntries(r *tomo.Result) (entries []entry) {
 	for _, name := range slices.Sorted(maps.Keys(r.Observables)) {
-		entries = append(entries,
-			entry{
-				Label: name, Readings: []reading{
-					estimate("observables."+name, r.Observables[name], nil, r.Diagnostics.Resolution),
-				},
-			})
+		var stderr *float64
+		if known, ok := r.ObservablesStderr[name]; ok {
+			stderr = &known
+		}
+		read := estimate("observables."+name, r.Observables[name], stderr, r.Diagnostics.Resolution)
+		entries = append(entries, entry{name, "", []reading{read}, bounds(r, tomo.Key(name))})
+	}
+	return entries
+}
+
+func cutEntries(r *tomo.Result) (entries []entry) {
+	for i, cut := range r.Cuts {
+		path, side := fmt.Sprintf("cuts.%d.", i), entry{Label: "Cut", Remark: "the positions on one side"}
+		for k, position := range cut.Positions {
+			side.Readings = append(side.Readings,
+				reading{Number: number{fmt.Sprintf("%spositions.%d", path, k), float64(position), strconv.Itoa(position)}})
+		}
+		figure := func(label string, key tomo.Key, value float64, stderr *float64, remark string) entry {
+			read := estimate(string(key), value, stderr, r.Diagnostics.Resolution)
+			read.Number.Key = path + read.Number.Key
+			if read.Stderr != nil {
+				read.Stderr.Key = path + read.Stderr.Key
+			}
+			return entry{label, remark, []reading{read}, boundsIn(cut.Intervals, path, key)}
+		}
+		negativity := entry{Label: "Negativity", Remark: cut.Omitted}
+		if cut.Negativity != nil {
+			negativity = figure("Negativity", tomo.KeyNegativity, *cut.Negativity, cut.NegativityStderr, "across the cut")
+		}
+		entries = append(entries, side, negativity,
+			figure("Purity", tomo.KeyPurity, cut.Purity, cut.PurityStderr, "of that side"))
 	}
 	return entries
 }

@@ -5,9 +5,11 @@
 // file that holds the answer, the warnings, every figure that applies and a
 // methods paragraph, and that loads nothing from anywhere.
 //
+// [SaveEvidence] draws measured stabilizers, or a GHZ state's populations and parities, without a result.
+//
 // [SaveTable], [SaveSweepFigure] and [SaveSweepHTML] show the groups of a sweep.
 //
-// All work from the result alone, so it may come from [tomo.Reconstruct],
+// The others work from the result alone, so it may come from [tomo.Reconstruct],
 // [tomo.Result.Inspect] or [labfile.ReadResult]. None changes it, and a call
 // that fails leaves an older file unharmed.
 package report
@@ -19,6 +21,7 @@ import (
 	"github.com/qtomo/qtomo/internal/chart"
 	"github.com/qtomo/qtomo/tomo"
 	"github.com/qtomo/qtomo/tomo/labfile"
+	"github.com/qtomo/qtomo/tomo/report/internal/evidence"
 )
 
 // ErrUnavailable is wrapped by the error for a figure that the result cannot
@@ -42,6 +45,22 @@ func SaveFigure(path string, figure Figure, result *tomo.Result) error {
 		return err
 	}
 	return drawing.Save(path)
+}
+
+// SaveEvidence draws what was measured of a state that nobody fitted, in the formats of SaveFigure:
+// the figure GHZ if there are populations and a fringe, and else the first 1,000 stabilizers.
+func SaveEvidence(path string, e *tomo.Evidence) error {
+	if _, err := chart.FormatOf(path); err != nil {
+		return fmt.Errorf("%w: %w", ErrUnavailable, err)
+	}
+	switch {
+	case e != nil && len(e.Populations) > 0 && len(e.Fringe) > 0:
+		return evidence.GHZ(e).Save(path)
+	case e != nil && len(e.Stabilizers) > 0:
+		return evidence.Stabilizers(e).Save(path)
+	}
+	return fmt.Errorf("%w: the data measure neither stabilizers of the target nor GHZ populations with a parity scan; "+
+		"qtomo plan --target chooses such settings", ErrUnavailable)
 }
 
 // SaveHTML writes the report of a result. Whatever saved leaves empty, such as
@@ -70,7 +89,7 @@ func completed(r *tomo.Result) (*tomo.Result, error) {
 		if err != nil {
 			return nil, err
 		}
-		whole, whole.Observables = *inspected, r.Observables
+		whole = *inspected
 	}
 	if len(whole.EigenvaluesStderr) != len(whole.Eigenvalues) {
 		whole.EigenvaluesStderr = nil

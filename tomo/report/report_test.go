@@ -48,6 +48,7 @@ func savedPage(t *testing.T, saved *labfile.Saved) (path, content string) {
 
 func TestEveryFigureSavesByNameInEveryFormat(t *testing.T) {
 	run := simulatedRun(t, 2, 9, tomo.Options{})
+	run.Diagnostics.Generators = []string{"XX", "-ZZ"}
 	for _, figure := range append(Figures(), Auto) {
 		var parsed Figure
 		name, err := figure.MarshalText()
@@ -81,6 +82,7 @@ func TestUnavailableFiguresSayWhyAndWriteNothing(t *testing.T) {
 			"has 8; choose one of amplitudes, correlations, bloch, eigenvalues",
 		},
 		{"a.svg", Fit, &tomo.Result{State: wide}, "comes from none"},
+		{"a.svg", Stabilizers, linear, "stabilizer state"},
 		{"a.svg", Correlations, linear, "two qubits"},
 		{"a.svg", Convergence, linear, "iterations"},
 		{"a.svg", Ranks, linear, "--rank auto"},
@@ -119,7 +121,7 @@ func TestThePageIsTrueToTheRun(t *testing.T) {
 		},
 		"reduced": {
 			&labfile.Saved{Result: *reduced}, []string{"state of 3 qubits was", "reduced state of 2 qubits (2, 0)"},
-			[]string{"has rank", "replicas"},
+			[]string{"has rank"},
 		},
 		"bare": {
 			&labfile.Saved{Result: tomo.Result{State: auto.State}},
@@ -143,7 +145,7 @@ func TestThePageIsTrueToTheRun(t *testing.T) {
 func TestThirteenQubitsStayUnderTwoMegabytes(t *testing.T) {
 	_, content := savedPage(t, simulatedRun(t, 13, 12, tomo.Options{Rank: 1, MaxIterations: 10}))
 	if len(content) >= 2e6 || strings.Contains(content, "figure-matrix") ||
-		!strings.Contains(content, "figure-amplitudes") {
+		!strings.Contains(content, "Weights of the eigenvectors") {
 		t.Errorf("the page has %d bytes, or the wrong figures", len(content))
 	}
 }

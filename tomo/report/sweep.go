@@ -94,7 +94,8 @@ func detailsOf(g tomo.Group, drawn bool) (d groupDetails, err error) {
 	if err != nil {
 		return d, err
 	}
-	d.Rows = slices.Concat(answers(r), stateEntries(r), observableEntries(r), dataEntries(r), fitEntries(r))
+	d.Rows = slices.Concat(answers(r), stateEntries(r), observableEntries(r), cutEntries(r),
+		dataEntries(r), fitEntries(r))
 	if !drawn || r.Qubits > readableMatrixQubits {
 		return d, nil
 	}

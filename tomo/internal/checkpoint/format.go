@@ -37,6 +37,9 @@ const (
 	documentMember = "standing"
 	meanMember     = "bootstrap_mean"
 	squaresMember  = "bootstrap_squares"
+	// These two may be missing.
+	keptMember   = "bootstrap_states"
+	rivalsMember = "rival_states"
 )
 
 type document struct {
@@ -91,6 +94,10 @@ func (f *File) write(w io.Writer) error {
 	}
 	archive.Floats(meanMember, npz.Shape{len(s.Replicas.Mean)}, s.Replicas.Mean)
 	archive.Floats(squaresMember, npz.Shape{len(s.Replicas.Squares)}, s.Replicas.Squares)
+	if s.Replicas.KeptCount > 0 {
+		archive.Floats(keptMember, npz.Shape{len(s.Replicas.Kept)}, s.Replicas.Kept)
+		archive.Floats(rivalsMember, npz.Shape{len(s.Replicas.KeptRivals)}, s.Replicas.KeptRivals)
+	}
 	text, err := json.Marshal(stored)
 	archive.Bytes(documentMember, text)
 	return errors.Join(err, archive.Close())
@@ -159,6 +166,17 @@ func (r *reader) floats(name string) (all []float64) {
 	return all
 }
 
+// states reads a list of so many.
+func (r *reader) states(name string, count int, traits model.Traits) interval.States {
+	states := interval.States(r.floats(name))
+	all, err := states.Mixtures(traits)
+	if err == nil && len(all) != count {
+		err = errors.New("its parts do not agree")
+	}
+	r.err = cmp.Or(r.err, err)
+	return states
+}
+
 func (r *reader) document() (stored document) {
 	r.read(documentMember, func(a *npz.Array) error {
 		text, err := a.Bytes()
@@ -173,6 +191,10 @@ func (r *reader) document() (stored document) {
 func (r *reader) restore(stored document, traits model.Traits, s State) {
 	*s.Choice, *s.Replicas, s.Journal.Evaluations = stored.State, stored.Replicas, stored.Evaluations
 	s.Replicas.Mean, s.Replicas.Squares = r.floats(meanMember), r.floats(squaresMember)
+	if s.Replicas.KeptCount != 0 {
+		s.Replicas.Kept = r.states(keptMember, s.Replicas.KeptCount, traits)
+		s.Replicas.KeptRivals = r.states(rivalsMember, len(s.Replicas.Rivals), traits)
+	}
 	for name, place := range s.fits() {
 		if one, ok := stored.Fits[name]; ok {
 			r.read(name, func(a *npz.Array) (err error) {

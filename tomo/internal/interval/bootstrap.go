@@ -60,6 +60,9 @@ func (b Bootstrap) addRivals(ctx context.Context, replicas *Replicas) error {
 			return err
 		}
 		merits, _, err := b.Figures(rival.Mixture)
+		if replicas.KeptCount > 0 {
+			replicas.KeptRivals = replicas.KeptRivals.with(rival.Mixture)
+		}
 		replicas.Rivals, journal.Current = append(replicas.Rivals, merits), nil
 		if err := cmp.Or(err, journal.Changed()); err != nil {
 			return err
@@ -75,20 +78,27 @@ type cost struct{ evaluations, unsettled float64 }
 func (b Bootstrap) addBatch(ctx context.Context, replicas *Replicas, count, workers, width int) error {
 	figures, costs, failures := make([]float64, count*width), make([]cost, count), make([]error, count)
 	from, to := b.Cluster.Share(count)
+	states, keeping := make([]States, count), min(max(b.room()-replicas.KeptCount, 0), count)
 	parallel.For(workers, to-from, func(_, own int) {
 		i := from + own
-		costs[i], failures[i] = b.replicate(ctx, figures[i*width:], replicas.Done+i, b.Fitter.Options.Threads/workers)
+		var state model.Mixture
+		state, costs[i], failures[i] = b.replicate(ctx, figures[i*width:], replicas.Done+i, b.Fitter.Options.Threads/workers)
+		if i < keeping && failures[i] == nil {
+			states[i] = states[i].with(state)
+		}
 	})
 	if err := cmp.Or(failures...); err != nil {
 		return err
 	}
 	cluster.Sum(b.Cluster, figures)
 	cluster.Sum(b.Cluster, costs)
+	kept := cluster.Gather(b.Cluster, slices.Concat(states...))
 	if ctx.Err() != nil {
 		return ctx.Err()
 	}
+	replicas.Kept, replicas.KeptCount = append(replicas.Kept, kept...), replicas.KeptCount+keeping
 	for i, cost := range costs {
-		replicas.add(figures[i*width:][:width])
+		replicas.Add(figures[i*width:][:width])
 		replicas.Unsettled += int(cost.unsettled)
 		b.Fitter.Journal.Evaluations += int(cost.evaluations)
 	}
@@ -98,22 +108,22 @@ func (b Bootstrap) addBatch(ctx context.Context, replicas *Replicas, count, work
 const replicaStream = 0x626f6f74
 
 // replicate fits one replica, and writes its figures.
-func (b Bootstrap) replicate(ctx context.Context, figures []float64, index, threads int) (c cost, err error) {
+func (b Bootstrap) replicate(ctx context.Context, figures []float64, index, threads int) (m model.Mixture, c cost, err error) {
 	repeater, ok := b.Fitter.Loss.(model.Repeater)
 	if !ok {
-		return c, model.BadOptions("these data cannot be resampled; leave the bootstrap out")
+		return m, c, model.BadOptions("these data cannot be resampled; leave the bootstrap out")
 	}
 	options := b.Fitter.Options
 	options.Seed = sample.Stream(options.Seed^replicaStream, index).Uint64()
 	options.Threads, options.Progress = threads, nil
 	loss, err := repeater.Repeat(ctx, b.Best.Fitted, options.Seed, threads)
 	if err != nil {
-		return c, err
+		return m, c, err
 	}
 	fitter := fit.New(loss, options)
 	replica, err := refit(ctx, fitter, b.Best.Mixture)
 	if err != nil {
-		return c, err
+		return m, c, err
 	}
 	c.evaluations = float64(fitter.Journal.Evaluations)
 	if !replica.Stop.Converged() {
@@ -121,7 +131,7 @@ func (b Bootstrap) replicate(ctx context.Context, figures []float64, index, thre
 	}
 	merits, others, err := b.Figures(replica.Mixture)
 	copy(figures[copy(figures, merits):], others)
-	return c, err
+	return replica.Mixture, c, err
 }
 
 // refit fits by the method and the rank of a state that is already near.

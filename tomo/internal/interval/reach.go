@@ -102,12 +102,29 @@ func furthest(ctx context.Context, fitter *fit.Fitter, best *fit.Fit, along ray)
 // Of returns the 95% interval of a figure, given its value in the best fit and its place in the replicas' list.
 // It spans the value, the value less the bias that the replicas show, and the rivals' values, and
 // adds the spread of the replicas on each side. The spread is estimated, so its quantile is Student's.
-func (r *Replicas) Of(place int, value float64) (low, high float64) {
+// unseen is a further standard error, which the replicas cannot show.
+func (r *Replicas) Of(place int, value, unseen float64) (low, high float64) {
 	unbiased := 2*value - r.Mean[place]
 	low, high = min(value, unbiased), max(value, unbiased)
 	for _, figures := range r.Rivals {
 		low, high = min(low, figures[place]), max(high, figures[place])
 	}
-	reach := threshold.StudentConfidence(float64(r.Done-1)) * r.deviation(place)
+	reach := r.reach(place, unseen)
 	return low - reach, high + reach
+}
+
+// OfKinked is Of for a sum of magnitudes of which many are near 0, such as a negativity. Noise of size σ
+// lifts each of those in proportion to σ. A replica carries the noise of the fit and its own, √2·σ in all,
+// and so shows only √2 − 1 of the bias. The rivals share the noise of the fit, and with it that bias.
+func (r *Replicas) OfKinked(place int, value float64) (low, high float64) {
+	low, high = r.Of(place, value, 0)
+	least := value
+	for _, figures := range r.Rivals {
+		least = min(least, figures[place])
+	}
+	return min(low, least-(r.Mean[place]-value)/(math.Sqrt2-1)-r.reach(place, 0)), high
+}
+
+func (r *Replicas) reach(place int, unseen float64) float64 {
+	return threshold.StudentConfidence(float64(r.Done-1)) * math.Hypot(r.deviation(place), unseen)
 }

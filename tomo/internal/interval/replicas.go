@@ -13,9 +13,13 @@ type Replicas struct {
 	Squares   []float64 `json:"-"`
 	// Rivals holds the figures of merit of other states that the data allow.
 	Rivals [][]float64 `json:"rivals,omitempty"`
+	// Kept holds the first KeptCount replicas themselves, and KeptRivals the rivals, for later questions.
+	Kept, KeptRivals States `json:"-"`
+	KeptCount        int    `json:"kept,omitempty"`
 }
 
-func (r *Replicas) add(figures []float64) {
+// Add takes the figures of one more replica.
+func (r *Replicas) Add(figures []float64) {
 	if r.Done == 0 {
 		r.Mean, r.Squares = make([]float64, len(figures)), make([]float64, len(figures))
 	}

@@ -5,24 +5,74 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
-	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/target"
 	"github.com/qtomo/qtomo/tomo"
 	"github.com/qtomo/qtomo/tomo/labfile"
 )
 
 type inspectOptions struct {
 	outputFlags
-	command     []string
-	result      string
-	target      stateArgument
-	keep        qubitsFlag
-	group       string
+	questionFlags
+	command []string
+	result  string
+	target  stateArgument
+	keep    qubitsFlag
+	group   string
+}
+
+// questionFlags ask for figures beyond the usual ones.
+type questionFlags struct {
 	observables []string
+	cuts        cutsFlag
+}
+
+func (q *questionFlags) register(flags *pflag.FlagSet) {
+	flags.StringSliceVar(&q.observables, "observable", nil,
+		"report the expectation value of this `SUM`, as XXZ, '0.5*XX - ZI' or 'Z0 Z3'; may be repeated")
+	flags.Var(&q.cuts, "cut",
+		"report the purity of the qubits at these `POSITIONS`, and their negativity with the rest; may be repeated")
+}
+
+func (q questionFlags) sums() (sums []string) {
+	for _, text := range q.observables {
+		sums = append(sums, strings.TrimSpace(text))
+	}
+	return sums
+}
+
+// noteOnNames says so if a name such as q3 has to be counted from the right. Among qubits that were
+// kept by their positions, that could be taken in two ways.
+func (q questionFlags) noteOnNames(qubits int, labels []string, reduced bool) (note string, err error) {
+	if !strings.ContainsAny(fmt.Sprint(q.observables, q.cuts), "qQ") {
+		return "", nil
+	}
+	// Labels that are names give no note, whether or not q0 is among them.
+	if _, note, _ = measure.Positions([]measure.Qubit{"q0"}, qubits, labels); note != "" && reduced {
+		return "", usagef("the qubits that were kept have no names, so --cut and --observable cannot tell which is q0; " +
+			"give their positions among the kept ones")
+	}
+	return note, nil
+}
+
+// cutsFlag has a list of qubits for each use of a flag.
+type cutsFlag [][]measure.Qubit
+
+func (*cutsFlag) Type() string { return "positions" }
+
+func (*cutsFlag) String() string { return "" }
+
+func (c *cutsFlag) Set(text string) error {
+	var side qubitsFlag
+	err := side.Set(text)
+	*c = append(*c, side)
+	return err
 }
 
 func newInspectCommand(s streams, line []string) *cobra.Command {
@@ -33,12 +83,14 @@ func newInspectCommand(s streams, line []string) *cobra.Command {
 		Long: `Ask new questions of a saved result, without fitting again.
 
 Positions count from 0 at the left, and q3 names a qubit. With --keep, everything
-describes the reduced state, and observables have its width. New figures have no
-error bars, since the data are not at hand. A sweep answers for each of its groups.
+describes the reduced state, and observables and cuts have its width. New figures
+have intervals if the result was made with --bootstrap. A sweep answers for each of
+its groups.
 
 ` + stateHelp,
 		Example: `  qtomo inspect result.npz --target w
   qtomo inspect result.npz --keep 0,1 --observable ZZ --observable XX --json
+  qtomo inspect result.npz --cut 0,1 --cut q0 --observable "Z0 Z3 + X0 X3"
   qtomo inspect result.npz --figure rho.pdf --report report.html
   qtomo inspect result.npz --figure bloch.svg --plot bloch`,
 		Args:    requireArguments(1, "give one RESULT file, from reconstruct --out"),
@@ -54,9 +106,8 @@ error bars, since the data are not at hand. A sweep answers for each of its grou
 	flags.StringVar(&o.group, "group", "", "take only the group with this `LABEL` from a sweep")
 	flags.Var(&o.keep, "keep",
 		"keep the qubits at these `POSITIONS`, in this order, and trace out the others")
-	flags.StringSliceVar(&o.observables, "observable", nil,
-		"report the expectation value of this Pauli `STRING`; may be repeated")
-	o.register(command)
+	o.questionFlags.register(flags)
+	o.outputFlags.register(command)
 	return command
 }
 
@@ -78,13 +129,14 @@ func runInspect(ctx context.Context, o inspectOptions, s streams) error {
 }
 
 func (o inspectOptions) answerAll() (*labfile.SavedSweep, error) {
-	var question tomo.Question
-	for _, text := range o.observables {
-		observable, err := pauli.Parse(text)
-		if err != nil {
-			return nil, usagef("--observable %s: %w", text, err)
+	question := tomo.Question{Cuts: o.cuts}
+	for _, text := range o.sums() {
+		// A plain string is listed in upper case, and any other sum as it was typed.
+		if plain, err := pauli.Parse(text); err == nil {
+			question.Observables = append(question.Observables, plain)
+		} else {
+			question.Sums = append(question.Sums, text)
 		}
-		question.Observables = append(question.Observables, observable)
 	}
 	sweep, err := labfile.ReadResults(o.result)
 	if err == nil && o.group != "" {
@@ -95,7 +147,7 @@ func (o inspectOptions) answerAll() (*labfile.SavedSweep, error) {
 	}
 	for i := range sweep.Groups {
 		if g := &sweep.Groups[i]; g.Result != nil {
-			if err := o.answer(g, question, sweep.Options.Seed); err != nil {
+			if err := o.answer(g, question, sweep.Options.Seed, sweep.Reading.Keep != nil); err != nil {
 				return nil, err
 			}
 		}
@@ -103,7 +155,7 @@ func (o inspectOptions) answerAll() (*labfile.SavedSweep, error) {
 	if o.keep != nil || o.target != "" {
 		sweep.Target = string(o.target)
 	}
-	if o.keep != nil || o.target != "" || o.observables != nil || o.group != "" {
+	if o.keep != nil || o.target != "" || o.observables != nil || o.cuts != nil || o.group != "" {
 		sweep.Command = o.command
 	}
 	return sweep, nil
@@ -126,8 +178,8 @@ func (o inspectOptions) chooseGroup(sweep *tomo.Sweep) error {
 	return nil
 }
 
-// answer replaces the result of a group.
-func (o inspectOptions) answer(g *tomo.Group, question tomo.Question, seed uint64) (err error) {
+// answer replaces the result of a group. wasKept says that the fit was of some qubits of the data.
+func (o inspectOptions) answer(g *tomo.Group, question tomo.Question, seed uint64, wasKept bool) (err error) {
 	qubits := g.Result.Qubits
 	// A bad position is named before a target is built for that many qubits.
 	if o.keep != nil {
@@ -139,8 +191,15 @@ func (o inspectOptions) answer(g *tomo.Group, question tomo.Question, seed uint6
 			question.Keep, qubits)
 		g.Notes = append(g.Notes, given(note, kept)...)
 	}
+	note, err := o.noteOnNames(qubits, g.Result.QubitLabels, g.Result.Diagnostics.TracedOut > 0 || wasKept)
+	if err != nil {
+		return err
+	}
+	if note != "" && !slices.Contains(g.Notes, note) {
+		g.Notes = append(g.Notes, note)
+	}
 	if o.target != "" {
-		if question.Target, err = o.loadTarget(qubits, seed); err != nil {
+		if question.Ideal, err = o.loadTarget(qubits, seed); err != nil {
 			return err
 		}
 	}
@@ -150,13 +209,13 @@ func (o inspectOptions) answer(g *tomo.Group, question tomo.Question, seed uint6
 
 // loadTarget gives a name the width of the kept qubits. A file, a bit string or
 // a random state may also have that of the whole.
-func (o inspectOptions) loadTarget(qubits int, seed uint64) (*density.State, error) {
+func (o inspectOptions) loadTarget(qubits int, seed uint64) (*target.State, error) {
 	if o.keep == nil || o.target.isRandom() {
-		return o.target.load("--target", qubits, 1, seed)
+		return o.target.ideal("--target", qubits, seed)
 	}
-	kept, err := o.target.load("--target", len(o.keep), 1, 0)
+	kept, err := o.target.ideal("--target", len(o.keep), 0)
 	if err != nil {
-		if whole, wholeErr := o.target.load("--target", qubits, 1, 0); wholeErr == nil {
+		if whole, wholeErr := o.target.ideal("--target", qubits, 0); wholeErr == nil {
 			return whole, nil
 		}
 	}

@@ -29,7 +29,8 @@ func (o *outputFlags) register(command *cobra.Command) {
 	flags.StringVar(&o.report, "report", "", "write a page with the result and its figures to `FILE.html`")
 	flags.StringVar(&o.figure, "figure", "", "draw one figure in `FILE`.svg, .pdf or .png")
 	flags.TextVar(&o.plot, "plot", report.Auto,
-		"the figure's `NAME`: matrix, amplitudes, correlations, bloch, eigenvalues, fit, convergence or ranks")
+		"the figure's `NAME`: matrix, ghz, stabilizers, amplitudes, correlations, bloch, eigenvalues, "+
+			"fit, convergence or ranks")
 	flags.BoolVar(&o.json, "json", false, "print the summary as one JSON object")
 }
 

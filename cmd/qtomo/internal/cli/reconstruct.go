@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -11,6 +12,7 @@ import (
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/machine/cluster"
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/target"
 	"github.com/qtomo/qtomo/tomo"
 	"github.com/qtomo/qtomo/tomo/labfile"
 )
@@ -18,6 +20,7 @@ import (
 type reconstructOptions struct {
 	runFlags
 	outputFlags
+	questionFlags
 	// command is the whole command line.
 	command       []string
 	data          []string
@@ -62,6 +65,7 @@ and 3 if there is a result but the solver did not converge.`,
   qtomo reconstruct counts.csv --target ghz --out result.npz
   qtomo reconstruct counts.csv --rank full --target ideal.npy --json
   qtomo reconstruct counts.csv --readout calibration.csv --bootstrap 100 --report report.html
+  qtomo reconstruct counts.csv --bootstrap 100 --cut 0,1 --observable "0.5*XXXX - Z0 Z3"
   qtomo reconstruct scan.csv --by delay_us --table scan-results.csv --figure scan.pdf
   qtomo reconstruct heralded.json --postselect ..00 --target phi+
   qtomo reconstruct photons.csv --circular -i --target phi+
@@ -76,6 +80,7 @@ and 3 if there is a result but the solver did not converge.`,
 	flags := command.Flags()
 	flags.SortFlags = false
 	flags.StringVar((*string)(&o.target), "target", "", "report the fidelity with this `STATE`")
+	o.questionFlags.register(flags)
 	flags.TextVar(&o.rank, "rank", tomo.RankAuto, "columns to fit before the noise: `auto|full|R`")
 	flags.TextVar(&o.noise, "noise", tomo.NoiseAuto,
 		"the noise to fit: `auto|white|local`; auto chooses with --rank auto, and else is white")
@@ -105,21 +110,39 @@ func runReconstruct(ctx context.Context, o reconstructOptions, s streams) error 
 	options := tomo.Options{
 		Rank: o.rank, Noise: o.noise, Method: o.method, Loss: o.loss, Bootstrap: o.bootstrap,
 		MaxIterations: o.maxIterations, Checkpoint: o.checkpoint, Seed: o.seed, Threads: o.threads,
+		Sums: o.sums(), Cuts: o.cuts,
+	}
+	for _, group := range data.Groups {
+		if group.Record == nil {
+			continue
+		}
+		origin := group.Record.Source()
+		note, err := o.noteOnNames(group.Record.Qubits(), origin.QubitLabels, o.reading.Keep != nil)
+		if err != nil {
+			return err
+		}
+		origin.Notes = append(origin.Notes, given(note)...)
+	}
+	if world.Process() == 0 {
+		o.announceOmissions(data, s)
 	}
 	if data.By != "" {
 		return o.runSweep(ctx, data, options, s)
 	}
 	record := data.Groups[0].Record
-	if err := o.plot.Check(record.Qubits(), options); err != nil {
+	if err := options.Check(record); err != nil {
 		return err
 	}
 	if qubits := record.Qubits(); o.target != "" {
-		options.Target, err = interruptible(ctx, func() (*density.State, error) {
-			return o.target.load("--target", qubits, 1, o.seed)
+		options.Ideal, err = interruptible(ctx, func() (*target.State, error) {
+			return o.target.ideal("--target", qubits, o.seed)
 		})
 		if err != nil {
 			return err
 		}
+	}
+	if err := o.plot.Check(record.Qubits(), options); err != nil {
+		return err
 	}
 	saved, err := fit(ctx, record, options, s)
 	if err != nil || world.Process() > 0 {
@@ -130,6 +153,19 @@ func runReconstruct(ctx context.Context, o reconstructOptions, s streams) error 
 		return err
 	}
 	return errNotConverged
+}
+
+// announceOmissions says before a long fit that the cuts will have no negativity.
+func (o reconstructOptions) announceOmissions(data measure.Sweep, s streams) {
+	for _, group := range data.Groups {
+		if o.cuts == nil || group.Record == nil {
+			continue
+		}
+		if obstacle := density.CheckNegativity(group.Record.Qubits()); obstacle != nil {
+			fmt.Fprintf(s.err, "note: --cut will give only purities: %v\n", obstacle)
+			return
+		}
+	}
 }
 
 // check refuses what it can before anything slow has run.

@@ -30,6 +30,7 @@ func summarize(saved *labfile.Saved, written []string) string {
 	s.WriteString("\n")
 	s.fidelity()
 	s.state()
+	s.answers()
 	if saved.Qubits <= 2 {
 		s.matrix()
 	}
@@ -48,14 +49,17 @@ func (s *summary) line(label, value string) { fmt.Fprintf(s, "%-12s %s\n", label
 
 // figure prints a fitted figure, with its error and its interval if it has them.
 func (s *summary) figure(label string, key tomo.Key, value, stderr *float64, remark string) {
-	if value == nil {
-		return
+	if value != nil {
+		s.line(label, describe.Fitted(*value, stderr, s.Diagnostics.ResolutionOf(key))+remark+between(s.Intervals, key))
 	}
-	text := describe.Fitted(*value, stderr, s.Diagnostics.ResolutionOf(key)) + remark
-	if interval, ok := s.Intervals[key]; ok {
-		text += ", " + describe.Between(interval)
+}
+
+// between is the text that follows a figure which has an interval.
+func between(intervals map[tomo.Key]tomo.Interval, key tomo.Key) string {
+	if interval, ok := intervals[key]; ok {
+		return ", " + describe.Between(interval)
 	}
-	s.line(label, text)
+	return ""
 }
 
 // list prints the first few of many lines.
@@ -150,6 +154,12 @@ func (s *summary) fidelity() {
 	if quote != tomo.QuoteDirect && direct != "" {
 		s.line("Direct", direct+" (the fidelity without a fit)")
 	}
+	if s.Phase != nil {
+		s.line("Phase", fmt.Sprintf("%.3f rad (the target's phase, fitted to these data)", rounded(*s.Phase, 3)))
+	}
+	if s.Witness != nil {
+		s.line("Witness", fmt.Sprintf("threshold %.4g; %s", s.Witness.Threshold, s.Verdict()))
+	}
 	s.WriteString("\n")
 }
 
@@ -166,8 +176,36 @@ func (s *summary) state() {
 	s.figure("Entropy", tomo.KeyEntropy, &s.Entropy, s.EntropyStderr, " bits")
 	s.figure("Concurrence", tomo.KeyConcurrence, s.Concurrence, s.ConcurrenceStderr, "")
 	s.figure("Negativity", tomo.KeyNegativity, s.Negativity, s.NegativityStderr, "")
+}
+
+// answers prints the observables and the cuts.
+func (s *summary) answers() {
 	for _, name := range slices.Sorted(maps.Keys(s.Observables)) {
-		s.line("⟨"+name+"⟩", describe.Fitted(s.Observables[name], nil, resolution))
+		var stderr *float64
+		if known, ok := s.ObservablesStderr[name]; ok {
+			stderr = &known
+		}
+		s.figure("⟨"+name+"⟩", tomo.Key(name), new(s.Observables[name]), stderr, "")
+	}
+	resolution := s.Diagnostics.Resolution
+	for _, cut := range s.Cuts {
+		negativity := cut.Omitted
+		if cut.Negativity != nil {
+			negativity = "negativity " + describe.Fitted(*cut.Negativity, cut.NegativityStderr, resolution) +
+				between(cut.Intervals, tomo.KeyNegativity)
+		}
+		s.line("Cut "+cut.Name(), negativity)
+		s.line("", "purity of that side "+describe.Fitted(cut.Purity, cut.PurityStderr, resolution)+
+			between(cut.Intervals, tomo.KeyPurity))
+	}
+	if s.Settings == 0 || len(s.Observables)+len(s.Cuts) == 0 || s.ObservablesStderr != nil ||
+		len(s.Cuts) > 0 && s.Cuts[0].Intervals != nil {
+		return
+	}
+	if s.Options.Bootstrap == 0 {
+		s.line("", "reconstruct with --bootstrap 100 for their intervals")
+	} else {
+		s.line("", "this file keeps no replicas; ask the same of reconstruct --bootstrap for their intervals")
 	}
 }
 

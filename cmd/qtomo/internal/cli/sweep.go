@@ -9,9 +9,9 @@ import (
 	"text/tabwriter"
 	"time"
 
-	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/machine/cluster"
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/target"
 	"github.com/qtomo/qtomo/tomo"
 	"github.com/qtomo/qtomo/tomo/labfile"
 	"github.com/qtomo/qtomo/tomo/report"
@@ -27,11 +27,14 @@ func (o reconstructOptions) runSweep(ctx context.Context, data measure.Sweep, op
 	sweepOptions := tomo.SweepOptions{Options: options}
 	sweepOptions.Progress = shown.report
 	if o.target != "" {
-		targets := make(map[int]*density.State)
-		sweepOptions.TargetOf = func(g measure.Group) (_ *density.State, err error) {
+		targets := make(map[int]*target.State)
+		sweepOptions.IdealOf = func(g measure.Group) (_ *target.State, err error) {
+			if err := options.Check(g.Record); err != nil {
+				return nil, err
+			}
 			qubits := g.Record.Qubits()
 			if targets[qubits] == nil {
-				targets[qubits], err = o.target.load("--target", qubits, 1, o.seed)
+				targets[qubits], err = o.target.ideal("--target", qubits, o.seed)
 			}
 			return targets[qubits], err
 		}

@@ -22,8 +22,9 @@ const mostMarked = 60
 
 // Figure has a panel for each figure of merit, against the labels. It needs a group with a result.
 func Figure(sweep *tomo.Sweep) chart.Figure {
-	lists := [][]merit{present(sweep, bloch), present(sweep, observables(sweep))}
-	titles := []string{"Bloch vector", "Expectation value"}
+	negativities, purities := cuts(sweep)
+	lists := [][]merit{present(sweep, bloch), observables(sweep), present(sweep, negativities), purities}
+	titles := []string{"Bloch vector", "Expectation value", "Negativity of a cut", "Purity of one side"}
 	singles := []merit{quoted, purity, concurrence, discarded}
 	if len(lists[0]) == 0 {
 		singles = slices.Insert(singles, 2, entropy)

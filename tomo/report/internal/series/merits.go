@@ -31,11 +31,7 @@ func keyed(key tomo.Key, title string, pick func(*tomo.Result) (value, stderr *f
 		if value == nil {
 			return p, false
 		}
-		p = point{value: *value, stderr: stderr}
-		if interval, ok := r.Intervals[key]; ok {
-			p.interval = &interval
-		}
-		return p, true
+		return point{*value, stderr, lookUp(r.Intervals, key)}, true
 	}}
 }
 
@@ -81,10 +77,17 @@ var (
 		func(r *tomo.Result) (_, _ *float64) { return &r.Floor, r.FloorStderr })
 	discarded = keyed("discarded", "Discarded",
 		func(r *tomo.Result) (_, _ *float64) { return r.Discarded, nil })
+	phase            = keyed("phase", "Phase", func(r *tomo.Result) (_, _ *float64) { return r.Phase, nil })
+	witnessThreshold = keyed("witness_threshold", "", func(r *tomo.Result) (_, _ *float64) {
+		if r.Witness == nil {
+			return nil, nil
+		}
+		return &r.Witness.Threshold, nil
+	})
 	bloch = []merit{component("X"), component("Y"), component("Z")}
 )
 
-// observables returns those that Inspect was asked for.
+// observables returns those that were asked for.
 func observables(sweep *tomo.Sweep) (merits []merit) {
 	names := make(map[string]bool)
 	for _, g := range sweep.Groups {
@@ -97,10 +100,69 @@ func observables(sweep *tomo.Sweep) (merits []merit) {
 	for _, name := range slices.Sorted(maps.Keys(names)) {
 		merits = append(merits, merit{"observable_" + name, name, func(r *tomo.Result) (point, bool) {
 			value, ok := r.Observables[name]
-			return point{value: value}, ok
+			p := point{value: value, interval: lookUp(r.Intervals, tomo.Key(name))}
+			if stderr, known := r.ObservablesStderr[name]; known {
+				p.stderr = &stderr
+			}
+			return p, ok
 		}})
 	}
 	return merits
+}
+
+func lookUp(intervals map[tomo.Key]tomo.Interval, key tomo.Key) *tomo.Interval {
+	if interval, ok := intervals[key]; ok {
+		return &interval
+	}
+	return nil
+}
+
+// cuts returns the negativity and the purity of each cut that some group has, by its positions.
+func cuts(sweep *tomo.Sweep) (negativities, purities []merit) {
+	var names []string
+	for _, g := range sweep.Groups {
+		for i := 0; g.Result != nil && i < len(g.Result.Cuts); i++ {
+			if name := g.Result.Cuts[i].Name(); !slices.Contains(names, name) {
+				names = append(names, name)
+			}
+		}
+	}
+	for _, name := range names {
+		negativities = append(negativities, ofCut(name, tomo.KeyNegativity, "Negativity",
+			func(c tomo.Cut) (_, _ *float64) { return c.Negativity, c.NegativityStderr }))
+		purities = append(purities, ofCut(name, tomo.KeyPurity, "Purity",
+			func(c tomo.Cut) (_, _ *float64) { return &c.Purity, c.PurityStderr }))
+	}
+	return negativities, purities
+}
+
+func ofCut(name string, key tomo.Key, title string, pick func(tomo.Cut) (value, stderr *float64)) merit {
+	column := "cut_" + strings.ReplaceAll(name, ",", "_") + "_" + string(key)
+	return merit{column, title + "(" + name + ")", func(r *tomo.Result) (point, bool) {
+		for _, cut := range r.Cuts {
+			if value, stderr := pick(cut); value != nil && cut.Name() == name {
+				return point{*value, stderr, lookUp(cut.Intervals, key)}, true
+			}
+		}
+		return point{}, false
+	}}
+}
+
+// asked returns the figures of all questions.
+func asked(sweep *tomo.Sweep) []merit {
+	negativities, purities := cuts(sweep)
+	return slices.Concat(observables(sweep), negativities, purities)
+}
+
+// certified is empty for a result without a witness.
+func certified(r *tomo.Result, yes, no string) string {
+	switch {
+	case r == nil || r.Witness == nil:
+		return ""
+	case r.Witness.Certified:
+		return yes
+	}
+	return no
 }
 
 // in returns the figure of a group, if it has one.

@@ -16,16 +16,23 @@ import (
 
 // Overview returns a header and a row for each group, rounded for a person to read.
 func Overview(sweep *tomo.Sweep) [][]string {
-	merits := present(sweep, []merit{quoted, purity, concurrence}, bloch, observables(sweep), []merit{discarded})
+	merits := present(sweep, []merit{quoted, phase, purity, concurrence}, bloch, asked(sweep), []merit{discarded})
 	header := []string{cmp.Or(sweep.By, "group")}
 	for _, m := range merits {
 		header = append(header, m.title)
+	}
+	witnessed := len(present(sweep, []merit{witnessThreshold})) > 0
+	if witnessed {
+		header = append(header, "Certified")
 	}
 	rows := [][]string{append(header, "Warnings")}
 	for _, g := range sweep.Groups {
 		row := []string{g.Label}
 		for _, m := range merits {
 			row = append(row, m.text(g))
+		}
+		if witnessed {
+			row = append(row, certified(g.Result, "yes", "no"))
 		}
 		if g.Result == nil {
 			rows = append(rows, append(row, "failed"))
@@ -107,10 +114,12 @@ func WriteCSV(w io.Writer, sweep *tomo.Sweep) error {
 		{"quote", func(r *tomo.Result) string { return string(r.Quote) }},
 	}
 	merits := []merit{fidelity, direct, purity, entropy, concurrence, negativity, floor}
-	for _, m := range present(sweep, merits, bloch, observables(sweep), []merit{discarded}) {
+	for _, m := range present(sweep, merits, bloch, asked(sweep), []merit{discarded, phase, witnessThreshold}) {
 		columns = append(columns, m.columns()...)
 	}
-	columns = append(columns, column{"p_value", func(r *tomo.Result) string { return optional(r.PValue) }})
+	columns = append(columns,
+		column{"witness_certified", func(r *tomo.Result) string { return certified(r, "true", "false") }},
+		column{"p_value", func(r *tomo.Result) string { return optional(r.PValue) }})
 	columns = slices.DeleteFunc(columns, func(c column) bool {
 		return !slices.ContainsFunc(sweep.Groups,
 			func(g tomo.Group) bool { return g.Result != nil && c.cell(g.Result) != "" })
