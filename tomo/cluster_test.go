@@ -52,7 +52,10 @@ func TestManyProcessesAgreeWithOne(t *testing.T) {
 				if err != nil {
 					return cluster.Outcome{Status: 1, Message: err.Error()}
 				}
+				// The replicas that other processes fitted are kept too.
+				again := must(got.Inspect(Question{Target: c.options.Target}))
 				for i, pair := range [][2]*float64{
+					{again.FidelityStderr, want.FidelityStderr},
 					{got.Fidelity, want.Fidelity}, {got.FidelityStderr, want.FidelityStderr}, {got.PValue, want.PValue},
 					{got.Residual, want.Residual},
 					{got.DirectFidelity, want.DirectFidelity}, {got.DirectFidelityStderr, want.DirectFidelityStderr},

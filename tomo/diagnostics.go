@@ -22,6 +22,8 @@ type Diagnostics struct {
 	HeldVariance float64 `json:"held_variance,omitempty"`
 	// TracedOut counts the qubits that Inspect has removed since the fit.
 	TracedOut int `json:"traced_out,omitempty"`
+	// Retargeted says that Inspect has replaced the target, so that the fidelity rests on the fit alone.
+	Retargeted bool `json:"retargeted,omitempty"`
 	// History is that of the chosen fit, thinned out beyond its first 50 records.
 	History []solver.Iteration `json:"history,omitempty"`
 	// Search lists the ranks that the automatic choice tried, ascending, each with its best noise.

@@ -74,6 +74,7 @@ func (r *Result) Inspect(q Question) (*Result, error) {
 	}
 	if ideal != nil {
 		answer.forgetTarget()
+		answer.Diagnostics.Retargeted = true
 		if ideal, asked.target, err = answer.setTarget(ideal, state); err != nil {
 			return nil, err
 		}

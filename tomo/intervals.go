@@ -134,7 +134,9 @@ func (e *Ensemble) reduced(keep []int) (*Ensemble, error) {
 	})
 }
 
-func newEnsemble[T model.Mixture | *density.Noisy](replicas, rivals []T, stateOf func(T) (*density.Noisy, error)) (*Ensemble, error) {
+func newEnsemble[T model.Mixture | *density.Noisy](
+	replicas, rivals []T, stateOf func(T) (*density.Noisy, error),
+) (*Ensemble, error) {
 	var states []*density.Noisy
 	for _, source := range slices.Concat(replicas, rivals) {
 		state, err := stateOf(source)

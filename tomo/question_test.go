@@ -51,7 +51,8 @@ func TestInspectAnswersAsReconstructDoes(t *testing.T) {
 	}
 	for i, side := range [][]int{{2}, {1, 0}} {
 		cut := got.Cuts[i]
-		if !reflect.DeepEqual(cut.Positions, side) || math.Abs(cut.Purity-must(got.State.SubsystemPurity(side...))) > 1e-6 ||
+		if !reflect.DeepEqual(cut.Positions, side) ||
+			math.Abs(cut.Purity-must(got.State.SubsystemPurity(side...))) > 1e-6 ||
 			math.Abs(*cut.Negativity-must(got.State.Negativity(side...))) > 1e-6 ||
 			!sameInterval(cut.Intervals[KeyNegativity], want.Cuts[i].Intervals[KeyNegativity]) {
 			t.Errorf("%+v, want %+v", cut, want.Cuts[i])
@@ -59,7 +60,8 @@ func TestInspectAnswersAsReconstructDoes(t *testing.T) {
 	}
 	// The same figures of the kept qubits, where q0 is still the rightmost of the whole.
 	pair := must(want.Inspect(Question{Keep: []int{2, 0}, Sums: []string{"Zq0 Yq2"}}))
-	if !sameInterval(pair.Intervals["Zq0 Yq2"], want.Intervals["yIz"]) || len(pair.Observables) != 1 || pair.Cuts != nil {
+	if !sameInterval(pair.Intervals["Zq0 Yq2"], want.Intervals["yIz"]) || len(pair.Observables) != 1 ||
+		pair.Cuts != nil {
 		t.Errorf("%+v", pair.Summary)
 	}
 	pair = must(want.Inspect(Question{Keep: []int{1, 0}}))
@@ -130,13 +132,14 @@ func TestAFreePhaseAndTheWitness(t *testing.T) {
 
 func TestADoubtedFitCertifiesNothing(t *testing.T) {
 	ghz := must(density.Named("ghz", 3))
-	r := reconstruct(t, simulatedCounts(t, dephasedGHZ(3, 0, 0.9), 0, measure.Experiment{Shots: 500}), Options{Bootstrap: 4})
+	r := reconstruct(t, simulatedCounts(t, dephasedGHZ(3, 0, 0.9), 0, measure.Experiment{Shots: 500}),
+		Options{Bootstrap: 4})
 	if w := must(r.Inspect(Question{Target: ghz})).Witness; !w.Certified {
 		t.Errorf("%+v", w)
 	}
 	r.Warnings = append(r.Warnings, Warning{Code: WarnPoorFit})
 	if doubted := must(r.Inspect(Question{Target: ghz})); doubted.Witness.Certified ||
-		!strings.Contains(doubted.Verdict(), "warnings") {
+		doubted.Quote != QuoteFitted || !strings.Contains(doubted.Verdict(), "warnings") {
 		t.Errorf("%+v: %s", doubted.Witness, doubted.Verdict())
 	}
 }

@@ -49,6 +49,9 @@ func (r *Result) Advice() (Quote, string) {
 		return QuoteDirect, "the direct fidelity: it rests on " + basis
 	case direct != nil && r.Warns(WarnFidelityMismatch):
 		return QuoteDirect, "the direct fidelity: it rests on " + basis + ", and the fit disagrees"
+	case bounded && r.Diagnostics.Retargeted && r.doubtsTheFit():
+		return QuoteFitted, "the fitted fidelity and its interval only together with the warnings; " +
+			"reconstruct with this target for one from the data alone"
 	case bounded && (r.doubtsTheFit() || r.Bootstrap > 0 && (*r.Fidelity < bounds[0] || *r.Fidelity > bounds[1])):
 		return QuoteInterval, "the interval: the fitted fidelity is in doubt"
 	case bounded && r.Bootstrap == 0:

@@ -65,7 +65,9 @@ const MaxOutlineQubits = 7
 
 // setTarget returns both forms of a target, and keeps what the figures need of it. A free phase
 // becomes that of the state's corner element ⟨1…1|ρ|0…0⟩, which gives the highest fidelity.
-func (r *Result) setTarget(ideal *target.State, state *density.Noisy) (_ *target.State, dense *density.State, err error) {
+func (r *Result) setTarget(
+	ideal *target.State, state *density.Noisy,
+) (_ *target.State, dense *density.State, err error) {
 	qubits := state.Qubits()
 	if ideal.Qubits() != qubits {
 		return nil, nil, fmt.Errorf("%w: the target has %d qubits, but the state has %d",

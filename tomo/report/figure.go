@@ -51,7 +51,8 @@ var figureNames = describe.Names[Figure]{
 var painters = map[Figure]func(*tomo.Result) (chart.Figure, error){
 	Matrix: matrixFigure, Amplitudes: amplitudesFigure, Correlations: correlationsFigure, Bloch: blochFigure,
 	Eigenvalues: eigenvaluesFigure, Fit: fitFigure, Convergence: convergenceFigure, Ranks: ranksFigure,
-	GHZ: func(r *tomo.Result) (chart.Figure, error) { return evidence.GHZOf(r), nil }, Stabilizers: evidence.StabilizersOf,
+	GHZ:         func(r *tomo.Result) (chart.Figure, error) { return evidence.GHZOf(r), nil },
+	Stabilizers: evidence.StabilizersOf,
 }
 
 // Figures lists every figure but Auto.

@@ -60,7 +60,7 @@ func startBrowser(t *testing.T) context.Context {
 func TestReportInABrowser(t *testing.T) {
 	const hostile = "<img src=x onerror=alert(1)>.json"
 	ctx := startBrowser(t)
-	saved := simulatedRun(t, 2, 9, tomo.Options{Bootstrap: 5})
+	saved := simulatedRun(t, 2, 9, tomo.Options{Bootstrap: 5, Sums: []string{"XZ"}, Cuts: [][]measure.Qubit{{"1"}}})
 	saved.Inputs = []measure.Input{{Name: hostile, Format: hostile, SHA256: strings.Repeat("0f", 32)}}
 	saved.Notes, saved.Command = []string{hostile}, []string{"qtomo", "reconstruct", hostile}
 	saved.Target, saved.Version = hostile, hostile
@@ -99,7 +99,7 @@ func TestReportInABrowser(t *testing.T) {
 			!strings.Contains(shown.Text, "File\n"+hostile) {
 			t.Errorf("names became %d elements, or do not show as text in:\n%s", shown.Injected, shown.Text)
 		}
-		if want := len(Figures()) - 1; len(shown.Figures) != want {
+		if want := len(Figures()) - 3; len(shown.Figures) != want {
 			t.Errorf("%d figures, want %d", len(shown.Figures), want)
 		}
 		for i, size := range shown.Figures {

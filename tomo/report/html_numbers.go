@@ -144,7 +144,8 @@ func targetEntries(r *tomo.Result) (entries []entry) {
 	}
 	if w := r.Witness; w != nil {
 		entries = append(entries,
-			stated("Witness threshold", "witness.threshold", w.Threshold, fmt.Sprintf("%.4g", w.Threshold), r.Verdict()))
+			stated("Witness threshold", "witness.threshold", w.Threshold, fmt.Sprintf("%.4g", w.Threshold),
+				r.Verdict()))
 	}
 	return entries
 }
@@ -166,7 +167,9 @@ func cutEntries(r *tomo.Result) (entries []entry) {
 		path, side := fmt.Sprintf("cuts.%d.", i), entry{Label: "Cut", Remark: "the positions on one side"}
 		for k, position := range cut.Positions {
 			side.Readings = append(side.Readings,
-				reading{Number: number{fmt.Sprintf("%spositions.%d", path, k), float64(position), strconv.Itoa(position)}})
+				reading{
+					Number: number{fmt.Sprintf("%spositions.%d", path, k), float64(position), strconv.Itoa(position)},
+				})
 		}
 		figure := func(label string, key tomo.Key, value float64, stderr *float64, remark string) entry {
 			read := estimate(string(key), value, stderr, r.Diagnostics.Resolution)
@@ -178,7 +181,8 @@ func cutEntries(r *tomo.Result) (entries []entry) {
 		}
 		negativity := entry{Label: "Negativity", Remark: cut.Omitted}
 		if cut.Negativity != nil {
-			negativity = figure("Negativity", tomo.KeyNegativity, *cut.Negativity, cut.NegativityStderr, "across the cut")
+			negativity = figure("Negativity", tomo.KeyNegativity, *cut.Negativity, cut.NegativityStderr,
+				"across the cut")
 		}
 		entries = append(entries, side, negativity,
 			figure("Purity", tomo.KeyPurity, cut.Purity, cut.PurityStderr, "of that side"))

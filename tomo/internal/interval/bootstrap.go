@@ -82,7 +82,8 @@ func (b Bootstrap) addBatch(ctx context.Context, replicas *Replicas, count, work
 	parallel.For(workers, to-from, func(_, own int) {
 		i := from + own
 		var state model.Mixture
-		state, costs[i], failures[i] = b.replicate(ctx, figures[i*width:], replicas.Done+i, b.Fitter.Options.Threads/workers)
+		state, costs[i], failures[i] = b.replicate(ctx, figures[i*width:], replicas.Done+i,
+			b.Fitter.Options.Threads/workers)
 		if i < keeping && failures[i] == nil {
 			states[i] = states[i].with(state)
 		}
@@ -108,7 +109,9 @@ func (b Bootstrap) addBatch(ctx context.Context, replicas *Replicas, count, work
 const replicaStream = 0x626f6f74
 
 // replicate fits one replica, and writes its figures.
-func (b Bootstrap) replicate(ctx context.Context, figures []float64, index, threads int) (m model.Mixture, c cost, err error) {
+func (b Bootstrap) replicate(
+	ctx context.Context, figures []float64, index, threads int,
+) (m model.Mixture, c cost, err error) {
 	repeater, ok := b.Fitter.Loss.(model.Repeater)
 	if !ok {
 		return m, c, model.BadOptions("these data cannot be resampled; leave the bootstrap out")

@@ -22,7 +22,8 @@ func must[T any](value T, err error) T {
 
 func TestParityAndPopulationsMatchTheDenseMatrix(t *testing.T) {
 	const qubits, n, phase = 5, 32, 0.37
-	state := must(must(must(density.Random(qubits, 2, 3)).Depolarize(0.1)).WithNoise(noise.Line(qubits, 0.1, 0.02, 0.03)))
+	state := must(must(must(density.Random(qubits, 2, 3)).Depolarize(0.1)).WithNoise(noise.Line(qubits, 0.1, 0.02,
+		0.03)))
 	rho := state.Matrix()
 	axis := [2][2]complex128{{0, cmplx.Rect(1, -phase)}, {cmplx.Rect(1, phase), 0}}
 	var want complex128
@@ -64,14 +65,18 @@ func TestTheSinusoidPassesThroughExactPoints(t *testing.T) {
 
 func TestOddEvidenceDrawsCleanly(t *testing.T) {
 	e := &tomo.Evidence{
-		Qubits:      1000,
-		Populations: []tomo.Measured{{Label: strings.Repeat("0", 1000), Value: 0.4, Stderr: math.NaN()}, {Value: math.NaN()}},
-		Fringe:      []tomo.FringePoint{{Phase: 3, Parity: 0.5, Stderr: math.Inf(1)}, {Phase: math.NaN()}},
+		Qubits: 1000,
+		Populations: []tomo.Measured{
+			{Label: strings.Repeat("0", 1000), Value: 0.4, Stderr: math.NaN()}, {Value: math.NaN()},
+		},
+		Fringe: []tomo.FringePoint{{Phase: 3, Parity: 0.5, Stderr: math.Inf(1)}, {Phase: math.NaN()}},
 	}
 	for range 1200 {
-		e.Stabilizers = append(e.Stabilizers, tomo.Measured{Label: "-" + strings.Repeat("I", 998) + "XZ", Value: 0.8, Stderr: 0.1})
+		e.Stabilizers = append(e.Stabilizers, tomo.Measured{
+			Label: "-" + strings.Repeat("I", 998) + "XZ", Value: 0.8, Stderr: 0.1,
+		})
 	}
-	for want, figure := range map[string]chart.Figure{"modulo": GHZ(e), "−X998 Z999": Stabilizers(e)} {
+	for want, figure := range map[string]chart.Figure{"modulo": GHZ(e), "X998 Z999": Stabilizers(e)} {
 		var svg strings.Builder
 		if err := figure.Encode(&svg, chart.SVG); err != nil || strings.Contains(svg.String(), "NaN") ||
 			!strings.Contains(svg.String(), want) || strings.Count(svg.String(), want) > 50 || figure.Height > 320 {

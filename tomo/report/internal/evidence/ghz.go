@@ -162,7 +162,9 @@ func largest(populations []tomo.Measured) []tomo.Measured {
 func (f ghzFigure) draw() chart.Figure {
 	const longestLabel, leastFoot = 70, 32
 	bars := largest(f.populations)
-	left, right := panel{x: leftMargin, width: 170, high: 0.55}, panel{x: 2*leftMargin + 180, width: 240, low: -1.05, high: 1.05}
+	left, right := panel{x: leftMargin, width: 170, high: 0.55}, panel{
+		x: 2*leftMargin + 180, width: 240, low: -1.05, high: 1.05,
+	}
 	var ideal []int
 	for i, bar := range bars {
 		if isIdeal(bar.Label) {

@@ -63,7 +63,8 @@ func (p panel) drawAxes(title, key, axis string) {
 	for _, tick := range chart.RoundMarks(p.low, p.high) {
 		start := p.at(0, tick.Value)
 		p.pen.Line(chart.GuideStroke, start, p.at(1, tick.Value))
-		p.pen.Write(chart.Lettering{Size: 9, Anchor: 1}, start.Sub(chart.At(4, 0)), strings.Replace(tick.Label, "-", "−", 1))
+		p.pen.Write(chart.Lettering{Size: 9, Anchor: 1}, start.Sub(chart.At(4, 0)),
+			strings.Replace(tick.Label, "-", "−", 1))
 	}
 	p.pen.Outline(chart.AxisStroke, chart.Box(p.x, p.y, p.width, panelHeight)...)
 	p.pen.Write(heading, p.at(0.5, p.high).Add(chart.At(0, 24)), title)

@@ -74,7 +74,8 @@ func shortName(label string) string {
 		}
 	}
 	sparse := strings.Join(factors, " ")
-	if len(letters) > longestPlain && strings.Trim(letters, "IXYZ") == "" && sparse != "" && len(sparse) < len(letters) {
+	if len(letters) > longestPlain && strings.Trim(letters, "IXYZ") == "" && sparse != "" &&
+		len(sparse) < len(letters) {
 		return sign + sparse
 	}
 	return sign + letters
