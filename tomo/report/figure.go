@@ -6,7 +6,6 @@ import (
 
 	"github.com/qtomo/qtomo/internal/chart"
 	"github.com/qtomo/qtomo/internal/describe"
-	"github.com/qtomo/qtomo/target"
 	"github.com/qtomo/qtomo/tomo"
 	"github.com/qtomo/qtomo/tomo/report/internal/evidence"
 )
@@ -98,7 +97,7 @@ func (f Figure) Check(qubits int, options tomo.Options) error {
 		why = "needs a search among ranks: --rank auto, with the method gn or sls-gn"
 	case f == Convergence && options.Method == tomo.Linear:
 		why = "needs a fit of several iterations, and linear inversion has none"
-	case f == Stabilizers && options.Target == nil && (options.Ideal == nil || !hasStabilizers(options.Ideal)):
+	case f == Stabilizers && options.Target == nil && (options.Ideal == nil || options.Ideal.Stabilizers() == nil):
 		why = needsStabilizers
 	case f == Auto || why == "":
 		return nil
@@ -107,12 +106,6 @@ func (f Figure) Check(qubits int, options tomo.Options) error {
 }
 
 const needsStabilizers = "needs a --target that is a stabilizer state, such as ghz, cluster or a Clifford circuit"
-
-// hasStabilizers is false for a GHZ state whose phase is left to the fit, which makes it no stabilizer state.
-func hasStabilizers(ideal *target.State) bool {
-	_, free, _ := ideal.GHZ()
-	return !free && len(ideal.Stabilizers()) > 0
-}
 
 func (f Figure) sizeObstacle(qubits int) string {
 	switch {

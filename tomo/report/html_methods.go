@@ -55,8 +55,9 @@ func methods(s *labfile.Saved) string {
 			"but taken from the fitted state; the fidelity's interval allows for that.", *r.Phase))
 	}
 	if w := r.Witness; w != nil && w.Certified {
-		sentences = append(sentences, fmt.Sprintf("The fidelity's interval lies above %.4g, the target's largest squared "+
-			"Schmidt coefficient over all cuts, which witnesses genuine multipartite entanglement.", w.Threshold))
+		sentences = append(sentences, fmt.Sprintf("The fidelity's interval lies above %.4g, the target's "+
+			"largest squared Schmidt coefficient over all cuts, which witnesses genuine multipartite entanglement.",
+			w.Threshold))
 	}
 	if r.Bootstrap > 0 {
 		sentences = append(sentences,

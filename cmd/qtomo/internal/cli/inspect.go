@@ -55,8 +55,8 @@ func (q questionFlags) noteOnNames(qubits int, labels []string, reduced bool) (n
 	}
 	// Labels that are names give no note, whether or not q0 is among them.
 	if _, note, _ = measure.Positions([]measure.Qubit{"q0"}, qubits, labels); note != "" && reduced {
-		return "", usagef("the qubits that were kept have no names, so --cut and --observable cannot tell which is q0; " +
-			"give their positions among the kept ones")
+		return "", usagef("the qubits that were kept have no names, so --cut and --observable " +
+			"cannot tell which is q0; give their positions among the kept ones")
 	}
 	return note, nil
 }
