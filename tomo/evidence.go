@@ -4,7 +4,7 @@ package tomo
 type Evidence struct {
 	// Stabilizers are labelled with their sign and their letters, as "-XZZ". The target has 1 for each.
 	Stabilizers []Measured `json:"stabilizers,omitempty"`
-	// Populations are labelled with their bit strings.
+	// Populations are labelled with their bit strings, or as "others".
 	Populations []Measured `json:"populations,omitempty"`
 	// Fringe is the parity scan of a GHZ state.
 	Fringe []FringePoint `json:"fringe,omitempty"`

@@ -11,6 +11,7 @@ import (
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/internal/estimate"
 	"github.com/qtomo/qtomo/tomo/internal/model"
 )
 
@@ -169,18 +170,12 @@ func (s *Summary) meritOf(sum measure.Observable) merit {
 		}
 		s.ObservablesStderr[sum.Name] = e
 	}
-	constant, reach := 0.0, 0.0
 	for _, term := range sum.Terms {
-		if term.Support() == nil {
-			constant += term.Coefficient
-		} else {
-			reach, m.size = reach+math.Abs(term.Coefficient), math.Hypot(m.size, term.Coefficient)
+		if term.Support() != nil {
+			m.size = math.Hypot(m.size, term.Coefficient)
 		}
 	}
-	if reach == 0 {
-		reach = leastReach
-	}
-	m.possible = Interval{constant - reach, constant + reach}
+	m.possible[0], m.possible[1] = estimate.RangeOf(sum)
 	return m
 }
 

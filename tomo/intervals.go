@@ -8,6 +8,7 @@ import (
 
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/machine/parallel"
+	"github.com/qtomo/qtomo/tomo/internal/estimate"
 	"github.com/qtomo/qtomo/tomo/internal/interval"
 	"github.com/qtomo/qtomo/tomo/internal/model"
 	"github.com/qtomo/qtomo/tomo/internal/threshold"
@@ -72,14 +73,14 @@ func (r *Result) phaseAllowance(stderr float64) float64 {
 }
 
 // bracket sets the intervals: that of the data alone, and those of the bootstrap.
-func (j *job) bracket(context.Context) error {
+func (j *job) bracket(ctx context.Context) error {
 	r, traits, least := j.result, j.fitter.Traits, leastReach
 	if traits.KnownErrors {
 		// No figure is known to better than one shot.
 		least = min(max(least, 1/traits.Curvature), 0.1)
 	}
 	r.Diagnostics.LeastWidth = least
-	fromData := false
+	fromData, measured := false, j.measuredSums(ctx)
 	for place, figure := range r.merits(j.figures) {
 		low, high := r.spanOf(figure, &j.replicas, place)
 		alone := figure.key == KeyFidelity && j.direct != nil && traits.KnownErrors
@@ -95,6 +96,12 @@ func (j *job) bracket(context.Context) error {
 			}
 			low, high = min(low, figure.value, merits[place]), max(high, figure.value, merits[place])
 		}
+		switch sum, ok := measured[figure.key]; {
+		case ok && r.Warns(WarnIncomplete):
+			low, high = min(sum.Low, figure.value), max(sum.High, figure.value)
+		case ok && (sum.Stderr <= threshold.QuotableError*figure.size || r.doubtsTheFit()):
+			low, high = min(sum.Low, low), max(sum.High, high)
+		}
 		if alone || r.Bootstrap > 0 {
 			figure.setInterval(low, high, least)
 		}
@@ -102,7 +109,21 @@ func (j *job) bracket(context.Context) error {
 	if j.options.Ideal != nil {
 		r.setWitness(j.options.Ideal, fromData)
 	}
-	return nil
+	return ctx.Err()
+}
+
+// measuredSums has the observables that the counts give by themselves, free of the bias of any fit.
+func (j *job) measuredSums(ctx context.Context) map[Key]estimate.Figure {
+	if j.result.Bootstrap == 0 || j.figures.sums == nil {
+		return nil
+	}
+	counts, measured := countsOf(j.record, j.options.Threads, j.options.Seed), make(map[Key]estimate.Figure)
+	for i := 0; counts != nil && i < len(j.figures.sums); i++ {
+		if found, err := counts.Observables(ctx, j.figures.sums[i:i+1]); err == nil {
+			measured[Key(j.figures.sums[i].Name)] = found[0]
+		}
+	}
+	return measured
 }
 
 // Ensemble holds the states behind the intervals of a bootstrap, from which Inspect finds those of

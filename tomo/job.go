@@ -26,8 +26,8 @@ type job struct {
 	figures figures
 	request choose.Request
 	world   *cluster.Cluster
-	// origin has what the readers doubted.
-	origin measure.Origin
+	// record is as it was given, before any screening.
+	record measure.Record
 
 	screening  *robust.Screening
 	fitter     *fit.Fitter
@@ -51,7 +51,7 @@ func newJob(ctx context.Context, record measure.Record, options Options) (*job, 
 	}
 	j := &job{
 		options: options, figures: wanted, world: cluster.Of(ctx),
-		origin: *record.Source(),
+		record: record,
 		result: &Result{Summary: Summary{
 			QubitLabels: record.Source().QubitLabels, Method: options.Method, Warnings: []Warning{},
 		}},

@@ -5,8 +5,10 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/tomo/internal/choose"
 	"github.com/qtomo/qtomo/tomo/internal/diagnose"
+	"github.com/qtomo/qtomo/tomo/internal/estimate"
 	"github.com/qtomo/qtomo/tomo/internal/fit"
 	"github.com/qtomo/qtomo/tomo/internal/interval"
 	"github.com/qtomo/qtomo/tomo/internal/model"
@@ -73,12 +75,27 @@ func resolution(best *fit.Fit, t model.Traits) float64 {
 	return min(math.Sqrt(variance/t.Curvature)+variance*t.Parameters(1)/t.Curvature, 0.1)
 }
 
+// estimateByStructure finds the fidelity as Estimate does, and keeps the evidence. Both may be nil.
+func (j *job) estimateByStructure(ctx context.Context) (*estimate.Fidelity, error) {
+	o := j.options
+	if _, isCounts := j.record.(*measure.Counts); !isCounts || !o.Ideal.IsPure() {
+		return nil, nil
+	}
+	counts := countsOf(j.record, o.Threads, o.Seed)
+	j.result.Diagnostics.Evidence = evidenceOf(ctx, counts, o.Ideal)
+	return counts.Fidelity(ctx, o.Ideal)
+}
+
 func (j *job) diagnose(ctx context.Context) error {
-	r := j.result
+	r, origin := j.result, j.record.Source()
+	structured, err := j.estimateByStructure(ctx)
+	if err != nil {
+		return err
+	}
 	found, err := diagnose.Run(ctx, diagnose.Subject{
 		Fitter: j.fitter, Request: j.request, Choice: &j.choice,
-		Purity: r.Purity, Fidelity: r.Fidelity, Target: j.options.Target,
-		Assumptions: j.origin.Assumptions, Conflicts: j.origin.Conflicts, Screening: j.screening,
+		Purity: r.Purity, Fidelity: r.Fidelity, Target: j.options.Target, Structured: structured,
+		Assumptions: origin.Assumptions, Conflicts: origin.Conflicts, Screening: j.screening,
 	})
 	r.PValue, r.Residual = found.PValue, found.Goodness.Residual
 	j.direct, j.rival = found.Direct, found.Rival

@@ -35,21 +35,30 @@ func (r *Result) setWitness(ideal *target.State, fromData bool) {
 	}
 }
 
-// Verdict says in a phrase what the witness shows, or is empty if there is none.
-func (r *Result) Verdict() string {
-	if r.Witness == nil {
-		return ""
-	}
-	bounds, bounded := r.Intervals[KeyFidelity]
+// verdict is empty if there is no witness.
+func (w *Witness) verdict(intervals map[Key]Interval, remedy string) string {
+	bounds, bounded := intervals[KeyFidelity]
 	switch {
-	case r.Witness.Certified:
+	case w == nil:
+		return ""
+	case w.Certified:
 		return "all qubits are entangled: the fidelity's interval lies above it"
 	case !bounded:
-		return "not certified: the fidelity has no interval; reconstruct with --bootstrap 100"
-	case bounds[0] > r.Witness.Threshold:
+		return "not certified: the fidelity has no interval; " + remedy
+	case bounds[0] > w.Threshold:
 		return "not certified: the fidelity's interval rests on a fit that has warnings"
 	}
 	return "not certified: the fidelity's interval does not lie above it"
+}
+
+// Verdict says in a phrase what the witness shows, or is empty if there is none.
+func (r *Result) Verdict() string {
+	return r.Witness.verdict(r.Intervals, "reconstruct with --bootstrap 100")
+}
+
+// Verdict says in a phrase what the witness shows, or is empty if there is none.
+func (e *Estimates) Verdict() string {
+	return e.Witness.verdict(e.Intervals, "give the values' errors")
 }
 
 // idealOf returns whichever form of a target was given, or nil.

@@ -19,17 +19,21 @@ const TableName = "settings.csv"
 
 // Plan is an experiment that is yet to be run.
 type Plan struct {
-	Circuit  *Circuit
-	Settings []Setting
-	// Shots is suggested for each setting.
-	Shots float64
+	Circuit *Circuit
+	Design
 	// NoBarrier leaves out the barrier after the circuit, which Cirq cannot read.
 	NoBarrier bool
 }
 
 // FileName returns the name of the circuit of Settings[k]. The names sort in the order of the settings.
 func (p Plan) FileName(k int) string {
-	return fmt.Sprintf("%0*d-%s.qasm", max(4, len(strconv.Itoa(len(p.Settings)))), k+1, p.Settings[k])
+	// File systems allow 255 bytes, and Windows about as many for a whole path.
+	const mostLetters = 128
+	name := fmt.Sprintf("%0*d", max(4, len(strconv.Itoa(len(p.Settings)))), k+1)
+	if len(p.Settings[k]) <= mostLetters {
+		name += "-" + string(p.Settings[k])
+	}
+	return name + ".qasm"
 }
 
 // Write puts the plan into dir, which must be new or empty, and leaves no file
@@ -122,7 +126,7 @@ func (p Plan) fill(ctx context.Context, dir, shown string) (err error) {
 func (p Plan) table() []byte {
 	text := bytes.NewBufferString("basis,shots,file\n")
 	for k, setting := range p.Settings {
-		fmt.Fprintf(text, "%s,%.0f,%s\n", setting, p.Shots, p.FileName(k))
+		fmt.Fprintf(text, "%s,%.0f,%s\n", setting, p.Shots[k], p.FileName(k))
 	}
 	return text.Bytes()
 }

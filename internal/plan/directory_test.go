@@ -13,7 +13,7 @@ func TestInterruptLeavesNothing(t *testing.T) {
 	cancel()
 	for _, name := range []string{".", "new"} {
 		dir := t.TempDir()
-		err := Plan{Circuit: Blank(2), Settings: Choose(2, 9, 0)}.Write(ctx, filepath.Join(dir, name))
+		err := Plan{Circuit: Blank(2), Design: ForState(2, 1, 9, 0)}.Write(ctx, filepath.Join(dir, name))
 		if left := must(os.ReadDir(dir)); !errors.Is(err, context.Canceled) || len(left) > 0 {
 			t.Errorf("%s: error %v, and left %v", name, err, left)
 		}

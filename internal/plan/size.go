@@ -2,6 +2,7 @@ package plan
 
 import (
 	"math"
+	"slices"
 
 	"github.com/qtomo/qtomo/pauli"
 )
@@ -28,4 +29,10 @@ func SuggestedShots(qubits, rank, settings int) float64 {
 	const perAmplitude, step = 500, 1000
 	total := perAmplitude * math.Ldexp(float64(rank)*float64(rank), qubits)
 	return step * math.Ceil(total/float64(settings)/step)
+}
+
+// ForState returns so many settings for a fit of a state of that rank.
+func ForState(qubits, rank, settings int, seed uint64) Design {
+	shots := slices.Repeat([]float64{SuggestedShots(qubits, rank, settings)}, settings)
+	return Design{Settings: Choose(qubits, settings, seed), Shots: shots}
 }

@@ -48,13 +48,16 @@ func SaveFigure(path string, figure Figure, result *tomo.Result) error {
 }
 
 // SaveEvidence draws what was measured of a state that nobody fitted, in the formats of SaveFigure:
-// the figure GHZ if there are populations and a fringe, and else the first 1,000 stabilizers.
+// the figure GHZ if there are populations and a parity scan, and else the first 1,000 stabilizers.
 func SaveEvidence(path string, e *tomo.Evidence) error {
 	if _, err := chart.FormatOf(path); err != nil {
 		return fmt.Errorf("%w: %w", ErrUnavailable, err)
 	}
+	// All X and all Y are two points, which trace out no fringe.
+	const pauliPhases = 2
 	switch {
-	case e != nil && len(e.Populations) > 0 && len(e.Fringe) > 0:
+	case e != nil && len(e.Populations) > 0 && len(e.Fringe) > 0 &&
+		(len(e.Fringe) > pauliPhases || e.Stabilizers == nil):
 		return evidence.GHZ(e).Save(path)
 	case e != nil && len(e.Stabilizers) > 0:
 		return evidence.Stabilizers(e).Save(path)

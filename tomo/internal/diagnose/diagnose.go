@@ -7,6 +7,7 @@ import (
 
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/tomo/internal/choose"
+	"github.com/qtomo/qtomo/tomo/internal/estimate"
 	"github.com/qtomo/qtomo/tomo/internal/fidelity"
 	"github.com/qtomo/qtomo/tomo/internal/fit"
 	"github.com/qtomo/qtomo/tomo/internal/model"
@@ -46,6 +47,8 @@ type Subject struct {
 	Purity   float64
 	Fidelity *float64
 	Target   *density.State
+	// Structured is the fidelity that the structure of the target gives, or nil.
+	Structured *estimate.Fidelity
 	// Assumptions and Conflicts are those of the readers, and Screening is nil unless the loss is ℓ1.
 	Assumptions, Conflicts []string
 	Screening              *robust.Screening

@@ -8,6 +8,7 @@ import (
 
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
+	"github.com/qtomo/qtomo/tomo/internal/estimate"
 	"github.com/qtomo/qtomo/tomo/internal/fidelity"
 	"github.com/qtomo/qtomo/tomo/internal/model"
 	"github.com/qtomo/qtomo/tomo/internal/threshold"
@@ -23,10 +24,21 @@ func (e *examination) checkFidelity(ctx context.Context) error {
 		e.skip(FidelityMismatch, "the fidelity from the data alone, which these data lack")
 		return nil
 	}
-	if e.findings.Direct, err = estimator.DirectFidelity(ctx, target); e.findings.Direct != nil {
-		e.compareWithDirect(*e.subject.Fidelity, *e.findings.Direct)
+	direct, err := estimator.DirectFidelity(ctx, target)
+	if best := estimate.Better(estimate.OfStrings(direct), e.subject.Structured); best != nil {
+		e.findings.Direct = &best.Estimate
+		e.compareWithDirect(*e.subject.Fidelity, best.Estimate)
 	}
 	return err
+}
+
+// DirectFidelity returns nil if the target is mixed, or the data do not bound the fidelity with it.
+func DirectFidelity(ctx context.Context, loss model.Loss, target *density.State) (*fidelity.Estimate, error) {
+	amplitudes, err := amplitudesOf(target)
+	if estimator, ok := loss.(model.DirectEstimator); ok && amplitudes != nil {
+		return estimator.DirectFidelity(ctx, amplitudes)
+	}
+	return nil, err
 }
 
 // amplitudesOf returns the vector of a pure state, or nil. Only for such a target

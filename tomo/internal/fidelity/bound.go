@@ -2,7 +2,18 @@ package fidelity
 
 import (
 	"math"
+
+	"github.com/qtomo/qtomo/tomo/internal/threshold"
 )
+
+// Bounded returns the interval of a fidelity of which known ± reach was measured, while nothing is
+// known of strings that hold this weight of the target.
+func Bounded(known, reach, weight float64) *Estimate {
+	e := &Estimate{Value: known, Stderr: reach / threshold.Confidence, BoundOnly: true}
+	// A Size that is not known may be as large as any.
+	e.Low, e.High = bound(known-reach, known+reach, Term{Weight: weight, Size: math.MaxFloat32})
+	return e
+}
 
 // bound returns the fidelities that agree with a known part between low and high, whatever the unknown strings are.
 //

@@ -12,12 +12,12 @@ import (
 
 // The rates of a readout have shot noise of their own, which every setting shares.
 
-// isNoisy reports whether any rate came from counts.
-func (r *readout) isNoisy() bool {
-	return r != nil && slices.ContainsFunc(r.errors, func(e measure.ReadoutError) bool {
-		return e.Shots0 > 0 || e.Shots1 > 0
-	})
+// IsNoisy reports whether any rate came from counts.
+func IsNoisy(errors []measure.ReadoutError) bool {
+	return slices.ContainsFunc(errors, func(e measure.ReadoutError) bool { return e.Shots0 > 0 || e.Shots1 > 0 })
 }
+
+func (r *readout) isNoisy() bool { return r != nil && IsNoisy(r.errors) }
 
 // rateVariance adds one error and one success, since a rate that was seen as 0 is not exact.
 func rateVariance(rate, shots float64) float64 {
@@ -28,9 +28,9 @@ func rateVariance(rate, shots float64) float64 {
 	return smoothed * (1 - smoothed) / shots
 }
 
-// recalibrated returns the readout that a repeated calibration would find.
-func (r *readout) recalibrated(rng *rand.Rand) *readout {
-	errors := slices.Clone(r.errors)
+// Recalibrated returns the errors that a repeated calibration would find.
+func Recalibrated(errors []measure.ReadoutError, rng *rand.Rand) []measure.ReadoutError {
+	errors = slices.Clone(errors)
 	for i, e := range errors {
 		e.P1Given0 = max(0, e.P1Given0+math.Sqrt(rateVariance(e.P1Given0, e.Shots0))*rng.NormFloat64())
 		e.P0Given1 = max(0, e.P0Given1+math.Sqrt(rateVariance(e.P0Given1, e.Shots1))*rng.NormFloat64())
@@ -39,7 +39,7 @@ func (r *readout) recalibrated(rng *rand.Rand) *readout {
 			errors[i] = e
 		}
 	}
-	return newReadout(errors)
+	return errors
 }
 
 // calibrationSlopes are the derivatives of a sum of scores in both rates of each

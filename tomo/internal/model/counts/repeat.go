@@ -20,7 +20,7 @@ func (m *Model) Repeat(ctx context.Context, at model.Fitted, seed uint64, thread
 		setting.Outcomes, setting.Counts = histograms[worker].Draw(sample.Stream(seed, k), p, int64(twin.shots[k]))
 	})
 	if m.readout.isNoisy() {
-		twin.readout = m.readout.recalibrated(sample.Stream(seed, len(m.settings)))
+		twin.readout = newReadout(Recalibrated(m.readout.errors, sample.Stream(seed, len(m.settings))))
 	}
 	return twin, err
 }
