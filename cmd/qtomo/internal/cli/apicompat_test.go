@@ -16,6 +16,7 @@ func TestTheCommandLineIsKept(t *testing.T) {
 		apicompat.Flags(newRoot(nil, streams{}, nil)),
 		apicompat.Keys("summary", reflect.TypeFor[tomo.Summary]()),
 		apicompat.Keys("sweep", reflect.TypeFor[tomo.SweepSummary]()),
+		apicompat.Keys("estimate", reflect.TypeFor[tomo.Estimates]()),
 		apicompat.Keys("diagnostics", reflect.TypeFor[tomo.Diagnostics]()),
 		apicompat.Keys("provenance.options", reflect.TypeFor[tomo.Options]()),
 		apicompat.Keys("provenance.reading", reflect.TypeFor[labfile.Options]()),

@@ -47,6 +47,17 @@ func (q questionFlags) sums() (sums []string) {
 	return sums
 }
 
+func (q questionFlags) parse(qubits int, labels []string) (all []measure.Observable, _ error) {
+	for _, text := range q.sums() {
+		observable, err := measure.ParseObservable(text, qubits, labels)
+		if err != nil {
+			return nil, usageError{err}
+		}
+		all = append(all, observable)
+	}
+	return all, nil
+}
+
 // noteOnNames says so if a name such as q3 has to be counted from the right. Among qubits that were
 // kept by their positions, that could be taken in two ways.
 func (q questionFlags) noteOnNames(qubits int, labels []string, reduced bool) (note string, err error) {

@@ -32,7 +32,8 @@ func scriptOf(t *testing.T, page string) string {
 			line = strings.TrimSpace(comment.ReplaceAllString(line, ""))
 			switch {
 			case strings.HasPrefix(line, "qtomo "):
-				commands.WriteString("exec " + line + "\n")
+				// A script knows only single quotes.
+				commands.WriteString("exec " + strings.ReplaceAll(line, `"`, "'") + "\n")
 			case line != "" && !strings.HasPrefix(line, "go "):
 				t.Errorf("no test runs %q", line)
 			}
@@ -48,7 +49,7 @@ func TestTheManualsCommandsRun(t *testing.T) {
 	dir := t.TempDir()
 	for _, page := range []string{
 		"README.md", "docs/tutorial.md", "docs/command-line.md", "docs/result-file.md", "docs/estimator.md",
-		"docs/sweeps.md", "docs/tables.md",
+		"docs/certify.md", "docs/estimate.md", "docs/sweeps.md", "docs/tables.md",
 	} {
 		text, err := os.ReadFile(filepath.Join(testenv.Root(t), page))
 		if err == nil {

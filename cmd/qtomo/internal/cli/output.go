@@ -125,7 +125,11 @@ type bareSummary struct {
 	Seconds     *struct{} `json:"seconds,omitempty"`
 }
 
-func printJSON[S tomo.Summary | bareSummary | tomo.SweepSummary](w io.Writer, summary S) error {
+type printed interface {
+	tomo.Summary | bareSummary | tomo.SweepSummary | *tomo.Estimates | sweepEstimates
+}
+
+func printJSON[S printed](w io.Writer, summary S) error {
 	text, err := json.MarshalIndent(summary, "", "  ")
 	if err != nil {
 		return fmt.Errorf("cannot encode the result: %w", err)

@@ -3,10 +3,13 @@ package cli
 import (
 	"context"
 	"fmt"
+	"math"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/qtomo/qtomo/internal/describe"
 	"github.com/qtomo/qtomo/internal/plan"
@@ -17,6 +20,9 @@ type planOptions struct {
 	qubits, rank, settings int
 	seed                   uint64
 	circuit, out           string
+	target                 stateArgument
+	observables            []string
+	precision              float64
 	noBarrier              bool
 }
 
@@ -28,14 +34,20 @@ func newPlanCommand(s streams) *cobra.Command {
 		Long: `Choose the settings of an experiment, and write a table of them and an OpenQASM 2
 file for each: the circuit, the rotations and the measurements.
 
-Up to 4 qubits the default is all 3^D settings. Beyond, it is 6·D·(R+1) random
-ones, balanced on each qubit. A file's name, such as 0007-XYZ.qasm, has the
-highest qubit leftmost, as Qiskit's count keys do.`,
+For a whole state of up to 4 qubits the default is all 3^D settings. Beyond, it is
+6·D·(R+1) random ones, balanced on each qubit. With --target or --observable, the
+settings and their shots answer just that question, for up to 1,000 qubits.
+
+A file's name, such as 0007-XYZ.qasm, has the highest qubit leftmost, as Qiskit's
+count keys do.
+
+` + stateHelp,
 		Example: `  qtomo plan --qubits 6 --circuit prep.qasm --out plan
   qtomo plan --qubits 8 --rank 2 --seed 7 --out noisy
-  qtomo plan --qubits 5 --settings 243 --out complete`,
+  qtomo plan --qubits 40 --circuit ghz.qasm --target ghz --out certify
+  qtomo plan --qubits 100 --observable "Z0 Z41 + X0 X41" --precision 0.005 --out pair`,
 		Args:    cobra.NoArgs,
-		PreRunE: refuseEmpty("circuit", "out"),
+		PreRunE: refuseEmpty("circuit", "target", "out"),
 		RunE: func(command *cobra.Command, _ []string) error {
 			if err := o.complete(command.Flags().Changed); err != nil {
 				return err
@@ -45,19 +57,72 @@ highest qubit leftmost, as Qiskit's count keys do.`,
 	}
 	flags := command.Flags()
 	flags.SortFlags = false
-	flags.IntVar(&o.qubits, "qubits", 0, fmt.Sprintf("the number `D` of qubits, 1 to %d (required)", pauli.MaxQubits))
+	flags.IntVar(&o.qubits, "qubits", 0, "the number `D` of qubits (default: those of the circuit or the target)")
+	flags.StringVar((*string)(&o.target), "target", "",
+		"plan for the fidelity with this pure `STATE`; a circuit also prepares it")
+	flags.StringSliceVar(&o.observables, "observable", nil, "plan for this `SUM` of Pauli strings; may be repeated")
+	flags.Float64Var(&o.precision, "precision", plan.DefaultPrecision, "the standard error `E` to reach for those")
 	flags.IntVar(&o.rank, "rank", 1, "the rank `R` that you expect, white noise aside")
 	flags.IntVar(&o.settings, "settings", 0, "plan `N` distinct settings (default: by qubits and rank)")
-	flags.StringVar(&o.circuit, "circuit", "", "prepare the state by `PREP.qasm`, OpenQASM 2 without measurements")
+	flags.StringVar(&o.circuit, "circuit", "", "prepare the state by `PREP.qasm`, OpenQASM 2 or 3 without measurements")
 	flags.BoolVar(&o.noBarrier, "no-barrier", false, "write the circuits without barriers, which Cirq cannot read")
 	flags.Uint64Var(&o.seed, "seed", 0, "seed `S` of the choice of settings (default 0)")
 	flags.StringVar(&o.out, "out", "", "write the plan into `DIR`, which must be new or empty (required)")
 	return command
 }
 
-// complete fills in the default number of settings, and checks the whole.
-func (o *planOptions) complete(given func(flag string) bool) error {
-	if err := checkRequired(given, o.qubits, o.out); err != nil {
+func (o planOptions) hasQuestion() bool { return o.target != "" || o.observables != nil }
+
+// complete fills in the defaults that depend on other flags, and checks the whole.
+func (o *planOptions) complete(given func(flag string) bool) (err error) {
+	if err := o.target.check("--target"); err != nil {
+		return err
+	}
+	if o.circuit == "" && o.target.isCircuit() {
+		o.circuit = string(o.target)
+	}
+	if !given("qubits") {
+		if o.qubits, err = o.impliedQubits(); err != nil {
+			return err
+		}
+	}
+	const finest = 1e-5
+	switch {
+	case o.out == "":
+		return usagef("--out is required")
+	case o.target != "" && o.observables != nil:
+		return usagef("--target and --observable need different settings; make a plan for each")
+	case !o.hasQuestion() && given("precision"):
+		return usagef("--precision is that of --target or --observable; add one")
+	case !o.hasQuestion() && o.qubits > pauli.MaxQubits:
+		return usagef("--qubits is %d, but must be 1 to %d for a whole state; for more, give --target or --observable",
+			o.qubits, pauli.MaxQubits)
+	case !o.hasQuestion():
+		return o.completeState(given)
+	case given("rank") || given("settings"):
+		return usagef("--rank and --settings are for a whole state; with a question, give --precision")
+	case !(o.precision >= finest && o.precision <= math.MaxFloat32):
+		return usagef("--precision is %g, but must be a standard error of at least %g", o.precision, finest)
+	case o.qubits < 1 || o.qubits > pauli.MaxWideQubits:
+		return usagef("--qubits is %d, but must be 1 to %d", o.qubits, pauli.MaxWideQubits)
+	}
+	return nil
+}
+
+func (o planOptions) impliedQubits() (int, error) {
+	if o.circuit != "" {
+		return plan.QubitsOf(o.circuit)
+	}
+	if o.target != "" && !o.target.isRandom() {
+		if ideal, err := o.target.ideal("--target", 0, o.seed); err == nil {
+			return ideal.Qubits(), nil
+		}
+	}
+	return 0, usagef("--qubits is required")
+}
+
+func (o *planOptions) completeState(given func(flag string) bool) error {
+	if err := checkRequired(func(string) bool { return true }, o.qubits, o.out); err != nil {
 		return err
 	}
 	if o.rank < 1 || o.rank > 1<<o.qubits {
@@ -73,22 +138,23 @@ func (o *planOptions) complete(given func(flag string) bool) error {
 }
 
 func runPlan(ctx context.Context, o planOptions, s streams) (err error) {
-	p := plan.Plan{
-		Circuit: plan.Blank(o.qubits), Shots: plan.SuggestedShots(o.qubits, o.rank, o.settings), NoBarrier: o.noBarrier,
-	}
+	p := plan.Plan{Circuit: plan.Blank(o.qubits), NoBarrier: o.noBarrier}
 	if o.circuit != "" {
 		if p.Circuit, err = plan.ReadCircuit(o.circuit, o.qubits, o.noBarrier); err != nil {
 			return err
 		}
 	}
-	p.Settings, err = interruptible(ctx, func() ([]plan.Setting, error) {
-		return plan.Choose(o.qubits, o.settings, o.seed), nil
-	})
-	if err != nil {
+	if p.Design, err = interruptible(ctx, func() (plan.Design, error) { return o.design(ctx) }); err != nil {
 		return err
 	}
 	if err := p.Write(ctx, o.out); err != nil {
 		return err
+	}
+	if p.Circuit.LostDelays {
+		fmt.Fprintf(s.err, "warning: the files leave out the delays of %s, which OpenQASM 2 cannot hold\n", o.circuit)
+	}
+	if o.hasQuestion() {
+		return printText(s.out, o.nextSteps(p))
 	}
 	if advised := plan.DefaultSettings(o.qubits, o.rank); 2*o.settings < advised {
 		fmt.Fprintf(s.err, "warning: %s may not determine a state of rank %d; the default is %d\n",
@@ -97,21 +163,66 @@ func runPlan(ctx context.Context, o planOptions, s streams) (err error) {
 	return printText(s.out, o.nextSteps(p))
 }
 
+func (o planOptions) design(ctx context.Context) (design plan.Design, _ error) {
+	switch {
+	case o.target != "":
+		ideal, err := o.target.ideal("--target", o.qubits, o.seed)
+		if err != nil {
+			return design, err
+		}
+		if !ideal.IsPure() {
+			return design, usagef("--target %s is mixed, so its fidelity needs the whole state; leave it out", o.target)
+		}
+		return plan.ForTarget(ctx, ideal, o.precision, o.seed)
+	case o.observables != nil:
+		observables, err := questionFlags{observables: o.observables}.parse(o.qubits, nil)
+		if design = plan.ForObservables(observables, o.precision); err == nil && design.Settings == nil {
+			err = usagef("the observables are constants, which need no measurement; give one with X, Y or Z")
+		}
+		return design, err
+	}
+	return plan.ForState(o.qubits, o.rank, o.settings, o.seed), nil
+}
+
 func (o planOptions) nextSteps(p plan.Plan) string {
 	var text strings.Builder
-	fmt.Fprintf(&text, "Wrote %s: %d of the %s of %s, listed in %s\n\nNext:\n", o.out, o.settings,
-		describe.Quantity(float64(pauli.BasisCount(o.qubits)), "setting"),
-		describe.Quantity(float64(o.qubits), "qubit"),
-		filepath.Join(o.out, plan.TableName))
-	fmt.Fprintf(&text, "  1. Run each .qasm file with about %s (%s in all).\n",
-		describe.Quantity(p.Shots, "shot"), describe.Quantity(p.Shots*float64(o.settings), "shot"))
+	settings := describe.Quantity(float64(len(p.Settings)), "setting")
+	last := "qtomo estimate counts.json"
+	switch {
+	case o.target != "":
+		last += " --target " + describe.ShellWord(string(o.target))
+	case o.observables != nil:
+		for _, observable := range o.observables {
+			last += " --observable " + describe.ShellWord(observable)
+		}
+	default:
+		settings = fmt.Sprintf("%d of the %s", o.settings,
+			describe.Quantity(float64(pauli.BasisCount(o.qubits)), "setting"))
+		last = "qtomo reconstruct counts.json --out result.npz --report report.html"
+	}
+	fmt.Fprintf(&text, "Wrote %s: %s of %s, listed in %s\n", o.out, settings,
+		describe.Quantity(float64(o.qubits), "qubit"), filepath.Join(o.out, plan.TableName))
+	if p.Error > 0 {
+		fmt.Fprintf(&text, "Expect a standard error of about %.2g. Strong noise or readout errors can raise it.\n",
+			p.Error)
+	}
+	each := "about " + describe.Quantity(p.Shots[0], "shot")
+	if fewest, most := slices.Min(p.Shots), slices.Max(p.Shots); fewest < most {
+		each = fmt.Sprintf("its shots from the table, %.0f to %.0f", fewest, most)
+	}
+	fmt.Fprintf(&text, "\nNext:\n  1. Run each .qasm file with %s (%s in all).\n",
+		each, describe.Quantity(floats.Sum(p.Shots), "shot"))
 	if o.circuit == "" {
 		text.WriteString("     The files prepare no state: add your gates at the mark, or plan with --circuit.\n")
 	}
+	basis, outcome := string(p.Settings[0]), strings.Repeat("0", o.qubits)
+	if shown := pauli.MaxQubits; o.qubits > shown {
+		basis, outcome = basis[:shown]+"…", outcome[:shown]+"…"
+	}
 	fmt.Fprintf(&text, `  2. Save the counts as counts.json, a map from each basis to its counts:
        {"%s": {"%s": 37, ...}, ...}
-     The basis is in the file's name. It and the outcomes have qubit 0 on the right, as in Qiskit.
-  3. qtomo reconstruct counts.json --out result.npz --report report.html
-`, p.Settings[0], strings.Repeat("0", o.qubits))
+     The table has each file's basis. It and the outcomes have qubit 0 on the right, as in Qiskit.
+  3. %s
+`, basis, outcome, last)
 	return text.String()
 }

@@ -131,6 +131,9 @@ func runReconstruct(ctx context.Context, o reconstructOptions, s streams) error 
 	}
 	record := data.Groups[0].Record
 	if err := options.Check(record); err != nil {
+		if _, wide := record.(*measure.WideCounts); wide {
+			return fmt.Errorf("%s: %w", o.data[0], err)
+		}
 		return err
 	}
 	if qubits := record.Qubits(); o.target != "" {

@@ -81,7 +81,9 @@ func newRoot(args []string, s streams, world *cluster.Cluster) *cobra.Command {
 		SilenceUsage:  true,
 	}
 	root.AddCommand(newDemoCommand(s), newReconstructCommand(s, args))
-	for _, command := range []*cobra.Command{newSimulateCommand(s), newInspectCommand(s, args), newPlanCommand(s)} {
+	for _, command := range []*cobra.Command{
+		newEstimateCommand(s), newSimulateCommand(s), newInspectCommand(s, args), newPlanCommand(s),
+	} {
 		if world.Process() > 0 {
 			// Only a fit is shared among processes.
 			command.RunE = func(*cobra.Command, []string) error { return nil }
