@@ -160,12 +160,8 @@ func (row *PlanRow) drawBases(seed uint64) ([]pauli.Basis, error) {
 	return plannedBases(row.Qubits, row.Settings, seed)
 }
 
-func plannedBases(qubits, settings int, seed uint64) (bases []pauli.Basis, err error) {
-	for _, setting := range plan.Choose(qubits, settings, seed) {
-		basis, parseErr := pauli.ParseBasis(string(setting))
-		bases, err = append(bases, basis), cmp.Or(err, parseErr)
-	}
-	return bases, err
+func plannedBases(qubits, settings int, seed uint64) ([]pauli.Basis, error) {
+	return parseEach(plan.Choose(qubits, settings, seed), pauli.ParseBasis)
 }
 
 func (row *PlanRow) drawState(seed uint64) (*density.State, error) {
