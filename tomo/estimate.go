@@ -135,9 +135,7 @@ func newEstimates(record measure.Record) *Estimates {
 	case *measure.Expectations:
 		e.Settings = len(record.Values)
 	}
-	if origin.Discarded != nil && e.Shots > 0 {
-		e.Discarded = new(*origin.Discarded / (*origin.Discarded + e.Shots))
-	}
+	e.Discarded = discardedShare(origin, e.Shots)
 	for _, conflict := range origin.Conflicts {
 		e.warn(WarnMixedData, conflict)
 	}

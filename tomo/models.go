@@ -20,9 +20,7 @@ func newModel(record measure.Record, setup model.Setup, r *Result) (model.Loss, 
 	case *measure.Counts:
 		r.Settings, r.Shots = len(data.Settings), data.Shots()
 		r.Diagnostics.Data, r.Diagnostics.Readout = CountsData, data.Readout != nil
-		if data.Discarded != nil {
-			r.Discarded = new(*data.Discarded / (*data.Discarded + r.Shots))
-		}
+		r.Discarded = discardedShare(&data.Origin, r.Shots)
 		return counts.New(data, setup)
 	case *measure.Projections:
 		r.Settings, r.Shots, r.Diagnostics.Data = len(data.Rows), data.Shots(), ProjectionsData
@@ -53,4 +51,12 @@ func takeBudget(record measure.Record, rank int, world *cluster.Cluster) (memory
 	what := fmt.Sprintf("a fit of %d qubits", record.Qubits())
 	err := budget.Check(modelBytes+effort.FitBytes(bare, 1), what, "use a machine with more memory")
 	return budget - memory.Budget(modelBytes), err
+}
+
+// discardedShare is that of all shots, given those that were kept. It is nil if none could be discarded.
+func discardedShare(origin *measure.Origin, kept float64) *float64 {
+	if origin.Discarded == nil || kept == 0 {
+		return nil
+	}
+	return new(*origin.Discarded / (*origin.Discarded + kept))
 }

@@ -36,12 +36,14 @@ type Data struct {
 	// eigenvalues has, for each qubit and each bit that it reads, an unbiased estimate of its ±1.
 	eigenvalues [][2]float64
 	columns     func() []column
+	// distinctSettings keeps what groupSettings found, which no readout changes.
+	distinctSettings func() [][]int
 }
 
 // New prepares a valid record.
 func New(record *measure.WideCounts, threads int, seed uint64) *Data {
 	d := &Data{WideCounts: record, Threads: parallel.Threads(threads), Seed: seed}
-	d.columns = sync.OnceValue(d.buildColumns)
+	d.columns, d.distinctSettings = sync.OnceValue(d.buildColumns), sync.OnceValue(d.groupSettings)
 	return d.withReadout(record.Readout)
 }
 

@@ -31,8 +31,8 @@ type cell struct {
 	survey.Member
 }
 
-// distinctSettings lists the settings with shots that share their letters, or nil if there are too many.
-func (d *Data) distinctSettings() (groups [][]int) {
+// groupSettings lists the settings with shots that share their letters, or nil if there are too many.
+func (d *Data) groupSettings() (groups [][]int) {
 	if d.Unitaries != nil {
 		return nil
 	}

@@ -194,9 +194,7 @@ func (o estimateOptions) summarize(origin *measure.Origin, e *tomo.Estimates, wr
 		size = append(size, describe.Quantity(e.Shots, "shot"))
 	}
 	s.line("Data", strings.Join(size, ", "))
-	if e.Discarded != nil {
-		s.line("Discarded", fmt.Sprintf("%.3g%% of all shots", 100**e.Discarded))
-	}
+	s.discarded(e.Discarded)
 	figure := func(key tomo.Key, value, stderr *float64) string {
 		var parts []string
 		if value != nil {
@@ -208,26 +206,20 @@ func (o estimateOptions) summarize(origin *measure.Origin, e *tomo.Estimates, wr
 		return strings.Join(parts, ", ")
 	}
 	if e.Quote != "" {
-		s.line("Fidelity", figure(tomo.KeyFidelity, e.DirectFidelity,
-			e.DirectFidelityStderr)+", with "+string(o.target))
+		s.line("Fidelity",
+			figure(tomo.KeyFidelity, e.DirectFidelity, e.DirectFidelityStderr)+", with "+string(o.target))
 		s.line("From", e.FidelityMethod)
 	}
 	if e.Phase != nil {
 		s.line("Phase", fmt.Sprintf("%.3f rad, fitted to the data", *e.Phase))
 	}
-	if e.Witness != nil {
-		s.line("Witness", fmt.Sprintf("threshold %.4g; %s", e.Witness.Threshold, e.Verdict()))
-	}
+	s.witness(e.Witness, e.Verdict())
 	if e.Purity != nil {
-		s.line("Purity", figure(tomo.KeyPurity, e.Purity, e.PurityStderr)+", of qubits "+strings.Join(e.QubitLabels,
-			" "))
+		s.line("Purity",
+			figure(tomo.KeyPurity, e.Purity, e.PurityStderr)+", of qubits "+strings.Join(e.QubitLabels, " "))
 	}
 	for _, name := range o.questions.sums() {
-		var stderr *float64
-		if own, ok := e.ObservablesStderr[name]; ok {
-			stderr = &own
-		}
-		s.line("⟨"+name+"⟩", figure(tomo.Key(name), new(e.Observables[name]), stderr))
+		s.line("⟨"+name+"⟩", figure(tomo.Key(name), new(e.Observables[name]), stderrOf(e.ObservablesStderr, name)))
 	}
 	s.saved(written)
 	return printable(s.String())

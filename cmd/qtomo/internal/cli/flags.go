@@ -55,13 +55,20 @@ func requireArguments(most int, advice string) hook {
 	}
 }
 
-// checkRequired checks --qubits and --out, which plan and simulate both need.
+func checkWidth(qubits int) error {
+	if qubits < 1 || qubits > pauli.MaxQubits {
+		return usagef("--qubits is %d, but must be 1 to %d", qubits, pauli.MaxQubits)
+	}
+	return nil
+}
+
+// checkRequired checks --qubits and --out.
 func checkRequired(given func(flag string) bool, qubits int, out string) error {
-	switch {
+	switch err := checkWidth(qubits); {
 	case !given("qubits"):
 		return usagef("--qubits is required")
-	case qubits < 1 || qubits > pauli.MaxQubits:
-		return usagef("--qubits is %d, but must be 1 to %d", qubits, pauli.MaxQubits)
+	case err != nil:
+		return err
 	case out == "":
 		return usagef("--out is required")
 	}

@@ -122,7 +122,7 @@ func (o planOptions) impliedQubits() (int, error) {
 }
 
 func (o *planOptions) completeState(given func(flag string) bool) error {
-	if err := checkRequired(func(string) bool { return true }, o.qubits, o.out); err != nil {
+	if err := checkWidth(o.qubits); err != nil {
 		return err
 	}
 	if o.rank < 1 || o.rank > 1<<o.qubits {

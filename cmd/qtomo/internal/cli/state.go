@@ -94,7 +94,7 @@ func (a stateArgument) load(flag string, qubits, rank int, seed uint64) (*densit
 	if err != nil {
 		return nil, err
 	}
-	if _, free, _ := ideal.GHZ(); free && flag == "--state" {
+	if _, free, _ := ideal.GHZ(); free {
 		return nil, usagef("%s %s leaves the phase to the data, so it cannot be prepared; "+
 			"give ghz, or a phase as in ghz:0.3", flag, a)
 	}

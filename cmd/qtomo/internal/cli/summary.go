@@ -88,10 +88,28 @@ func (s *summary) source() {
 	if s.Settings > 0 {
 		s.line("Data", s.Size())
 	}
-	if s.Discarded != nil {
-		s.line("Discarded", fmt.Sprintf("%.3g%% of all shots", 100**s.Discarded))
-	}
+	s.discarded(s.Discarded)
 	s.line("Qubits", strings.Join(s.QubitLabels, " ")+", from the left")
+}
+
+func (s *summary) discarded(share *float64) {
+	if share != nil {
+		s.line("Discarded", fmt.Sprintf("%.3g%% of all shots", 100**share))
+	}
+}
+
+func (s *summary) witness(w *tomo.Witness, verdict string) {
+	if w != nil {
+		s.line("Witness", fmt.Sprintf("threshold %.4g; %s", w.Threshold, verdict))
+	}
+}
+
+// stderrOf returns nil if the observable has no error.
+func stderrOf(known map[string]float64, name string) *float64 {
+	if stderr, ok := known[name]; ok {
+		return &stderr
+	}
+	return nil
 }
 
 func (s *summary) fit() {
@@ -157,9 +175,7 @@ func (s *summary) fidelity() {
 	if s.Phase != nil {
 		s.line("Phase", fmt.Sprintf("%.3f rad (the target's phase, fitted to these data)", rounded(*s.Phase, 3)))
 	}
-	if s.Witness != nil {
-		s.line("Witness", fmt.Sprintf("threshold %.4g; %s", s.Witness.Threshold, s.Verdict()))
-	}
+	s.witness(s.Witness, s.Verdict())
 	s.WriteString("\n")
 }
 
@@ -181,11 +197,7 @@ func (s *summary) state() {
 // answers prints the observables and the cuts.
 func (s *summary) answers() {
 	for _, name := range slices.Sorted(maps.Keys(s.Observables)) {
-		var stderr *float64
-		if known, ok := s.ObservablesStderr[name]; ok {
-			stderr = &known
-		}
-		s.figure("⟨"+name+"⟩", tomo.Key(name), new(s.Observables[name]), stderr, "")
+		s.figure("⟨"+name+"⟩", tomo.Key(name), new(s.Observables[name]), stderrOf(s.ObservablesStderr, name), "")
 	}
 	resolution := s.Diagnostics.Resolution
 	for _, cut := range s.Cuts {
