@@ -9,6 +9,7 @@ import (
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
 	"github.com/qtomo/qtomo/internal/solve/iterate"
 	"github.com/qtomo/qtomo/internal/solve/linesearch"
+	"github.com/qtomo/qtomo/internal/solve/secant"
 	"github.com/qtomo/qtomo/solver"
 )
 
@@ -37,7 +38,7 @@ type run struct {
 	here                              Evaluation
 	gradient, direction, trial, spare Point
 	inverse                           *gaussNewton
-	memory                            memory
+	memory                            secant.Memory[*Point]
 	rule                              linesearch.Rule
 	// singular says that Uᴴ·U has been too close to singular for the method's own damping.
 	singular bool
@@ -74,10 +75,10 @@ func minimize(
 		result:   Result{Point: Point{Factor: cmat.Clone(start.Factor), Weight: start.Weight}},
 		gradient: newPointLike(start), direction: newPointLike(start),
 		trial: newPointLike(start), spare: newPointLike(start),
-		inverse: newGaussNewton(start), rule: linesearch.Paper,
+		inverse: newGaussNewton(start), rule: linesearch.Paper, memory: secant.Memory[*Point]{Space: points{}},
 	}
 	if settings.Method == GN {
-		r.memory.limit, r.rule = memoryPairs, linesearch.Lenient
+		r.memory.Limit, r.rule = memoryPairs, linesearch.Lenient
 	}
 	r.result.Stop, err = iterate.Run(&r.result.Iteration, func() (solver.Stop, error) { return r.iterate(ctx) })
 	return &r.result, err
@@ -108,7 +109,7 @@ func (r *run) iterate(ctx context.Context) (stop solver.Stop, err error) {
 func (r *run) advance(ctx context.Context) (stop solver.Stop, done bool, err error) {
 	for {
 		slope := r.findDirection()
-		if len(r.memory.pairs) == 0 && !r.inverse.descends(r.gradient, slope) {
+		if r.memory.IsEmpty() && !r.inverse.descends(r.gradient, slope) {
 			if r.singular {
 				return solver.Stop{Reason: solver.NoDescent}, true, nil
 			}
@@ -124,10 +125,10 @@ func (r *run) advance(ctx context.Context) (stop solver.Stop, done bool, err err
 		if moved, err := r.step(ctx, slope); moved || err != nil {
 			return stop, false, err
 		}
-		if len(r.memory.pairs) == 0 {
+		if r.memory.IsEmpty() {
 			return iterate.Stalled(r.here.Loss, slope*r.excess(), 10*r.LossTolerance), true, nil
 		}
-		r.memory.forget()
+		r.memory.Forget()
 	}
 }
 
@@ -161,7 +162,7 @@ func (r *run) differentiate() error {
 			// A weight that is held takes no part in the secant.
 			r.trial.Weight, r.spare.Weight = r.result.Weight, 0
 		}
-		r.memory.remember(r.trial, r.result.Point, r.spare, r.gradient)
+		r.memory.Remember(&r.trial, &r.result.Point, &r.spare, &r.gradient)
 	}
 	if err := r.precondition(); err != nil || r.Method == GN || r.singular || !r.inverse.fading() {
 		return err
@@ -187,14 +188,14 @@ func (r *run) pressesBound(push float64) bool {
 
 // findDirection returns the slope of the loss along the new direction.
 func (r *run) findDirection() float64 {
-	r.memory.direction(&r.direction, &r.spare, r.gradient, r.inverse)
+	r.memory.Direction(&r.direction, &r.spare, &r.gradient, r.inverse.apply)
 	if r.inverse.weightScale == 0 {
 		r.direction.Weight = 0
 	}
 	r.direction.Weight = min(max(r.direction.Weight, -r.result.Weight), 1-r.result.Weight)
 	slope := dot(r.gradient, r.direction)
-	if !(slope < 0) && len(r.memory.pairs) > 0 {
-		r.memory.forget()
+	if !(slope < 0) && !r.memory.IsEmpty() {
+		r.memory.Forget()
 		return r.findDirection()
 	}
 	return slope

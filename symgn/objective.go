@@ -74,3 +74,16 @@ func (p *Point) setSum(x Point, alpha float64, y Point) {
 func dot(x, y Point) float64 {
 	return cmat.RealDot(cmat.Data(x.Factor), cmat.Data(y.Factor)) + x.Weight*y.Weight
 }
+
+// points is that arithmetic as a secant.Space.
+type points struct{}
+
+func (points) New(like *Point) *Point { return new(newPointLike(*like)) }
+
+func (points) Set(dst, x *Point) { dst.set(*x) }
+
+func (points) Scale(dst *Point, alpha float64) { dst.scale(alpha) }
+
+func (points) AddScaled(dst *Point, alpha float64, x *Point) { dst.addScaled(alpha, *x) }
+
+func (points) Dot(x, y *Point) float64 { return dot(*x, *y) }

@@ -35,7 +35,7 @@ func (r *run) fitted() (solver.Stop, bool) {
 // settled holds the tests on the gradient, the direction and the iterations.
 func (r *run) settled(slope float64) (solver.Stop, bool) {
 	tooShort := r.excess
-	if len(r.memory.pairs) > 0 {
+	if !r.memory.IsEmpty() {
 		// The memory has measured the length of the direction itself.
 		tooShort = noExcess
 	}
