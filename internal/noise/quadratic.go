@@ -81,18 +81,26 @@ func (q Quadratic) In(f Family) Quadratic {
 // and returns the decrease. It changes one unknown at a time, which leaves exact zeros and
 // does not mind that many errors act alike on a given state.
 func (q Quadratic) Minimize(x, upper []float64, tolerance float64) (decrease float64) {
+	return MinimizeBand(x, upper, q.Gradient, func(i int) (int, []float64) { return 0, q.row(i) }, tolerance)
+}
+
+// MinimizeBand is Quadratic.Minimize for a Hessian whose rows are 0 outside a run of columns from first on.
+func MinimizeBand(
+	x, upper, gradient []float64, rowOf func(i int) (first int, row []float64), tolerance float64,
+) (decrease float64) {
 	const mostSweeps = 1000
-	slope := slices.Clone(q.Gradient)
+	slope := slices.Clone(gradient)
 	for sweep := range mostSweeps {
 		gained := 0.0
 		for i := range x {
 			// The ridge holds still an unknown that the data do not see.
 			const ridge = 1
-			curvature := q.row(i)[i] + ridge
+			first, row := rowOf(i)
+			curvature := row[i-first] + ridge
 			if step := min(max(x[i]-slope[i]/curvature, 0), upper[i]) - x[i]; step != 0 {
 				gained -= step * (slope[i] + step*curvature/2)
 				x[i] += step
-				floats.AddScaled(slope, step, q.row(i))
+				floats.AddScaled(slope[first:][:len(row)], step, row)
 			}
 		}
 		decrease += gained

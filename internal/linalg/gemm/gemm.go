@@ -33,8 +33,8 @@ func (v View) T() View {
 	return View{Data: v.Data, Rows: v.Columns, Columns: v.Rows, RowStride: v.ColumnStride, ColumnStride: v.RowStride}
 }
 
-// block returns at most rows × columns elements from (i, j) on.
-func (v View) block(i, j, rows, columns int) View {
+// Block returns at most rows × columns elements from (i, j) on.
+func (v View) Block(i, j, rows, columns int) View {
 	v.Data, v.Rows, v.Columns = v.Data[i*v.RowStride+j*v.ColumnStride:], min(rows, v.Rows-i), min(columns, v.Columns-j)
 	return v
 }
@@ -70,15 +70,15 @@ func AddMul(c, a, b View, threads int) {
 	defer rightBuffers.Put(right)
 	for j := 0; j < c.Columns; j += blockColumns {
 		for k := 0; k < b.Rows; k += blockDepth {
-			part := b.block(k, j, blockDepth, blockColumns)
+			part := b.Block(k, j, blockDepth, blockColumns)
 			*right = pack(*right, part, tileColumns)
 			const worthAThread = 1 << 20
 			useful := min(parallel.Threads(threads), 1+c.Rows*part.Rows*part.Columns/worthAThread)
 			parallel.For(useful, (c.Rows+blockRows-1)/blockRows, func(_, block int) {
 				left := leftBuffers.Get().(*[]float64)
 				defer leftBuffers.Put(left)
-				*left = pack(*left, a.block(block*blockRows, k, blockRows, blockDepth).T(), tileRows)
-				addBlock(tier, c.block(block*blockRows, j, blockRows, blockColumns), *left, *right, part.Rows)
+				*left = pack(*left, a.Block(block*blockRows, k, blockRows, blockDepth).T(), tileRows)
+				addBlock(tier, c.Block(block*blockRows, j, blockRows, blockColumns), *left, *right, part.Rows)
 			})
 		}
 	}
@@ -114,7 +114,7 @@ func addBlock(tier simd.Tier, c View, left, right []float64, depth int) {
 	var edge []float64
 	for j := 0; j < c.Columns; j += columns {
 		for i := 0; i < c.Rows; i += rows {
-			tile := c.block(i, j, rows, columns)
+			tile := c.Block(i, j, rows, columns)
 			if tile.Rows == rows && tile.Columns == columns {
 				tier.AddProduct(tile.Data, c.RowStride, left[i*depth:], right[j*depth:], depth)
 				continue
