@@ -47,6 +47,10 @@ type State struct {
 	ghzOnce, thresholdOnce sync.Once
 	phase, threshold       float64
 	isGHZ, hasThreshold    bool
+
+	productOnce sync.Once
+	product     [][]complex128
+	productErr  error
 }
 
 func invalid(format string, args ...any) error {
