@@ -5,6 +5,7 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"io"
 	"time"
 
 	"github.com/qtomo/qtomo/internal/file/atomicfile"
@@ -28,9 +29,14 @@ type State struct {
 // File saves a state now and then. A nil File saves nothing.
 type File struct {
 	// Outdated says that the state came from a file of version 1, and needs choose.State.Reopen.
-	Outdated     bool
+	Outdated bool
+	state    State
+	store
+}
+
+// store is the place of a job's checkpoint.
+type store struct {
 	path, digest string
-	state        State
 	// Only one process writes.
 	writes  bool
 	due     time.Time
@@ -45,7 +51,7 @@ const (
 
 // Open loads the state from a file, if there is one, and saves it there whenever its journal changes.
 func Open(path string, job Digest, traits model.Traits, s State, c *cluster.Cluster) (f *File, found bool, err error) {
-	f = &File{path: path, digest: hex.EncodeToString(job[:]), state: s, writes: c.Process() == 0}
+	f = &File{state: s, store: store{path: path, digest: hex.EncodeToString(job[:]), writes: c.Process() == 0}}
 	if found, err = f.read(traits); err != nil {
 		return nil, false, fmt.Errorf("%w: %s: %w", ErrUnusable, path, err)
 	}
@@ -57,28 +63,35 @@ func Open(path string, job Digest, traits model.Traits, s State, c *cluster.Clus
 		return nil, false, fmt.Errorf(
 			"%w: %s is not the same in every process; keep it on a file system that they share", ErrUnusable, path)
 	}
-	s.Journal.Resumed, s.Journal.OnChange = s.Journal.Current, f.changed
+	s.Journal.Resumed, s.Journal.OnChange = s.Journal.Current, func() error { return f.changed(f.write) }
 	s.Journal.Closed = s.Choice.Phase == choose.Certified
 	return f, found, nil
 }
 
 // changed notes that the state has moved on, and saves it if that is due.
-func (f *File) changed() error {
+func (f *store) changed(write func(io.Writer) error) error {
 	f.unsaved = true
 	if time.Now().Before(f.due) {
 		return nil
 	}
-	return f.Flush()
+	return f.flush(write)
 }
 
 // Flush saves whatever has not been saved.
 func (f *File) Flush() error {
-	if f == nil || !f.writes || !f.unsaved {
+	if f == nil {
+		return nil
+	}
+	return f.flush(f.write)
+}
+
+func (f *store) flush(write func(io.Writer) error) error {
+	if !f.writes || !f.unsaved {
 		return nil
 	}
 	began := time.Now()
 	f.unsaved = false
-	if err := atomicfile.Write(f.path, f.write); err != nil {
+	if err := atomicfile.Write(f.path, write); err != nil {
 		return fmt.Errorf("cannot write the checkpoint %s: %w", f.path, errors.Unwrap(err))
 	}
 	f.due = time.Now().Add(max(leastInterval, workPerSave*time.Since(began)))

@@ -38,6 +38,33 @@ func (d digester) basis(b pauli.Basis) {
 	}
 }
 
+func (d digester) readout(all []measure.ReadoutError) {
+	for _, e := range all {
+		d.rounded(e.P1Given0, e.P0Given1)
+		if e.Shots0 > 0 || e.Shots1 > 0 {
+			d.floats(math.Round(e.Shots0), math.Round(e.Shots1))
+		}
+	}
+}
+
+func (d digester) wide(record *measure.WideCounts) {
+	fmt.Fprintln(d, "wide counts", record.Settings())
+	d.readout(record.Readout)
+	for _, gate := range record.Unitaries {
+		axis := gate.Axis()
+		d.rounded(axis[:]...)
+	}
+	for _, start := range record.Starts {
+		d.floats(float64(start))
+	}
+	for _, words := range [][]uint64{record.X, record.Z, record.Outcomes} {
+		for _, word := range words {
+			_, _ = d.Write(binary.LittleEndian.AppendUint64(d.AvailableBuffer(), word))
+		}
+	}
+	d.floats(record.Counts...)
+}
+
 // Digest identifies a job.
 type Digest [sha256.Size]byte
 
@@ -50,12 +77,7 @@ func DigestOf(record measure.Record, options string, target *density.State) Dige
 	switch record := record.(type) {
 	case *measure.Counts:
 		fmt.Fprintln(d, "counts", len(record.Settings))
-		for _, e := range record.Readout {
-			d.rounded(e.P1Given0, e.P0Given1)
-			if e.Shots0 > 0 || e.Shots1 > 0 {
-				d.floats(math.Round(e.Shots0), math.Round(e.Shots1))
-			}
-		}
+		d.readout(record.Readout)
 		var packed []byte
 		for _, setting := range record.Settings {
 			d.basis(setting.Basis)
@@ -67,6 +89,8 @@ func DigestOf(record measure.Record, options string, target *density.State) Dige
 			}
 			_, _ = d.Write(packed)
 		}
+	case *measure.WideCounts:
+		d.wide(record)
 	case *measure.Expectations:
 		fmt.Fprintln(d, "values", len(record.Values))
 		for k, observable := range record.Observables {

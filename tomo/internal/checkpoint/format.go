@@ -48,6 +48,8 @@ type document struct {
 	Fits        map[string]storedFit `json:"fits"`
 	Replicas    interval.Replicas    `json:"replicas"`
 	Evaluations int                  `json:"evaluations"`
+	// Steps is all that a file of Steps has besides its digest.
+	Steps []Step `json:"steps,omitempty"`
 }
 
 type storedFit struct {
@@ -105,42 +107,59 @@ func (f *File) write(w io.Writer) error {
 
 const startAfresh = "delete it or choose another name to start afresh"
 
-func (f *File) read(traits model.Traits) (found bool, err error) {
+// open returns nil if there is no file.
+func (f *store) open() (*reader, error) {
 	if info, err := os.Stat(f.path); errors.Is(err, fs.ErrNotExist) {
-		return false, nil
+		return nil, nil
 	} else if err == nil && !info.Mode().IsRegular() {
-		return false, errors.New("it is not a regular file; choose another name")
+		return nil, errors.New("it is not a regular file; choose another name")
 	}
 	content, err := os.ReadFile(f.path)
 	if err != nil {
-		return false, err
+		return nil, err
 	}
 	archive, err := npz.OpenArchive(bytes.NewReader(content), int64(len(content)))
 	if err != nil || !archive.Has(versionMember) {
-		return false, errors.New("it is cut short, damaged or no checkpoint at all; " + startAfresh)
+		return nil, errors.New("it is cut short, damaged or no checkpoint at all; " + startAfresh)
 	}
-	r := reader{archive: archive}
+	r := &reader{archive: archive}
 	its := r.floats(versionMember)
-	f.Outdated = slices.Equal(its, []float64{1})
-	if r.err == nil && !f.Outdated && !slices.Equal(its, []float64{version}) {
-		return false, fmt.Errorf("its version is %v, but this qtomo reads only up to %d; update qtomo", its, version)
+	r.outdated = slices.Equal(its, []float64{1})
+	if r.err == nil && !r.outdated && !slices.Equal(its, []float64{version}) {
+		return nil, fmt.Errorf("its version is %v, but this qtomo reads only up to %d; update qtomo", its, version)
 	}
-	stored := r.document()
-	if r.err == nil && stored.Digest != f.digest {
-		return false, errors.New("it belongs to another job, with other data or options; " +
+	r.stored = r.document()
+	if r.err == nil && r.stored.Digest != f.digest {
+		return nil, errors.New("it belongs to another job, with other data or options; " +
 			"give the same files and flags again, or " + startAfresh)
 	}
-	r.restore(stored, traits, f.state)
-	if r.err != nil {
-		return false, fmt.Errorf("it is damaged (%w); %s", r.err, startAfresh)
+	return r, nil
+}
+
+func (f *File) read(traits model.Traits) (found bool, err error) {
+	r, err := f.open()
+	if r == nil {
+		return false, err
 	}
-	return true, nil
+	f.Outdated = r.outdated
+	r.restore(r.stored, traits, f.state)
+	return true, r.damage()
+}
+
+// damage returns the reader's failure, with its remedy.
+func (r *reader) damage() error {
+	if r.err == nil {
+		return nil
+	}
+	return fmt.Errorf("it is damaged (%w); %s", r.err, startAfresh)
 }
 
 // reader keeps its first failure.
 type reader struct {
-	archive *npz.Archive
-	err     error
+	archive  *npz.Archive
+	stored   document
+	outdated bool
+	err      error
 }
 
 func (r *reader) read(name string, use func(*npz.Array) error) {

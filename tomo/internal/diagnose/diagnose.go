@@ -29,6 +29,10 @@ const (
 	Assumed          Code = "assumed"
 	MixedData        Code = "mixed-data"
 	ReversedReadout  Code = "reversed-readout"
+
+	TooEntangled        Code = "too-entangled"
+	QubitOrder          Code = "qubit-order"
+	DistantCorrelations Code = "distant-correlations"
 )
 
 // Warning says what was seen and what to do about it.
@@ -52,6 +56,8 @@ type Subject struct {
 	// Assumptions and Conflicts are those of the readers, and Screening is nil unless the loss is ℓ1.
 	Assumptions, Conflicts []string
 	Screening              *robust.Screening
+	// OfCounts says that the record holds counts in bases, which a chain could take too.
+	OfCounts bool
 }
 
 // Findings are what the checks found. A figure that does not apply is nil.

@@ -17,7 +17,7 @@ func (e *examination) checkCompleteness(ctx context.Context) error {
 	}
 	if needed := threshold.ShotsPerParameter * e.traits.Parameters(1); d.Shots < needed {
 		e.warn(Incomplete, "%.0f shots are too few to tell even a pure state of this size from noise. "+
-			"Take well over %.0f.", d.Shots, needed)
+			"Take well over %.0f.%s", d.Shots, needed, e.chainHint())
 		return nil
 	}
 	whole := float64(e.traits.Dim) * float64(e.traits.Dim)
@@ -30,6 +30,15 @@ func (e *examination) checkCompleteness(ctx context.Context) error {
 			"Add settings, with X, Y and Z on every qubit.", d.Span, whole, doubt)
 	}
 	return err
+}
+
+// chainHint is empty where a chain would save nothing, since one window holds all qubits.
+func (e *examination) chainHint() string {
+	const windowDim = 1 << 6
+	if !e.subject.OfCounts || e.traits.Dim <= windowDim {
+		return ""
+	}
+	return " If the qubits stand in a line and hold little entanglement, --bond auto needs far fewer."
 }
 
 // doubt says why measurements that span less than the whole leave the state open, or returns "".

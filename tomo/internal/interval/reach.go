@@ -125,6 +125,14 @@ func (r *Replicas) OfKinked(place int, value float64) (low, high float64) {
 	return min(low, least-(r.Mean[place]-value)/(math.Sqrt2-1)-r.reach(place, 0)), high
 }
 
+// OfBounded is Of for a figure of many rates that rest at their bound of 0. Noise lifts them as it does
+// the magnitudes of OfKinked, which may move the figure either way.
+func (r *Replicas) OfBounded(place int, value float64) (low, high float64) {
+	low, high = r.Of(place, value, 0)
+	unbiased, reach := value-(r.Mean[place]-value)/(math.Sqrt2-1), r.reach(place, 0)
+	return min(low, unbiased-reach), max(high, unbiased+reach)
+}
+
 func (r *Replicas) reach(place int, unseen float64) float64 {
 	return threshold.StudentConfidence(float64(r.Done-1)) * math.Hypot(r.deviation(place), unseen)
 }

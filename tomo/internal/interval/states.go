@@ -29,7 +29,12 @@ func (b Bootstrap) room() int {
 	if !b.Fitter.Options.Method.FitsRank() {
 		rank = dim
 	}
-	count := int(mostKeptBytes/(model.ComplexBytes*float64(dim)*float64(rank))) - rivalsRoom
+	return Room(model.ComplexBytes * float64(dim) * float64(rank))
+}
+
+// Room returns how many replicas to keep if each takes so many bytes.
+func Room(bytes float64) int {
+	count := int(mostKeptBytes/bytes) - rivalsRoom
 	if count < fewestKeptReplicas {
 		return 0
 	}

@@ -148,3 +148,21 @@ const (
 	// MostWeightSetAside is the same for their share of Σ value², which is the state's purity.
 	MostWeightSetAside = 1.0 / 3
 )
+
+// Chains.
+const (
+	// EntangledShare is the gain for each shot that a larger bond must show, as a share of the total rate of
+	// the noise. Entanglement that was taken for noise gains about its own weight. A larger bond can also
+	// imitate noise that spans several qubits, which flatters, but gains only about the square of its rate.
+	EntangledShare = 0.01
+	// HeavyQubitNoise is a chance of an error on one qubit that is several times that of a working
+	// device. HeavyFloor is the same for white noise, which then outweighs the state.
+	HeavyQubitNoise = 0.2
+	HeavyFloor      = 0.5
+	// UnseenNoise is the share of the noise that windows may miss, for each doubling of the bond. Later gates
+	// spread an early error over more qubits than a pair. The experiment on chains measures the coverage.
+	UnseenNoise = 0.05
+	// LongRangeOrder is the correlation across a window that a second branch of weight 0.1 makes. Four
+	// layers of gates leave up to about 0.25.
+	LongRangeOrder = 0.36
+)

@@ -1,0 +1,99 @@
+package search
+
+import (
+	"context"
+	"math/rand/v2"
+
+	"github.com/qtomo/qtomo/internal/stats/sample"
+	"github.com/qtomo/qtomo/tomo/chain/internal/descent"
+	"github.com/qtomo/qtomo/tomo/chain/internal/product"
+	"github.com/qtomo/qtomo/tomo/chain/internal/windows"
+	"github.com/qtomo/qtomo/tomo/internal/fit"
+	"github.com/qtomo/qtomo/tomo/internal/model/counts"
+)
+
+// finalShare is the fall of the loss, for each coordinate, below which a round of steps ends a fit whose
+// figures are reported. Shot noise gives each coordinate about 1.
+const finalShare = 0.01
+
+// draws is the number of states that stand for all that the windows cannot tell from a fit.
+const draws = 8
+
+// Final is the fit of all settings.
+type Final struct {
+	*descent.Fit
+	// Looseness is the infidelity with the states that the windows cannot tell from it.
+	// PureLooseness is that of ψ alone, before noise can blur the difference.
+	Looseness, PureLooseness float64
+	window                   int
+	solver                   *descent.Solver
+}
+
+func (j *Job) finalSolver(bond int) *descent.Solver {
+	return j.solver(bond, finalShare*float64(descent.Coordinates(j.Record.Qubits(), bond)))
+}
+
+// Finish fits the chosen model to all settings.
+func (j *Job) Finish(ctx context.Context, choice Choice) (*Final, error) {
+	all, err := j.count(ctx, choice.Window, nil)
+	if err != nil {
+		return nil, err
+	}
+	bond := choice.Trained.Bond()
+	f := &Final{window: choice.Window, solver: j.finalSolver(bond)}
+	if err := f.solver.Centre(ctx, all, choice.Trained); err != nil {
+		return nil, err
+	}
+	alike, err := f.solver.Draw(choice.Trained, draws, sample.Stream(j.Seed, drawStream))
+	if err != nil {
+		return nil, err
+	}
+	for _, other := range alike {
+		f.Looseness += infidelity(choice.Trained, other) / draws
+		f.PureLooseness += infidelity(product.Pure(choice.Trained.Tensors), product.Pure(other.Tensors)) / draws
+	}
+	f.Fit, err = j.step(bond, func(*rand.Rand) (*descent.Fit, error) {
+		return f.solver.Descend(ctx, all, choice.Trained)
+	})
+	j.Progress(fit.Progress{Stage: fit.Checking, Rank: bond})
+	return f, err
+}
+
+func infidelity(a, b product.Model) float64 { return 1 - a.Overlap(b)/max(a.Overlap(a), b.Overlap(b)) }
+
+// Resample fits so many resamplings of whole settings, each with a calibration of the readout drawn anew.
+// The rivals hold what those cannot show: turns that no window sees, and noise wider than the model's.
+func (j *Job) Resample(ctx context.Context, final *Final, count int) (replicas, rivals []product.Model, err error) {
+	all, err := j.count(ctx, final.window, nil)
+	if err != nil {
+		return nil, nil, err
+	}
+	if err := final.solver.Centre(ctx, all, final.Model); err != nil {
+		return nil, nil, err
+	}
+	if rivals, err = final.solver.Draw(final.Model, draws, sample.Stream(j.Seed, drawStream)); err != nil {
+		return nil, nil, err
+	}
+	rivals = append(rivals, withUnseenNoise(final.Model))
+	final.solver.Observe = nil
+	for done := range count {
+		j.Progress(fit.Progress{Stage: fit.Resampling, Rank: final.Bond(), Done: done, Total: count})
+		replica, err := j.step(final.Bond(), func(rng *rand.Rand) (*descent.Fit, error) {
+			selection := windows.Selection{Weights: make([]float64, j.Record.Settings())}
+			for range selection.Weights {
+				selection.Weights[rng.IntN(len(selection.Weights))]++
+			}
+			selection.Readout = counts.Recalibrated(j.Record.Readout(), rng)
+			resampled, err := j.Record.Count(ctx, final.window, selection, j.Threads)
+			if err != nil {
+				return nil, err
+			}
+			return final.solver.Refit(ctx, resampled, final.Model)
+		})
+		if err != nil {
+			return nil, nil, err
+		}
+		replicas = append(replicas, replica.Model)
+	}
+	return replicas, rivals, nil
+}
