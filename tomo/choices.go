@@ -51,6 +51,45 @@ func (r *Rank) UnmarshalText(text []byte) error {
 	return nil
 }
 
+// Bond asks for a chain, a matrix product along the line of the qubits, and gives its largest bond.
+// The zero value fits a dense state up to 26 qubits, and beyond that acts as BondAuto.
+type Bond int
+
+// BondAuto lets settings that are held out choose the bond.
+const BondAuto Bond = -1
+
+// String returns "auto" or the number, and nothing for the zero value.
+func (b Bond) String() string {
+	switch b {
+	case 0:
+		return ""
+	case BondAuto:
+		return "auto"
+	default:
+		return strconv.Itoa(int(b))
+	}
+}
+
+// MarshalText returns what String does.
+func (b Bond) MarshalText() ([]byte, error) { return []byte(b.String()), nil }
+
+// UnmarshalText reads what String returns.
+func (b *Bond) UnmarshalText(text []byte) error {
+	switch word := strings.ToLower(string(text)); word {
+	case "":
+		*b = 0
+	case "auto":
+		*b = BondAuto
+	default:
+		size, err := strconv.Atoi(word)
+		if err != nil || size < 1 {
+			return fmt.Errorf("bond %q is not auto or a whole number of at least 1", text)
+		}
+		*b = Bond(size)
+	}
+	return nil
+}
+
 // Noise is the model of what follows the columns.
 type Noise int
 

@@ -5,6 +5,7 @@ import (
 
 	"github.com/qtomo/qtomo/internal/describe"
 	"github.com/qtomo/qtomo/solver"
+	"github.com/qtomo/qtomo/tomo/chain"
 )
 
 // Diagnostics hold what figures and reports need of a fit once its data are
@@ -40,6 +41,10 @@ type Diagnostics struct {
 	GHZPhase *float64 `json:"ghz_phase,omitempty"`
 	// Evidence is what the data alone say about the target, if they say anything.
 	Evidence *Evidence `json:"evidence,omitempty"`
+	// Chain holds the tests of the fit of a chain. A reduced state keeps it.
+	Chain *chain.Evidence `json:"chain,omitempty"`
+	// Overlap says that the target is a chain too, so that the fidelity is tr(ρσ)/max(tr ρ², tr σ²).
+	Overlap bool `json:"overlap,omitempty"`
 }
 
 // ResolutionOf returns the rough error of one figure. The entropy weighs a small eigenvalue
@@ -105,4 +110,30 @@ type SettingMisfit struct {
 	// without errors those are estimated from the residual.
 	Sigmas float64 `json:"sigmas"`
 	Comparison
+}
+
+// Evidence holds what the data themselves, with no fit, say about a target.
+type Evidence struct {
+	// Stabilizers are labelled with their sign and their letters, as "-XZZ". The target has 1 for each.
+	Stabilizers []Measured `json:"stabilizers,omitempty"`
+	// Populations are labelled with their bit strings, or as "others".
+	Populations []Measured `json:"populations,omitempty"`
+	// Fringe is the parity scan of a GHZ state.
+	Fringe []FringePoint `json:"fringe,omitempty"`
+	Qubits int           `json:"qubits"`
+}
+
+// Measured is a number with its standard error.
+type Measured struct {
+	Label  string  `json:"label"`
+	Value  float64 `json:"value"`
+	Stderr float64 `json:"stderr"`
+}
+
+// FringePoint is the mean of the product of cos(Phase)·X + sin(Phase)·Y over all qubits.
+// The state |0…0⟩ + e^(iθ)|1…1⟩ of d qubits has the parity cos(d·Phase − θ).
+type FringePoint struct {
+	Phase  float64 `json:"phase"`
+	Parity float64 `json:"parity"`
+	Stderr float64 `json:"stderr"`
 }

@@ -136,12 +136,7 @@ func newEstimates(record measure.Record) *Estimates {
 		e.Settings = len(record.Values)
 	}
 	e.Discarded = discardedShare(origin, e.Shots)
-	for _, conflict := range origin.Conflicts {
-		e.warn(WarnMixedData, conflict)
-	}
-	for _, assumption := range origin.Assumptions {
-		e.warn(WarnAssumed, assumption)
-	}
+	e.Warnings = appendOriginWarnings(e.Warnings, origin)
 	return e
 }
 
@@ -222,24 +217,12 @@ var methodWords = map[estimate.Method]string{
 	estimate.Generators: "generators of the stabilizers",
 }
 
-func (e *estimation) fidelity(ctx context.Context) (err error) {
+func (e *estimation) fidelity(ctx context.Context) error {
 	ideal := e.options.Target
 	if ideal == nil {
 		return nil
 	}
-	var found *estimate.Fidelity
-	if _, free, _ := ideal.GHZ(); free {
-		e.Phase = new(0.0)
-		found, *e.Phase, err = estimate.BestGHZ(func(phase float64) (*estimate.Fidelity, error) {
-			fixed, err := target.GHZ(e.Qubits, phase)
-			if err != nil {
-				return nil, err
-			}
-			return e.fidelityWith(ctx, fixed)
-		})
-	} else {
-		found, err = e.fidelityWith(ctx, ideal)
-	}
+	found, err := e.bestFidelity(ctx, ideal)
 	if err != nil {
 		return err
 	}
@@ -268,6 +251,22 @@ func (e *estimation) fidelity(ctx context.Context) (err error) {
 	}
 	e.Evidence = evidenceOf(ctx, e.counts, ideal)
 	return nil
+}
+
+// bestFidelity is fidelityWith for a target whose phase may be free, and then sets Phase.
+func (e *estimation) bestFidelity(ctx context.Context, ideal *target.State) (found *estimate.Fidelity, err error) {
+	if _, free, _ := ideal.GHZ(); !free {
+		return e.fidelityWith(ctx, ideal)
+	}
+	e.Phase = new(0.0)
+	found, *e.Phase, err = estimate.BestGHZ(func(phase float64) (*estimate.Fidelity, error) {
+		fixed, err := target.GHZ(e.Qubits, phase)
+		if err != nil {
+			return nil, err
+		}
+		return e.fidelityWith(ctx, fixed)
+	})
+	return found, err
 }
 
 // exampleSetting avoids all Z, which most data have already.

@@ -11,6 +11,9 @@ import (
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/target"
+	"github.com/qtomo/qtomo/tomo/chain"
 	"github.com/qtomo/qtomo/tomo/internal/estimate"
 	"github.com/qtomo/qtomo/tomo/internal/model"
 )
@@ -26,8 +29,17 @@ type figures struct {
 	own bool
 	// target may be nil.
 	target *density.State
-	cuts   [][]int
-	sums   []measure.Observable
+	// ideal or other takes its place for a chain.
+	ideal *target.State
+	other *chain.State
+	cuts  [][]int
+	sums  []measure.Observable
+}
+
+// answering is what a dense state and a chain can both be asked.
+type answering interface {
+	SubsystemPurity(positions ...int) (float64, error)
+	Sum(terms []pauli.Term) (float64, error)
 }
 
 // parseFigures finds the qubits that cuts and sums name.
@@ -63,13 +75,32 @@ func (s *Summary) describe(state *density.Noisy, f figures) error {
 		}
 		s.Fidelity = &fidelity
 	}
+	if err := s.answer(state, f); err != nil {
+		return err
+	}
+	if f.cuts != nil {
+		if err := s.describeNegativities(state.Qubits(),
+			func() (*density.Noisy, error) { return state, nil }); err != nil {
+			return err
+		}
+	}
+	if !f.own {
+		return nil
+	}
+	return s.describeOwn(state)
+}
+
+// answer sets the purities of the cuts, and the observables.
+func (s *Summary) answer(state answering, f figures) error {
 	if f.cuts != nil {
 		s.Cuts = make([]Cut, len(f.cuts))
 	}
 	for i, side := range f.cuts {
-		if err := s.Cuts[i].describe(state, side); err != nil {
+		purity, err := state.SubsystemPurity(side...)
+		if err != nil {
 			return err
 		}
+		s.Cuts[i] = Cut{Positions: side, Purity: purity}
 	}
 	if f.sums != nil {
 		s.Observables, s.ObservablesStderr = make(map[string]float64), nil
@@ -81,10 +112,7 @@ func (s *Summary) describe(state *density.Noisy, f figures) error {
 		}
 		s.Observables[sum.Name] = value
 	}
-	if !f.own {
-		return nil
-	}
-	return s.describeOwn(state)
+	return nil
 }
 
 func (s *Summary) describeOwn(state *density.Noisy) error {
@@ -103,17 +131,19 @@ func (s *Summary) describeOwn(state *density.Noisy) error {
 	return cmp.Or(concurrenceErr, err)
 }
 
-func (c *Cut) describe(state *density.Noisy, side []int) (err error) {
-	c.Positions = side
-	if c.Purity, err = state.SubsystemPurity(side...); err != nil {
-		return err
+// describeNegativities completes the cuts. It asks for the whole state only if that is small enough.
+func (s *Summary) describeNegativities(qubits int, whole func() (*density.Noisy, error)) error {
+	if obstacle := density.CheckNegativity(qubits); obstacle != nil {
+		for i := range s.Cuts {
+			s.Cuts[i].Omitted = obstacle.Error()
+		}
+		return nil //nolint:nilerr // Each cut says why it has no negativity.
 	}
-	if obstacle := density.CheckNegativity(state.Qubits()); obstacle != nil {
-		c.Omitted = obstacle.Error()
-		return nil //nolint:nilerr // The cut says why it has no negativity.
+	state, err := whole()
+	for i := 0; i < len(s.Cuts) && err == nil; i++ {
+		s.Cuts[i].Negativity = new(0.0)
+		*s.Cuts[i].Negativity, err = state.Negativity(s.Cuts[i].Positions...)
 	}
-	negativity, err := state.Negativity(side...)
-	c.Negativity = &negativity
 	return err
 }
 
@@ -122,7 +152,7 @@ type merit struct {
 	key       Key
 	value     float64
 	setStderr func(float64)
-	intervals *map[Key]Interval
+	store     func(Interval)
 	// possible is what the figure can be in any state.
 	possible Interval
 	// size is the norm of the coefficients of a sum of Pauli strings, and 0 for any other figure.
@@ -136,25 +166,31 @@ func (s *Summary) merits(f figures) (all []merit) {
 		if value != nil {
 			all = append(all, merit{
 				key: key, value: *value, setStderr: func(e float64) { *stderr = &e },
-				intervals: intervals, possible: Interval{low, high},
+				store: storeIn(intervals, key), possible: Interval{low, high},
 			})
 		}
 	}
 	if f.own {
 		add(KeyFloor, &s.Floor, &s.FloorStderr, 0, 1)
 		add(KeyPurity, &s.Purity, &s.PurityStderr, math.Ldexp(1, -s.Qubits), 1)
+	}
+	if f.own && s.Bond > 0 {
+		all = append(all, s.cutPurityMerits()...)
+	} else if f.own {
 		add(KeyEntropy, &s.Entropy, &s.EntropyStderr, 0, float64(s.Qubits))
 		add(KeyConcurrence, s.Concurrence, &s.ConcurrenceStderr, 0, 1)
 		add(KeyNegativity, s.Negativity, &s.NegativityStderr, 0, 0.5)
 	}
-	if f.target != nil {
+	if f.target != nil || f.ideal != nil || f.other != nil {
 		add(KeyFidelity, s.Fidelity, &s.FidelityStderr, 0, 1)
 	}
 	for i, side := range f.cuts {
 		cut, smaller := &s.Cuts[i], min(len(side), s.Qubits-len(side))
 		intervals = &cut.Intervals
 		add(KeyPurity, &cut.Purity, &cut.PurityStderr, math.Ldexp(1, -len(side)), 1)
-		add(KeyNegativity, cut.Negativity, &cut.NegativityStderr, 0, (math.Ldexp(1, smaller)-1)/2)
+		if s.Bond == 0 || s.Qubits <= mostBracketedQubits {
+			add(KeyNegativity, cut.Negativity, &cut.NegativityStderr, 0, (math.Ldexp(1, smaller)-1)/2)
+		}
 	}
 	for _, sum := range f.sums {
 		all = append(all, s.meritOf(sum))
@@ -162,8 +198,17 @@ func (s *Summary) merits(f figures) (all []merit) {
 	return all
 }
 
+func storeIn(intervals *map[Key]Interval, key Key) func(Interval) {
+	return func(bounds Interval) {
+		if *intervals == nil {
+			*intervals = make(map[Key]Interval)
+		}
+		(*intervals)[key] = bounds
+	}
+}
+
 func (s *Summary) meritOf(sum measure.Observable) merit {
-	m := merit{key: Key(sum.Name), value: s.Observables[sum.Name], intervals: &s.Intervals}
+	m := merit{key: Key(sum.Name), value: s.Observables[sum.Name], store: storeIn(&s.Intervals, Key(sum.Name))}
 	m.setStderr = func(e float64) {
 		if s.ObservablesStderr == nil {
 			s.ObservablesStderr = make(map[string]float64)
@@ -209,7 +254,7 @@ func (r *Result) setErrors(f figures, errors []float64) {
 		figure.setStderr(math.Hypot(errors[0], r.heldError(figure)))
 		errors = errors[1:]
 	}
-	if !f.own {
+	if !f.own || r.Bond > 0 {
 		return
 	}
 	r.EigenvaluesStderr, errors = slices.Clone(errors[:len(r.Eigenvalues)]), errors[len(r.Eigenvalues):]

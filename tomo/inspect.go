@@ -5,11 +5,14 @@ import (
 	"maps"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
 	"github.com/qtomo/qtomo/target"
+	"github.com/qtomo/qtomo/tomo/chain"
+	"github.com/qtomo/qtomo/tomo/internal/diagnose"
 )
 
 // Question is what Inspect is asked of a result. The target, the cuts and the observables that
@@ -23,6 +26,8 @@ type Question struct {
 	Target *density.State
 	// Ideal may stand in the place of Target.
 	Ideal *target.State
+	// TargetChain may too. Beside a dense state, at most 10 of its qubits can be kept.
+	TargetChain *chain.State
 	// Observables have the width of the kept qubits.
 	Observables []pauli.String
 	// Sums and Cuts are those of Options. Their positions count among the kept qubits.
@@ -34,13 +39,15 @@ type Question struct {
 // size of the Ensemble, which gives the answers their errors and intervals. It returns a new result,
 // which lacks the figures and errors that no longer apply; those of the fit itself and its warnings
 // stay. A question that does not suit the state is refused with density.ErrInvalid.
+//
+// Of a chain, up to 10 qubits can be kept. The answer is then an ordinary result with a State.
 func (r *Result) Inspect(q Question) (*Result, error) {
-	if r == nil || r.State.Qubits() == 0 {
+	if r == nil || r.width() == 0 {
 		return nil, fmt.Errorf("%w: the result holds no state", density.ErrInvalid)
 	}
 	answer := *r
-	if len(answer.QubitLabels) != r.State.Qubits() {
-		answer.QubitLabels = positions(r.State.Qubits())
+	if len(answer.QubitLabels) != r.width() {
+		answer.QubitLabels = positions(r.width())
 	}
 	answer.Intervals = maps.Clone(r.Intervals)
 	if answer.Noise == NoiseAuto && answer.Settings > 0 {
@@ -53,34 +60,28 @@ func (r *Result) Inspect(q Question) (*Result, error) {
 			return nil, err
 		}
 	}
-	state := answer.Fitted()
-	for _, observable := range q.Observables {
-		if observable.Qubits() != state.Qubits() {
-			return nil, fmt.Errorf("%w: observable %s has %d qubits, but the state has %d",
-				density.ErrInvalid, observable, observable.Qubits(), state.Qubits())
-		}
-	}
-	sums := append(appendEach(nil, q.Observables, pauli.String.String), q.Sums...)
-	asked, err := parseFigures(q.Cuts, sums, state.Qubits(), names)
+	asked, err := q.figures(answer.width(), names)
 	if err != nil {
-		return nil, unsuitable{err}
+		return nil, err
 	}
 	if asked.sums != nil {
 		answer.forgetObservables()
 	}
-	ideal, err := q.ideal(r.State.Qubits())
+	ideal, err := q.ideal(r.width(), answer.Chain != nil)
 	if err != nil {
 		return nil, err
 	}
-	if ideal != nil {
+	if ideal != nil || q.TargetChain != nil {
 		answer.forgetTarget()
 		answer.Diagnostics.Retargeted = true
-		if ideal, asked.target, err = answer.setTarget(ideal, state); err != nil {
-			return nil, err
-		}
 	}
-	answer.Rank, asked.own = answer.State.Rank(), true
-	if err := answer.describe(state, asked); err != nil {
+	if answer.Chain != nil {
+		asked.ideal, asked.other = ideal, q.TargetChain
+		ideal, err = answer.inspectChain(&asked)
+	} else {
+		ideal, err = answer.inspectDense(ideal, &asked)
+	}
+	if err != nil {
 		return nil, err
 	}
 	// The whole state's own figures already have their intervals.
@@ -95,13 +96,59 @@ func (r *Result) Inspect(q Question) (*Result, error) {
 	return &answer, nil
 }
 
+// width is that of the state, or 0 if there is none.
+func (r *Result) width() int {
+	if r.Chain != nil {
+		return r.Chain.Qubits()
+	}
+	return r.State.Qubits()
+}
+
+// inspectDense sets the figures, and returns the new target, if there is one, with its phase fixed.
+func (r *Result) inspectDense(ideal *target.State, asked *figures) (_ *target.State, err error) {
+	state := r.Fitted()
+	if ideal != nil {
+		if ideal, asked.target, err = r.setTarget(ideal, state); err != nil {
+			return nil, err
+		}
+	}
+	r.Rank, asked.own = r.State.Rank(), true
+	return ideal, r.describe(state, *asked)
+}
+
+// figures returns the cuts and the observables that are asked of so many qubits.
+func (q Question) figures(qubits int, names []string) (figures, error) {
+	for _, observable := range q.Observables {
+		if observable.Qubits() != qubits {
+			return figures{}, fmt.Errorf("%w: observable %s has %d qubits, but the state has %d",
+				density.ErrInvalid, observable, observable.Qubits(), qubits)
+		}
+	}
+	sums := append(appendEach(nil, q.Observables, pauli.String.String), q.Sums...)
+	asked, err := parseFigures(q.Cuts, sums, qubits, names)
+	if err != nil {
+		return asked, unsuitable{err}
+	}
+	return asked, nil
+}
+
 // unsuitable matches density.ErrInvalid without naming it.
 type unsuitable struct{ error }
 
 func (u unsuitable) Unwrap() []error { return []error{density.ErrInvalid, u.error} }
 
 // ideal returns the new target, if there is one, reduced like the state if it has the same width.
-func (q Question) ideal(qubits int) (*target.State, error) {
+// It is nil for a chain that is compared with a chain.
+func (q Question) ideal(qubits int, ofChain bool) (*target.State, error) {
+	switch {
+	case q.TargetChain == nil:
+	case q.Target != nil || q.Ideal != nil:
+		return nil, fmt.Errorf("%w: TargetChain is set beside another target; give one", density.ErrInvalid)
+	case ofChain:
+		return nil, nil
+	default:
+		return q.keptOfChain(qubits)
+	}
 	if q.Target != nil && q.Ideal != nil {
 		return nil, fmt.Errorf("%w: both Target and Ideal are set; give one", density.ErrInvalid)
 	}
@@ -116,18 +163,44 @@ func (q Question) ideal(qubits int) (*target.State, error) {
 	if _, _, isGHZ := ideal.GHZ(); isGHZ && len(q.Keep) == qubits {
 		return ideal, nil
 	}
-	whole, err := ideal.Dense()
-	if err != nil {
-		return nil, err
-	}
-	reduced, err := whole.PartialTrace(q.Keep...)
+	reduced, err := reducedTarget(ideal, q.Keep)
 	if err != nil {
 		return nil, err
 	}
 	return idealOf(reduced, nil)
 }
 
-// Fitted returns Model, or where there is none State without local noise. It is nil if there is no state.
+// keptOfChain returns TargetChain as the target of a dense state.
+func (q Question) keptOfChain(qubits int) (_ *target.State, err error) {
+	var dense *density.State
+	if q.Keep != nil && q.TargetChain.Qubits() == qubits {
+		dense, err = q.TargetChain.Reduced(q.Keep...)
+	} else {
+		dense, err = denseOf(q.TargetChain)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("the target is a chain: %w", err)
+	}
+	return idealOf(dense, nil)
+}
+
+// reducedTarget forms the amplitudes of a wide target only if it is no chain.
+func reducedTarget(ideal *target.State, keep []int) (*density.State, error) {
+	const quickQubits = 20
+	if ideal.Qubits() > quickQubits && len(keep) <= chain.MaxReduced {
+		if line := chainOf(ideal); line != nil {
+			return line.Reduced(keep...)
+		}
+	}
+	whole, err := ideal.Dense()
+	if err != nil {
+		return nil, err
+	}
+	return whole.PartialTrace(keep...)
+}
+
+// Fitted returns Model, or where there is none State without local noise.
+// It is nil for a chain, or if there is no state.
 func (r *Result) Fitted() *density.Noisy {
 	if r.Model != nil {
 		return r.Model
@@ -138,18 +211,12 @@ func (r *Result) Fitted() *density.Noisy {
 }
 
 // reduce keeps some qubits, and forgets every figure.
-func (r *Result) reduce(keep []int) (err error) {
-	reduced, err := r.Fitted().PartialTrace(keep...)
-	if err != nil {
-		return err
+func (r *Result) reduce(keep []int) error {
+	reduceStates := r.reduceDense
+	if r.Chain != nil {
+		reduceStates = r.reduceChain
 	}
-	if r.Model != nil {
-		r.Model = reduced
-	}
-	if r.State, err = reduced.State(); err != nil {
-		return err
-	}
-	if r.Ensemble, err = r.Ensemble.reduced(keep); err != nil {
+	if err := reduceStates(keep); err != nil {
 		return err
 	}
 	r.Diagnostics.TracedOut += len(r.QubitLabels) - len(keep)
@@ -165,7 +232,26 @@ func (r *Result) reduce(keep []int) (err error) {
 	return nil
 }
 
+func (r *Result) reduceDense(keep []int) error {
+	reduced, err := r.Fitted().PartialTrace(keep...)
+	if err != nil {
+		return err
+	}
+	if r.Model != nil {
+		r.Model = reduced
+	}
+	if r.State, err = reduced.State(); err != nil {
+		return err
+	}
+	r.Ensemble, err = r.Ensemble.reduced(keep)
+	return err
+}
+
 func (r *Result) forgetTarget() {
+	r.Warnings = slices.DeleteFunc(slices.Clone(r.Warnings), func(w Warning) bool {
+		return w.Code == WarnQubitOrder && strings.HasPrefix(w.Message, diagnose.OtherTargetOrder)
+	})
+	r.LocalFidelities, r.Diagnostics.Overlap = nil, false
 	delete(r.Intervals, KeyFidelity)
 	r.Fidelity, r.FidelityStderr, r.DirectFidelity, r.DirectFidelityStderr = nil, nil, nil, nil
 	r.Witness, r.Phase, r.Outline = nil, nil, nil

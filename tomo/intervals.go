@@ -8,7 +8,10 @@ import (
 
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/machine/parallel"
+	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/chain"
 	"github.com/qtomo/qtomo/tomo/internal/estimate"
+	"github.com/qtomo/qtomo/tomo/internal/fidelity"
 	"github.com/qtomo/qtomo/tomo/internal/interval"
 	"github.com/qtomo/qtomo/tomo/internal/model"
 	"github.com/qtomo/qtomo/tomo/internal/threshold"
@@ -36,30 +39,51 @@ const leastReach = 1e-6
 
 // setInterval keeps an interval within what a figure can be, and gives it at least the width of least.
 func (m merit) setInterval(low, high, least float64) {
-	if *m.intervals == nil {
-		*m.intervals = make(map[Key]Interval)
-	}
 	if m.size > 0 {
 		least *= m.size
 	}
 	low, high = min(low, m.possible[1]-least), max(high, m.possible[0]+least)
 	lack := max(least-(high-low), 0) / 2
-	(*m.intervals)[m.key] = Interval{max(low-lack, m.possible[0]), min(high+lack, m.possible[1])}
+	m.store(Interval{max(low-lack, m.possible[0]), min(high+lack, m.possible[1])})
 }
 
 // spanOf returns what the replicas and the rivals allow of a figure, given its place in their lists.
 func (r *Result) spanOf(figure merit, replicas *interval.Replicas, place int) (low, high float64) {
-	if r.Bootstrap == 0 || r.Warns(WarnIncomplete) {
+	switch {
+	case replicas == nil || r.Bootstrap == 0 || r.leavesOpen():
 		return math.Inf(-1), math.Inf(1)
-	}
-	if figure.key == KeyNegativity {
+	case figure.key == KeyNegativity:
 		return replicas.OfKinked(place, figure.value)
+	case r.Diagnostics.Chain != nil:
+		low, high = replicas.OfBounded(place, figure.value)
+	default:
+		low, high = replicas.Of(place, figure.value, r.heldError(figure))
 	}
-	low, high = replicas.Of(place, figure.value, r.heldError(figure))
 	if figure.key == KeyFidelity {
 		low -= r.phaseAllowance(*r.FidelityStderr)
 	}
 	return low, high
+}
+
+// dataAlone holds what the data give with no fit. Each part may be nil.
+type dataAlone struct {
+	fidelity *fidelity.Estimate
+	sums     map[Key]estimate.Figure
+}
+
+// withData replaces or widens the span of a fit by what the data alone give. It reports whether that replaced it.
+func (r *Result) withData(figure merit, low, high float64, alone dataAlone) (_, _ float64, replaced bool) {
+	switch sum, ok := alone.sums[figure.key]; {
+	case figure.key == KeyFidelity && alone.fidelity != nil:
+		if direct := alone.fidelity; r.hasSharpDirect() || r.doubtsTheFit() || direct.High-direct.Low < high-low {
+			return direct.Low - r.phaseAllowance(direct.Stderr), direct.High, true
+		}
+	case ok && r.leavesOpen():
+		low, high = min(sum.Low, figure.value), max(sum.High, figure.value)
+	case ok && (sum.Stderr <= threshold.QuotableError*figure.size || r.doubtsTheFit()):
+		low, high = min(sum.Low, low), max(sum.High, high)
+	}
+	return low, high, false
 }
 
 // phaseAllowance lowers the interval of a fidelity whose phase was fitted. Without any coherence
@@ -80,14 +104,18 @@ func (j *job) bracket(ctx context.Context) error {
 		least = min(max(least, 1/traits.Curvature), 0.1)
 	}
 	r.Diagnostics.LeastWidth = least
-	fromData, measured := false, j.measuredSums(ctx)
+	fromData, data := false, dataAlone{}
+	if traits.KnownErrors {
+		data.fidelity = j.direct
+	}
+	if r.Bootstrap > 0 && j.figures.sums != nil {
+		data.sums = measuredSums(ctx, countsOf(j.record, j.options.Threads, j.options.Seed), j.figures.sums)
+	}
 	for place, figure := range r.merits(j.figures) {
 		low, high := r.spanOf(figure, &j.replicas, place)
-		alone := figure.key == KeyFidelity && j.direct != nil && traits.KnownErrors
-		if alone && (r.hasSharpDirect() || r.doubtsTheFit() || j.direct.High-j.direct.Low < high-low) {
-			low, high, fromData = j.direct.Low, j.direct.High, true
-			low -= r.phaseAllowance(j.direct.Stderr)
-		}
+		low, high, replaced := r.withData(figure, low, high, data)
+		fromData = fromData || replaced
+		alone := figure.key == KeyFidelity && data.fidelity != nil
 		if alone && j.rival != nil {
 			// The data leave both states open, whatever the settings suggest on average.
 			merits, _, err := j.figuresOf(*j.rival)
@@ -95,12 +123,6 @@ func (j *job) bracket(ctx context.Context) error {
 				return err
 			}
 			low, high = min(low, figure.value, merits[place]), max(high, figure.value, merits[place])
-		}
-		switch sum, ok := measured[figure.key]; {
-		case ok && r.Warns(WarnIncomplete):
-			low, high = min(sum.Low, figure.value), max(sum.High, figure.value)
-		case ok && (sum.Stderr <= threshold.QuotableError*figure.size || r.doubtsTheFit()):
-			low, high = min(sum.Low, low), max(sum.High, high)
 		}
 		if alone || r.Bootstrap > 0 {
 			figure.setInterval(low, high, least)
@@ -113,14 +135,11 @@ func (j *job) bracket(ctx context.Context) error {
 }
 
 // measuredSums has the observables that the counts give by themselves, free of the bias of any fit.
-func (j *job) measuredSums(ctx context.Context) map[Key]estimate.Figure {
-	if j.result.Bootstrap == 0 || j.figures.sums == nil {
-		return nil
-	}
-	counts, measured := countsOf(j.record, j.options.Threads, j.options.Seed), make(map[Key]estimate.Figure)
-	for i := 0; counts != nil && i < len(j.figures.sums); i++ {
-		if found, err := counts.Observables(ctx, j.figures.sums[i:i+1]); err == nil {
-			measured[Key(j.figures.sums[i].Name)] = found[0]
+func measuredSums(ctx context.Context, counts *estimate.Data, sums []measure.Observable) map[Key]estimate.Figure {
+	measured := make(map[Key]estimate.Figure)
+	for i := 0; counts != nil && i < len(sums); i++ {
+		if found, err := counts.Observables(ctx, sums[i:i+1]); err == nil {
+			measured[Key(sums[i].Name)] = found[0]
 		}
 	}
 	return measured
@@ -134,6 +153,9 @@ type Ensemble struct {
 	// Rivals are other states that the data allow.
 	Rivals []*density.Noisy
 }
+
+// ChainEnsemble is the Ensemble of a chain, whose replicas are fits of resampled settings.
+type ChainEnsemble struct{ Replicas, Rivals []*chain.State }
 
 // ensembleOf returns nil if too few replicas were kept.
 func ensembleOf(replicas *interval.Replicas, traits model.Traits) (*Ensemble, error) {
@@ -155,7 +177,7 @@ func (e *Ensemble) reduced(keep []int) (*Ensemble, error) {
 	})
 }
 
-func newEnsemble[T model.Mixture | *density.Noisy](
+func newEnsemble[T model.Mixture | *density.Noisy | *chain.State](
 	replicas, rivals []T, stateOf func(T) (*density.Noisy, error),
 ) (*Ensemble, error) {
 	var states []*density.Noisy
@@ -170,34 +192,66 @@ func newEnsemble[T model.Mixture | *density.Noisy](
 }
 
 // bracketByEnsemble gives figures that are set their errors and intervals, as a bootstrap does.
-func (r *Result) bracketByEnsemble(f figures) error {
-	wanted := r.merits(f)
-	if r.Ensemble == nil || len(r.Ensemble.Replicas) < 2 || len(wanted) == 0 {
-		return nil
+func (r *Result) bracketByEnsemble(f figures) (err error) {
+	var replicas *interval.Replicas
+	switch {
+	case len(r.merits(f)) == 0 || r.Undetermined():
+	case r.ChainEnsemble != nil:
+		replicas, err = replicasOf(r.ChainEnsemble.Replicas, r.ChainEnsemble.Rivals, 0, f.ofChain)
+	case r.Ensemble != nil:
+		replicas, err = replicasOf(r.Ensemble.Replicas, r.Ensemble.Rivals, 0, f.ofCopy)
 	}
-	states := slices.Concat(r.Ensemble.Replicas, r.Ensemble.Rivals)
-	values, failures := make([][]float64, len(states)), make([]error, len(states))
-	parallel.For(parallel.Threads(0), len(states), func(_, i int) {
-		// A state holds on to the matrix that it once formed, so a copy takes its place.
-		state, err := states[i].Signal().WithNoise(states[i].Noise())
-		if err == nil {
-			var merits, others []float64
-			merits, others, err = f.of(state)
-			values[i] = append(merits, others...)
+	if err == nil {
+		r.bracketBy(f, replicas, dataAlone{})
+	}
+	return err
+}
+
+// bracketBy sets the errors and the intervals of a finished ensemble, which may be nil. It reports
+// whether the fidelity's comes from the data alone.
+func (r *Result) bracketBy(f figures, replicas *interval.Replicas, data dataAlone) (fromData bool) {
+	if replicas != nil {
+		r.setErrors(f, replicas.Deviations())
+	}
+	for place, figure := range r.merits(f) {
+		low, high := r.spanOf(figure, replicas, place)
+		low, high, replaced := r.withData(figure, low, high, data)
+		fromData = fromData || replaced
+		if replicas != nil || replaced || r.Undetermined() {
+			figure.setInterval(low, high, max(r.Diagnostics.LeastWidth, leastReach))
 		}
-		failures[i] = err
+	}
+	return fromData
+}
+
+// replicasOf gathers the figures of some states. It returns nil if the replicas are too few to have a spread.
+func replicasOf[S *density.Noisy | *chain.State](
+	replicas, rivals []S, threads int, figuresOf func(S) ([]float64, error),
+) (*interval.Replicas, error) {
+	if len(replicas) < 2 {
+		return nil, nil
+	}
+	states := slices.Concat(replicas, rivals)
+	values, failures := make([][]float64, len(states)), make([]error, len(states))
+	parallel.For(parallel.Threads(threads), len(states), func(_, i int) {
+		values[i], failures[i] = figuresOf(states[i])
 	})
 	if err := cmp.Or(failures...); err != nil {
-		return err
+		return nil, err
 	}
-	replicas := interval.Replicas{Rivals: values[len(r.Ensemble.Replicas):]}
-	for _, replica := range values[:len(r.Ensemble.Replicas)] {
-		replicas.Add(replica)
+	gathered := &interval.Replicas{Rivals: values[len(replicas):]}
+	for _, replica := range values[:len(replicas)] {
+		gathered.Add(replica)
 	}
-	r.setErrors(f, replicas.Deviations())
-	for place, figure := range wanted {
-		low, high := r.spanOf(figure, &replicas, place)
-		figure.setInterval(low, high, max(r.Diagnostics.LeastWidth, leastReach))
+	return gathered, nil
+}
+
+// ofCopy is of, in one list. A state holds on to the matrix that it once formed, so a copy takes its place.
+func (f figures) ofCopy(state *density.Noisy) ([]float64, error) {
+	state, err := state.Signal().WithNoise(state.Noise())
+	if err != nil {
+		return nil, err
 	}
-	return nil
+	merits, others, err := f.of(state)
+	return append(merits, others...), err
 }

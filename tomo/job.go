@@ -46,19 +46,16 @@ func newJob(ctx context.Context, record measure.Record, options Options) (*job, 
 	if err != nil {
 		return nil, err
 	}
+	if options.TargetChain != nil {
+		if options.Target, err = denseOf(options.TargetChain); err != nil {
+			return nil, err
+		}
+	}
 	if options.Ideal, err = idealOf(options.Target, options.Ideal); err != nil {
 		return nil, err
 	}
-	j := &job{
-		options: options, figures: wanted, world: cluster.Of(ctx),
-		record: record,
-		result: &Result{Summary: Summary{
-			QubitLabels: record.Source().QubitLabels, Method: options.Method, Warnings: []Warning{},
-		}},
-	}
-	if len(j.result.QubitLabels) == 0 {
-		j.result.QubitLabels = positions(record.Qubits())
-	}
+	j := &job{options: options, figures: wanted, world: cluster.Of(ctx), record: record, result: newResult(record)}
+	j.result.Method = options.Method
 	budget, err := takeBudget(record, options.columns(record.Qubits()), j.world)
 	if err != nil {
 		return nil, cmp.Or(ctx.Err(), err)
@@ -87,6 +84,15 @@ func newJob(ctx context.Context, record measure.Record, options Options) (*job, 
 		return nil, err
 	}
 	return j, j.resume(record)
+}
+
+// newResult names the qubits of a record.
+func newResult(record measure.Record) *Result {
+	r := &Result{Summary: Summary{QubitLabels: record.Source().QubitLabels, Warnings: []Warning{}}}
+	if len(r.QubitLabels) == 0 {
+		r.QubitLabels = positions(record.Qubits())
+	}
+	return r
 }
 
 func (j *job) screen(ctx context.Context, record measure.Record, options fit.Options) (_ measure.Record, err error) {

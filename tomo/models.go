@@ -49,7 +49,11 @@ func takeBudget(record measure.Record, rank int, world *cluster.Cluster) (memory
 	own := memory.Measure(modelBytes + 2*effort.FitBytes(bare, max(rank, 1)))
 	budget := slices.Min(append(cluster.Gather(world, []memory.Budget{own}), own))
 	what := fmt.Sprintf("a fit of %d qubits", record.Qubits())
-	err := budget.Check(modelBytes+effort.FitBytes(bare, 1), what, "use a machine with more memory")
+	remedy := "use a machine with more memory"
+	if isCounts(record) {
+		remedy += ", or fit a chain with --bond auto if the qubits stand in a line and hold little entanglement"
+	}
+	err := budget.Check(modelBytes+effort.FitBytes(bare, 1), what, remedy)
 	return budget - memory.Budget(modelBytes), err
 }
 

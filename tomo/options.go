@@ -2,6 +2,7 @@ package tomo
 
 import (
 	"cmp"
+	"fmt"
 	"math/bits"
 
 	"github.com/qtomo/qtomo/density"
@@ -9,6 +10,7 @@ import (
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
 	"github.com/qtomo/qtomo/target"
+	"github.com/qtomo/qtomo/tomo/chain"
 	"github.com/qtomo/qtomo/tomo/internal/checkpoint"
 	"github.com/qtomo/qtomo/tomo/internal/choose"
 	"github.com/qtomo/qtomo/tomo/internal/fit"
@@ -21,10 +23,15 @@ type Options struct {
 	Noise  Noise  `json:"noise,omitempty"`
 	Method Method `json:"method"`
 	Loss   Loss   `json:"loss,omitempty"`
+	// Bond, if set, fits a chain to counts whose qubits stand in their order along a line.
+	Bond Bond `json:"bond,omitzero"`
 	// Target, if set, is the state that fidelities refer to. It never steers the fit.
 	Target *density.State `json:"-"`
 	// Ideal may stand in the place of Target. It also knows its stabilizers, and may leave a phase to the fit.
 	Ideal *target.State `json:"-"`
+	// TargetChain may stand there too. A chain's fidelity with it is their Overlap. A dense fit takes
+	// it up to 10 qubits.
+	TargetChain *chain.State `json:"-"`
 	// Sums are observables to report, as measure.ParseObservable reads them: "XXZ", "0.5*XX - ZI", "Zq0 Zq3".
 	Sums []string `json:"sums,omitempty"`
 	// Cuts each list the qubits on one side of a cut, whose negativity and purity are to be reported.
@@ -37,7 +44,7 @@ type Options struct {
 	Threads int `json:"-"`
 	// MaxIterations limits each single fit; 0 leaves the choice to the method.
 	MaxIterations int `json:"max_iterations,omitempty"`
-	// Checkpoint is the path of a file that keeps the progress of a Gauss-Newton
+	// Checkpoint is the path of a file that keeps the progress of a chain or of a Gauss-Newton
 	// fit. If it exists the fit resumes from it. It stays when the fit is done.
 	Checkpoint string `json:"-"`
 	// Progress, if set, is called as the work goes on, never from two goroutines at once.
@@ -59,14 +66,56 @@ var (
 // of a valid record. It takes no time, so call it before building a large target.
 func (o Options) Check(record measure.Record) error {
 	qubits := record.Qubits()
-	if _, wide := record.(*measure.WideCounts); wide && qubits > pauli.MaxQubits {
-		return model.BadOptions("the data have %d qubits, and a fit takes at most %d; fit some of them with --keep, "+
-			"or use qtomo estimate, which needs no fit", qubits, pauli.MaxQubits)
-	} else if wide {
-		return model.BadOptions("a *measure.WideCounts is not fitted; give its %d qubits as a *measure.Counts", qubits)
-	}
 	_, err := o.figures(record)
-	return cmp.Or(o.validate(qubits), err)
+	if o.FitsChain(qubits) {
+		return cmp.Or(o.validateChain(record), o.validate(qubits), err)
+	}
+	if _, wide := record.(*measure.WideCounts); wide {
+		return model.BadOptions("a dense state is not fitted to a *measure.WideCounts; give its %d qubits as a "+
+			"*measure.Counts, or set Bond for a chain", qubits)
+	}
+	return cmp.Or(o.validateDense(qubits), o.validate(qubits), err)
+}
+
+// FitsChain reports whether Reconstruct fits a chain to data of this width.
+func (o Options) FitsChain(qubits int) bool { return o.Bond != 0 || qubits > pauli.MaxQubits }
+
+func (o Options) validateChain(record measure.Record) error {
+	qubits, remedy := record.Qubits(), "leave out that or --bond"
+	if qubits > pauli.MaxQubits {
+		remedy = fmt.Sprintf("%d qubits can only be fitted as one, so leave it out, or choose up to %d with --keep",
+			qubits, pauli.MaxQubits)
+	}
+	for _, option := range []struct {
+		flag  string
+		given bool
+	}{
+		{"--rank " + o.Rank.String(), o.Rank != RankAuto}, {"--method " + o.Method.String(), o.Method != GN},
+		{"--loss " + o.Loss.String(), o.Loss != Likelihood},
+		{"--noise " + o.Noise.String(), o.Noise != NoiseAuto && o.Noise != NoiseLocal},
+	} {
+		if option.given {
+			return model.BadOptions("%s does not apply to a chain; %s", option.flag, remedy)
+		}
+	}
+	switch {
+	case !isCounts(record):
+		return model.BadOptions("a chain is fitted to counts of bases and outcomes, and these data are expectation " +
+			"values or projections; leave --bond out")
+	case o.Bond < BondAuto || o.Bond > chain.MaxBond:
+		return model.BadOptions("bond %d is outside 1 to %d; give one of those, or auto", int(o.Bond), chain.MaxBond)
+	case qubits < 2:
+		return model.BadOptions("a chain needs two qubits, and the data have one; leave --bond out")
+	}
+	return nil
+}
+
+func isCounts(record measure.Record) bool {
+	switch record.(type) {
+	case *measure.Counts, *measure.WideCounts:
+		return true
+	}
+	return false
 }
 
 // figures returns those that are wanted, as yet without the target.
@@ -79,7 +128,7 @@ func (o Options) figures(record measure.Record) (figures, error) {
 	return f, nil
 }
 
-func (o Options) validate(qubits int) error {
+func (o Options) validateDense(qubits int) error {
 	switch {
 	case o.Rank < RankFull || int(o.Rank) > 1<<qubits:
 		return model.BadOptions("rank %d is outside 1 to %d, the range for %d qubits", o.Rank, 1<<qubits, qubits)
@@ -97,6 +146,13 @@ func (o Options) validate(qubits int) error {
 		return model.BadOptions("loss %d is unknown", o.Loss)
 	case o.Checkpoint != "" && !o.Method.fitsRank():
 		return model.BadOptions("method %s keeps no checkpoint; leave that out, or use method gn", o.Method)
+	}
+	return nil
+}
+
+// validate checks what a dense state and a chain have in common.
+func (o Options) validate(qubits int) error {
+	switch {
 	case o.Bootstrap < 0 || o.Bootstrap == 1:
 		return model.BadOptions("a bootstrap of %d has no spread; give at least 2 replicas, "+
 			"and 100 or more for errors to quote", o.Bootstrap)
@@ -106,6 +162,13 @@ func (o Options) validate(qubits int) error {
 		return model.BadOptions("max iterations is %d, but must be at least 0", o.MaxIterations)
 	case o.Target != nil && o.Ideal != nil:
 		return model.BadOptions("both Target and Ideal are set; give one")
+	case o.TargetChain != nil && (o.Target != nil || o.Ideal != nil):
+		return model.BadOptions("TargetChain is set beside another target; give one")
+	case o.TargetChain != nil && o.TargetChain.Qubits() != qubits:
+		return model.BadOptions("the target has %d qubits, but the data have %d", o.TargetChain.Qubits(), qubits)
+	case o.TargetChain != nil && !o.FitsChain(qubits) && qubits > maxMatrixQubits:
+		return model.BadOptions("the target is a chain, which a dense fit takes up to %d qubits; add --bond auto",
+			maxMatrixQubits)
 	case o.Ideal != nil && o.Ideal.Qubits() != qubits:
 		return model.BadOptions("the target has %d qubits, but the data have %d", o.Ideal.Qubits(), qubits)
 	case o.Target != nil && o.Target.Qubits() != qubits:
@@ -148,7 +211,7 @@ func (o Options) forFitter(budget memory.Budget) fit.Options {
 	}
 	if o.Progress != nil {
 		options.Progress = func(p fit.Progress) {
-			o.Progress(Progress{Stage(p.Stage), p.Rank, p.Done, p.Total, p.Loss})
+			o.Progress(Progress{Stage: Stage(p.Stage), Rank: p.Rank, Done: p.Done, Total: p.Total, Loss: p.Loss})
 		}
 	}
 	return options

@@ -13,6 +13,8 @@ type Progress struct {
 	Done, Total int
 	// Loss is the objective after the latest iteration.
 	Loss float64
+	// Bond is that of the chain being fitted, and 0 for a dense state.
+	Bond int
 }
 
 // Stage is a part of a reconstruction.

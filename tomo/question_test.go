@@ -168,7 +168,7 @@ func TestQuestionsThatDoNotSuitAreRefused(t *testing.T) {
 		{record, Options{Cuts: [][]measure.Qubit{{"2"}}}, "no position 2"},
 		{record, Options{Sums: []string{"XXX"}}, "3 letters"},
 		{record, Options{Ideal: must(target.GHZ(90, 0))}, "90 qubits"},
-		{wide, Options{Ideal: must(target.GHZ(64, 0))}, "--keep, or use qtomo estimate"},
+		{wide, Options{Rank: 1}, "choose up to 26 with --keep"},
 		{record.Wide(), Options{}, "*measure.Counts"},
 	} {
 		if _, err := Reconstruct(t.Context(), c.record, c.options); !errors.Is(err, ErrOptions) ||

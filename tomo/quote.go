@@ -22,9 +22,16 @@ func (r *Result) hasSharpDirect() bool {
 	return r.DirectFidelityStderr != nil && *r.DirectFidelityStderr <= threshold.QuotableError
 }
 
+// Undetermined reports whether the data leave a chain open. Its fitted figures are then those of one state among
+// many, and only their intervals may be quoted. A warning says why.
+func (r *Result) Undetermined() bool { return r.Diagnostics.Chain != nil && r.Diagnostics.Chain.Open }
+
+// leavesOpen reports whether no replica can bound a figure.
+func (r *Result) leavesOpen() bool { return r.Undetermined() || r.Warns(WarnIncomplete) }
+
 // doubtsTheFit reports whether a warning speaks against the fitted figures.
 func (r *Result) doubtsTheFit() bool {
-	return slices.ContainsFunc(r.Warnings, func(w Warning) bool {
+	return r.Undetermined() || slices.ContainsFunc(r.Warnings, func(w Warning) bool {
 		return w.Code != WarnAssumed && w.Code != WarnNoStatistics
 	})
 }
@@ -43,7 +50,7 @@ func (r *Result) Advice() (Quote, string) {
 	switch {
 	case direct != nil && stderr != nil && max(*direct-1, -*direct) > threshold.OutOfRangeSigmas**stderr && bounded:
 		return QuoteInterval, "the interval, with care: the direct fidelity is out of range, so look for a fault"
-	case bounded && r.Warns(WarnIncomplete) && (stderr == nil || bounds[1]-bounds[0] > 2*threshold.AlarmSigmas**stderr):
+	case bounded && r.leavesOpen() && (stderr == nil || bounds[1]-bounds[0] > 2*threshold.AlarmSigmas**stderr):
 		return QuoteInterval, "the interval: the data leave the state open"
 	case direct != nil && r.hasSharpDirect():
 		return QuoteDirect, "the direct fidelity: it rests on " + basis
@@ -56,6 +63,8 @@ func (r *Result) Advice() (Quote, string) {
 		return QuoteInterval, "the interval: the fitted fidelity is in doubt"
 	case bounded && r.Bootstrap == 0:
 		return QuoteInterval, "the interval: it rests on " + basis + "; --bootstrap 100 may narrow it"
+	case r.doubtsTheFit() && r.Chain != nil:
+		return QuoteFitted, "the fitted fidelity only together with the warnings; --bootstrap 100 gives its interval"
 	case r.doubtsTheFit():
 		return QuoteFitted, "the fitted fidelity only together with the warnings"
 	case bounded || r.Diagnostics.Data == "" || r.Diagnostics.Data == ValuesData:

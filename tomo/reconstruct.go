@@ -4,6 +4,8 @@
 // columns, the local noise Λ of a device, and white noise. It chooses the rank and the
 // noise from the data. Read the warnings of its [Result] before quoting a figure.
 //
+// With [Options.Bond], and beyond 26 qubits, the factor is a matrix product: see package chain.
+//
 // [Result.Inspect] answers further questions without fitting again.
 //
 // Calls are independent, and may run concurrently on the same record. The same
@@ -36,6 +38,20 @@ func Reconstruct(ctx context.Context, record measure.Record, options Options) (*
 	if err := options.Check(record); err != nil {
 		return nil, err
 	}
+	reconstruct := reconstructDense
+	if options.FitsChain(record.Qubits()) {
+		reconstruct = reconstructChain
+	}
+	result, err := reconstruct(ctx, record, options)
+	if err != nil {
+		return nil, err
+	}
+	result.Quote, _ = result.Advice()
+	result.Seconds = time.Since(began).Seconds()
+	return result, nil
+}
+
+func reconstructDense(ctx context.Context, record measure.Record, options Options) (*Result, error) {
 	j, err := newJob(ctx, record, options)
 	if err != nil {
 		return nil, err
@@ -50,8 +66,6 @@ func Reconstruct(ctx context.Context, record measure.Record, options Options) (*
 	if err = cmp.Or(j.checkpoint.Flush(), ctx.Err(), err); err != nil {
 		return nil, err
 	}
-	result := j.result
-	result.Quote, _ = result.Advice()
-	result.Evaluations, result.Seconds = j.fitter.Journal.Evaluations, time.Since(began).Seconds()
-	return result, nil
+	j.result.Evaluations = j.fitter.Journal.Evaluations
+	return j.result, nil
 }

@@ -1,18 +1,25 @@
 package tomo
 
 import (
+	"encoding/json"
 	"strconv"
 	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/density"
+	"github.com/qtomo/qtomo/internal/describe"
+	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/tomo/chain"
 )
 
 // Result is a reconstructed state and what is known of its quality.
 type Result struct {
 	// State is positive semidefinite with trace 1. It has no JSON form; labfile.WriteResult stores it.
+	// It is nil for a chain.
 	State *density.State `json:"-"`
+	// Chain is set in the place of State if a chain was fitted. Inspect reduces it to the State of a few qubits.
+	Chain *chain.State `json:"-"`
 	// Model is the fitted state as columns followed by local noise, or nil if the noise is white.
 	// Up to 10 qubits State equals it. Beyond, State holds only its leading eigenvectors, and
 	// the figures of the Summary come from Model. Its rates are one explanation of the
@@ -24,15 +31,19 @@ type Result struct {
 	MatrixStderr *mat.CDense `json:"-"`
 	// Ensemble is set by a bootstrap, unless the state is too large for ten replicas to be kept.
 	Ensemble *Ensemble `json:"-"`
+	// ChainEnsemble takes the place of Ensemble for a chain.
+	ChainEnsemble *ChainEnsemble `json:"-"`
 	// Outline is the target, up to MaxOutlineQubits, for the figures to draw.
 	Outline     *density.State `json:"-"`
 	Diagnostics Diagnostics
 }
 
-// Summary holds the figures of a reconstruction. Its JSON form is what
+// Summary holds the figures of a reconstruction. Its method JSON returns what
 // `qtomo reconstruct --json` prints. A figure that does not apply is nil or
 // zero and is left out; none is ever NaN. A field that ends in Stderr comes from
 // the bootstrap, except for that of the direct fidelity.
+//
+// A chain, whose Bond is not 0, has no Method, Rank, Eigenvalues or Entropy.
 type Summary struct {
 	Qubits int `json:"qubits"`
 	// QubitLabels names the qubit at each position, from the left.
@@ -48,13 +59,16 @@ type Summary struct {
 	// Noise is the noise that was fitted, NoiseWhite or NoiseLocal, and ModelRank the number of columns before it.
 	Noise     Noise `json:"noise,omitempty"`
 	ModelRank int   `json:"model_rank,omitempty"`
+	// Bond is the largest of a chain, and Window the number of neighbours whose outcomes were fitted together.
+	Bond   int `json:"bond,omitempty"`
+	Window int `json:"window,omitempty"`
 	// Rank is the number of columns of State's factor. Local noise makes it large.
 	Rank int `json:"rank"`
 	// Floor is the weight of white noise.
 	Floor       float64  `json:"floor"`
 	FloorStderr *float64 `json:"floor_stderr,omitempty"`
 	// Eigenvalues are the leading ones, largest first.
-	Eigenvalues       []float64 `json:"eigenvalues"`
+	Eigenvalues       []float64 `json:"eigenvalues,omitzero"`
 	EigenvaluesStderr []float64 `json:"eigenvalues_stderr,omitempty"`
 	Purity            float64   `json:"purity"`
 	PurityStderr      *float64  `json:"purity_stderr,omitempty"`
@@ -87,6 +101,11 @@ type Summary struct {
 	ObservablesStderr map[string]float64 `json:"observables_stderr,omitempty"`
 	// Cuts are those that were asked for, in that order.
 	Cuts []Cut `json:"cuts,omitempty"`
+	// CutPurities are those of the first 1, 2, …, d − 1 qubits of a chain.
+	CutPurities        []float64  `json:"cut_purities,omitempty"`
+	CutPurityIntervals []Interval `json:"cut_purity_intervals,omitempty"`
+	// LocalFidelities compare each pair of neighbours in a chain with the same pair in the target.
+	LocalFidelities []float64 `json:"local_fidelities,omitempty"`
 
 	// Iterations is that of the chosen fit.
 	Iterations int `json:"iterations"`
@@ -114,6 +133,36 @@ type Summary struct {
 	Warnings []Warning `json:"warnings"`
 }
 
+// printed is a summary whose own fields hide those that do not apply. They have no other way to
+// be absent, since a dense state may have a rank or an entropy of 0.
+type printed struct {
+	Group *string `json:"group,omitempty"`
+	*Summary
+	Method  *Method  `json:"method,omitempty"`
+	Rank    *int     `json:"rank,omitempty"`
+	Entropy *float64 `json:"entropy,omitempty"`
+}
+
+// JSON returns the summary as an object. Unlike json.Marshal, it leaves out the keys that a chain lacks.
+func (s Summary) JSON() (json.RawMessage, error) {
+	// No warnings are [], never null.
+	s.Warnings = append([]Warning{}, s.Warnings...)
+	if !s.isOfChainFit() {
+		return json.Marshal(s)
+	}
+	return json.Marshal(s.printed())
+}
+
+// isOfChainFit also holds for a reduced state of a chain.
+func (s *Summary) isOfChainFit() bool { return s.Bond > 0 || s.Window > 0 }
+
+func (s *Summary) printed() printed {
+	if s.Bond > 0 {
+		return printed{Summary: s}
+	}
+	return printed{Summary: s, Rank: &s.Rank, Entropy: &s.Entropy}
+}
+
 // Cut describes the entanglement between some qubits and all others.
 type Cut struct {
 	Positions []int `json:"positions"`
@@ -129,8 +178,14 @@ type Cut struct {
 	Intervals map[Key]Interval `json:"intervals,omitempty"`
 }
 
-// Name returns the positions as "0,1".
-func (c Cut) Name() string { return strings.Join(appendEach(nil, c.Positions, strconv.Itoa), ",") }
+// Name returns the positions as "0,1", and more than a dense state can have as "0-49".
+func (c Cut) Name() string {
+	names := appendEach(nil, c.Positions, strconv.Itoa)
+	if len(names) >= pauli.MaxQubits {
+		names = describe.Ranges(names)
+	}
+	return strings.Join(names, ",")
+}
 
 // SetAside is an expectation value that the ℓ1 fit took for a gross error.
 type SetAside struct {

@@ -96,6 +96,7 @@ func (j *job) diagnose(ctx context.Context) error {
 		Fitter: j.fitter, Request: j.request, Choice: &j.choice,
 		Purity: r.Purity, Fidelity: r.Fidelity, Target: j.options.Target, Structured: structured,
 		Assumptions: origin.Assumptions, Conflicts: origin.Conflicts, Screening: j.screening,
+		OfCounts: isCounts(j.record),
 	})
 	r.PValue, r.Residual = found.PValue, found.Goodness.Residual
 	j.direct, j.rival = found.Direct, found.Rival

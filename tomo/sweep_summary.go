@@ -1,6 +1,7 @@
 package tomo
 
 import (
+	"encoding/json"
 	"fmt"
 
 	"github.com/qtomo/qtomo/measure"
@@ -16,6 +17,17 @@ type GroupSummary struct {
 	Group string `json:"group"`
 	*Summary
 	Error string `json:"error,omitempty"`
+}
+
+// MarshalJSON leaves out the keys that a chain lacks, as Summary.JSON does.
+func (g GroupSummary) MarshalJSON() ([]byte, error) {
+	if g.Summary == nil || !g.isOfChainFit() {
+		type plain GroupSummary
+		return json.Marshal(plain(g))
+	}
+	own := g.printed()
+	own.Group = &g.Group
+	return json.Marshal(own)
 }
 
 // Summary returns the figures of each group.

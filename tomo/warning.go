@@ -3,6 +3,7 @@ package tomo
 import (
 	"slices"
 
+	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/tomo/internal/diagnose"
 )
 
@@ -36,9 +37,26 @@ const (
 	WarnMixedData = WarningCode(diagnose.MixedData) // "mixed-data"
 	// WarnReversedReadout means that the readout errors fit far better in the opposite order of qubits.
 	WarnReversedReadout = WarningCode(diagnose.ReversedReadout) // "reversed-readout"
+	// WarnTooEntangled means that the largest bond of a chain cannot hold the state.
+	WarnTooEntangled = WarningCode(diagnose.TooEntangled) // "too-entangled"
+	// WarnQubitOrder means that the qubits of a chain, or of its target, seem to stand in the wrong order.
+	WarnQubitOrder = WarningCode(diagnose.QubitOrder) // "qubit-order"
+	// WarnDistantCorrelations means that qubits further apart than a chain's window share what the fit lacks.
+	WarnDistantCorrelations = WarningCode(diagnose.DistantCorrelations) // "distant-correlations"
 )
 
 // Warns reports whether there is a warning of that kind.
 func (s *Summary) Warns(code WarningCode) bool {
 	return slices.ContainsFunc(s.Warnings, func(w Warning) bool { return w.Code == code })
+}
+
+// appendOriginWarnings passes on what the readers noticed.
+func appendOriginWarnings(warnings []Warning, origin *measure.Origin) []Warning {
+	for _, conflict := range origin.Conflicts {
+		warnings = append(warnings, Warning{WarnMixedData, conflict})
+	}
+	for _, assumption := range origin.Assumptions {
+		warnings = append(warnings, Warning{WarnAssumed, assumption})
+	}
+	return warnings
 }

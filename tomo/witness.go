@@ -1,7 +1,6 @@
 package tomo
 
 import (
-	"fmt"
 	"math/cmplx"
 
 	"github.com/qtomo/qtomo/density"
@@ -79,8 +78,7 @@ func (r *Result) setTarget(
 ) (_ *target.State, dense *density.State, err error) {
 	qubits := state.Qubits()
 	if ideal.Qubits() != qubits {
-		return nil, nil, fmt.Errorf("%w: the target has %d qubits, but the state has %d",
-			density.ErrInvalid, ideal.Qubits(), qubits)
+		return nil, nil, otherWidth(ideal.Qubits(), qubits)
 	}
 	phase, free, isGHZ := ideal.GHZ()
 	if free {

@@ -136,6 +136,16 @@ func RoundMarks(low, high float64) (ticks []plot.Tick) {
 	return ticks
 }
 
+// WholeMarks returns those of RoundMarks that suit an axis which counts.
+func WholeMarks(low, high float64) (ticks []plot.Tick) {
+	for _, tick := range RoundMarks(low, high) {
+		if whole := math.Round(tick.Value); math.Abs(tick.Value-whole) < 1e-6 {
+			ticks = append(ticks, plot.Tick{Value: tick.Value, Label: strconv.Itoa(int(whole))})
+		}
+	}
+	return ticks
+}
+
 // logTicks label every few decades, or the steps 1, 2 and 5 of a short axis.
 func logTicks(low, high float64) (ticks []plot.Tick) {
 	decades := math.Log10(high / low)

@@ -1,7 +1,6 @@
 package plan
 
 import (
-	"bytes"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -13,9 +12,6 @@ import (
 
 	"github.com/qtomo/qtomo/internal/file/fileerr"
 )
-
-// TableName is the file that lists a plan's settings.
-const TableName = "settings.csv"
 
 // Plan is an experiment that is yet to be run.
 type Plan struct {
@@ -121,12 +117,4 @@ func (p Plan) fill(ctx context.Context, dir, shown string) (err error) {
 		}
 	}
 	return nil
-}
-
-func (p Plan) table() []byte {
-	text := bytes.NewBufferString("basis,shots,file\n")
-	for k, setting := range p.Settings {
-		fmt.Fprintf(text, "%s,%.0f,%s\n", setting, p.Shots[k], p.FileName(k))
-	}
-	return text.Bytes()
 }

@@ -10,6 +10,9 @@ import (
 // MaxSettings bounds the files of one plan. It admits all 3^10 settings of ten qubits.
 const MaxSettings = 100_000
 
+// MostSettings returns the number of distinct settings that a plan may have.
+func MostSettings(qubits int) int { return int(min(math.Pow(3, float64(qubits)), MaxSettings)) }
+
 // DefaultSettings returns the number of settings for a state of that rank.
 // `go run ./experiments plan` runs the simulations behind the rule.
 func DefaultSettings(qubits, rank int) int {

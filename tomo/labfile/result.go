@@ -11,9 +11,20 @@ import (
 	"github.com/qtomo/qtomo/tomo"
 )
 
-// formatVersion rises only when an older reader would misread a file. Adding an
+// A file's version rises only when an older reader would misread it. Adding an
 // array or a JSON key does not raise it.
-const formatVersion = 1
+const (
+	denseVersion = 1
+	// chainVersion is that of a file with a chain, which has no factor.
+	chainVersion = 2
+)
+
+func versionOf(r *tomo.Result) int64 {
+	if r != nil && r.Chain != nil {
+		return chainVersion
+	}
+	return denseVersion
+}
 
 // maxRhoQubits keeps the dense matrix, which is only a convenience, within 16 MiB.
 const maxRhoQubits = 10
@@ -38,7 +49,7 @@ type Saved struct {
 	Inputs []measure.Input
 	// Reading tells how the inputs were read.
 	Reading Options
-	// Options are saved without Target, Ideal, Threads and Progress, which never change the state.
+	// Options are saved without their target, Threads and Progress, which never change the state.
 	Options tomo.Options
 	// Notes are those of the record's Origin.
 	Notes []string
@@ -83,22 +94,20 @@ func WriteResult(path string, saved *Saved) error {
 
 // documentsOf returns the JSON of a result, if that could be read back.
 func documentsOf(saved *Saved) ([]document, error) {
-	if saved == nil || saved.State.Qubits() == 0 {
+	if saved == nil || saved.State.Qubits() == 0 && saved.Chain.Qubits() == 0 {
 		return nil, errNoState
 	}
-	n, stderr := 1<<saved.State.Qubits(), saved.MatrixStderr
-	if saved.Qubits != saved.State.Qubits() || saved.Model != nil && saved.Model.Qubits() != saved.Qubits ||
-		!suits(&saved.Result) ||
-		stderr != nil && (stderr.RawCMatrix().Rows != n || stderr.RawCMatrix().Cols != n) {
+	if !isConsistent(&saved.Result) {
 		return nil, errors.New("the summary or the errors are not those of the state; " +
 			"write a bare state with WriteState")
 	}
 	// Empty lists are written as [], so that no reader has to expect null.
 	summary := saved.Summary
 	summary.QubitLabels = append([]string{}, summary.QubitLabels...)
-	summary.Eigenvalues = append([]float64{}, summary.Eigenvalues...)
-	summary.Warnings = append([]tomo.Warning{}, summary.Warnings...)
-	summaryJSON, summaryErr := json.Marshal(summary)
+	if saved.Chain == nil {
+		summary.Eigenvalues = append([]float64{}, summary.Eigenvalues...)
+	}
+	summaryJSON, summaryErr := summary.JSON()
 	provenanceJSON, provenanceErr := json.Marshal(provenance{
 		Inputs: append([]measure.Input{}, saved.Inputs...), Reading: saved.Reading, Options: saved.Options,
 		Version: saved.Version,
@@ -109,6 +118,16 @@ func documentsOf(saved *Saved) ([]document, error) {
 			{summaryArray, summaryJSON}, {provenanceArray, provenanceJSON}, {diagnosticsArray, diagnosticsJSON},
 		},
 		errors.Join(summaryErr, provenanceErr, diagnosticsErr)
+}
+
+func isConsistent(r *tomo.Result) bool {
+	if r.Chain != nil {
+		return suitsChain(r)
+	}
+	n, stderr := 1<<r.State.Qubits(), r.MatrixStderr
+	return r.Qubits == r.State.Qubits() && r.Bond == 0 && (r.Model == nil || r.Model.Qubits() == r.Qubits) &&
+		suits(r) &&
+		(stderr == nil || stderr.RawCMatrix().Rows == n && stderr.RawCMatrix().Cols == n)
 }
 
 // WriteState writes a result file for a state that no fit produced. Its summary
@@ -135,13 +154,24 @@ type document struct {
 func writeArchive(path string, r *tomo.Result, documents ...document) error {
 	return writeFile(path, func(w io.Writer) error {
 		archive := npz.NewWriter(w)
-		archive.Int(versionArray, formatVersion)
+		archive.Int(versionArray, versionOf(r))
 		writeArrays(archive, r, documents)
 		return archive.Close()
 	})
 }
 
 func writeArrays(archive *npz.Writer, r *tomo.Result, documents []document) {
+	if r.Chain != nil {
+		writeChainResult(archive, r)
+	} else {
+		writeDenseResult(archive, r)
+	}
+	for _, d := range documents {
+		archive.Bytes(d.name, d.text)
+	}
+}
+
+func writeDenseResult(archive *npz.Writer, r *tomo.Result) {
 	state, stderr := r.State, r.MatrixStderr
 	archive.Matrix(factorArray, state.Factor())
 	archive.Float(floorArray, state.Floor())
@@ -161,8 +191,5 @@ func writeArrays(archive *npz.Writer, r *tomo.Result, documents []document) {
 	if r.Outline != nil {
 		archive.Matrix(targetFactorArray, r.Outline.Factor())
 		archive.Float(targetFloorArray, r.Outline.Floor())
-	}
-	for _, d := range documents {
-		archive.Bytes(d.name, d.text)
 	}
 }

@@ -26,22 +26,21 @@ func parseResult(content *io.SectionReader) (*Saved, error) {
 	return savedResult(archive)
 }
 
-func savedResult(archive *npz.Archive) (*Saved, error) {
-	state, err := savedState(archive)
+func savedResult(archive *npz.Archive) (_ *Saved, err error) {
+	var result tomo.Result
+	if archive.Has(chainTensorsArray) {
+		result.Chain, err = savedChain(archive)
+	} else {
+		result.State, err = savedState(archive)
+	}
 	if err != nil {
 		return nil, err
 	}
-	summary, err := readMember(archive, summaryArray, decodeJSON[tomo.Summary])
-	if err != nil {
+	if result.Summary, err = readMember(archive, summaryArray, decodeJSON[tomo.Summary]); err != nil {
 		return nil, err
 	}
-	if summary.Qubits != state.Qubits() {
-		return nil, fmt.Errorf("the summary has %d qubits, but the factor has %d; write the result again",
-			summary.Qubits, state.Qubits())
-	}
-	var diagnostics tomo.Diagnostics
 	if archive.Has(diagnosticsArray) {
-		diagnostics, err = readMember(archive, diagnosticsArray, decodeJSON[tomo.Diagnostics])
+		result.Diagnostics, err = readMember(archive, diagnosticsArray, decodeJSON[tomo.Diagnostics])
 		if err != nil {
 			return nil, err
 		}
@@ -53,16 +52,11 @@ func savedResult(archive *npz.Archive) (*Saved, error) {
 			return nil, err
 		}
 	}
-	stderr, err := savedStderr(archive, state.Qubits())
-	if err != nil {
-		return nil, err
+	complete := completeDense
+	if result.Chain != nil {
+		complete = completeChain
 	}
-	model, err := savedModel(archive, state.Qubits())
-	if err != nil {
-		return nil, err
-	}
-	result := tomo.Result{State: state, Model: model, Summary: summary, Diagnostics: diagnostics, MatrixStderr: stderr}
-	if err := readCompanions(archive, &result); err != nil {
+	if err := complete(archive, &result); err != nil {
 		return nil, err
 	}
 	return &Saved{
@@ -70,6 +64,25 @@ func savedResult(archive *npz.Archive) (*Saved, error) {
 		Inputs: source.Inputs, Reading: source.Reading, Options: source.Options, Version: source.Version,
 		Notes: source.Notes, Target: source.Target, Command: source.Command,
 	}, nil
+}
+
+// completeDense checks a result that has its state and its summary, and reads the rest.
+func completeDense(archive *npz.Archive, r *tomo.Result) (err error) {
+	if r.Qubits != r.State.Qubits() {
+		return fmt.Errorf("the summary has %d qubits, but the factor has %d; write the result again",
+			r.Qubits, r.State.Qubits())
+	}
+	if r.Bond != 0 {
+		return fmt.Errorf("the summary is that of a chain, but there is no %s; write the result again",
+			chainTensorsArray)
+	}
+	if r.MatrixStderr, err = savedStderr(archive, r.Qubits); err != nil {
+		return err
+	}
+	if r.Model, err = savedModel(archive, r.Qubits); err != nil {
+		return err
+	}
+	return readCompanions(archive, r)
 }
 
 // openResult opens the file of a single result.
@@ -99,10 +112,10 @@ func openVersioned(content *io.SectionReader) (*npz.Archive, error) {
 	switch version, err := readMember(archive, versionArray, (*npz.Array).Scalar); {
 	case err != nil:
 		return nil, err
-	case version > formatVersion:
-		return nil, fmt.Errorf("its %s is %g, but this qtomo reads only %d; update qtomo",
-			versionArray, version, formatVersion)
-	case version != formatVersion:
+	case version > chainVersion:
+		return nil, fmt.Errorf("its %s is %g, but this qtomo reads only up to %d; update qtomo",
+			versionArray, version, chainVersion)
+	case version != denseVersion && version != chainVersion:
 		return nil, fmt.Errorf("its %s is %g, which no qtomo writes; write the result again", versionArray, version)
 	}
 	return archive, nil

@@ -94,9 +94,10 @@ func TestFaultyResults(t *testing.T) {
 	for want, content := range map[string]string{
 		"not a result file":    longHeader,
 		"cut short":            archive(1, 2, `{"qubits":1}`)[:300],
-		"update qtomo":         archive(2, 2, `{"qubits":1}`),
+		"update qtomo":         archive(3, 2, `{"qubits":1}`),
 		"factor: shape (3, 1)": archive(1, 3, `{"qubits":1}`),
 		"summary has 2 qubits": archive(1, 2, `{"qubits":2}`),
+		"no chain_tensors":     archive(2, 2, `{"qubits":1,"bond":2}`),
 		"summary: ":            archive(1, 2, `{`),
 	} {
 		path := fileWith(t, content)

@@ -15,8 +15,8 @@ import (
 )
 
 // ReadState reads a state from a result file, or from an .npy array that holds
-// a vector, of shape (n,), (n, 1) or (1, n), or a density matrix. Every failure
-// is an *Error.
+// a vector, of shape (n,), (n, 1) or (1, n), or a density matrix. A chain is
+// read as a dense state up to 10 qubits; ReadChain takes any. Every failure is an *Error.
 func ReadState(path string) (*density.State, error) { return source.ReadBinary(path, parseState) }
 
 func parseState(content *io.SectionReader) (*density.State, error) {
@@ -27,6 +27,9 @@ func parseState(content *io.SectionReader) (*density.State, error) {
 		archive, err := openResult(content)
 		if err != nil {
 			return nil, err
+		}
+		if archive.Has(chainTensorsArray) {
+			return denseChain(archive)
 		}
 		return savedState(archive)
 	default:

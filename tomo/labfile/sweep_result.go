@@ -78,7 +78,11 @@ func WriteSweep(path string, saved *SavedSweep) error {
 	}
 	return writeFile(path, func(w io.Writer) error {
 		archive := npz.NewWriter(w)
-		archive.Int(versionArray, formatVersion)
+		version := int64(denseVersion)
+		for _, g := range saved.Groups {
+			version = max(version, versionOf(g.Result))
+		}
+		archive.Int(versionArray, version)
 		archive.Bytes(sweepArray, listJSON)
 		archive.Bytes(summaryArray, summaryJSON)
 		archive.Bytes(provenanceArray, provenanceJSON)

@@ -14,7 +14,8 @@ import (
 type Figure int
 
 const (
-	// Auto is Matrix up to 7 qubits, and Amplitudes beyond.
+	// Auto is Matrix up to 7 qubits, and Amplitudes beyond. For a chain it is
+	// Entanglement, or Correlations if the data leave the chain open.
 	Auto Figure = iota
 	// Matrix shows the real and imaginary parts of ρ, up to 7 qubits.
 	Matrix
@@ -27,6 +28,7 @@ const (
 	// Eigenvalues shows the leading eigenvalues and the floor.
 	Eigenvalues
 	// Fit shows measured against predicted values, and names the worst settings.
+	// For a chain it shows the held-out misfit of each window.
 	Fit
 	// Convergence shows the progress of the chosen fit.
 	Convergence
@@ -36,6 +38,12 @@ const (
 	GHZ
 	// Stabilizers shows the values of the target's stabilizers.
 	Stabilizers
+	// Entanglement shows the Rényi entropy at each cut of a chain.
+	Entanglement
+	// Fidelities shows that of each pair of neighbours in a chain.
+	Fidelities
+	// Bonds shows the search for the bond and the window of a chain.
+	Bonds
 )
 
 // readableMatrixQubits is the width beyond which the cells of ρ are too small to see.
@@ -44,7 +52,7 @@ const readableMatrixQubits = tomo.MaxOutlineQubits
 var figureNames = describe.Names[Figure]{
 	Auto: "auto", Matrix: "matrix", Amplitudes: "amplitudes", Correlations: "correlations", Bloch: "bloch",
 	Eigenvalues: "eigenvalues", Fit: "fit", Convergence: "convergence", Ranks: "ranks", GHZ: "ghz",
-	Stabilizers: "stabilizers",
+	Stabilizers: "stabilizers", Entanglement: "entanglement", Fidelities: "fidelities", Bonds: "bonds",
 }
 
 var painters = map[Figure]func(*tomo.Result) (chart.Figure, error){
@@ -56,7 +64,10 @@ var painters = map[Figure]func(*tomo.Result) (chart.Figure, error){
 
 // Figures lists every figure but Auto.
 func Figures() []Figure {
-	return []Figure{Matrix, Amplitudes, Correlations, Bloch, Eigenvalues, Fit, Convergence, Ranks, GHZ, Stabilizers}
+	return []Figure{
+		Matrix, Amplitudes, Entanglement, Fidelities, Correlations, Bloch, Eigenvalues, Fit, Convergence, Ranks, Bonds,
+		GHZ, Stabilizers,
+	}
 }
 
 // String returns the figure's name on the command line.
@@ -70,12 +81,12 @@ func (f *Figure) UnmarshalText(text []byte) error { return figureNames.Parse(f, 
 
 func (f Figure) draw(r *tomo.Result) (chart.Figure, error) {
 	if f == Auto {
-		f = Matrix
-		if r.Qubits > readableMatrixQubits {
-			f = Amplitudes
-		}
+		f = automatic(r)
 	}
 	why := f.obstacle(r)
+	if why == "" && f.followsChain(r) {
+		return chainFigures[f].paint(r), nil
+	}
 	if why == "" {
 		return painters[f](r)
 	}
@@ -88,9 +99,24 @@ func (f Figure) draw(r *tomo.Result) (chart.Figure, error) {
 	return chart.Figure{}, fmt.Errorf("%w: %s %s; choose one of %s", ErrUnavailable, f, why, strings.Join(others, ", "))
 }
 
+func automatic(r *tomo.Result) Figure {
+	switch {
+	case r.Chain != nil && r.Undetermined():
+		return Correlations
+	case r.Chain != nil:
+		return Entanglement
+	case r.Qubits > readableMatrixQubits:
+		return Amplitudes
+	}
+	return Matrix
+}
+
 // Check returns an error that wraps ErrUnavailable if no fit of so many qubits under
 // these options could give the figure. Call it before a long computation.
 func (f Figure) Check(qubits int, options tomo.Options) error {
+	if options.FitsChain(qubits) {
+		return f.checkChain(options)
+	}
 	why := f.sizeObstacle(qubits)
 	switch searches := options.Rank == tomo.RankAuto && (options.Method == tomo.GN || options.Method == tomo.SLsGN); {
 	case f == Ranks && !searches:
@@ -109,6 +135,8 @@ const needsStabilizers = "needs a --target that is a stabilizer state, such as g
 
 func (f Figure) sizeObstacle(qubits int) string {
 	switch {
+	case f == Entanglement || f == Fidelities || f == Bonds:
+		return "needs a chain, which --bond fits"
 	case painters[f] == nil:
 		return "is unknown"
 	case f == Matrix && qubits > readableMatrixQubits:
@@ -122,6 +150,10 @@ func (f Figure) sizeObstacle(qubits int) string {
 // obstacle says why the result cannot give the figure, or is "" if it can.
 func (f Figure) obstacle(r *tomo.Result) string {
 	switch {
+	case f.followsChain(r):
+		return f.chainObstacle(r)
+	case r.Chain != nil && f != Convergence:
+		return needsDense
 	case f == Amplitudes && r.State.Floor() >= 1:
 		return "needs a leading eigenvector, and white noise has none"
 	case (f == Fit || f == Convergence || f == Ranks) && r.Settings == 0:

@@ -179,16 +179,3 @@ func fitPanel(p *plot.Plot) chart.Figure {
 		p.Draw(draw.Crop(c, fitMargin, -2*fitMargin, fitMargin, -fitMargin))
 	}}
 }
-
-// keepWholeTicks suits an axis that counts.
-func keepWholeTicks(axis *plot.Axis) {
-	marker := axis.Tick.Marker
-	axis.Tick.Marker = plot.TickerFunc(func(low, high float64) (ticks []plot.Tick) {
-		for _, tick := range marker.Ticks(low, high) {
-			if whole := math.Round(tick.Value); math.Abs(tick.Value-whole) < 1e-6 {
-				ticks = append(ticks, plot.Tick{Value: tick.Value, Label: strconv.Itoa(int(whole))})
-			}
-		}
-		return ticks
-	})
-}

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 
 	"github.com/qtomo/qtomo/internal/chart"
@@ -39,11 +40,14 @@ func descent(r *tomo.Result) descentCurve {
 }
 
 func convergenceFigure(r *tomo.Result) (chart.Figure, error) {
-	curve := descent(r)
+	curve, solver := descent(r), r.Method.String()
+	if r.Diagnostics.Chain != nil {
+		solver = "the last fit"
+	}
 	p := chart.Lines{
-		Title: "Convergence of " + r.Method.String(), XLabel: "Iteration", YLabel: curve.quantity,
+		Title: "Convergence of " + solver, XLabel: "Iteration", YLabel: curve.quantity,
 		LogY: true, Marks: len(curve.points) <= 40, Series: []chart.Series{{Points: curve.points}},
 	}.Plot()
-	keepWholeTicks(&p.X)
+	p.X.Tick.Marker = plot.TickerFunc(chart.WholeMarks)
 	return fitPanel(p), nil
 }

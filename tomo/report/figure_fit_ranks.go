@@ -54,7 +54,7 @@ func ranksFigure(r *tomo.Result) (chart.Figure, error) {
 	mark("upper bound", abandoned, draw.GlyphStyle{Color: chart.Colors[1], Radius: 3, Shape: upperBoundGlyph{}})
 	mark("chosen", chosen, draw.GlyphStyle{Color: color.Black, Radius: 5, Shape: draw.RingGlyph{}})
 	chart.Scale(&p.X, false, 0)
-	keepWholeTicks(&p.X)
+	p.X.Tick.Marker = plot.TickerFunc(chart.WholeMarks)
 	p.Y.Min, p.Y.Max = 0, max(p.Y.Max, 1.1)*(1.05+legend.Headroom())
 	p.Y.Tick.Marker = plot.TickerFunc(scoreTicks)
 	return fitPanel(p), nil

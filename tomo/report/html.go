@@ -16,7 +16,7 @@ import (
 var templates embed.FS
 
 var pageTemplate = template.Must(template.New("report").Funcs(template.FuncMap{
-	"join": strings.Join, "headline": func(code tomo.WarningCode) string { return warningHeadlines[code] },
+	"qubits": describe.Qubits, "headline": func(code tomo.WarningCode) string { return warningHeadlines[code] },
 }).ParseFS(templates, "*.html.tmpl"))
 
 // page is what the template shows. Only the drawings bypass its escaping.
@@ -25,6 +25,7 @@ type page struct {
 	Advice, Methods, CommandLine       string
 	Answers, StateRows, ObservableRows []entry
 	CutRows, FitRows, DataRows         []entry
+	Assumptions                        []string
 	Plates                             []plate
 }
 
@@ -39,6 +40,10 @@ var warningHeadlines = map[tomo.WarningCode]string{
 	tomo.WarnMixedData:        "The file seems to hold several states.",
 	tomo.WarnReversedReadout:  "The readout errors may be in reverse order.",
 	tomo.WarnAssumed:          "Something had to be assumed.",
+
+	tomo.WarnTooEntangled:        "The state is too entangled for a chain.",
+	tomo.WarnQubitOrder:          "The qubits may be in the wrong order.",
+	tomo.WarnDistantCorrelations: "Distant qubits share what the chain lacks.",
 }
 
 // savePage fills a template. The name of a file may be in any encoding, but the page is UTF-8.
@@ -67,7 +72,8 @@ func newPage(saved labfile.Saved) (*page, error) {
 	return &page{
 		Saved: saved, Advice: advice,
 		Methods: methods(&saved), CommandLine: shellLine(saved.Command), Plates: plates,
-		Answers: answers(r), StateRows: stateEntries(r), ObservableRows: observableEntries(r),
+		Assumptions: assumptions(r),
+		Answers:     answers(r), StateRows: stateEntries(r), ObservableRows: observableEntries(r),
 		CutRows: cutEntries(r), FitRows: fitEntries(r), DataRows: dataEntries(r),
 	}, nil
 }

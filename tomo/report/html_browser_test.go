@@ -99,7 +99,7 @@ func TestReportInABrowser(t *testing.T) {
 			!strings.Contains(shown.Text, "File\n"+hostile) {
 			t.Errorf("names became %d elements, or do not show as text in:\n%s", shown.Injected, shown.Text)
 		}
-		if want := len(Figures()) - 3; len(shown.Figures) != want {
+		if want := len(painters) - 3; len(shown.Figures) != want {
 			t.Errorf("%d figures, want %d", len(shown.Figures), want)
 		}
 		for i, size := range shown.Figures {

@@ -35,6 +35,9 @@ var captions = map[Figure]string{
 }
 
 func caption(figure Figure, r *tomo.Result) string {
+	if figure.followsChain(r) {
+		return chainFigures[figure].caption
+	}
 	words := captions[figure]
 	if figure == Fit && len(namedOutliers(r)) > 0 {
 		words += " Rings mark the number that is missed most in each of the worst settings. " +

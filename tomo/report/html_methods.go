@@ -21,6 +21,9 @@ func methods(s *labfile.Saved) string {
 	}
 	r := &s.Result
 	sentences := []string{dataSentence(s), estimatorSentence(r), readoutSentence(r), rankSentence(s)}
+	if r.Diagnostics.Chain != nil {
+		sentences = []string{dataSentence(s), chainSentences(s), readoutSentence(r)}
+	}
 	if r.Discarded != nil {
 		sentences = append(sentences,
 			fmt.Sprintf("Beforehand, %.3g%% of the shots were discarded by post-selection or as leakage.",
@@ -39,7 +42,9 @@ func methods(s *labfile.Saved) string {
 			fmt.Sprintf("The figures of merit are those of the reduced state of %s (%s), with the rest traced out.",
 				describe.Quantity(float64(r.Qubits), "qubit"), strings.Join(r.QubitLabels, ", ")))
 	}
-	if r.Fidelity != nil {
+	if r.Diagnostics.Overlap {
+		sentences = append(sentences, "The fidelity with the target σ, itself a chain, is tr(ρσ)/max(tr ρ², tr σ²).")
+	} else if r.Fidelity != nil {
 		sentences = append(sentences, "Fidelity is the squared one, ⟨ψ|ρ|ψ⟩ for a pure target.")
 	}
 	if r.DirectFidelity != nil {
@@ -59,14 +64,20 @@ func methods(s *labfile.Saved) string {
 			"largest squared Schmidt coefficient over all cuts, which witnesses genuine multipartite entanglement.",
 			w.Threshold))
 	}
-	if r.Bootstrap > 0 {
+	if r.Bootstrap > 0 && !r.Undetermined() {
+		bootstrap := "a parametric bootstrap, each simulated from the estimate"
+		if r.Diagnostics.Chain != nil {
+			bootstrap = "a bootstrap, each resampled by whole settings"
+		}
 		sentences = append(sentences,
-			fmt.Sprintf("Errors of the fitted figures are standard deviations over %s of a parametric bootstrap, "+
-				"each simulated from the estimate and fitted again; "+
+			fmt.Sprintf("Errors of the fitted figures are standard deviations over %s of %s and fitted again; "+
 				"they leave out the bias of the estimator and the choice of the model.",
-				describe.Quantity(float64(r.Bootstrap), "replica")))
+				describe.Quantity(float64(r.Bootstrap), "replica"), bootstrap))
 	}
-	if len(r.Intervals) > 0 {
+	if len(r.Intervals) > 0 && r.Diagnostics.Chain != nil {
+		sentences = append(sentences, "Intervals are meant to hold the true value in 95% of experiments in which the "+
+			"state is such a chain. They do not cover drift or miscalibration.")
+	} else if len(r.Intervals) > 0 {
 		sentences = append(sentences, "Intervals are meant to hold the true value in 95% of experiments. They cover "+
 			"shot noise, the bias of the estimator and the choice of the model, but not drift or miscalibration.")
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/qtomo/qtomo/internal/describe"
+	"github.com/qtomo/qtomo/pauli"
 	"github.com/qtomo/qtomo/tomo"
 )
 
@@ -48,7 +49,15 @@ func estimated(r *tomo.Result, label string, key tomo.Key, value, stderr *float6
 		return nil
 	}
 	read := estimate(string(key), *value, stderr, r.Diagnostics.ResolutionOf(key))
-	return []entry{{label, remark, []reading{read}, bounds(r, key)}}
+	return []entry{fitted(r, label, remark, read, bounds(r, key))}
+}
+
+// fitted keeps only the interval where the data leave the state open.
+func fitted(r *tomo.Result, label, remark string, read reading, interval []number) entry {
+	if r.Undetermined() && interval != nil {
+		return entry{label, remark, nil, interval}
+	}
+	return entry{label, remark, []reading{read}, interval}
 }
 
 func bounds(r *tomo.Result, key tomo.Key) []number { return boundsIn(r.Intervals, "", key) }
@@ -59,8 +68,11 @@ func boundsIn(intervals map[tomo.Key]tomo.Interval, path string, key tomo.Key) [
 	if !ok {
 		return nil
 	}
+	return boundsAt(path+"intervals."+string(key), interval)
+}
+
+func boundsAt(path string, interval tomo.Interval) []number {
 	low, high := describe.Bounds(interval)
-	path += "intervals." + string(key)
 	return []number{{path + ".0", interval[0], low}, {path + ".1", interval[1], high}}
 }
 
@@ -83,7 +95,7 @@ func fidelities(r *tomo.Result) (lead, others []entry) {
 	add := func(source tomo.Quote, label, remark string, read reading) {
 		if source == quote {
 			lead[0].Remark, lead[0].Readings = remark, []reading{read}
-		} else {
+		} else if source == tomo.QuoteDirect || !r.Undetermined() {
 			others = append(others, entry{Label: label, Remark: remark, Readings: []reading{read}})
 		}
 	}
@@ -103,6 +115,10 @@ func answers(r *tomo.Result) []entry {
 }
 
 func stateEntries(r *tomo.Result) []entry {
+	_, otherFidelities := fidelities(r)
+	if r.Chain != nil {
+		return slices.Concat(otherFidelities, targetEntries(r), chainEntries(r))
+	}
 	// Beyond the rank, every eigenvalue repeats the floor.
 	listed := min(len(r.Eigenvalues), max(4, r.Rank+1), 8)
 	spectrum := entry{Label: "Eigenvalues", Remark: "largest first"}
@@ -123,7 +139,6 @@ func stateEntries(r *tomo.Result) []entry {
 			"with "+r.Noise.String()+" noise"))
 	}
 	sizes = append(sizes, counted("Rank", "rank", float64(r.Rank), "of the state, not counting the floor"))
-	_, otherFidelities := fidelities(r)
 	return slices.Concat(
 		otherFidelities,
 		targetEntries(r),
@@ -157,7 +172,7 @@ func observableEntries(r *tomo.Result) (entries []entry) {
 			stderr = &known
 		}
 		read := estimate("observables."+name, r.Observables[name], stderr, r.Diagnostics.Resolution)
-		entries = append(entries, entry{name, "", []reading{read}, bounds(r, tomo.Key(name))})
+		entries = append(entries, fitted(r, name, "", read, bounds(r, tomo.Key(name))))
 	}
 	return entries
 }
@@ -165,7 +180,11 @@ func observableEntries(r *tomo.Result) (entries []entry) {
 func cutEntries(r *tomo.Result) (entries []entry) {
 	for i, cut := range r.Cuts {
 		path, side := fmt.Sprintf("cuts.%d.", i), entry{Label: "Cut", Remark: "the positions on one side"}
-		for k, position := range cut.Positions {
+		listed := cut.Positions
+		if len(listed) >= pauli.MaxQubits {
+			listed, side.Remark = nil, cut.Name()+" are "+side.Remark
+		}
+		for k, position := range listed {
 			side.Readings = append(side.Readings,
 				reading{
 					Number: number{fmt.Sprintf("%spositions.%d", path, k), float64(position), strconv.Itoa(position)},
@@ -177,7 +196,7 @@ func cutEntries(r *tomo.Result) (entries []entry) {
 			if read.Stderr != nil {
 				read.Stderr.Key = path + read.Stderr.Key
 			}
-			return entry{label, remark, []reading{read}, boundsIn(cut.Intervals, path, key)}
+			return fitted(r, label, remark, read, boundsIn(cut.Intervals, path, key))
 		}
 		negativity := entry{Label: "Negativity", Remark: cut.Omitted}
 		if cut.Negativity != nil {

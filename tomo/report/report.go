@@ -82,6 +82,9 @@ func SaveHTML(path string, saved *labfile.Saved) error {
 // completed returns a copy whose summary is whole and agrees with the state,
 // which that of a bare state or of an edited file need not.
 func completed(r *tomo.Result) (*tomo.Result, error) {
+	if r != nil && r.Chain != nil {
+		return r.Inspect(tomo.Question{})
+	}
 	if r == nil || r.State.Qubits() == 0 {
 		return nil, errNoState
 	}

@@ -49,6 +49,7 @@ func savedPage(t *testing.T, saved *labfile.Saved) (path, content string) {
 func TestEveryFigureSavesByNameInEveryFormat(t *testing.T) {
 	run := simulatedRun(t, 2, 9, tomo.Options{})
 	run.Diagnostics.Generators = []string{"XX", "-ZZ"}
+	ofChain := chainRun(t, 3, false)
 	for _, figure := range append(Figures(), Auto) {
 		var parsed Figure
 		name, err := figure.MarshalText()
@@ -58,7 +59,11 @@ func TestEveryFigureSavesByNameInEveryFormat(t *testing.T) {
 		}
 		for extension, magic := range map[string]string{".svg": "<?xml", ".pdf": "%PDF", ".PNG": "\x89PNG"} {
 			path := filepath.Join(t.TempDir(), "figure"+extension)
-			succeed(t, SaveFigure(path, figure, &run.Result))
+			result := &run.Result
+			if painters[figure] == nil && figure != Auto {
+				result = &ofChain.Result
+			}
+			succeed(t, SaveFigure(path, figure, result))
 			if content, _ := os.ReadFile(path); !strings.HasPrefix(string(content), magic) {
 				t.Errorf("%s%s starts with %.8q", figure, extension, content)
 			}

@@ -51,6 +51,7 @@ type sweepPage struct {
 	Overview             [][]string
 	Drawing              template.HTML
 	Details              []groupDetails
+	Assumptions          []string
 	Methods, CommandLine string
 }
 
@@ -70,6 +71,7 @@ func SaveSweepHTML(path string, saved *labfile.SavedSweep) (err error) {
 	}
 	page := sweepPage{
 		SavedSweep: saved, Overview: Overview(&saved.Sweep), CommandLine: shellLine(saved.Command),
+		Assumptions: assumptions(saved.Groups[firstResult(&saved.Sweep)].Result),
 		Methods: "Each group was fitted by itself; the numbers here are those of the first. " +
 			methods(saved.Saved(firstResult(&saved.Sweep))),
 	}
@@ -96,10 +98,10 @@ func detailsOf(g tomo.Group, drawn bool) (d groupDetails, err error) {
 	}
 	d.Rows = slices.Concat(answers(r), stateEntries(r), observableEntries(r), cutEntries(r),
 		dataEntries(r), fitEntries(r))
-	if !drawn || r.Qubits > readableMatrixQubits {
+	if !drawn || r.Chain == nil && r.Qubits > readableMatrixQubits {
 		return d, nil
 	}
-	drawing, err := Matrix.draw(r)
+	drawing, err := Auto.draw(r)
 	if err == nil {
 		d.Drawing, err = inlineSVG(drawing)
 	}

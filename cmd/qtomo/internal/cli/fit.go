@@ -6,6 +6,7 @@ import (
 	"os"
 	"time"
 
+	"github.com/qtomo/qtomo/cmd/qtomo/internal/progress"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/tomo"
 	"github.com/qtomo/qtomo/tomo/labfile"
@@ -13,9 +14,9 @@ import (
 
 // fit reconstructs a record, and shows the progress.
 func fit(ctx context.Context, record measure.Record, options tomo.Options, s streams) (*labfile.Saved, error) {
-	shown := newProgress(s.err, s.terminal, time.Now)
-	defer shown.close()
-	options.Progress = shown.report
+	shown := progress.New(s.err, s.terminal, time.Now)
+	defer shown.Close()
+	options.Progress = shown.Report
 	saved := &labfile.Saved{
 		Inputs: record.Source().Inputs, Notes: record.Source().Notes, Options: options, Version: version(),
 	}

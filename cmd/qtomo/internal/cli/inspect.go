@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/qtomo/qtomo/internal/describe"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
 	"github.com/qtomo/qtomo/target"
@@ -96,7 +97,7 @@ func newInspectCommand(s streams, line []string) *cobra.Command {
 Positions count from 0 at the left, and q3 names a qubit. With --keep, everything
 describes the reduced state, and observables and cuts have its width. New figures
 have intervals if the result was made with --bootstrap. A sweep answers for each of
-its groups.
+its groups. Of a chain, --keep takes up to 10 qubits, and gives an ordinary result.
 
 ` + stateHelp,
 		Example: `  qtomo inspect result.npz --target w
@@ -156,6 +157,9 @@ func (o inspectOptions) answerAll() (*labfile.SavedSweep, error) {
 	if err != nil {
 		return nil, err
 	}
+	if question.TargetChain, err = o.target.chain(); err != nil {
+		return nil, err
+	}
 	for i := range sweep.Groups {
 		if g := &sweep.Groups[i]; g.Result != nil {
 			if err := o.answer(g, question, sweep.Options.Seed, sweep.Reading.Keep != nil); err != nil {
@@ -198,8 +202,8 @@ func (o inspectOptions) answer(g *tomo.Group, question tomo.Question, seed uint6
 		if question.Keep, note, err = measure.Positions(o.keep, qubits, g.Result.QubitLabels); err != nil {
 			return usagef("--keep: %w", err)
 		}
-		kept := fmt.Sprintf("kept positions %v of %d qubits; the data and the checks are those of the whole",
-			question.Keep, qubits)
+		kept := fmt.Sprintf("kept positions %s of %d qubits; the data and the checks are those of the whole",
+			describe.Positions(question.Keep), qubits)
 		g.Notes = append(g.Notes, given(note, kept)...)
 	}
 	note, err := o.noteOnNames(qubits, g.Result.QubitLabels, g.Result.Diagnostics.TracedOut > 0 || wasKept)
@@ -209,7 +213,7 @@ func (o inspectOptions) answer(g *tomo.Group, question tomo.Question, seed uint6
 	if note != "" && !slices.Contains(g.Notes, note) {
 		g.Notes = append(g.Notes, note)
 	}
-	if o.target != "" {
+	if o.target != "" && question.TargetChain == nil {
 		if question.Ideal, err = o.loadTarget(qubits, seed); err != nil {
 			return err
 		}

@@ -30,7 +30,7 @@ func (o *outputFlags) register(command *cobra.Command) {
 	flags.StringVar(&o.figure, "figure", "", "draw one figure in `FILE`.svg, .pdf or .png")
 	flags.TextVar(&o.plot, "plot", report.Auto,
 		"the figure's `NAME`: matrix, ghz, stabilizers, amplitudes, correlations, bloch, eigenvalues, "+
-			"fit, convergence or ranks")
+			"fit, convergence or ranks; of a chain also entanglement, fidelities or bonds")
 	flags.BoolVar(&o.json, "json", false, "print the summary as one JSON object")
 }
 
@@ -99,10 +99,14 @@ func (o outputFlags) deliver(saved *labfile.Saved, s streams) error {
 	switch {
 	case !o.json:
 		return files.finish(printText(s.out, summarize(saved, files.written)), saved.Warnings, s)
-	case summary.Settings == 0:
+	case summary.Settings == 0 && saved.Chain == nil:
 		return files.finish(printJSON(s.out, bareSummary{Summary: summary}), saved.Warnings, s)
 	}
-	return files.finish(printJSON(s.out, summary), saved.Warnings, s)
+	object, err := summary.JSON()
+	if err == nil {
+		err = printJSON(s.out, object)
+	}
+	return files.finish(err, saved.Warnings, s)
 }
 
 // printText fails where the text is lost, as on a full disk.
@@ -126,7 +130,7 @@ type bareSummary struct {
 }
 
 type printed interface {
-	tomo.Summary | bareSummary | tomo.SweepSummary | *tomo.Estimates | sweepEstimates
+	json.RawMessage | bareSummary | tomo.SweepSummary | *tomo.Estimates | sweepEstimates
 }
 
 func printJSON[S printed](w io.Writer, summary S) error {

@@ -23,7 +23,7 @@ type planOptions struct {
 	target                 stateArgument
 	observables            []string
 	precision              float64
-	noBarrier              bool
+	noBarrier, chain       bool
 }
 
 func newPlanCommand(s streams) *cobra.Command {
@@ -38,12 +38,16 @@ For a whole state of up to 4 qubits the default is all 3^D settings. Beyond, it 
 6·D·(R+1) random ones, balanced on each qubit. With --target or --observable, the
 settings and their shots answer just that question, for up to 1,000 qubits.
 
+With --chain, which is the default beyond 26 qubits, they serve reconstruct --bond:
+2,187 settings at any length, in which six neighbours see all their patterns evenly.
+
 A file's name, such as 0007-XYZ.qasm, has the highest qubit leftmost, as Qiskit's
 count keys do.
 
 ` + stateHelp,
 		Example: `  qtomo plan --qubits 6 --circuit prep.qasm --out plan
   qtomo plan --qubits 8 --rank 2 --seed 7 --out noisy
+  qtomo plan --chain --circuit brickwork.qasm --out line
   qtomo plan --qubits 40 --circuit ghz.qasm --target ghz --out certify
   qtomo plan --qubits 100 --observable "Z0 Z41 + X0 X41" --precision 0.005 --out pair`,
 		Args:    cobra.NoArgs,
@@ -62,6 +66,7 @@ count keys do.
 		"plan for the fidelity with this pure `STATE`; a circuit also prepares it")
 	flags.StringSliceVar(&o.observables, "observable", nil, "plan for this `SUM` of Pauli strings; may be repeated")
 	flags.Float64Var(&o.precision, "precision", plan.DefaultPrecision, "the standard error `E` to reach for those")
+	flags.BoolVar(&o.chain, "chain", false, "plan for the fit of a chain (the default for a state beyond 26 qubits)")
 	flags.IntVar(&o.rank, "rank", 1, "the rank `R` that you expect, white noise aside")
 	flags.IntVar(&o.settings, "settings", 0, "plan `N` distinct settings (default: by qubits and rank)")
 	flags.StringVar(&o.circuit, "circuit", "", "prepare the state by `PREP.qasm`, OpenQASM 2 or 3 without measurements")
@@ -94,17 +99,17 @@ func (o *planOptions) complete(given func(flag string) bool) (err error) {
 		return usagef("--target and --observable need different settings; make a plan for each")
 	case !o.hasQuestion() && given("precision"):
 		return usagef("--precision is that of --target or --observable; add one")
-	case !o.hasQuestion() && o.qubits > pauli.MaxQubits:
-		return usagef("--qubits is %d, but must be 1 to %d for a whole state; for more, give --target or --observable",
-			o.qubits, pauli.MaxQubits)
+	case o.hasQuestion() && o.chain:
+		return usagef("--chain and a question need different settings; make a plan for each, " +
+			"or give the target and the observables to reconstruct")
+	case o.qubits < 1 || o.qubits > pauli.MaxWideQubits:
+		return usagef("--qubits is %d, but must be 1 to %d", o.qubits, pauli.MaxWideQubits)
 	case !o.hasQuestion():
 		return o.completeState(given)
 	case given("rank") || given("settings"):
 		return usagef("--rank and --settings are for a whole state; with a question, give --precision")
 	case !(o.precision >= finest && o.precision <= math.MaxFloat32):
 		return usagef("--precision is %g, but must be a standard error of at least %g", o.precision, finest)
-	case o.qubits < 1 || o.qubits > pauli.MaxWideQubits:
-		return usagef("--qubits is %d, but must be 1 to %d", o.qubits, pauli.MaxWideQubits)
 	}
 	return nil
 }
@@ -122,19 +127,33 @@ func (o planOptions) impliedQubits() (int, error) {
 }
 
 func (o *planOptions) completeState(given func(flag string) bool) error {
-	if err := checkWidth(o.qubits); err != nil {
-		return err
+	if !given("chain") {
+		o.chain = o.qubits > pauli.MaxQubits
 	}
-	if o.rank < 1 || o.rank > 1<<o.qubits {
+	switch {
+	case o.chain && given("rank"):
+		return usagef("--rank is for a dense state of up to %d qubits, and a chain has none; leave it out",
+			pauli.MaxQubits)
+	case o.chain:
+	case o.qubits > pauli.MaxQubits:
+		return checkWidth(o.qubits)
+	case o.rank < 1 || o.rank > 1<<o.qubits:
 		return usagef("--rank is %d, but must be 1 to %d with --qubits %d", o.rank, 1<<o.qubits, o.qubits)
 	}
 	if !given("settings") {
-		o.settings = plan.DefaultSettings(o.qubits, o.rank)
+		o.settings = o.advisedSettings()
 	}
-	if most := min(pauli.BasisCount(o.qubits), plan.MaxSettings); o.settings < 1 || o.settings > most {
+	if most := plan.MostSettings(o.qubits); o.settings < 1 || o.settings > most {
 		return usagef("--settings is %d, but must be 1 to %d with --qubits %d", o.settings, most, o.qubits)
 	}
 	return nil
+}
+
+func (o planOptions) advisedSettings() int {
+	if o.chain {
+		return plan.ChainSettings(o.qubits)
+	}
+	return plan.DefaultSettings(o.qubits, o.rank)
 }
 
 func runPlan(ctx context.Context, o planOptions, s streams) (err error) {
@@ -156,9 +175,13 @@ func runPlan(ctx context.Context, o planOptions, s streams) (err error) {
 	if o.hasQuestion() {
 		return printText(s.out, o.nextSteps(p))
 	}
-	if advised := plan.DefaultSettings(o.qubits, o.rank); 2*o.settings < advised {
-		fmt.Fprintf(s.err, "warning: %s may not determine a state of rank %d; the default is %d\n",
-			describe.Quantity(float64(o.settings), "setting"), o.rank, advised)
+	if advised := o.advisedSettings(); 2*o.settings < advised {
+		state := fmt.Sprint("a state of rank ", o.rank)
+		if o.chain {
+			state = "a chain"
+		}
+		fmt.Fprintf(s.err, "warning: %s may not determine %s; the default is %d\n",
+			describe.Quantity(float64(o.settings), "setting"), state, advised)
 	}
 	return printText(s.out, o.nextSteps(p))
 }
@@ -180,6 +203,8 @@ func (o planOptions) design(ctx context.Context) (design plan.Design, _ error) {
 			err = usagef("the observables are constants, which need no measurement; give one with X, Y or Z")
 		}
 		return design, err
+	case o.chain:
+		return plan.ForChain(o.qubits, o.settings, o.seed), nil
 	}
 	return plan.ForState(o.qubits, o.rank, o.settings, o.seed), nil
 }
@@ -195,6 +220,12 @@ func (o planOptions) nextSteps(p plan.Plan) string {
 		for _, observable := range o.observables {
 			last += " --observable " + describe.ShellWord(observable)
 		}
+	case o.chain:
+		settings += " for a chain"
+		last = "qtomo reconstruct counts.json --bond auto --out result.npz --report report.html"
+		if o.circuit != "" {
+			last += " --target " + describe.ShellWord(o.circuit)
+		}
 	default:
 		settings = fmt.Sprintf("%d of the %s", o.settings,
 			describe.Quantity(float64(pauli.BasisCount(o.qubits)), "setting"))
@@ -205,6 +236,10 @@ func (o planOptions) nextSteps(p plan.Plan) string {
 	if p.Error > 0 {
 		fmt.Fprintf(&text, "Expect a standard error of about %.2g. Strong noise or readout errors can raise it.\n",
 			p.Error)
+	}
+	if o.chain {
+		text.WriteString("Neighbours on the device must have neighbouring numbers. " +
+			"The shots aim at an error of 0.01 in the fidelity of a shallow circuit.\n")
 	}
 	each := "about " + describe.Quantity(p.Shots[0], "shot")
 	if fewest, most := slices.Min(p.Shots), slices.Max(p.Shots); fewest < most {

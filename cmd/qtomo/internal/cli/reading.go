@@ -1,11 +1,16 @@
 package cli
 
 import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/pflag"
 
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/pauli"
 	"github.com/qtomo/qtomo/tomo/labfile"
 )
 
@@ -17,7 +22,7 @@ func registerReading(flags *pflag.FlagSet, o *labfile.Options) {
 		"a `PATTERN` for the bits of an outcome: . a qubit, 0 or 1 keep only such shots, x ignore")
 	flags.TextVar(&o.Leakage, "leakage", labfile.RefuseLeakage, "shots with a digit above 1: `refuse|discard`")
 	flags.Var((*qubitsFlag)(&o.Keep), "keep",
-		"fit only the qubits at these `POSITIONS`, in this order, summed over the others")
+		"fit only the qubits at these `POSITIONS`, in this order, summed over the others; 0-9 is a range")
 	flags.StringVar(&o.Readout, "readout", "", "allow for the readout errors in `FILE`")
 	flags.BoolVar(&o.ReverseOutcomes, "reverse-outcomes", false,
 		"read outcomes, and raw calibration counts, from right to left")
@@ -48,7 +53,7 @@ func (c *conditionsFlag) Set(text string) error {
 	return (*c)[len(*c)-1].UnmarshalText([]byte(text))
 }
 
-// qubitsFlag gathers lists such as "0,2" and "q17,q10".
+// qubitsFlag gathers lists such as "0,2" and "q17,q10", and ranges such as "0-9" and "q49-q0".
 type qubitsFlag []measure.Qubit
 
 // Type is the name under which api/ promises that the flag takes lists of whole numbers.
@@ -64,7 +69,26 @@ func (q *qubitsFlag) String() string {
 
 func (q *qubitsFlag) Set(text string) error {
 	for name := range strings.SplitSeq(text, ",") {
-		*q = append(*q, measure.Qubit(strings.TrimSpace(name)))
+		name = strings.TrimSpace(name)
+		ends := qubitRange.FindStringSubmatch(strings.ToLower(name))
+		if ends == nil {
+			*q = append(*q, measure.Qubit(name))
+			continue
+		}
+		first, firstErr := strconv.Atoi(ends[2])
+		last, err := strconv.Atoi(ends[4])
+		if cmp.Or(firstErr, err) != nil || max(first-last, last-first) >= pauli.MaxWideQubits {
+			return fmt.Errorf("the range %s has more than %d qubits", name, pauli.MaxWideQubits)
+		}
+		if ends[1] != ends[3] {
+			return fmt.Errorf("the range %s mixes a position and a name; write it as 0-9 or as q0-q9", name)
+		}
+		for step := cmp.Compare(last, first); first != last; first += step {
+			*q = append(*q, measure.Qubit(ends[1]+strconv.Itoa(first)))
+		}
+		*q = append(*q, measure.Qubit(ends[1]+strconv.Itoa(last)))
 	}
 	return nil
 }
+
+var qubitRange = regexp.MustCompile(`^(q?)(\d+)-(q?)(\d+)$`)

@@ -14,6 +14,7 @@ import (
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/target"
 	"github.com/qtomo/qtomo/tomo"
+	"github.com/qtomo/qtomo/tomo/chain"
 	"github.com/qtomo/qtomo/tomo/labfile"
 )
 
@@ -26,6 +27,7 @@ type reconstructOptions struct {
 	data          []string
 	target        stateArgument
 	rank          tomo.Rank
+	bond          tomo.Bond
 	noise         tomo.Noise
 	loss          tomo.Loss
 	method        tomo.Method
@@ -53,6 +55,10 @@ DATA is recognized by its content, and may be packed with gzip:
 Several files are pooled as one experiment, and - is standard input. With --by,
 each value of a column, or each file, gets a fit of its own.
 
+With --bond, and beyond 26 qubits, the state is a chain: a matrix product of little
+entanglement, with noise between neighbours. It needs counts, with the qubits in
+their order along the line; --keep gives that order, and the target follows it.
+
 The readout FILE has rates (qubit,p1_given_0,p0_given_1) or raw calibration
 counts (prepared,outcome,count).
 
@@ -66,12 +72,13 @@ and 3 if there is a result but the solver did not converge.`,
   qtomo reconstruct counts.csv --rank full --target ideal.npy --json
   qtomo reconstruct counts.csv --readout calibration.csv --bootstrap 100 --report report.html
   qtomo reconstruct counts.csv --bootstrap 100 --cut 0,1 --observable "0.5*XXXX - Z0 Z3"
+  qtomo reconstruct line.npz --bond auto --keep 0-9,19-10 --target line.qasm
   qtomo reconstruct scan.csv --by delay_us --table scan-results.csv --figure scan.pdf
   qtomo reconstruct heralded.json --postselect ..00 --target phi+
   qtomo reconstruct photons.csv --circular -i --target phi+
   qtomo reconstruct paulis.csv --rank 1 --method sls-gn`,
 		Args:    requireArguments(math.MaxInt, "give a DATA file, or - for standard input"),
-		PreRunE: refuseEmpty(slices.Concat(readingValues, outputValues, []string{"target", "checkpoint"})...),
+		PreRunE: refuseEmpty(slices.Concat(readingValues, outputValues, []string{"target", "checkpoint", "bond"})...),
 		RunE: func(command *cobra.Command, args []string) error {
 			o.data = args
 			return runReconstruct(command.Context(), o, s)
@@ -82,6 +89,8 @@ and 3 if there is a result but the solver did not converge.`,
 	flags.StringVar((*string)(&o.target), "target", "", "report the fidelity with this `STATE`")
 	o.questionFlags.register(flags)
 	flags.TextVar(&o.rank, "rank", tomo.RankAuto, "columns to fit before the noise: `auto|full|R`")
+	flags.TextVar(&o.bond, "bond", tomo.Bond(0),
+		"fit a chain with this largest bond: `auto|N` (default: auto beyond 26 qubits, and else no chain)")
 	flags.TextVar(&o.noise, "noise", tomo.NoiseAuto,
 		"the noise to fit: `auto|white|local`; auto chooses with --rank auto, and else is white")
 	flags.TextVar(&o.method, "method", tomo.GN, "the solver: `gn|sls-gn|fw|fw-ls|linear`")
@@ -110,7 +119,10 @@ func runReconstruct(ctx context.Context, o reconstructOptions, s streams) error 
 	options := tomo.Options{
 		Rank: o.rank, Noise: o.noise, Method: o.method, Loss: o.loss, Bootstrap: o.bootstrap,
 		MaxIterations: o.maxIterations, Checkpoint: o.checkpoint, Seed: o.seed, Threads: o.threads,
-		Sums: o.sums(), Cuts: o.cuts,
+		Sums: o.sums(), Cuts: o.cuts, Bond: o.bond,
+	}
+	if options.TargetChain, err = o.target.chain(); err != nil {
+		return err
 	}
 	for _, group := range data.Groups {
 		if group.Record == nil {
@@ -121,7 +133,7 @@ func runReconstruct(ctx context.Context, o reconstructOptions, s streams) error 
 		if err != nil {
 			return err
 		}
-		origin.Notes = append(origin.Notes, given(note)...)
+		origin.Notes = append(origin.Notes, given(note, o.noteOnTarget(group.Record, options))...)
 	}
 	if world.Process() == 0 {
 		o.announceOmissions(data, s)
@@ -136,7 +148,7 @@ func runReconstruct(ctx context.Context, o reconstructOptions, s streams) error 
 		}
 		return err
 	}
-	if qubits := record.Qubits(); o.target != "" {
+	if qubits := record.Qubits(); o.target != "" && options.TargetChain == nil {
 		options.Ideal, err = interruptible(ctx, func() (*target.State, error) {
 			return o.target.ideal("--target", qubits, o.seed)
 		})
@@ -147,6 +159,14 @@ func runReconstruct(ctx context.Context, o reconstructOptions, s streams) error 
 	if err := o.plot.Check(record.Qubits(), options); err != nil {
 		return err
 	}
+	if options.FitsChain(record.Qubits()) && options.Ideal != nil {
+		if err := chain.CheckTarget(options.Ideal); err != nil {
+			if note := o.noteOnTarget(record, options); note != "" {
+				err = fmt.Errorf("%w; %s", err, note)
+			}
+			return o.target.blame("--target", err)
+		}
+	}
 	saved, err := fit(ctx, record, options, s)
 	if err != nil || world.Process() > 0 {
 		return err
@@ -156,6 +176,15 @@ func runReconstruct(ctx context.Context, o reconstructOptions, s streams) error 
 		return err
 	}
 	return errNotConverged
+}
+
+// noteOnTarget says which qubit of a chain is which of its target, where --keep may have moved them.
+func (o reconstructOptions) noteOnTarget(record measure.Record, options tomo.Options) string {
+	if o.target == "" || o.reading.Keep == nil || !options.FitsChain(record.Qubits()) {
+		return ""
+	}
+	return fmt.Sprintf("the target is read in the order of --keep: its leftmost qubit, "+
+		"which is a circuit's highest, is qubit %s of the data", record.Source().QubitLabels[0])
 }
 
 // announceOmissions says before a long fit that the cuts will have no negativity.

@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
@@ -54,6 +55,7 @@ func execWithStatus(ts *testscript.TestScript, negated bool, args []string) {
 }
 
 // checkNear is `near KEY VALUE TOLERANCE`, for the JSON object on standard output.
+// KEY.N is element N of a list.
 func checkNear(ts *testscript.TestScript, negated bool, args []string) {
 	if negated || len(args) != 3 {
 		ts.Fatalf("usage: near KEY VALUE TOLERANCE")
@@ -65,7 +67,14 @@ func checkNear(ts *testscript.TestScript, negated bool, args []string) {
 		ts.Check(err)
 		return value
 	}
-	if got := number(string(object[args[0]])); !(math.Abs(got-number(args[1])) <= number(args[2])) {
+	key, index, isElement := strings.Cut(args[0], ".")
+	text := object[key]
+	if isElement {
+		var list []json.RawMessage
+		ts.Check(json.Unmarshal(text, &list))
+		text = list[int(number(index))]
+	}
+	if got := number(string(text)); !(math.Abs(got-number(args[1])) <= number(args[2])) {
 		ts.Fatalf("%s is %v, want %s ± %s", args[0], got, args[1], args[2])
 	}
 }

@@ -2,11 +2,20 @@ package cli
 
 import (
 	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
 
 	"github.com/spf13/pflag"
 
 	"github.com/qtomo/qtomo/density"
+	"github.com/qtomo/qtomo/internal/circuit"
+	"github.com/qtomo/qtomo/internal/circuit/noisy"
+	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/internal/noise"
+	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/tomo"
 	"github.com/qtomo/qtomo/tomo/labfile"
 )
@@ -34,6 +43,116 @@ func (f localNoiseFlags) validate() error {
 
 func (f localNoiseFlags) apply(signal *density.State) (*density.Noisy, error) {
 	return signal.WithNoise(noise.Line(signal.Qubits(), f.damping, f.dephasing, f.pairErrors))
+}
+
+// layerNoiseFlag is the noise after each layer of a circuit.
+type layerNoiseFlag struct {
+	noise noisy.Noise
+	given bool
+}
+
+func (*layerNoiseFlag) String() string { return "" }
+
+func (*layerNoiseFlag) Type() string { return "noise" }
+
+func (f *layerNoiseFlag) Set(text string) error {
+	f.given = true
+	kinds := map[string]*float64{
+		"pair": &f.noise.PairDepolarizing, "dephasing": &f.noise.Dephasing,
+		"depolarizing": &f.noise.Depolarizing, "damping": &f.noise.Damping,
+	}
+	for item := range strings.SplitSeq(text, ",") {
+		kind, number, named := strings.Cut(strings.TrimSpace(item), "=")
+		if !named {
+			number = text
+		}
+		chance, err := strconv.ParseFloat(number, 64)
+		switch {
+		case err != nil || !(chance >= 0 && chance <= 1) || named && kinds[kind] == nil:
+			return errors.New("give one chance from 0 to 1, or some of pair=P,dephasing=P,depolarizing=P,damping=P")
+		case named:
+			*kinds[kind] = chance
+		default:
+			f.noise = noisy.Uniform(chance)
+		}
+	}
+	return nil
+}
+
+// prepareShallow applies the noise of the layers, and then that of the other flags as for a dense state.
+func (o simulateOptions) prepareShallow(ctx context.Context) (*noisy.State, error) {
+	state, err := o.runLayers(ctx)
+	if err == nil {
+		state, err = state.Depolarize(o.depolarize).
+			WithLineNoise(ctx, o.local.damping, o.local.dephasing, o.local.pairErrors)
+	}
+	if errors.Is(err, noisy.ErrTooDeep) {
+		return nil, o.state.blame("--state", fmt.Errorf("%w; use fewer layers, or gates between qubits with "+
+			"neighbouring numbers. Up to 26 qubits, any circuit runs without --layer-noise", err))
+	}
+	return state, err
+}
+
+func (o simulateOptions) runLayers(ctx context.Context) (*noisy.State, error) {
+	if !o.state.isText() && o.state.isCircuit() {
+		c, err := readCircuit(string(o.state), o.qubits)
+		if err != nil {
+			return nil, err
+		}
+		return noisy.Run(ctx, c, o.layers.noise)
+	}
+	ideal, err := o.state.ideal("--state", o.qubits, o.seed)
+	if err != nil {
+		return nil, err
+	}
+	var c *circuit.Circuit
+	switch phase, free, isGHZ := ideal.GHZ(); {
+	case free:
+		return nil, usagef("--state %s leaves the phase to the data, so it cannot be prepared; "+
+			"give ghz, or a phase as in ghz:0.3", o.state)
+	case !o.layers.given:
+		return noisy.Pure(ideal)
+	case strings.EqualFold(string(o.state), "cluster"):
+		c = noisy.Cluster(o.qubits)
+	case strings.EqualFold(string(o.state), "w"):
+		c = noisy.W(o.qubits)
+	case isGHZ:
+		c = noisy.GHZ(o.qubits, phase)
+	default:
+		return nil, usagef("--layer-noise needs the gates that prepare the state; " +
+			"give --state an OpenQASM circuit, ghz, ghz:PHASE, w or cluster")
+	}
+	return noisy.Run(ctx, c, o.layers.noise)
+}
+
+// readCircuit leaves out the idle qubits of a wider circuit, as target.ReadCircuit does.
+func readCircuit(path string, qubits int) (*circuit.Circuit, error) {
+	c, err := circuit.Read(path)
+	if err != nil || c.Qubits == qubits {
+		return c, err
+	}
+	active := c.Active()
+	if active.Qubits != qubits {
+		return nil, fileerr.Newf(path, 0, "the circuit has %d qubits and uses %d, but --qubits is %d; give either",
+			c.Qubits, active.Qubits, qubits)
+	}
+	return active, nil
+}
+
+// readReadout returns the rates that reconstruct would take from the file for counts of that width.
+func readReadout(path string, qubits int) ([]measure.ReadoutError, error) {
+	if path == "" {
+		return nil, nil
+	}
+	oneShot := fmt.Sprintf("basis,outcome,count\n%s,%s,1\n", strings.Repeat("Z", qubits), strings.Repeat("0", qubits))
+	record, err := labfile.ReadFrom(strings.NewReader(oneShot), "the simulation", labfile.Options{Readout: path})
+	if err != nil {
+		return nil, err
+	}
+	if wide, ok := record.(*measure.WideCounts); ok {
+		return wide.Readout, nil
+	}
+	return record.(*measure.Counts).Readout, nil
 }
 
 // writeTruth keeps the local noise too, without which a state of many qubits is not exact.

@@ -14,6 +14,7 @@ import (
 	"github.com/qtomo/qtomo/internal/circuit"
 	"github.com/qtomo/qtomo/internal/describe"
 	"github.com/qtomo/qtomo/target"
+	"github.com/qtomo/qtomo/tomo/chain"
 	"github.com/qtomo/qtomo/tomo/labfile"
 )
 
@@ -50,6 +51,14 @@ func (a stateArgument) isCircuit() bool {
 	defer func() { _ = file.Close() }()
 	head, err := io.ReadAll(io.LimitReader(file, circuitHead))
 	return err == nil && circuit.IsQASM(head)
+}
+
+// chain returns nil unless the argument names the result file of a chain. Like isCircuit, it leaves a pipe alone.
+func (a stateArgument) chain() (*chain.State, error) {
+	if info, err := os.Stat(string(a)); a.files() == nil || err != nil || !info.Mode().IsRegular() {
+		return nil, nil //nolint:nilerr // labfile.ReadState reports a file that cannot be read.
+	}
+	return labfile.ReadChain(string(a))
 }
 
 // files lists what load reads, which no output may overwrite.

@@ -74,7 +74,7 @@ func offerCompletions(command *cobra.Command) {
 		"target": stateNames(), "state": stateNames(), "plot": plots, "rank": {"auto", "full"},
 		"method": {"gn", "sls-gn", "fw", "fw-ls", "linear"}, "model": {"paulis", "bases"},
 		"loss": {"likelihood", "l1"}, "circular": {"+i", "-i"}, "noise": {"auto", "white", "local"},
-		"by": {"file"}, "leakage": {"refuse", "discard"}, "waveplates": {"qwp,hwp", "hwp,qwp"},
+		"bond": {"auto"}, "by": {"file"}, "leakage": {"refuse", "discard"}, "waveplates": {"qwp,hwp", "hwp,qwp"},
 	} {
 		directive := cobra.ShellCompDirectiveNoFileComp
 		if flag == "target" || flag == "state" {

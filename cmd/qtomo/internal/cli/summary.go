@@ -29,9 +29,13 @@ func summarize(saved *labfile.Saved, written []string) string {
 	}
 	s.WriteString("\n")
 	s.fidelity()
-	s.state()
+	if saved.Chain != nil {
+		s.chain()
+	} else {
+		s.state()
+	}
 	s.answers()
-	if saved.Qubits <= 2 {
+	if saved.Qubits <= 2 && saved.State != nil {
 		s.matrix()
 	}
 	s.saved(written)
@@ -50,8 +54,18 @@ func (s *summary) line(label, value string) { fmt.Fprintf(s, "%-12s %s\n", label
 // figure prints a fitted figure, with its error and its interval if it has them.
 func (s *summary) figure(label string, key tomo.Key, value, stderr *float64, remark string) {
 	if value != nil {
-		s.line(label, describe.Fitted(*value, stderr, s.Diagnostics.ResolutionOf(key))+remark+between(s.Intervals, key))
+		s.line(label, s.reading(key, *value, stderr, s.Intervals, remark))
 	}
+}
+
+// reading gives only the interval where the data leave the state open.
+func (s *summary) reading(
+	key tomo.Key, value float64, stderr *float64, intervals map[tomo.Key]tomo.Interval, remark string,
+) string {
+	if interval, ok := intervals[key]; ok && s.Undetermined() {
+		return describe.Between(interval) + remark
+	}
+	return describe.Fitted(value, stderr, s.Diagnostics.ResolutionOf(key)) + remark + between(intervals, key)
 }
 
 // between is the text that follows a figure which has an interval.
@@ -89,7 +103,7 @@ func (s *summary) source() {
 		s.line("Data", s.Size())
 	}
 	s.discarded(s.Discarded)
-	s.line("Qubits", strings.Join(s.QubitLabels, " ")+", from the left")
+	s.line("Qubits", describe.Qubits(s.QubitLabels, " ")+", from the left")
 }
 
 func (s *summary) discarded(share *float64) {
@@ -113,7 +127,11 @@ func stderrOf(known map[string]float64, name string) *float64 {
 }
 
 func (s *summary) fit() {
-	s.line("Solver", fmt.Sprintf("%s, %.2f s; %s", s.Method, s.Seconds, s.Stop))
+	solver := s.Method.String()
+	if s.Diagnostics.Chain != nil {
+		solver = "windows of " + describe.Quantity(float64(s.Window), "neighbour")
+	}
+	s.line("Solver", fmt.Sprintf("%s, %.2f s; %s", solver, s.Seconds, s.Stop))
 	if s.SetAside != nil {
 		s.line("Set aside", describe.Quantity(float64(len(s.SetAside)), "value")+" that an ℓ1 fit found wrong")
 		var lines []string
@@ -138,7 +156,7 @@ func (s *summary) fit() {
 	if len(s.Intervals) > 0 {
 		s.line("Intervals", "each holds the true value in 95% of experiments")
 	}
-	if s.Bootstrap > 0 {
+	if s.Bootstrap > 0 && !s.Undetermined() {
 		s.line("Errors", "± is one standard deviation, from "+describe.Quantity(float64(s.Bootstrap),
 			"bootstrap replica"))
 	}
@@ -166,7 +184,10 @@ func (s *summary) fidelity() {
 	if s.Settings > 0 {
 		s.line("Quote", advice)
 	}
-	if quote != tomo.QuoteFitted {
+	if s.Diagnostics.Overlap {
+		s.line("", "between two chains it is tr(ρσ)/max(tr ρ², tr σ²)")
+	}
+	if quote != tomo.QuoteFitted && !s.Undetermined() {
 		s.line("Fitted", fitted+" (the fidelity of the fitted state)")
 	}
 	if quote != tomo.QuoteDirect && direct != "" {
@@ -180,9 +201,12 @@ func (s *summary) fidelity() {
 }
 
 func (s *summary) state() {
-	if s.Noise == tomo.NoiseLocal {
+	switch {
+	case s.Diagnostics.Chain != nil:
+		s.line("Model", "the reduced state of a chain with local noise")
+	case s.Noise == tomo.NoiseLocal:
 		s.line("Model", fmt.Sprintf("rank %d with local noise", s.ModelRank))
-	} else {
+	default:
 		s.line("Rank", strconv.Itoa(s.Rank))
 	}
 	resolution := s.Diagnostics.Resolution
@@ -199,18 +223,23 @@ func (s *summary) answers() {
 	for _, name := range slices.Sorted(maps.Keys(s.Observables)) {
 		s.figure("⟨"+name+"⟩", tomo.Key(name), new(s.Observables[name]), stderrOf(s.ObservablesStderr, name), "")
 	}
-	resolution := s.Diagnostics.Resolution
+	if len(s.Observables) > 0 && s.Undetermined() {
+		s.line("", "qtomo estimate gives observables from the data alone")
+	}
 	for _, cut := range s.Cuts {
 		negativity := cut.Omitted
 		if cut.Negativity != nil {
-			negativity = "negativity " + describe.Fitted(*cut.Negativity, cut.NegativityStderr, resolution) +
-				between(cut.Intervals, tomo.KeyNegativity)
+			negativity = "negativity " +
+				s.reading(tomo.KeyNegativity, *cut.Negativity, cut.NegativityStderr, cut.Intervals, "")
 		}
-		s.line("Cut "+cut.Name(), negativity)
-		s.line("", "purity of that side "+describe.Fitted(cut.Purity, cut.PurityStderr, resolution)+
-			between(cut.Intervals, tomo.KeyPurity))
+		name := cut.Name()
+		if s.Chain != nil {
+			name = strings.Join(describe.Ranges(strings.Split(name, ",")), ",")
+		}
+		s.line("Cut "+name, negativity)
+		s.line("", "purity of that side "+s.reading(tomo.KeyPurity, cut.Purity, cut.PurityStderr, cut.Intervals, ""))
 	}
-	if s.Settings == 0 || len(s.Observables)+len(s.Cuts) == 0 || s.ObservablesStderr != nil ||
+	if s.Settings == 0 || len(s.Observables)+len(s.Cuts) == 0 || s.ObservablesStderr != nil || s.Undetermined() ||
 		len(s.Cuts) > 0 && s.Cuts[0].Intervals != nil {
 		return
 	}

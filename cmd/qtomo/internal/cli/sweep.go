@@ -9,6 +9,7 @@ import (
 	"text/tabwriter"
 	"time"
 
+	"github.com/qtomo/qtomo/cmd/qtomo/internal/progress"
 	"github.com/qtomo/qtomo/internal/machine/cluster"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/target"
@@ -22,11 +23,11 @@ func (o reconstructOptions) runSweep(ctx context.Context, data measure.Sweep, op
 	if err := o.checkSweep(); err != nil {
 		return err
 	}
-	shown := newProgress(s.err, s.terminal, time.Now)
-	defer shown.close()
+	shown := progress.New(s.err, s.terminal, time.Now)
+	defer shown.Close()
 	sweepOptions := tomo.SweepOptions{Options: options}
-	sweepOptions.Progress = shown.report
-	if o.target != "" {
+	sweepOptions.Progress = shown.Report
+	if o.target != "" && options.TargetChain == nil {
 		targets := make(map[int]*target.State)
 		sweepOptions.IdealOf = func(g measure.Group) (_ *target.State, err error) {
 			if err := options.Check(g.Record); err != nil {
@@ -49,7 +50,7 @@ func (o reconstructOptions) runSweep(ctx context.Context, data measure.Sweep, op
 	} else if sweep, err = work(); err != nil {
 		err = resumable{options.Checkpoint + ".*"}
 	}
-	shown.close()
+	shown.Close()
 	if err != nil || cluster.Of(ctx).Process() > 0 {
 		return err
 	}

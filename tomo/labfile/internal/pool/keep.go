@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/qtomo/qtomo/internal/describe"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/tally"
@@ -52,7 +53,8 @@ func Keep(record measure.Record, names []measure.Qubit) (kept measure.Record, er
 	if note != "" {
 		origin.Notes = append(origin.Notes, note)
 	}
-	origin.Notes = append(origin.Notes, fmt.Sprintf("kept positions %v of %d qubits", positions, k.qubits))
+	origin.Notes = append(origin.Notes, fmt.Sprintf("kept positions %s of %d qubits", describe.Positions(positions),
+		k.qubits))
 	origin.QubitLabels = labels
 	*kept.Source() = origin
 	return kept, kept.Validate()

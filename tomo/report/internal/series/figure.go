@@ -25,7 +25,7 @@ func Figure(sweep *tomo.Sweep) chart.Figure {
 	negativities, purities := cuts(sweep)
 	lists := [][]merit{present(sweep, bloch), observables(sweep), present(sweep, negativities), purities}
 	titles := []string{"Bloch vector", "Expectation value", "Negativity of a cut", "Purity of one side"}
-	singles := []merit{quoted, purity, concurrence, discarded}
+	singles := []merit{quoted, purity, halfChain, concurrence, discarded}
 	if len(lists[0]) == 0 {
 		singles = slices.Insert(singles, 2, entropy)
 	}
@@ -155,8 +155,10 @@ func (x abscissa) curve(m merit, ink color.Color, shape draw.GlyphDrawer) curve 
 			continue
 		}
 		at := plotter.XY{X: x.at[i], Y: p.value}
-		c.marks.XYs = append(c.marks.XYs, at)
-		if len(g.Result.Warnings) > 0 {
+		if !m.isOpen(g.Result, p) {
+			c.marks.XYs = append(c.marks.XYs, at)
+		}
+		if len(g.Result.Warnings) > 0 && !m.isOpen(g.Result, p) {
 			c.warned = append(c.warned, at)
 		}
 		if p.interval == nil && p.stderr != nil {
@@ -170,7 +172,7 @@ func (x abscissa) curve(m merit, ink color.Color, shape draw.GlyphDrawer) curve 
 			})
 		}
 	}
-	if x.numeric && len(x.at) <= mostMarked {
+	if x.numeric && len(x.at) <= mostMarked && len(c.marks.XYs) > 0 {
 		path := slices.Clone(c.marks.XYs)
 		slices.SortStableFunc(path, func(a, b plotter.XY) int { return cmp.Compare(a.X, b.X) })
 		c.plotters = append(c.plotters, &plotter.Line{XYs: path, LineStyle: draw.LineStyle{Color: ink, Width: 0.4}})

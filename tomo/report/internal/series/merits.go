@@ -39,7 +39,7 @@ func keyed(key tomo.Key, title string, pick func(*tomo.Result) (value, stderr *f
 func component(letter string) merit {
 	return merit{"bloch_" + strings.ToLower(letter), letter, func(r *tomo.Result) (point, bool) {
 		observable, err := pauli.Parse(letter)
-		if err != nil || r.Qubits != 1 {
+		if err != nil || r.State.Qubits() != 1 {
 			return point{}, false
 		}
 		value, err := r.State.Expectation(observable)
@@ -68,7 +68,29 @@ var (
 	purity = keyed(tomo.KeyPurity, "Purity",
 		func(r *tomo.Result) (_, _ *float64) { return &r.Purity, r.PurityStderr })
 	entropy = keyed(tomo.KeyEntropy, "Entropy",
-		func(r *tomo.Result) (_, _ *float64) { return &r.Entropy, r.EntropyStderr })
+		func(r *tomo.Result) (_, _ *float64) {
+			if r.Bond > 0 {
+				return nil, nil
+			}
+			return &r.Entropy, r.EntropyStderr
+		})
+	bond = keyed("bond", "Bond", func(r *tomo.Result) (_, _ *float64) {
+		if r.Bond == 0 {
+			return nil, nil
+		}
+		return new(float64(r.Bond)), nil
+	})
+	// halfChain is the purity of the first d/2 qubits of a chain, rounded down.
+	halfChain = merit{"half_chain_purity", "Half-chain purity", func(r *tomo.Result) (p point, ok bool) {
+		cut := r.Qubits/2 - 1
+		if cut < 0 || cut >= len(r.CutPurities) {
+			return p, false
+		}
+		if p.value = r.CutPurities[cut]; cut < len(r.CutPurityIntervals) {
+			p.interval = &r.CutPurityIntervals[cut]
+		}
+		return p, true
+	}}
 	concurrence = keyed(tomo.KeyConcurrence, "Concurrence",
 		func(r *tomo.Result) (_, _ *float64) { return r.Concurrence, r.ConcurrenceStderr })
 	negativity = keyed(tomo.KeyNegativity, "Negativity",
@@ -192,4 +214,9 @@ func warningCodes(r *tomo.Result) string {
 		}
 	}
 	return strings.Join(codes, " ")
+}
+
+// isOpen reports whether a value is that of just one among many states that the data allow.
+func (m merit) isOpen(r *tomo.Result, p point) bool {
+	return r.Undetermined() && p.interval != nil && (m.key != quoted.key || r.Quote != tomo.QuoteDirect)
 }

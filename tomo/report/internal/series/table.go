@@ -16,7 +16,8 @@ import (
 
 // Overview returns a header and a row for each group, rounded for a person to read.
 func Overview(sweep *tomo.Sweep) [][]string {
-	merits := present(sweep, []merit{quoted, phase, purity, concurrence}, bloch, asked(sweep), []merit{discarded})
+	merits := present(sweep, []merit{quoted, phase, purity, halfChain, concurrence}, bloch, asked(sweep),
+		[]merit{bond, discarded})
 	header := []string{cmp.Or(sweep.By, "group")}
 	for _, m := range merits {
 		header = append(header, m.title)
@@ -49,6 +50,8 @@ func (m merit) text(g tomo.Group) string {
 	switch {
 	case !ok:
 		return ""
+	case m.key == bond.key:
+		return number(p.value)
 	case m.key == discarded.key:
 		return fmt.Sprintf("%.3g%%", 100*p.value)
 	}
@@ -58,7 +61,7 @@ func (m merit) text(g tomo.Group) string {
 	}
 	low, high := describe.Bounds(*p.interval)
 	bounds := "[" + low + ", " + high + "]"
-	if m.key == quoted.key && g.Result.Quote == tomo.QuoteInterval {
+	if m.key == quoted.key && g.Result.Quote == tomo.QuoteInterval || m.isOpen(g.Result, p) {
 		return bounds
 	}
 	value, _, _ := strings.Cut(text, " ± ")
@@ -113,7 +116,7 @@ func WriteCSV(w io.Writer, sweep *tomo.Sweep) error {
 		{"shots", func(r *tomo.Result) string { return strconv.FormatFloat(r.Shots, 'f', -1, 64) }},
 		{"quote", func(r *tomo.Result) string { return string(r.Quote) }},
 	}
-	merits := []merit{fidelity, direct, purity, entropy, concurrence, negativity, floor}
+	merits := []merit{fidelity, direct, purity, halfChain, entropy, concurrence, negativity, floor, bond}
 	for _, m := range present(sweep, merits, bloch, asked(sweep), []merit{discarded, phase, witnessThreshold}) {
 		columns = append(columns, m.columns()...)
 	}

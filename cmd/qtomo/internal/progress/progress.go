@@ -1,4 +1,5 @@
-package cli
+// Package progress shows how a reconstruction goes.
+package progress
 
 import (
 	"cmp"
@@ -18,8 +19,8 @@ const (
 	lineInterval = 15 * time.Second
 )
 
-// progress shows how a reconstruction goes: as a bar on a terminal, and else in plain lines.
-type progress struct {
+// Display is a bar on a terminal, and else plain lines.
+type Display struct {
 	w        io.Writer
 	terminal bool
 	now      func() time.Time
@@ -32,8 +33,9 @@ type progress struct {
 	closed     bool
 }
 
-func newProgress(w io.Writer, terminal bool, now func() time.Time) *progress {
-	p := &progress{w: w, terminal: terminal, now: now, began: now()}
+// New returns a display that starts now.
+func New(w io.Writer, terminal bool, now func() time.Time) *Display {
+	p := &Display{w: w, terminal: terminal, now: now, began: now()}
 	p.due = p.began.Add(lineInterval)
 	if terminal {
 		p.due = p.began.Add(barDelay)
@@ -41,7 +43,8 @@ func newProgress(w io.Writer, terminal bool, now func() time.Time) *progress {
 	return p
 }
 
-func (p *progress) report(step tomo.Progress) {
+// Report shows a step, if it is time to.
+func (p *Display) Report(step tomo.Progress) {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 	now := p.now()
@@ -71,30 +74,36 @@ func (p *progress) report(step tomo.Progress) {
 }
 
 func describeStep(step tomo.Progress) string {
+	size := fmt.Sprint("rank ", step.Rank)
+	if step.Bond > 0 {
+		size = fmt.Sprint("bond ", step.Bond)
+	}
 	switch {
 	case step.Stage == tomo.Sweeping:
 		return fmt.Sprintf("%d of %d groups", step.Done, step.Total)
 	case step.Stage == tomo.Resampling:
 		return fmt.Sprintf("bootstrap replica %d of %d", step.Done, step.Total)
 	case step.Stage == tomo.Checking:
-		return fmt.Sprintf("checking the fit of rank %d", step.Rank)
+		return "checking the fit of " + size
+	case step.Stage == tomo.Starting && step.Rank+step.Bond == 0:
+		return "preparing the fit"
 	case step.Stage == tomo.Starting:
-		return fmt.Sprintf("rank %d: finding a start", step.Rank)
-	case step.Rank == 0:
+		return size + ": finding a start"
+	case step.Rank+step.Bond == 0:
 		return fmt.Sprintf("iteration %d, loss %.8g", step.Done, step.Loss)
 	}
-	return fmt.Sprintf("rank %d, iteration %d, loss %.8g", step.Rank, step.Done, step.Loss)
+	return fmt.Sprintf("%s, iteration %d, loss %.8g", size, step.Done, step.Loss)
 }
 
-func (p *progress) clear() {
+func (p *Display) clear() {
 	if p.bar != nil {
 		fmt.Fprint(p.w, "\r\x1b[K")
 		p.bar = nil
 	}
 }
 
-// close removes the bar, and ignores any later report.
-func (p *progress) close() {
+// Close removes the bar, and ignores any later report.
+func (p *Display) Close() {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
 	p.clear()

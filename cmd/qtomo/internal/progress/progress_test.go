@@ -1,4 +1,4 @@
-package cli
+package progress
 
 import (
 	"strings"
@@ -14,13 +14,13 @@ func shown(terminal bool, step time.Duration) string {
 		text  strings.Builder
 		clock time.Time
 	)
-	p := newProgress(&text, terminal, func() time.Time { return clock })
+	p := New(&text, terminal, func() time.Time { return clock })
 	for done := 1; done <= 100; done++ {
 		clock = clock.Add(step)
-		p.report(tomo.Progress{Stage: tomo.Resampling, Done: done, Total: 100})
+		p.Report(tomo.Progress{Stage: tomo.Resampling, Done: done, Total: 100})
 	}
-	p.close()
-	p.report(tomo.Progress{})
+	p.Close()
+	p.Report(tomo.Progress{})
 	return text.String()
 }
 
@@ -36,5 +36,11 @@ func TestProgress(t *testing.T) {
 	bar := shown(true, time.Second)
 	if !strings.Contains(bar, "50%") || strings.Contains(bar, "\n") || !strings.HasSuffix(bar, "\r\x1b[K") {
 		t.Errorf("a terminal shows %q", bar)
+	}
+}
+
+func TestAChainShowsItsBond(t *testing.T) {
+	if got := describeStep(tomo.Progress{Bond: 4, Done: 7, Loss: 2.5}); got != "bond 4, iteration 7, loss 2.5" {
+		t.Error(got)
 	}
 }
