@@ -1,6 +1,6 @@
 // Package measure holds what an experiment recorded, and simulates experiments.
 //
-// A [Record] is [Expectations], [Counts] or [Projections]. Records are plain data:
+// A [Record] is [Expectations], [Counts], [WideCounts], [Projections] or a [Process]. Records are plain data:
 // fill in the fields, and Validate says what is wrong with them. Nothing in qtomo
 // changes a record that it is given, so one may be shared between goroutines.
 package measure
@@ -11,7 +11,7 @@ import (
 	"math"
 )
 
-// Record is the data of one experiment: an *Expectations, a *Counts or a *Projections.
+// Record is the data of one experiment: an *Expectations, a *Counts, a *WideCounts, a *Projections or a *Process.
 type Record interface {
 	// Qubits returns the width of the system, or 0 for a nil or empty record.
 	Qubits() int
@@ -71,4 +71,12 @@ func (o *Origin) validate(qubits int) error {
 		return invalid("%g discarded shots are not a finite number of at least 0", *o.Discarded)
 	}
 	return nil
+}
+
+// DiscardedShare returns that of all shots, given those that were kept. It is nil if none could be discarded.
+func (o *Origin) DiscardedShare(kept float64) *float64 {
+	if o.Discarded == nil || kept == 0 {
+		return nil
+	}
+	return new(*o.Discarded / (*o.Discarded + kept))
 }

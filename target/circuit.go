@@ -18,14 +18,8 @@ func ReadCircuit(path string, qubits int) (*State, error) {
 	if err != nil {
 		return nil, err
 	}
-	if qubits != 0 && c.Qubits != qubits {
-		active := c.Active()
-		if active.Qubits != qubits {
-			return nil, fileerr.InFile(path, invalid(
-				"the circuit has %s and uses %d, but the experiment has %d; give a circuit of that size",
-				describe.Quantity(float64(c.Qubits), "qubit"), active.Qubits, qubits))
-		}
-		c = active
+	if c, err = withWidth(c, qubits); err != nil {
+		return nil, fileerr.InFile(path, err)
 	}
 	s, err := fromCircuit(c)
 	if err != nil {
@@ -33,6 +27,19 @@ func ReadCircuit(path string, qubits int) (*State, error) {
 	}
 	s.separable = !joinsAll(c)
 	return s, nil
+}
+
+// withWidth leaves out the idle qubits if the circuit has the wrong width with them. A width of 0 is any.
+func withWidth(c *circuit.Circuit, qubits int) (*circuit.Circuit, error) {
+	if qubits == 0 || c.Qubits == qubits {
+		return c, nil
+	}
+	active := c.Active()
+	if active.Qubits != qubits {
+		return nil, invalid("the circuit has %s and uses %d, but the experiment has %d; give a circuit of that size",
+			describe.Quantity(float64(c.Qubits), "qubit"), active.Qubits, qubits)
+	}
+	return active, nil
 }
 
 func fromCircuit(c *circuit.Circuit) (*State, error) {

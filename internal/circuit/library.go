@@ -67,17 +67,22 @@ gate rc3x a, b, c, d {
 
 var standardGates = sync.OnceValue(func() definitions {
 	gates := primitives()
-	program, err := qasm.Parse(composites)
+	gates.mustDefine(composites)
+	return gates
+})
+
+// mustDefine adds the definitions of a program that is part of this package.
+func (d definitions) mustDefine(text string) {
+	program, err := qasm.Parse(text)
 	for i := 0; err == nil && i < len(program.Statements); i++ {
 		if s := &program.Statements[i]; s.Kind == qasm.Definition {
-			err = gates.define(program, s)
+			err = d.define(program, s)
 		}
 	}
 	if err != nil {
 		panic(err)
 	}
-	return gates
-})
+}
 
 // library returns the gates of qelib1.inc and stdgates.inc together, since exporters mix them: Cirq writes
 // sxdg in OpenQASM 3.

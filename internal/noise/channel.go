@@ -99,6 +99,20 @@ func Marginal(c Channel, keep []int) (kept Channel) {
 	return kept
 }
 
+// OnLast returns the channel that acts on the last of so many qubits as c does, and leaves the others alone.
+func OnLast(c Channel, qubits int) (wide Channel) {
+	if c.Damping != nil {
+		wide.Damping = append(make([]float64, qubits-len(c.Damping)), c.Damping...)
+	}
+	for _, e := range c.Errors {
+		x, z := e.Operator.Masks()
+		// Masks that fit fewer qubits cannot be refused.
+		e.Operator, _ = pauli.FromMasks(qubits, x, z)
+		wide.Errors = append(wide.Errors, e)
+	}
+	return wide
+}
+
 // letter is a Pauli matrix.
 type letter uint8
 

@@ -1,7 +1,8 @@
 // Package noisy simulates a shallow circuit of up to 1,000 qubits exactly, with noise after each layer.
 //
 // A state is the list of its Pauli expectations, held as a real matrix product. It shares no code and no
-// model with the fit of a chain, so it can serve as that fit's truth.
+// model with the fit of a chain, so it can serve as that fit's truth. A [Gate] does the same for a process
+// of a few qubits, with every expectation held.
 package noisy
 
 import (

@@ -65,9 +65,7 @@ func (s *State) Depolarize(weight float64) *State {
 // WithLineNoise returns the state after the channel that noise.Line makes of the same chances.
 func (s *State) WithLineNoise(ctx context.Context, damping, dephasing, pairErrors float64) (*State, error) {
 	after := slices.Clone(s.actual)
-	// Of the nine errors, six anticommute with a single letter and four with a pair of letters.
-	each := 1 - 2*pairErrors/9
-	pair := pairNoise(math.Pow(each, 6), math.Pow(each, 4))
+	pair := ninePairErrors(pairErrors)
 	for position := 1; position < len(after) && pairErrors > 0; position++ {
 		if err := after.applyPair(ctx, position-1, position, pair); err != nil {
 			return nil, err

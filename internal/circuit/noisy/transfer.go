@@ -60,6 +60,13 @@ func pairNoise(single, double float64) transfer {
 	return transfer{t}
 }
 
+// ninePairErrors applies each Pauli error with two letters other than I with a ninth of the chance.
+func ninePairErrors(chance float64) transfer {
+	// Of the nine errors, six anticommute with a single letter and four with a pair of letters.
+	each := 1 - 2*chance/9
+	return pairNoise(math.Pow(each, 6), math.Pow(each, 4))
+}
+
 var swap = transferOf([]complex128{1, 0, 0, 0, 0, 0, 1, 0, 0, 1, 0, 0, 0, 0, 0, 1})
 
 func (t transfer) after(first transfer) transfer {
