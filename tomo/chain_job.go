@@ -15,6 +15,7 @@ import (
 	"github.com/qtomo/qtomo/tomo/internal/fit"
 	"github.com/qtomo/qtomo/tomo/internal/interval"
 	"github.com/qtomo/qtomo/tomo/internal/model"
+	"github.com/qtomo/qtomo/tomo/internal/threshold"
 )
 
 // chainJob is to a chain what job is to a dense state.
@@ -66,11 +67,11 @@ func newChainJob(record measure.Record, options Options) (*chainJob, error) {
 	}
 	r, d, origin := j.result, &j.result.Diagnostics, record.Source()
 	r.Settings, r.Shots, r.Noise = j.counts.Settings(), j.counts.Shots(), NoiseLocal
-	r.Discarded = discardedShare(origin, r.Shots)
+	r.Discarded = origin.DiscardedShare(r.Shots)
 	d.Data, d.Readout = CountsData, j.counts.Readout != nil
 	// Each qubit adds its own shot noise to the logarithm of a fidelity.
 	d.Resolution = min(math.Sqrt(float64(record.Qubits())/r.Shots), 0.1)
-	d.LeastWidth = min(max(leastReach, 1/r.Shots), 0.1)
+	d.LeastWidth = min(max(threshold.SolverError, 1/r.Shots), 0.1)
 	r.Warnings = appendOriginWarnings(r.Warnings, origin)
 	return j, nil
 }
@@ -175,7 +176,7 @@ func (j *chainJob) bracket(ctx context.Context) (err error) {
 	r := j.result
 	var replicas *interval.Replicas
 	if !r.Undetermined() {
-		replicas, err = replicasOf(j.fitted.Replicas, j.fitted.Rivals, j.options.Threads,
+		replicas, err = interval.Gather(j.fitted.Replicas, j.fitted.Rivals, j.options.Threads,
 			func(state *chain.State) ([]float64, error) {
 				if err := ctx.Err(); err != nil {
 					return nil, err

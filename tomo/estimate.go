@@ -70,7 +70,7 @@ func Estimate(ctx context.Context, record measure.Record, options EstimateOption
 	if record == nil {
 		return nil, fmt.Errorf("%w: the record is nil", measure.ErrInvalid)
 	}
-	if err := cmp.Or(record.Validate(), options.validate(record.Qubits())); err != nil {
+	if err := cmp.Or(record.Validate(), refuseProcess(record), options.validate(record.Qubits())); err != nil {
 		return nil, err
 	}
 	e := &estimation{record: record, options: options, Estimates: newEstimates(record)}
@@ -135,7 +135,7 @@ func newEstimates(record measure.Record) *Estimates {
 	case *measure.Expectations:
 		e.Settings = len(record.Values)
 	}
-	e.Discarded = discardedShare(origin, e.Shots)
+	e.Discarded = origin.DiscardedShare(e.Shots)
 	e.Warnings = appendOriginWarnings(e.Warnings, origin)
 	return e
 }

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/qtomo/qtomo/density"
-	"github.com/qtomo/qtomo/internal/machine/parallel"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/tomo/chain"
 	"github.com/qtomo/qtomo/tomo/internal/estimate"
@@ -34,17 +33,12 @@ const (
 	KeyFidelity    Key = "fidelity"
 )
 
-// leastReach is the solver's own error, which is all that exact values have.
-const leastReach = 1e-6
-
 // setInterval keeps an interval within what a figure can be, and gives it at least the width of least.
 func (m merit) setInterval(low, high, least float64) {
 	if m.size > 0 {
 		least *= m.size
 	}
-	low, high = min(low, m.possible[1]-least), max(high, m.possible[0]+least)
-	lack := max(least-(high-low), 0) / 2
-	m.store(Interval{max(low-lack, m.possible[0]), min(high+lack, m.possible[1])})
+	m.store(interval.Within(low, high, least, m.possible))
 }
 
 // spanOf returns what the replicas and the rivals allow of a figure, given its place in their lists.
@@ -98,7 +92,7 @@ func (r *Result) phaseAllowance(stderr float64) float64 {
 
 // bracket sets the intervals: that of the data alone, and those of the bootstrap.
 func (j *job) bracket(ctx context.Context) error {
-	r, traits, least := j.result, j.fitter.Traits, leastReach
+	r, traits, least := j.result, j.fitter.Traits, threshold.SolverError
 	if traits.KnownErrors {
 		// No figure is known to better than one shot.
 		least = min(max(least, 1/traits.Curvature), 0.1)
@@ -197,9 +191,9 @@ func (r *Result) bracketByEnsemble(f figures) (err error) {
 	switch {
 	case len(r.merits(f)) == 0 || r.Undetermined():
 	case r.ChainEnsemble != nil:
-		replicas, err = replicasOf(r.ChainEnsemble.Replicas, r.ChainEnsemble.Rivals, 0, f.ofChain)
+		replicas, err = interval.Gather(r.ChainEnsemble.Replicas, r.ChainEnsemble.Rivals, 0, f.ofChain)
 	case r.Ensemble != nil:
-		replicas, err = replicasOf(r.Ensemble.Replicas, r.Ensemble.Rivals, 0, f.ofCopy)
+		replicas, err = interval.Gather(r.Ensemble.Replicas, r.Ensemble.Rivals, 0, f.ofCopy)
 	}
 	if err == nil {
 		r.bracketBy(f, replicas, dataAlone{})
@@ -218,32 +212,10 @@ func (r *Result) bracketBy(f figures, replicas *interval.Replicas, data dataAlon
 		low, high, replaced := r.withData(figure, low, high, data)
 		fromData = fromData || replaced
 		if replicas != nil || replaced || r.Undetermined() {
-			figure.setInterval(low, high, max(r.Diagnostics.LeastWidth, leastReach))
+			figure.setInterval(low, high, max(r.Diagnostics.LeastWidth, threshold.SolverError))
 		}
 	}
 	return fromData
-}
-
-// replicasOf gathers the figures of some states. It returns nil if the replicas are too few to have a spread.
-func replicasOf[S *density.Noisy | *chain.State](
-	replicas, rivals []S, threads int, figuresOf func(S) ([]float64, error),
-) (*interval.Replicas, error) {
-	if len(replicas) < 2 {
-		return nil, nil
-	}
-	states := slices.Concat(replicas, rivals)
-	values, failures := make([][]float64, len(states)), make([]error, len(states))
-	parallel.For(parallel.Threads(threads), len(states), func(_, i int) {
-		values[i], failures[i] = figuresOf(states[i])
-	})
-	if err := cmp.Or(failures...); err != nil {
-		return nil, err
-	}
-	gathered := &interval.Replicas{Rivals: values[len(replicas):]}
-	for _, replica := range values[:len(replicas)] {
-		gathered.Add(replica)
-	}
-	return gathered, nil
 }
 
 // ofCopy is of, in one list. A state holds on to the matrix that it once formed, so a copy takes its place.

@@ -3,7 +3,6 @@ package tomo
 import (
 	"cmp"
 	"context"
-	"encoding/binary"
 	"fmt"
 
 	"github.com/qtomo/qtomo/internal/machine/cluster"
@@ -126,19 +125,8 @@ func (j *job) resume(record measure.Record) (err error) {
 	if o.Bootstrap > 0 {
 		line += j.questions()
 	}
-	digest := checkpoint.DigestOf(record, line, o.Target)
-	if !j.world.Same(float64(binary.LittleEndian.Uint32(digest[:]))) {
-		return model.BadOptions("the processes have different data or options; give them all the same files and flags")
-	}
-	if o.Checkpoint == "" {
-		return nil
-	}
-	var found bool
-	state := checkpoint.State{Journal: &j.fitter.Journal, Choice: &j.choice, Replicas: &j.replicas}
-	j.checkpoint, found, err = checkpoint.Open(o.Checkpoint, digest, j.fitter.Traits, state, j.world)
-	if found {
-		j.fitter.Report(fit.Progress{Stage: fit.Resuming})
-	}
+	j.checkpoint, err = checkpoint.Resume(
+		o.Checkpoint, checkpoint.DigestOf(record, line, o.Target), j.fitter, &j.choice, &j.replicas, j.world)
 	return err
 }
 

@@ -2,7 +2,6 @@ package tomo
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/qtomo/qtomo/internal/machine/cluster"
 	"github.com/qtomo/qtomo/internal/machine/memory"
@@ -20,11 +19,11 @@ func newModel(record measure.Record, setup model.Setup, r *Result) (model.Loss, 
 	case *measure.Counts:
 		r.Settings, r.Shots = len(data.Settings), data.Shots()
 		r.Diagnostics.Data, r.Diagnostics.Readout = CountsData, data.Readout != nil
-		r.Discarded = discardedShare(&data.Origin, r.Shots)
+		r.Discarded = data.DiscardedShare(r.Shots)
 		return counts.New(data, setup)
 	case *measure.Projections:
 		r.Settings, r.Shots, r.Diagnostics.Data = len(data.Rows), data.Shots(), ProjectionsData
-		return projections.New(data, setup.Threads)
+		return projections.New(data, setup)
 	case *measure.Expectations:
 		loss, err := values.New(data, setup)
 		r.Settings, r.Diagnostics.Data = len(data.Values), ValuesData
@@ -46,8 +45,7 @@ func takeBudget(record measure.Record, rank int, world *cluster.Cluster) (memory
 	}
 	bare := model.Traits{Dim: 1 << record.Qubits()}
 	// The operator's memory is not known yet, but is less than the solver's.
-	own := memory.Measure(modelBytes + 2*effort.FitBytes(bare, max(rank, 1)))
-	budget := slices.Min(append(cluster.Gather(world, []memory.Budget{own}), own))
+	budget := effort.SharedBudget(modelBytes+2*effort.FitBytes(bare, max(rank, 1)), world)
 	what := fmt.Sprintf("a fit of %d qubits", record.Qubits())
 	remedy := "use a machine with more memory"
 	if isCounts(record) {
@@ -55,12 +53,4 @@ func takeBudget(record measure.Record, rank int, world *cluster.Cluster) (memory
 	}
 	err := budget.Check(modelBytes+effort.FitBytes(bare, 1), what, remedy)
 	return budget - memory.Budget(modelBytes), err
-}
-
-// discardedShare is that of all shots, given those that were kept. It is nil if none could be discarded.
-func discardedShare(origin *measure.Origin, kept float64) *float64 {
-	if origin.Discarded == nil || kept == 0 {
-		return nil
-	}
-	return new(*origin.Discarded / (*origin.Discarded + kept))
 }

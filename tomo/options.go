@@ -66,6 +66,9 @@ var (
 // of a valid record. It takes no time, so call it before building a large target.
 func (o Options) Check(record measure.Record) error {
 	qubits := record.Qubits()
+	if err := refuseProcess(record); err != nil {
+		return err
+	}
 	_, err := o.figures(record)
 	if o.FitsChain(qubits) {
 		return cmp.Or(o.validateChain(record), o.validate(qubits), err)
@@ -75,6 +78,13 @@ func (o Options) Check(record measure.Record) error {
 			"*measure.Counts, or set Bond for a chain", qubits)
 	}
 	return cmp.Or(o.validateDense(qubits), o.validate(qubits), err)
+}
+
+func refuseProcess(record measure.Record) error {
+	if _, ok := record.(*measure.Process); ok {
+		return model.BadOptions("the data are those of a gate; fit them with process.Reconstruct")
+	}
+	return nil
 }
 
 // FitsChain reports whether Reconstruct fits a chain to data of this width.
@@ -153,13 +163,6 @@ func (o Options) validateDense(qubits int) error {
 // validate checks what a dense state and a chain have in common.
 func (o Options) validate(qubits int) error {
 	switch {
-	case o.Bootstrap < 0 || o.Bootstrap == 1:
-		return model.BadOptions("a bootstrap of %d has no spread; give at least 2 replicas, "+
-			"and 100 or more for errors to quote", o.Bootstrap)
-	case o.Threads < 0:
-		return model.BadOptions("threads is %d, but must be at least 0", o.Threads)
-	case o.MaxIterations < 0:
-		return model.BadOptions("max iterations is %d, but must be at least 0", o.MaxIterations)
 	case o.Target != nil && o.Ideal != nil:
 		return model.BadOptions("both Target and Ideal are set; give one")
 	case o.TargetChain != nil && (o.Target != nil || o.Ideal != nil):
@@ -174,7 +177,7 @@ func (o Options) validate(qubits int) error {
 	case o.Target != nil && o.Target.Qubits() != qubits:
 		return model.BadOptions("the target has %d qubits, but the data have %d", o.Target.Qubits(), qubits)
 	}
-	return nil
+	return model.CheckEffort(o.Bootstrap, o.Threads, o.MaxIterations)
 }
 
 // columns returns the number of columns to fit, or choose.Auto.
@@ -187,22 +190,8 @@ func (o Options) columns(qubits int) int {
 
 // request returns what to search for, given what the model allows.
 func (o Options) request(t model.Traits) (choose.Request, error) {
-	r := choose.Request{Rank: o.columns(bits.TrailingZeros(uint(t.Dim)))}
-	// Rates have no known noise to choose a rank by, so a small system gets every state.
-	const smallDim = 32
-	if t.Rates && r.Rank == choose.Auto && o.Method.fitsRank() && t.Complete() && t.Dim <= smallDim {
-		r.Rank = t.Dim
-	}
-	switch {
-	case o.Noise == NoiseLocal && t.Noise == 0:
-		return r, model.BadOptions("projections cannot be fitted with local noise; leave the noise out")
-	case o.Noise == NoiseLocal:
-		r.Noise = choose.LocalOnly
-	// Rank 1 and the floor already reach every state of one qubit.
-	case o.Noise == NoiseAuto && r.Rank == choose.Auto && o.Method == GN && t.Noise != 0 && t.Dim > 2:
-		r.Noise = choose.AnyNoise
-	}
-	return r, nil
+	return choose.NewRequest(o.columns(bits.TrailingZeros(uint(t.Dim))), choose.RuleOf(o.Noise), fit.Method(o.Method),
+		t)
 }
 
 func (o Options) forFitter(budget memory.Budget) fit.Options {

@@ -2,8 +2,6 @@ package tomo
 
 import (
 	"context"
-	"fmt"
-	"math"
 
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/tomo/internal/choose"
@@ -49,7 +47,7 @@ func (j *job) describe(context.Context) error {
 		return err
 	}
 	r.Noise, r.ModelRank = NoiseWhite, state.Signal().Rank()
-	r.Diagnostics.Resolution = resolution(best, j.fitter.Traits)
+	r.Diagnostics.Resolution = best.Resolution(j.fitter.Traits)
 	if best.Noise != nil {
 		r.Noise, r.Model = NoiseLocal, state
 	}
@@ -64,15 +62,6 @@ func (j *job) describe(context.Context) error {
 		j.figures.target = o.Target
 	}
 	return r.describe(state, j.figures)
-}
-
-// resolution adds the shot noise of a fidelity and the loss from fitting the columns.
-func resolution(best *fit.Fit, t model.Traits) float64 {
-	if best.Exact {
-		return 0
-	}
-	variance := best.LossUnit(t)
-	return min(math.Sqrt(variance/t.Curvature)+variance*t.Parameters(1)/t.Curvature, 0.1)
 }
 
 // estimateByStructure finds the fidelity as Estimate does, and keeps the evidence. Both may be nil.
@@ -127,9 +116,8 @@ func (j *job) resample(ctx context.Context) (err error) {
 	if err := bootstrap.Run(ctx, count, &j.replicas); err != nil {
 		return err
 	}
-	if j.replicas.Unsettled > 0 && r.Converged {
-		r.Warnings = append(r.Warnings, Warning{WarnNotConverged, fmt.Sprintf("%d of the %d bootstrap fits did not "+
-			"converge, so the errors may be too small. Raise --max-iterations.", j.replicas.Unsettled, count)})
+	if doubt := j.replicas.Doubt(); doubt != "" && r.Converged {
+		r.Warnings = append(r.Warnings, Warning{WarnNotConverged, doubt})
 	}
 	held := j.choice.Best.HeldRows()
 	if held != nil {

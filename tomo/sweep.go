@@ -1,17 +1,12 @@
 package tomo
 
 import (
-	"cmp"
 	"context"
-	"slices"
-	"strconv"
-	"sync"
 
 	"github.com/qtomo/qtomo/density"
-	"github.com/qtomo/qtomo/internal/machine/cluster"
-	"github.com/qtomo/qtomo/internal/machine/parallel"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/target"
+	"github.com/qtomo/qtomo/tomo/internal/sweep"
 )
 
 // Sweep holds the results of a series of experiments.
@@ -54,59 +49,34 @@ func (o SweepOptions) setTarget(own *Options, group measure.Group) (err error) {
 	return err
 }
 
-// mostSharingQubits is the largest system whose fits run side by side. Larger ones keep
-// every thread busy by themselves, and may need all the memory.
+// mostSharingQubits is the largest system whose fits run side by side.
 const mostSharingQubits = 10
 
 // ReconstructSweep fits each group as Reconstruct would by itself, with the same bits.
 // A group that fails loses none of the others, so the only error is that of ctx.
 func ReconstructSweep(ctx context.Context, data measure.Sweep, options SweepOptions) (*Sweep, error) {
-	sweep := &Sweep{By: data.By, Groups: make([]Group, len(data.Groups))}
-	threads := parallel.Threads(options.Threads)
-	workers := max(1, min(threads, len(data.Groups)))
-	isLarge := func(g measure.Group) bool { return g.Record != nil && g.Record.Qubits() > mostSharingQubits }
-	// Processes share each fit, and so must take the groups in step.
-	if cluster.Of(ctx) != nil || slices.ContainsFunc(data.Groups, isLarge) {
-		workers = 1
-	}
-	var (
-		mutex sync.Mutex
-		done  int
-	)
-	report := func(finished int) {
-		mutex.Lock()
-		defer mutex.Unlock()
-		if done += finished; options.Progress != nil {
-			options.Progress(Progress{Stage: Sweeping, Done: done, Total: len(data.Groups)})
-		}
-	}
-	parallel.For(workers, len(data.Groups), func(_, i int) {
-		group, own := data.Groups[i], options.Options
-		result := &sweep.Groups[i]
-		*result = Group{Label: group.Label, Err: cmp.Or(ctx.Err(), group.Err)}
-		if group.Record != nil {
-			result.Inputs, result.Notes = group.Record.Source().Inputs, group.Record.Source().Notes
-		}
-		if result.Err == nil {
-			mutex.Lock()
-			result.Err = options.setTarget(&own, group)
-			mutex.Unlock()
-		}
-		if own.Threads >= 0 {
-			own.Threads = threads / workers
-		}
-		if own.Checkpoint != "" {
-			own.Checkpoint += "." + strconv.Itoa(i)
-		}
-		// A long fit still shows signs of life.
-		own.Progress = func(Progress) { report(0) }
-		if result.Err == nil {
-			result.Result, result.Err = Reconstruct(ctx, group.Record, own)
-		}
-		report(1)
+	groups, err := sweep.Run(ctx, data.Groups, sweep.Options{
+		Threads: options.Threads, Checkpoint: options.Checkpoint, MostSharingQubits: mostSharingQubits,
+		Progress: func(done int) {
+			if options.Progress != nil {
+				options.Progress(Progress{Stage: Sweeping, Done: done, Total: len(data.Groups)})
+			}
+		},
+	}, func(group measure.Group) (sweep.Fit[Result], error) {
+		own := options.Options
+		err := options.setTarget(&own, group)
+		return func(share sweep.Share) (*Result, error) {
+			own.Threads, own.Checkpoint = share.Threads, share.Checkpoint
+			own.Progress = func(Progress) { share.Alive() }
+			return Reconstruct(ctx, group.Record, own)
+		}, err
 	})
-	if err := ctx.Err(); err != nil {
+	if err != nil {
 		return nil, err
 	}
-	return sweep, nil
+	all := &Sweep{By: data.By, Groups: make([]Group, len(groups))}
+	for i, group := range groups {
+		all.Groups[i] = Group(group)
+	}
+	return all, nil
 }

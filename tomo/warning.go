@@ -39,7 +39,7 @@ const (
 	WarnReversedReadout = WarningCode(diagnose.ReversedReadout) // "reversed-readout"
 	// WarnTooEntangled means that the largest bond of a chain cannot hold the state.
 	WarnTooEntangled = WarningCode(diagnose.TooEntangled) // "too-entangled"
-	// WarnQubitOrder means that the qubits of a chain, or of its target, seem to stand in the wrong order.
+	// WarnQubitOrder means that the qubits of a chain, or of a target, seem to stand in the wrong order.
 	WarnQubitOrder = WarningCode(diagnose.QubitOrder) // "qubit-order"
 	// WarnDistantCorrelations means that qubits further apart than a chain's window share what the fit lacks.
 	WarnDistantCorrelations = WarningCode(diagnose.DistantCorrelations) // "distant-correlations"

@@ -78,8 +78,10 @@ func (r review) unmeasuredPhase() string {
 	if r.final.PureLooseness <= threshold.FarState {
 		return ""
 	}
+	// Across one window, a shallow circuit too can leave a weaker correlation.
 	strength, position := r.final.LongRange(r.choice.Window - 1)
-	if strength <= threshold.LongRangeOrder {
+	further, _ := r.final.LongRange(2 * r.choice.Window)
+	if strength <= threshold.EvenBranches && further <= threshold.FaintBranch {
 		return ""
 	}
 	return fmt.Sprintf("the state has branches that differ on more than %d neighbours, as GHZ has, around position "+

@@ -132,15 +132,10 @@ func Fit(ctx context.Context, record *measure.WideCounts, options Options) (*Res
 }
 
 func (o Options) validate() error {
-	switch {
-	case o.Bond < 0 || o.Bond > MaxBond:
+	if o.Bond < 0 || o.Bond > MaxBond {
 		return model.BadOptions("bond %d is outside 1 to %d", o.Bond, MaxBond)
-	case o.Bootstrap < 0 || o.Bootstrap == 1:
-		return model.BadOptions("a bootstrap of %d has no spread; give at least 2 replicas", o.Bootstrap)
-	case o.Threads < 0 || o.MaxIterations < 0:
-		return model.BadOptions("threads and max iterations must be at least 0")
 	}
-	return nil
+	return model.CheckEffort(o.Bootstrap, o.Threads, o.MaxIterations)
 }
 
 func newJob(record *measure.WideCounts, o Options) (job *search.Job, err error) {

@@ -81,6 +81,14 @@ func TestFitFindsTheTruthOfNoisyCircuits(t *testing.T) {
 	}
 }
 
+// Without a penalty, shot noise on the rates takes 0.10 from this fidelity.
+func TestShotNoiseIsNotTakenForNoiseOfAQuietChain(t *testing.T) {
+	_, ideal := brickwork(t, 50, 2, 1)
+	state := valueOf(noisy.Run(t.Context(), noisy.Brickwork(50, 2, 1), noisy.Noise{}))
+	r := valueOf(Fit(t.Context(), measured(t, state, 2000, 15), Options{}))
+	checkFigure(t, "the fidelity", valueOf(r.State.Fidelity(ideal)), 1, 0.07)
+}
+
 // reordered returns a circuit with the qubit at each position moved to another.
 func reordered(c *circuit.Circuit, places []int) *circuit.Circuit {
 	moved := &circuit.Circuit{Qubits: len(places)}

@@ -2,6 +2,7 @@
 package checkpoint
 
 import (
+	"encoding/binary"
 	"encoding/hex"
 	"errors"
 	"fmt"
@@ -48,6 +49,24 @@ const (
 	workPerSave   = 30
 	leastInterval = time.Second
 )
+
+// Resume makes sure that all processes have the same job, and opens its checkpoint unless the path is empty.
+func Resume(
+	path string, job Digest, fitter *fit.Fitter, choice *choose.State, replicas *interval.Replicas, c *cluster.Cluster,
+) (*File, error) {
+	if !c.Same(float64(binary.LittleEndian.Uint32(job[:]))) {
+		return nil, model.BadOptions(
+			"the processes have different data or options; give them all the same files and flags")
+	}
+	if path == "" {
+		return nil, nil
+	}
+	f, found, err := Open(path, job, fitter.Traits, State{&fitter.Journal, choice, replicas}, c)
+	if found {
+		fitter.Report(fit.Progress{Stage: fit.Resuming})
+	}
+	return f, err
+}
 
 // Open loads the state from a file, if there is one, and saves it there whenever its journal changes.
 func Open(path string, job Digest, traits model.Traits, s State, c *cluster.Cluster) (f *File, found bool, err error) {

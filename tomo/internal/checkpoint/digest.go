@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
@@ -74,6 +75,13 @@ func DigestOf(record measure.Record, options string, target *density.State) Dige
 	hash := sha256.New()
 	d := digester{bufio.NewWriter(hash)}
 	fmt.Fprintln(d, record.Qubits(), options)
+	if gate, ok := record.(*measure.Process); ok {
+		fmt.Fprintln(d, "process")
+		for _, ket := range slices.Concat(gate.Prepared...) {
+			d.rounded(real(ket[0]), imag(ket[0]), real(ket[1]), imag(ket[1]))
+		}
+		record = gate.Output
+	}
 	switch record := record.(type) {
 	case *measure.Counts:
 		fmt.Fprintln(d, "counts", len(record.Settings))

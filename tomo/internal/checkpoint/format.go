@@ -243,7 +243,9 @@ func (f storedFit) restored(columns *npz.Array, traits model.Traits) (*fit.Fit, 
 	if !isState || len(f.History) == 0 && f.Floor < 1 {
 		return nil, errors.New("it holds no state")
 	}
-	mixture := model.Mixture{Columns: mat.NewCDense(dim, shape[1], elements), Floor: f.Floor, Sparse: f.Sparse}
+	mixture := model.Mixture{
+		Columns: mat.NewCDense(dim, shape[1], elements), Floor: f.Floor, Sparse: f.Sparse, Inputs: traits.Inputs,
+	}
 	if family := f.Family; family != nil {
 		if *family != traits.Family(family.Detail) || family.Detail < noise.Shared || family.Detail > noise.Pairs ||
 			len(f.Rates) != family.Size() || slices.Min(f.Rates) < 0 || slices.Max(f.Rates) > noise.MaxRate {

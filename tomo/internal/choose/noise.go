@@ -21,6 +21,9 @@ const (
 	LocalOnly
 )
 
+// RuleOf returns the rule for tomo's NoiseAuto, NoiseWhite and NoiseLocal, by their values.
+func RuleOf[Noise ~int](n Noise) NoiseRule { return [...]NoiseRule{AnyNoise, WhiteOnly, LocalOnly}[n] }
+
 // noiseIsOpen reports whether the noise has yet to be chosen for the best rank.
 func (s *State) noiseIsOpen(rule NoiseRule) bool {
 	return rule != WhiteOnly && s.Best.Rank() > 0 && s.Best.Rank() != s.NoiseRank
@@ -40,7 +43,8 @@ func (s search) chooseNoise(ctx context.Context) error {
 		if best.Exact {
 			goal.MustReach = 0
 		}
-		start := model.Mixture{Columns: best.Columns, Floor: max(best.Floor, leastFloor), Sparse: best.Sparse}
+		start := best.Mixture
+		start.Floor, start.Noise = max(best.Floor, leastFloor), nil
 		white, err := s.fitter.Refine(ctx, start, goal)
 		if err != nil {
 			return err

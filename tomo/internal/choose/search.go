@@ -25,6 +25,25 @@ type Request struct {
 	Noise NoiseRule
 }
 
+// NewRequest returns what a model and a method allow of a rank and of noise. AnyNoise stands for the
+// default, which is white unless the rank is Auto.
+func NewRequest(rank int, wanted NoiseRule, method fit.Method, t model.Traits) (Request, error) {
+	r := Request{Rank: rank}
+	// Rates have no known noise to choose a rank by, so a small system gets every state.
+	const smallDim = 32
+	if t.Rates && rank == Auto && method.FitsRank() && t.Complete() && t.Dim <= smallDim {
+		r.Rank = t.Dim
+	}
+	switch {
+	case wanted == LocalOnly && t.Noise == 0:
+		return r, model.BadOptions("projections cannot be fitted with local noise; leave the noise out")
+	// Rank 1 and the floor already reach every state of one qubit.
+	case wanted == LocalOnly, r.Rank == Auto && method == fit.GN && t.Noise != 0 && t.Dim > 2:
+		r.Noise = wanted
+	}
+	return r, nil
+}
+
 // Find sets state.Best to the best fit that a request allows. It goes on from where state stands.
 func Find(ctx context.Context, fitter *fit.Fitter, request Request, state *State) (err error) {
 	if state.Phase == Certifying || state.Phase == Certified {
@@ -87,7 +106,7 @@ func (s search) chooseRank(ctx context.Context) error {
 	if err := s.fitter.Effort.CheckMemory(1); err != nil {
 		return err
 	}
-	white, err := s.fitter.At(ctx, model.WhiteNoise(traits.Dim))
+	white, err := s.fitter.At(ctx, traits.WhiteNoise())
 	if err != nil || white.Exact {
 		state.Best = white
 		return err

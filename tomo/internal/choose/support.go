@@ -19,7 +19,7 @@ import (
 // Then the noise goes unseen, and the fit flatters. The criterion decides, as for any other model.
 func (s search) chooseSupport(ctx context.Context) error {
 	best := s.state.Best
-	if s.request.Noise == WhiteOnly || s.state.SupportTried || best.Exact {
+	if s.request.Noise == WhiteOnly || s.state.SupportTried || best.Exact || best.Inputs > 0 {
 		return nil
 	}
 	start, ok := withoutFaintRows(best.Mixture)

@@ -4,6 +4,7 @@ package diagnose
 import (
 	"context"
 	"fmt"
+	"strings"
 
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/tomo/internal/choose"
@@ -58,6 +59,17 @@ type Subject struct {
 	Screening              *robust.Screening
 	// OfCounts says that the record holds counts in bases, which a chain could take too.
 	OfCounts bool
+	// Gate is set for a channel, whose model cannot tell these itself.
+	Gate *Gate
+}
+
+// Gate is what the data of a process say with no fit.
+type Gate struct {
+	Design model.Design
+	// Blind names what the inputs or the bases leave out, if anything.
+	Blind string
+	// Direct may be nil.
+	Direct *fidelity.Estimate
 }
 
 // Findings are what the checks found. A figure that does not apply is nil.
@@ -110,7 +122,9 @@ func (e *examination) measure(ctx context.Context) (err error) {
 	if _, e.shares, err = e.best.Diagonalized(); err != nil {
 		return err
 	}
-	if designer, ok := e.fitter.Loss.(model.Designer); ok {
+	if gate := e.subject.Gate; gate != nil {
+		e.design = &gate.Design
+	} else if designer, ok := e.fitter.Loss.(model.Designer); ok {
 		e.design = new(model.Design)
 		if *e.design, err = designer.Design(); err != nil {
 			return err
@@ -120,7 +134,16 @@ func (e *examination) measure(ctx context.Context) (err error) {
 	return err
 }
 
+// forGates rewords a message about a state.
+var forGates = strings.NewReplacer(
+	"stated", "stated", "pure state", "unitary", "state", "channel", "density matrix", "Choi matrix",
+	"X, Y and Z on", "four inputs and X, Y and Z on", "purity", "unitarity",
+)
+
 func (e *examination) warn(code Code, format string, args ...any) {
+	if e.subject.Gate != nil {
+		format = forGates.Replace(format)
+	}
 	e.findings.Warnings = append(e.findings.Warnings, Warning{code, fmt.Sprintf(format, args...)})
 }
 

@@ -15,6 +15,10 @@ import (
 )
 
 func (e *examination) checkFidelity(ctx context.Context) error {
+	if gate := e.subject.Gate; gate != nil && gate.Direct != nil {
+		e.findings.Direct = gate.Direct
+		e.compareWithDirect(*e.subject.Fidelity, *gate.Direct)
+	}
 	target, err := amplitudesOf(e.subject.Target)
 	if target == nil {
 		return err

@@ -15,6 +15,11 @@ func (e *examination) checkCompleteness(ctx context.Context) error {
 		e.skip(Incomplete, "the test whether the measurements determine the state, which these data lack")
 		return nil
 	}
+	if gate := e.subject.Gate; gate != nil && gate.Blind != "" {
+		e.warn(Incomplete, "the data leave the state open: %s. Add settings, with X, Y and Z on every qubit.",
+			gate.Blind)
+		return nil
+	}
 	if needed := threshold.ShotsPerParameter * e.traits.Parameters(1); d.Shots < needed {
 		e.warn(Incomplete, "%.0f shots are too few to tell even a pure state of this size from noise. "+
 			"Take well over %.0f.%s", d.Shots, needed, e.chainHint())

@@ -8,8 +8,10 @@ package effort
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
+	"github.com/qtomo/qtomo/internal/machine/cluster"
 	"github.com/qtomo/qtomo/internal/machine/memory"
 	"github.com/qtomo/qtomo/tomo/internal/model"
 )
@@ -88,4 +90,10 @@ func (p Policy) CheckMemory(rank int) error {
 	}
 	what := fmt.Sprintf("a fit of rank %d in dimension %d", rank, p.traits.Dim)
 	return p.Memory.Check(FitBytes(p.traits, rank), what, remedy)
+}
+
+// SharedBudget measures the memory, as memory.Measure does, and gives all processes the least that any has.
+func SharedBudget(need float64, world *cluster.Cluster) memory.Budget {
+	own := memory.Measure(need)
+	return slices.Min(append(cluster.Gather(world, []memory.Budget{own}), own))
 }

@@ -57,9 +57,9 @@ func (c ByWeight) Of(flips, support uint32) int {
 	return 2 * bits.OnesCount32(support)
 }
 
-// totals returns the Weight and the Size of each class, over all strings. Beyond 12
+// Totals returns the Weight and the Size of each class, over all strings. Beyond 12
 // qubits they come from a sample, which moves an estimate by about 0.001.
-func totals(target *mat.CDense, classes Classes) []Term {
+func Totals(target *mat.CDense, classes Classes) []Term {
 	const elements, fewest = 1 << 24, 128
 	n, _ := target.Dims()
 	sums, stripe := make([]Term, classes.Count()), make([]float64, n)

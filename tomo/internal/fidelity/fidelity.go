@@ -116,11 +116,18 @@ func (s Sample) Estimate() *Estimate {
 		}
 		known += c.scale * c.seen.Overlap
 	}
-	reach := s.reach(classes)
+	e := Partial(known, guess, s.reach(classes), unknown)
+	e.BoundOnly = e.BoundOnly || !s.Random && unknown.Weight > threshold.Uncovered
+	return e
+}
+
+// Partial returns the estimate of a fidelity of which known ± reach was measured. The unknown
+// strings enter its value by a guess, and its interval by a bound.
+func Partial(known, guess, reach float64, unknown Term) *Estimate {
 	if unknown.Weight <= threshold.Uncovered {
 		return Normal(known, reach/threshold.Confidence)
 	}
-	e := &Estimate{Value: known + guess, BoundOnly: !s.Random || unknown.Weight > threshold.MostUnknown}
+	e := &Estimate{Value: known + guess, BoundOnly: unknown.Weight > threshold.MostUnknown}
 	known = min(max(known, 0), 1)
 	e.Low, e.High = bound(lowest(known+guess, reach)-guess, known+reach, unknown)
 	e.Stderr = max(e.Value-e.Low, e.High-e.Value, reach) / threshold.Confidence
@@ -146,7 +153,7 @@ func (s Sample) summarize() []class {
 	if missing <= threshold.Uncovered {
 		return classes
 	}
-	all, sum := totals(s.Target, s.Classes), 0.0
+	all, sum := Totals(s.Target, s.Classes), 0.0
 	for i := 1; i < len(classes); i++ {
 		c := &classes[i]
 		c.unseen = all[i]

@@ -57,7 +57,7 @@ func (f *Fitter) FixedRank(ctx context.Context, rank int, goal Goal) (*Fit, erro
 	if f.Options.Method == SLsGN {
 		return f.paperFit(ctx, rank, goal)
 	}
-	return f.Grow(ctx, model.WhiteNoise(f.Traits.Dim), rank, goal)
+	return f.Grow(ctx, f.Traits.WhiteNoise(), rank, goal)
 }
 
 // Grow fits a higher rank, starting from a mixture.

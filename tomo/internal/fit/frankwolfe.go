@@ -46,7 +46,7 @@ func (f *Fitter) frankWolfe(ctx context.Context) (*Fit, error) {
 	}
 	f.Journal.Evaluations += result.Evaluations
 	reached := model.Fitted{
-		Mixture: model.WhiteNoise(t.Dim), Loss: result.Loss,
+		Mixture: t.WhiteNoise(), Loss: result.Loss,
 		Exact: result.Stop.Reason == solver.SmallResidual && !t.KnownErrors,
 	}
 	if result.Floor < 1 {

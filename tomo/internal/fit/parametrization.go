@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
+	"github.com/qtomo/qtomo/internal/linalg/isometry"
 	"github.com/qtomo/qtomo/symgn"
 	"github.com/qtomo/qtomo/tomo/internal/model"
 )
@@ -22,8 +23,8 @@ type parametrization interface {
 	fixed() model.Mixture
 }
 
-// unitTrace takes any U, through V = U/‖U‖, with the floor as the solver's weight.
-// Every iterate is then a physical state, and no constraint is left but 0 ≤ floor ≤ 1.
+// unitTrace takes any U, through V = U/‖U‖ or the nearest isometry, with the floor as the solver's weight.
+// Every iterate is then a physical state or channel, and no constraint is left but 0 ≤ floor ≤ 1.
 type unitTrace struct {
 	loss      model.Loss
 	freeFloor bool
@@ -31,11 +32,13 @@ type unitTrace struct {
 	norm      float64
 	// held lists the rows that stay 0.
 	held []int
+	// polar is that of the last point of a channel.
+	polar isometry.Polar
 }
 
 // newUnitTrace returns the parametrization of the mixtures with the model of start.
 func newUnitTrace(loss model.Loss, start model.Mixture, freeFloor bool) *unitTrace {
-	at := model.Mixture{Noise: start.Noise, Sparse: start.Sparse}
+	at := model.Mixture{Noise: start.Noise, Sparse: start.Sparse, Inputs: start.Inputs}
 	return &unitTrace{loss: loss, freeFloor: freeFloor, at: at, held: start.HeldRows()}
 }
 
@@ -43,9 +46,9 @@ func (p *unitTrace) Value(ctx context.Context, x *symgn.Point) (symgn.Evaluation
 	if p.at.Columns == nil {
 		p.at.Columns = cmat.New(x.Factor.Dims())
 	}
-	p.norm = cmat.Norm(cmat.Data(x.Factor))
-	copy(cmat.Data(p.at.Columns), cmat.Data(x.Factor))
-	cmat.Scale(1/p.norm, cmat.Data(p.at.Columns))
+	if !p.normalize(x.Factor) {
+		return symgn.Evaluation{Loss: math.Inf(1)}, nil
+	}
 	p.at.Floor = min(x.Weight, model.MaxFloor)
 	m, err := p.loss.Evaluate(ctx, p.at, p.freeFloor)
 	if err != nil || math.IsNaN(m.Loss) || math.IsInf(m.Loss, 0) {
@@ -66,10 +69,26 @@ func (p *unitTrace) Value(ctx context.Context, x *symgn.Point) (symgn.Evaluation
 	return evaluation, nil
 }
 
+func (p *unitTrace) normalize(u *mat.CDense) (ok bool) {
+	p.norm = cmat.Norm(cmat.Data(u))
+	if p.at.Inputs > 0 {
+		p.polar, ok = model.TracePreserving(p.at.Columns, u, p.at.Inputs)
+		return ok
+	}
+	copy(cmat.Data(p.at.Columns), cmat.Data(u))
+	cmat.Scale(1/p.norm, cmat.Data(p.at.Columns))
+	return true
+}
+
 func (p *unitTrace) Gradient(dst *mat.CDense) {
 	p.loss.Gradient(dst)
 	model.ClearRows(dst, p.held)
 	g, v := cmat.Data(dst), cmat.Data(p.at.Columns)
+	if n := p.at.Inputs; n > 0 {
+		p.polar.PullBack(model.ByInput(dst, n))
+		cmat.Scale((1-p.at.Floor)/math.Sqrt(float64(n)), g)
+		return
+	}
 	cmat.AddScaled(g, -cmat.RealDot(v, g), v)
 	cmat.Scale((1-p.at.Floor)/p.norm, g)
 }

@@ -44,7 +44,7 @@ func (f *Fitter) Directions(
 // spectral start.
 func (f *Fitter) grown(ctx context.Context, from model.Mixture, rank int) (model.Mixture, error) {
 	if rank == f.Traits.Dim && from.Rank() == 0 {
-		return model.Normalized(cmat.Identity(rank, rank), 0), nil
+		return from.With(cmat.Identity(rank, rank), 0), nil
 	}
 	if f.Journal.holds(rank, model.Mixture{Noise: from.Noise}) {
 		return f.Journal.Resumed.Mixture, nil
@@ -112,7 +112,7 @@ func (f *Fitter) Pushed(m model.Mixture, size float64) model.Mixture {
 // spectral start and a random state.
 func (f *Fitter) Elsewhere(ctx context.Context, like model.Mixture) (*Fit, error) {
 	rank := like.Rank()
-	start, err := f.grown(ctx, model.WhiteNoise(f.Traits.Dim), rank)
+	start, err := f.grown(ctx, f.Traits.WhiteNoise(), rank)
 	if err != nil {
 		return nil, err
 	}

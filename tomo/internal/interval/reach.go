@@ -60,7 +60,7 @@ type ray func(amount float64) model.Mixture
 
 func towardWhite(m model.Mixture) ray {
 	return func(amount float64) model.Mixture {
-		return model.Mixture{Columns: m.Columns, Floor: m.Floor + amount*(1-m.Floor), Noise: m.Noise}
+		return model.Mixture{Columns: m.Columns, Floor: m.Floor + amount*(1-m.Floor), Noise: m.Noise, Inputs: m.Inputs}
 	}
 }
 
@@ -73,7 +73,7 @@ func raysFrom(m model.Mixture, traits model.Traits, local bool) []ray {
 			added[rate] = amount
 			rates := floats.AddTo(make([]float64, family.Size()),
 				family.Embed(m.Noise).Values, family.Embed(shared.With(added)).Values)
-			return model.Mixture{Columns: m.Columns, Floor: m.Floor, Noise: family.With(rates)}
+			return model.Mixture{Columns: m.Columns, Floor: m.Floor, Noise: family.With(rates), Inputs: m.Inputs}
 		})
 	}
 	return rays
@@ -131,6 +131,13 @@ func (r *Replicas) OfBounded(place int, value float64) (low, high float64) {
 	low, high = r.Of(place, value, 0)
 	unbiased, reach := value-(r.Mean[place]-value)/(math.Sqrt2-1), r.reach(place, 0)
 	return min(low, unbiased-reach), max(high, unbiased+reach)
+}
+
+// Within keeps an interval inside what its figure can be, and gives it at least the width of least.
+func Within(low, high, least float64, possible [2]float64) [2]float64 {
+	low, high = min(low, possible[1]-least), max(high, possible[0]+least)
+	lack := max(least-(high-low), 0) / 2
+	return [2]float64{max(low-lack, possible[0]), min(high+lack, possible[1])}
 }
 
 func (r *Replicas) reach(place int, unseen float64) float64 {

@@ -1,7 +1,12 @@
 package interval
 
 import (
+	"cmp"
+	"fmt"
 	"math"
+	"slices"
+
+	"github.com/qtomo/qtomo/internal/machine/parallel"
 )
 
 // Replicas accumulates the variance of each figure, by Welford's rule. A checkpoint stores it.
@@ -42,4 +47,35 @@ func (r *Replicas) Deviations() []float64 {
 
 func (r *Replicas) deviation(place int) float64 {
 	return math.Sqrt(r.Squares[place] / float64(r.Done-1))
+}
+
+// Gather takes the figures of some states. It returns nil if the replicas are too few to have a spread.
+func Gather[S any](
+	replicas, rivals []S, threads int, figuresOf func(S) ([]float64, error),
+) (*Replicas, error) {
+	if len(replicas) < 2 {
+		return nil, nil
+	}
+	states := slices.Concat(replicas, rivals)
+	values, failures := make([][]float64, len(states)), make([]error, len(states))
+	parallel.For(parallel.Threads(threads), len(states), func(_, i int) {
+		values[i], failures[i] = figuresOf(states[i])
+	})
+	if err := cmp.Or(failures...); err != nil {
+		return nil, err
+	}
+	gathered := &Replicas{Rivals: values[len(replicas):]}
+	for _, replica := range values[:len(replicas)] {
+		gathered.Add(replica)
+	}
+	return gathered, nil
+}
+
+// Doubt returns the warning for fits that did not converge, or "".
+func (r *Replicas) Doubt() string {
+	if r.Unsettled == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%d of the %d bootstrap fits did not converge, so the errors may be too small. "+
+		"Raise --max-iterations.", r.Unsettled, r.Done)
 }

@@ -68,7 +68,8 @@ func (s States) Mixtures(traits model.Traits) (all []model.Mixture, err error) {
 			!(s[2] >= float64(noise.None) && s[2] <= float64(noise.Pairs)) {
 			return nil, errNoStates
 		}
-		rank, m, family := int(s[0]), model.Mixture{Floor: s[1]}, traits.Family(noise.Detail(s[2]))
+		rank, m, family := int(s[0]), model.Mixture{Floor: s[1],
+			Inputs: traits.Inputs}, traits.Family(noise.Detail(s[2]))
 		s = s[headerSize:]
 		if family.Detail != noise.None {
 			if traits.Noise == 0 || len(s) < family.Size() {

@@ -19,13 +19,12 @@ type Mixture struct {
 	Noise *noise.Rates
 	// Sparse says that the rows of V that are 0 stay so, and are no parameters.
 	Sparse bool
+	// Inputs is that of the Traits. The columns of a channel preserve the trace.
+	Inputs int
 }
 
 // MaxFloor leaves the columns enough weight to have a gradient.
 const MaxFloor = 1 - 1e-9
-
-// WhiteNoise returns I/n.
-func WhiteNoise(dim int) Mixture { return Mixture{Columns: cmat.Identity(dim, 1), Floor: 1} }
 
 // Normalized returns the mixture whose columns are parallel to those of u.
 func Normalized(u *mat.CDense, floor float64) Mixture {
@@ -34,10 +33,13 @@ func Normalized(u *mat.CDense, floor float64) Mixture {
 	return Mixture{Columns: columns, Floor: floor}
 }
 
-// With returns the mixture that has the model of m, and columns parallel to those of u.
+// With returns the mixture that has the model of m, and the columns nearest to those of u.
 func (m Mixture) With(u *mat.CDense, floor float64) Mixture {
 	other := Normalized(u, floor)
-	other.Noise, other.Sparse = m.Noise, m.Sparse
+	other.Noise, other.Sparse, other.Inputs = m.Noise, m.Sparse, m.Inputs
+	if m.Inputs > 0 {
+		other.Columns = nearestChannel(other.Columns, m.Inputs)
+	}
 	return other
 }
 
@@ -55,13 +57,13 @@ func (m Mixture) Parameters() float64 { return m.ParametersAt(m.Rank()) }
 // ParametersAt is Parameters, with the noise of m at another rank.
 func (m Mixture) ParametersAt(rank int) float64 {
 	dim := m.Columns.RawCMatrix().Rows
-	count := parameters(dim, rank)
+	count := parameters(dim, rank, m.Inputs)
 	if m.Sparse {
 		// Naming a row among n takes as much as ln n parameters.
 		rows := dim - len(m.HeldRows())
-		count = parameters(max(rows, rank+1), rank) + float64(rows)*math.Log(float64(dim))
+		count = parameters(max(rows, rank+1), rank, 0) + float64(rows)*math.Log(float64(dim))
 	}
-	return min(count+float64(m.Noise.Active()), parameters(dim, dim))
+	return min(count+float64(m.Noise.Active()), parameters(dim, dim, m.Inputs))
 }
 
 // HeldRows lists the rows that a sparse mixture holds at 0.
@@ -83,10 +85,10 @@ func ClearRows(u *mat.CDense, rows []int) {
 	}
 }
 
-// parameters is 2nr − r² − 1 for the columns and 1 for the floor.
-func parameters(dim, rank int) float64 {
-	n, r := float64(dim), float64(rank)
-	return min(2*n*r-r*r, n*n-1)
+// parameters is 2nr − r² for the columns and 1 for the floor, less what the trace fixes.
+func parameters(dim, rank, inputs int) float64 {
+	n, r, fixed := float64(dim), float64(rank), float64(max(inputs*inputs, 1))
+	return max(min(2*n*r-r*r+1, n*n)-fixed, 0)
 }
 
 // Factor returns √(1 − floor)·V.
@@ -110,7 +112,7 @@ func (m Mixture) Truncated(rank int) (Mixture, error) {
 	}
 	kept := cmat.Columns(m.Factor(), 0, rank)
 	if dim, _ := kept.Dims(); rank == dim {
-		return Normalized(kept, 0), nil
+		return Mixture{Inputs: m.Inputs}.With(kept, 0), nil
 	}
 	return m.With(kept, FromFactor(kept).Floor), nil
 }
@@ -119,12 +121,12 @@ func (m Mixture) Truncated(rank int) (Mixture, error) {
 func FromFactor(u *mat.CDense) Mixture {
 	trace := cmat.RealDot(cmat.Data(u), cmat.Data(u))
 	if trace == 0 {
-		return WhiteNoise(u.RawCMatrix().Rows)
+		return Traits{Dim: u.RawCMatrix().Rows}.WhiteNoise()
 	}
 	return Normalized(u, min(max(1-trace, 0), MaxFloor))
 }
 
-// State returns the mixture with orthogonal columns, as the public type.
+// State returns the mixture with orthogonal columns, as the public type. That of a channel is its Choi state.
 func (m Mixture) State() (*density.Noisy, error) {
 	m, _, err := m.Diagonalized()
 	if err != nil {
@@ -134,7 +136,7 @@ func (m Mixture) State() (*density.Noisy, error) {
 	if err != nil {
 		return nil, err
 	}
-	return signal.WithNoise(m.Noise.Channel())
+	return signal.WithNoise(noise.OnLast(m.Noise.Channel(), signal.Qubits()))
 }
 
 // Fitted is a mixture with its loss.
@@ -156,4 +158,13 @@ func (f Fitted) LossUnit(t Traits) float64 {
 // ResidualVariance estimates the variance of values that came without errors.
 func (f Fitted) ResidualVariance(t Traits) float64 {
 	return 2 * f.Loss / max(1, t.Observations-f.Parameters())
+}
+
+// Resolution adds the shot noise of a fidelity and the loss from fitting the columns.
+func (f Fitted) Resolution(t Traits) float64 {
+	if f.Exact {
+		return 0
+	}
+	variance := f.LossUnit(t)
+	return min(math.Sqrt(variance/t.Curvature)+variance*t.Parameters(1)/t.Curvature, 0.1)
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
 	"github.com/qtomo/qtomo/internal/machine/cluster"
+	"github.com/qtomo/qtomo/measure"
 )
 
 // Loss is a convex function of ρ, with derivative G. Where the errors of the data
@@ -68,6 +69,8 @@ type Setup struct {
 	Cluster *cluster.Cluster
 	// Repeats says that Repeat will be called.
 	Repeats bool
+	// Prepared is set for the data of a gate. It has the input of each setting or row.
+	Prepared [][]measure.Ket
 }
 
 // ShotRounding is the error that each shot may add to a log-likelihood.
@@ -79,4 +82,18 @@ var ErrOptions = errors.New("invalid options")
 // BadOptions returns an error that wraps ErrOptions.
 func BadOptions(format string, args ...any) error {
 	return fmt.Errorf("%w: %w", ErrOptions, fmt.Errorf(format, args...))
+}
+
+// CheckEffort refuses the options that every fit has, if they are out of range.
+func CheckEffort(bootstrap, threads, maxIterations int) error {
+	switch {
+	case bootstrap < 0 || bootstrap == 1:
+		return BadOptions("a bootstrap of %d has no spread; give at least 2 replicas, "+
+			"and 100 or more for errors to quote", bootstrap)
+	case threads < 0:
+		return BadOptions("threads is %d, but must be at least 0", threads)
+	case maxIterations < 0:
+		return BadOptions("max iterations is %d, but must be at least 0", maxIterations)
+	}
+	return nil
 }

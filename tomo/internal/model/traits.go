@@ -3,12 +3,17 @@ package model
 import (
 	"math/bits"
 
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
 	"github.com/qtomo/qtomo/internal/noise"
 )
 
 // Traits are the facts about a model that steer a fit.
 type Traits struct {
 	Dim int
+	// Inputs is the dimension of a channel, whose square Dim is. It is 0 for a state.
+	Inputs int
 	// Observations is the number of independent numbers in the record.
 	Observations float64
 	// Predictions is the number of values that the model computes from a state.
@@ -42,11 +47,21 @@ const (
 )
 
 // Parameters counts those of the mixtures of a rank.
-func (t Traits) Parameters(rank int) float64 { return parameters(t.Dim, rank) }
+func (t Traits) Parameters(rank int) float64 { return parameters(t.Dim, rank, t.Inputs) }
+
+// WhiteNoise returns I/n.
+func (t Traits) WhiteNoise() Mixture {
+	white := Mixture{Columns: cmat.Identity(t.Dim, 1), Floor: 1, Inputs: t.Inputs}
+	if t.Inputs > 0 {
+		// Any channel will do under a floor of 1.
+		return white.With(mat.NewCDense(t.Dim, 1, cmat.Data(cmat.Identity(t.Inputs, t.Inputs))), 1)
+	}
+	return white
+}
 
 // Family returns the local noise of some detail.
 func (t Traits) Family(detail noise.Detail) noise.Family {
-	return noise.Family{Qubits: bits.TrailingZeros(uint(t.Dim)), Kind: t.Noise, Detail: detail}
+	return noise.Family{Qubits: bits.TrailingZeros(uint(t.Dim / max(t.Inputs, 1))), Kind: t.Noise, Detail: detail}
 }
 
 // Complete reports whether the data have as many numbers as a density matrix.

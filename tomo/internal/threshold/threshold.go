@@ -71,6 +71,9 @@ func ClearAmplitude(rows int) float64 { return math.Log(float64(rows) / 0.05) }
 // See TestIntervalsAllowForAbsorbedNoise.
 const AbsorbedShots = 2
 
+// SolverError is all the error that a figure of exact values has.
+const SolverError = 1e-6
+
 // SameLoss is a gain in log-likelihood that the solver's tolerance can explain.
 const SameLoss = 0.01
 
@@ -162,7 +165,7 @@ const (
 	// UnseenNoise is the share of the noise that windows may miss, for each doubling of the bond. Later gates
 	// spread an early error over more qubits than a pair. The experiment on chains measures the coverage.
 	UnseenNoise = 0.05
-	// LongRangeOrder is the correlation across a window that a second branch of weight 0.1 makes. Four
-	// layers of gates leave up to about 0.25.
-	LongRangeOrder = 0.36
+	// A second branch of weight p correlates distant qubits by 4·p·(1 − p). These are for p = 0.2 and 0.05.
+	EvenBranches = 0.64
+	FaintBranch  = 0.19
 )

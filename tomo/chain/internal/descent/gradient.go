@@ -198,3 +198,14 @@ func tensorGradient(t product.Tensor, slopes []float64) []complex128 {
 	}
 	return result
 }
+
+// MeanSlope returns that of the loss over the rates of the qubits.
+func MeanSlope(counts *windows.Counts, m product.Model, threads int) (mean float64) {
+	o := newObjective(counts, threads)
+	o.evaluate(m)
+	for _, site := range o.total.sites {
+		rates := site.rates()
+		mean += floats.Sum(rates[:])
+	}
+	return mean / float64(noise.SiteRates*len(m.Noise))
+}

@@ -87,10 +87,10 @@ func (j *jacobian) sample(rows gemm.View, count int) gemm.View {
 		norms[i] = math.Sqrt(square)
 	}
 	// Strings whose chance would exceed 1 pass the rest on to the others.
-	unit, total := floats.Max(norms), 0.0
+	unit := floats.Max(norms)
 	const refinements = 20
 	for range refinements {
-		total = 0
+		total := 0.0
 		for _, norm := range norms {
 			total += min(norm, unit)
 		}

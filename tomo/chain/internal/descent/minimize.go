@@ -104,6 +104,11 @@ func (r *run) evaluate(ctx context.Context, p *point) error {
 	r.objective.evaluate(p.model)
 	p.loss = r.objective.total.loss
 	r.chart.pullBack(p.slopes, p.model, &r.objective.total, r.Threads)
+	r.chart.eachRate(func(site, i int) {
+		if site < len(p.model.Tensors) {
+			p.loss, p.slopes[i] = p.loss+r.Penalty*p.x[i]*p.x[i], p.slopes[i]+r.Penalty
+		}
+	})
 	if r.HoldsNoise {
 		r.chart.eachRate(func(_, i int) { p.slopes[i] = 0 })
 	}

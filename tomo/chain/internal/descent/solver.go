@@ -24,6 +24,8 @@ type Settings struct {
 	MaxIterations int
 	// Enough, if set, returns a tolerance that suits a model. The larger of the two holds.
 	Enough func(product.Model) float64
+	// Penalty is added to the loss for each unit of the rates of the qubits.
+	Penalty float64
 	// HoldsNoise leaves the rates and the floor as they are.
 	HoldsNoise bool
 	Threads    int

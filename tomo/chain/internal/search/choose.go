@@ -35,6 +35,9 @@ type Choice struct {
 	Chosen int
 	// Outgrown says that a bond beyond the limit fitted better.
 	Outgrown bool
+	// penalty suits all settings, and solver is centred on Trained.
+	penalty float64
+	solver  *descent.Solver
 }
 
 // candidate is a fit of the training settings, with the log-likelihood of each held-out setting.
@@ -79,6 +82,9 @@ func (j *Job) Choose(ctx context.Context, bond int) (choice Choice, err error) {
 	if err != nil {
 		return choice, err
 	}
+	if choice.penalty, choice.solver, err = c.choosePenalty(ctx, best); err != nil {
+		return choice, err
+	}
 	j.counts = nil
 	choice.Trained, choice.Window, choice.Trials, choice.Chosen = best.Model, best.window, c.trials, best.trial
 	return choice, nil
@@ -91,10 +97,13 @@ func (c *chooser) climb(ctx context.Context) (best *candidate, outgrown bool, er
 		if best != nil && bond == best.Bond() {
 			break
 		}
-		if best != nil && c.CheckMemory(bond) != nil {
-			return best, true, nil
+		if err := c.CheckMemory(bond); err != nil {
+			return nil, false, err
 		}
 		larger, wins, err := c.challenge(ctx, best, bond)
+		if wins && best != nil && isQuiet(best.Model, bond) {
+			best, wins, err = c.rematch(ctx, best, larger)
+		}
 		if err != nil || wins && bond > LargestAuto {
 			return best, true, err
 		}
@@ -127,8 +136,13 @@ func (c *chooser) reach(ctx context.Context, bond int) (best *candidate, outgrow
 	if err != nil || !wins {
 		return best, false, err
 	}
-	// The larger bond may have won only by leaving a local minimum.
-	cut, err := c.truncate(ctx, larger, bond)
+	return c.rematch(ctx, best, larger)
+}
+
+// rematch cuts a winner down to the bond that it beat, since it may have won only by leaving a local
+// minimum. It returns the better fit of that bond, and whether the larger still wins.
+func (c *chooser) rematch(ctx context.Context, best, larger *candidate) (*candidate, bool, error) {
+	cut, err := c.truncate(ctx, larger, best.Bond())
 	if err != nil {
 		return nil, false, err
 	}
@@ -138,11 +152,16 @@ func (c *chooser) reach(ctx context.Context, bond int) (best *candidate, outgrow
 	return best, c.beats(larger, best), nil
 }
 
+// isQuiet reports whether a model's noise is lighter than that under which a bond is annealed.
+func isQuiet(m product.Model, bond int) bool {
+	return slices.Max(NoiseByQubit(m)) <= annealedNoise(bond)
+}
+
 // challenge fits a bond, and reports whether it beats the best so far, which may be nil.
 func (c *chooser) challenge(ctx context.Context, best *candidate, bond int) (*candidate, bool, error) {
 	// Where no qubit has heavy noise, none is hidden, and the best can grow as it is.
 	start := func(rng *rand.Rand) (product.Model, error) { return descent.Grown(best.Model, bond, rng), nil }
-	if best == nil || slices.Max(NoiseByQubit(best.Model)) > annealedNoise(bond) {
+	if best == nil || !isQuiet(best.Model, bond) {
 		if err := c.anneal(ctx, bond); err != nil {
 			return nil, false, err
 		}

@@ -29,10 +29,6 @@ type Final struct {
 	solver                   *descent.Solver
 }
 
-func (j *Job) finalSolver(bond int) *descent.Solver {
-	return j.solver(bond, finalShare*float64(descent.Coordinates(j.Record.Qubits(), bond)))
-}
-
 // Finish fits the chosen model to all settings.
 func (j *Job) Finish(ctx context.Context, choice Choice) (*Final, error) {
 	all, err := j.count(ctx, choice.Window, nil)
@@ -40,10 +36,9 @@ func (j *Job) Finish(ctx context.Context, choice Choice) (*Final, error) {
 		return nil, err
 	}
 	bond := choice.Trained.Bond()
-	f := &Final{window: choice.Window, solver: j.finalSolver(bond)}
-	if err := f.solver.Centre(ctx, all, choice.Trained); err != nil {
-		return nil, err
-	}
+	f := &Final{window: choice.Window, solver: choice.solver}
+	f.solver.Tolerance = finalShare * float64(descent.Coordinates(j.Record.Qubits(), bond))
+	f.solver.Penalty = choice.penalty
 	alike, err := f.solver.Draw(choice.Trained, draws, sample.Stream(j.Seed, drawStream))
 	if err != nil {
 		return nil, err

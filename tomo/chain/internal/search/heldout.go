@@ -40,10 +40,15 @@ func (c *chooser) compare(a, b *candidate) (gain, stderr float64) {
 	return floats.Sum(gains), stat.StdDev(gains, nil) * math.Sqrt(float64(len(gains)))
 }
 
-// beats reports whether a larger bond gains more than chance would, and enough to be entanglement.
+// leftRounds is about what a fit has left, in units of the gain of the round that ended it.
+const leftRounds = 5
+
+// beats reports whether a larger bond gains more than chance would, more than the solver may have left,
+// and enough to be entanglement.
 func (c *chooser) beats(larger, smaller *candidate) bool {
 	gain, stderr := c.compare(larger, smaller)
-	return gain > threshold.Confidence*stderr && gain > heldOutShare*c.worthwhile(smaller.Model)
+	least := max(c.worthwhile(smaller.Model), leftRounds*c.trialTolerance(smaller.Bond()))
+	return gain > threshold.Confidence*stderr && gain > heldOutShare*least
 }
 
 // worthwhile returns the least gain, in all shots, for which a model is given a larger bond.

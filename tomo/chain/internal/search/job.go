@@ -65,7 +65,7 @@ func (j *Job) count(ctx context.Context, width int, weights []float64) (*windows
 func (j *Job) CheckMemory(bond int) error {
 	qubits, width := j.Record.Qubits(), j.widest()
 	need := 2*j.Record.Bytes(width) + descent.Bytes(qubits, min(bond, descent.FullBond(qubits)), width, j.Threads)
-	return j.Memory.Check(need, fmt.Sprintf("a chain of %d qubits and bond %d", qubits, bond), "lower --bond")
+	return j.Memory.Check(need, fmt.Sprintf("a chain of %d qubits and bond %d", qubits, bond), "give a lower --bond")
 }
 
 func (j *Job) widest() int { return min(windows.MaxWidth, j.Record.Qubits()) }
@@ -110,14 +110,19 @@ func (j *Job) stored(bond int) (*descent.Fit, error) {
 	}, nil
 }
 
-// train fits the training settings.
-func (j *Job) train(
-	ctx context.Context, s *descent.Solver, start product.Model, width int,
-) (_ *descent.Fit, err error) {
+// trainingCounts returns those of a width.
+func (j *Job) trainingCounts(ctx context.Context, width int) (_ *windows.Counts, err error) {
 	if j.counts == nil || j.counts.Width != width {
-		if j.counts, err = j.count(ctx, width, j.training); err != nil {
-			return nil, err
-		}
+		j.counts, err = j.count(ctx, width, j.training)
 	}
-	return s.Minimize(ctx, j.counts, start)
+	return j.counts, err
+}
+
+// train fits the training settings.
+func (j *Job) train(ctx context.Context, s *descent.Solver, start product.Model, width int) (*descent.Fit, error) {
+	counts, err := j.trainingCounts(ctx, width)
+	if err != nil {
+		return nil, err
+	}
+	return s.Minimize(ctx, counts, start)
 }

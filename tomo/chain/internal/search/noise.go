@@ -41,9 +41,14 @@ func totalNoise(m product.Model) float64 {
 	return -math.Log(max(m.Overlap(m), math.SmallestNonzeroFloat64)) / 2
 }
 
+// unseenShare returns the part of the noise that windows may miss.
+func unseenShare(m product.Model) float64 {
+	return threshold.UnseenNoise * math.Log2(float64(m.Bond()))
+}
+
 // withUnseenNoise returns the model with the noise added that its windows may have missed.
 func withUnseenNoise(m product.Model) product.Model {
-	share, chances := threshold.UnseenNoise*math.Log2(float64(m.Bond())), NoiseByQubit(m)
+	share, chances := unseenShare(m), NoiseByQubit(m)
 	m.Noise = slices.Clone(m.Noise)
 	for i, chance := range chances {
 		floats.AddConst(share*chance/3, m.Noise[i].Errors[:])

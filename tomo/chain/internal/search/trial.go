@@ -36,19 +36,26 @@ func (c *chooser) anneal(ctx context.Context, bond int) error {
 	return err
 }
 
+// trialShare is the part of what decides a comparison at which a round of steps ends a trial.
+const trialShare = 0.1
+
+// trialTolerance is that share of the loss that shot noise gives, about 1 for each coordinate.
+func (j *Job) trialTolerance(bond int) float64 {
+	return trialShare * float64(descent.Coordinates(j.Record.Qubits(), bond))
+}
+
 // settle fits the tensors and the noise, as closely as a comparison needs. It records the trial
 // against a rival, which may be nil.
 func (c *chooser) settle(
 	ctx context.Context, bond, width int, rival *candidate, startOf func(*rand.Rand) (product.Model, error),
 ) (*candidate, error) {
-	const share = 0.1
 	result, err := c.step(bond, func(rng *rand.Rand) (*descent.Fit, error) {
 		start, err := startOf(rng)
 		if err != nil {
 			return nil, err
 		}
-		s := c.solver(bond, share*float64(descent.Coordinates(c.Record.Qubits(), bond)))
-		s.Enough = func(m product.Model) float64 { return share * c.worthwhile(m) }
+		s := c.solver(bond, c.trialTolerance(bond))
+		s.Enough = func(m product.Model) float64 { return trialShare * c.worthwhile(m) }
 		return c.train(ctx, s, start, width)
 	})
 	if err != nil {

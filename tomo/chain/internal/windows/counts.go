@@ -85,7 +85,11 @@ func (r *Record) Count(ctx context.Context, width int, s Selection, threads int)
 	}
 	cells := c.layout.cells()
 	c.white = slices.Repeat([]float64{math.Ldexp(1, -width)}, cells)
-	c.shots = r.Shots() / float64(max(cells>>width, 1))
+	c.shots = r.Shots()
+	for setting, weight := range s.Weights {
+		c.shots += (weight - 1) * r.ShotsOf(setting)
+	}
+	c.shots = max(c.shots, 1) / float64(max(cells>>width, 1))
 	scratch := make([]Scratch, parallel.Threads(threads))
 	parallel.For(threads, c.Windows(), func(worker, window int) {
 		if ctx.Err() != nil {

@@ -14,6 +14,7 @@ import (
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
 	"github.com/qtomo/qtomo/internal/machine/cluster"
 	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/solver"
 	"github.com/qtomo/qtomo/tomo/internal/model"
 )
 
@@ -24,13 +25,42 @@ import (
 type Map struct {
 	setup model.Setup
 	Bases []pauli.Basis
-	Dim   int
+	// Dim is the number of outcomes of a setting.
+	Dim int
 	// This process has the settings in [from, to). rotating is nil if there are none.
 	from, to int
-	rotating *pauli.BasisOperator
+	rotating Operator
 	tree     *bloch.Tree
 	// treeRank is the least rank at which the tree is cheaper.
 	treeRank int
+}
+
+// Operator measures columns in the basis of each setting, as pauli.BasisOperator describes.
+type Operator interface {
+	Probabilities(ctx context.Context, u *mat.CDense, visit pauli.Visitor) error
+	Gradient(ctx context.Context, dst, u, v *mat.CDense, weigh pauli.Visitor) error
+	GradientInBlocks(ctx context.Context, dst, u, v *mat.CDense, weigh pauli.BlockVisitor) error
+}
+
+// Part returns a new operator for the settings in [from, to), which it counts from 0.
+func (b *Map) Part(from, to, threads int) (Operator, error) {
+	if b.setup.Prepared != nil {
+		return newGateOperator(b.Bases[from:to], b.setup.Prepared[from:to], threads), nil
+	}
+	return pauli.NewBasisOperator(b.Bases[from:to], pauli.Options{Threads: threads})
+}
+
+// Constrained turns the ascent operator of a state into that of the mixture. shots has those of
+// each setting, and may be nil where the weights of each setting add up to about 0.
+func (b *Map) Constrained(ascent model.Hermitian, at model.Mixture, shots []float64) model.Hermitian {
+	if b.setup.Prepared == nil {
+		return ascent
+	}
+	frame := cmat.New(b.Dim, b.Dim)
+	if at.Rank() == 0 && shots != nil {
+		frame = newGateOperator(b.Bases, b.setup.Prepared, 1).frame(shots)
+	}
+	return model.WithMultiplier(ascent, at, frame)
 }
 
 // Weigher turns probabilities into weights.
@@ -63,10 +93,10 @@ func NewMap(bases []pauli.Basis, s model.Setup) (b *Map, err error) {
 		return b, nil
 	}
 	own := bases[b.from:b.to]
-	if b.rotating, err = pauli.NewBasisOperator(own, pauli.Options{Threads: s.Threads}); err != nil {
+	if b.rotating, err = b.Part(b.from, b.to, s.Threads); err != nil {
 		return nil, err
 	}
-	if qubits <= maxTreeQubits {
+	if qubits <= maxTreeQubits && s.Prepared == nil {
 		b.tree = bloch.NewTree(own, min(s.Threads, maxTreeThreads))
 	}
 	if b.tree != nil {
@@ -85,6 +115,11 @@ func (b *Map) Describe(t *model.Traits) {
 	t.Dim, t.Predictions = b.Dim, float64(len(b.Bases))*float64(b.Dim)
 	t.PassWork = 4 * t.Predictions
 	t.ColumnBytes = model.ComplexBytes * float64(b.Dim) * (4 + 2.5*float64(b.setup.Threads))
+	if b.setup.Prepared != nil {
+		t.Dim, t.Inputs = b.Dim*b.Dim, b.Dim
+		t.PassWork *= 4
+		t.ColumnBytes = model.ComplexBytes * float64(b.Dim*b.setup.Threads) * float64(2*gateBlock+6*b.Dim)
+	}
 	if b.treeRank <= b.Dim {
 		t.FixedBytes = b.tree.Bytes()
 	}
@@ -174,9 +209,10 @@ func (f LossFunc) Evaluate(gradient, probabilities []float64) float64 {
 	return f(gradient, probabilities)
 }
 
-// Convex returns the problem whose loss takes the probabilities of all settings.
+// Convex returns the problem whose loss takes the probabilities of all settings of a state.
 func (b *Map) Convex(loss LossFunc) frankwolfe.Problem {
 	count := len(b.Bases) * b.Dim
 	center := slices.Repeat([]float64{1 / float64(b.Dim)}, count)
-	return frankwolfe.Problem{Operator: b.rotating, Data: make([]float64, count), Loss: loss, Center: center}
+	operator, _ := b.rotating.(solver.Operator)
+	return frankwolfe.Problem{Operator: operator, Data: make([]float64, count), Loss: loss, Center: center}
 }

@@ -19,8 +19,8 @@ func IsNoisy(errors []measure.ReadoutError) bool {
 
 func (r *readout) isNoisy() bool { return r != nil && IsNoisy(r.errors) }
 
-// rateVariance adds one error and one success, since a rate that was seen as 0 is not exact.
-func rateVariance(rate, shots float64) float64 {
+// RateVariance adds one error and one success, since a rate that was seen as 0 is not exact.
+func RateVariance(rate, shots float64) float64 {
 	if shots == 0 {
 		return 0
 	}
@@ -32,8 +32,8 @@ func rateVariance(rate, shots float64) float64 {
 func Recalibrated(errors []measure.ReadoutError, rng *rand.Rand) []measure.ReadoutError {
 	errors = slices.Clone(errors)
 	for i, e := range errors {
-		e.P1Given0 = max(0, e.P1Given0+math.Sqrt(rateVariance(e.P1Given0, e.Shots0))*rng.NormFloat64())
-		e.P0Given1 = max(0, e.P0Given1+math.Sqrt(rateVariance(e.P0Given1, e.Shots1))*rng.NormFloat64())
+		e.P1Given0 = max(0, e.P1Given0+math.Sqrt(RateVariance(e.P1Given0, e.Shots0))*rng.NormFloat64())
+		e.P0Given1 = max(0, e.P0Given1+math.Sqrt(RateVariance(e.P0Given1, e.Shots1))*rng.NormFloat64())
 		// A calibration that sees no signal would not have been used.
 		if e.P1Given0+e.P0Given1 < 1 {
 			errors[i] = e
@@ -89,7 +89,7 @@ func (c calibrationSlopes) variance(ctx context.Context) (variance float64) {
 		for i := position; i < len(c.slopes); i += len(errors) {
 			up, down = up+c.slopes[i][0], down+c.slopes[i][1]
 		}
-		variance += up*up*rateVariance(e.P1Given0, e.Shots0) + down*down*rateVariance(e.P0Given1, e.Shots1)
+		variance += up*up*RateVariance(e.P1Given0, e.Shots0) + down*down*RateVariance(e.P0Given1, e.Shots1)
 	}
 	return variance
 }

@@ -35,17 +35,24 @@ type Model struct {
 	product *mat.CDense
 }
 
-// New returns the model of a valid record.
+// New returns the model of a valid record. For a gate, Design, DirectFidelity, Invert and Convex do not apply.
 func New(record *measure.Counts, s model.Setup) (*Model, error) {
 	var (
 		settings []measure.Setting
 		shots    []float64
+		prepared [][]measure.Ket
 	)
-	for _, setting := range record.Settings {
-		if sum := setting.Shots(); sum > 0 {
-			settings, shots = append(settings, withoutZeros(setting)), append(shots, sum)
+	for k, setting := range record.Settings {
+		sum := setting.Shots()
+		if sum == 0 {
+			continue
+		}
+		settings, shots = append(settings, withoutZeros(setting)), append(shots, sum)
+		if s.Prepared != nil {
+			prepared = append(prepared, s.Prepared[k])
 		}
 	}
+	s.Prepared = prepared
 	return modelOf(settings, shots, newReadout(record.Readout), s)
 }
 

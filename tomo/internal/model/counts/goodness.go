@@ -31,7 +31,7 @@ func (s settingGoodness) sigmas() float64 {
 
 // TestFit implements model.Tester.
 func (m *Model) TestFit(ctx context.Context, at model.Fitted) (f model.GoodnessOfFit, err error) {
-	n, parts := m.traits.Dim, make([]settingGoodness, len(m.settings))
+	n, parts := m.operator.Dim, make([]settingGoodness, len(m.settings))
 	stride := model.SampleStride(len(m.settings) * n)
 	f.Sample = make([]model.Comparison, (len(m.settings)*n+stride-1)/stride)
 	err = m.predict(ctx, at.Mixture, func(_, k int, p []float64) {
@@ -50,7 +50,9 @@ func (m *Model) TestFit(ctx context.Context, at model.Fitted) (f model.GoodnessO
 		f.Add(part.Moments)
 		f.Scrambled = f.Scrambled && part.collision*float64(n) < threshold.ScrambledCollision
 		basis := m.settings[k].Basis
-		f.Nominate(part.sigmas(), part.worst, func() string { return bases.Name(basis, basis.String(), k) })
+		f.Nominate(part.sigmas(), part.worst, func() string {
+			return bases.WithInput(m.setup.Prepared, k, bases.Name(basis, basis.String(), k))
+		})
 	}
 	if len(f.Worst) > 0 && f.Worst[0].Sigmas > threshold.OutlierSigmas(len(parts)) {
 		f.Outlier = f.Worst[0].Sigmas

@@ -58,7 +58,7 @@ func (m *Model) weigher(at model.Mixture, entry model.Entry) bases.Weigher {
 		}
 		if b.signal == nil {
 			b.signal = make([]float64, batchSize)
-			b.white = slices.Repeat([]float64{1 / float64(m.traits.Dim)}, batchSize)
+			b.white = slices.Repeat([]float64{1 / float64(m.operator.Dim)}, batchSize)
 		}
 		from, _ := slices.BinarySearch(data.Outcomes, uint32(first))
 		to, _ := slices.BinarySearch(data.Outcomes, uint32(first+len(values)))
@@ -122,7 +122,8 @@ func (m *Model) Ascent(ctx context.Context, at model.Mixture, entry model.Entry)
 	if at.Floor == 1 {
 		at.Columns = nil
 	}
-	return m.operator.Ascent(ctx, at.Columns, m.weigher(at, entry), -m.total), ctx.Err()
+	ascent := m.operator.Ascent(ctx, at.Columns, m.weigher(at, entry), -m.total)
+	return m.operator.Constrained(ascent, at, m.shots), ctx.Err()
 }
 
 // Convex implements model.Convex.
@@ -154,5 +155,5 @@ func (m *Model) white(outcome uint32) float64 {
 	if m.readout != nil {
 		return m.readout.white[outcome]
 	}
-	return 1 / float64(m.traits.Dim)
+	return 1 / float64(m.operator.Dim)
 }

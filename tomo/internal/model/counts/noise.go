@@ -11,7 +11,6 @@ import (
 	"github.com/qtomo/qtomo/internal/linalg/gemm"
 	"github.com/qtomo/qtomo/internal/machine/parallel"
 	"github.com/qtomo/qtomo/internal/noise"
-	"github.com/qtomo/qtomo/pauli"
 	"github.com/qtomo/qtomo/tomo/internal/model"
 	"github.com/qtomo/qtomo/tomo/internal/model/bases"
 )
@@ -39,7 +38,7 @@ func (m *Model) NoiseQuadratic(ctx context.Context, at model.Mixture, pairs bool
 			slots[slot] = noise.NewQuadratic(qubits, pairs)
 		}
 		first, last := parallel.Span(to-from, chunks, chunk)
-		operator, err := pauli.NewBasisOperator(m.operator.Bases[from+first:from+last], pauli.Options{Threads: 1})
+		operator, err := m.operator.Part(from+first, from+last, 1)
 		if err == nil {
 			err = operator.Probabilities(ctx, at.Columns, func(_, own int, p []float64) {
 				e, setting := &expansions[worker], from+first+own

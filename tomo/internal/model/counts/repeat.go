@@ -10,7 +10,8 @@ import (
 
 // Repeat implements model.Repeater.
 func (m *Model) Repeat(ctx context.Context, at model.Fitted, seed uint64, threads int) (model.Loss, error) {
-	twin, err := modelOf(slices.Clone(m.settings), m.shots, m.readout, model.Setup{Threads: threads})
+	twin, err := modelOf(slices.Clone(m.settings), m.shots, m.readout,
+		model.Setup{Threads: threads, Prepared: m.setup.Prepared})
 	if err != nil {
 		return nil, err
 	}

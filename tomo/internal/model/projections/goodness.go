@@ -24,7 +24,8 @@ func (m *Model) TestFit(ctx context.Context, at model.Fitted) (f model.GoodnessO
 		if c.Measured > 0 {
 			half += c.Measured * math.Log(c.Measured/c.Predicted)
 		}
-		f.Nominate(math.Sqrt(2*max(half, 0)), c, func() string { return bases.Name(row.Basis, m.record.Label(k), k) })
+		f.Nominate(math.Sqrt(2*max(half, 0)), c,
+			func() string { return bases.WithInput(m.prepared, k, bases.Name(row.Basis, m.record.Label(k), k)) })
 	}
 	if !m.traits.Rates {
 		f.Moments = deviance.Poisson(m.mean)

@@ -66,7 +66,7 @@ func (m *Model) bestRate(unit []float64) float64 {
 
 // weigh turns the signals into the loss and the slopes.
 func (m *Model) weigh(floor float64) model.Misfit {
-	white := 1 / float64(m.traits.Dim)
+	white := 1 / float64(m.operator.Dim)
 	for k, signal := range m.signal {
 		m.mean[k] = m.rows[k].Exposure * ((1-floor)*signal + floor*white)
 	}
@@ -107,7 +107,7 @@ func (m *Model) Ascent(ctx context.Context, at model.Mixture, _ model.Entry) (mo
 		return nil, err
 	}
 	// At the best rate, scaling ρ changes nothing: tr(G·ρ) = 0.
-	return m.operator.Ascent(ctx, nil, bases.WholeSettings(m.scatter), 0), nil
+	return m.operator.Constrained(m.operator.Ascent(ctx, nil, bases.WholeSettings(m.scatter), 0), at, nil), nil
 }
 
 // Convex implements model.Convex.

@@ -3,6 +3,7 @@ package projections
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -23,7 +24,9 @@ type Model struct {
 	traits model.Traits
 	record *measure.Projections
 	rows   []measure.Projection
-	total  float64
+	// prepared has the input of each row, for a gate.
+	prepared [][]measure.Ket
+	total    float64
 	// members lists the rows of each basis of the operator.
 	members  [][]int
 	operator *bases.Map
@@ -34,24 +37,34 @@ type Model struct {
 }
 
 // New returns the model of a valid record. Such experiments are too small to share among processes.
-func New(record *measure.Projections, threads int) (*Model, error) {
+func New(record *measure.Projections, s model.Setup) (*Model, error) {
 	count := len(record.Rows)
 	m := &Model{
-		record: record, rows: record.Rows, total: record.Shots(),
+		record: record, rows: record.Rows, total: record.Shots(), prepared: s.Prepared,
 		signal: make([]float64, count), mean: make([]float64, count), slope: make([]float64, count),
 	}
 	var distinct []pauli.Basis
-	index := make(map[bases.Key]int)
+	type setting struct {
+		basis bases.Key
+		input string
+	}
+	index, own := make(map[setting]int), model.Setup{Threads: s.Threads}
 	for k, row := range record.Rows {
-		key := bases.KeyOf(row.Basis)
+		key := setting{basis: bases.KeyOf(row.Basis)}
+		if s.Prepared != nil {
+			key.input = fmt.Sprint(s.Prepared[k])
+		}
 		if _, seen := index[key]; !seen {
 			index[key] = len(distinct)
 			distinct, m.members = append(distinct, row.Basis), append(m.members, nil)
+			if s.Prepared != nil {
+				own.Prepared = append(own.Prepared, s.Prepared[k])
+			}
 		}
 		m.members[index[key]] = append(m.members[index[key]], k)
 	}
 	var err error
-	if m.operator, err = bases.NewMap(distinct, model.Setup{Threads: threads}); err != nil {
+	if m.operator, err = bases.NewMap(distinct, own); err != nil {
 		return nil, err
 	}
 	m.traits = model.Traits{
@@ -91,7 +104,8 @@ func (m *Model) Design() (d model.Design, err error) {
 
 // Repeat implements model.Repeater.
 func (m *Model) Repeat(ctx context.Context, at model.Fitted, seed uint64, threads int) (model.Loss, error) {
-	twin, err := New(&measure.Projections{Rows: slices.Clone(m.rows)}, threads)
+	twin, err := New(&measure.Projections{Rows: slices.Clone(m.rows)},
+		model.Setup{Threads: threads, Prepared: m.prepared})
 	if err != nil {
 		return nil, err
 	}
