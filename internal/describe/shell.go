@@ -2,6 +2,7 @@ package describe
 
 import (
 	"strings"
+	"unicode"
 )
 
 // ShellWord quotes a word for a POSIX shell, if it needs that.
@@ -11,4 +12,14 @@ func ShellWord(word string) string {
 		return word
 	}
 	return "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
+}
+
+// Printable keeps a file's name or content from steering the terminal.
+func Printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) && r != '\n' && r != '\t' {
+			return unicode.ReplacementChar
+		}
+		return r
+	}, text)
 }

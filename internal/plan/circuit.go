@@ -11,13 +11,15 @@ import (
 	"github.com/qtomo/qtomo/internal/file/fileerr"
 )
 
-// Circuit prepares the state, and measures nothing.
+// Circuit prepares the state or applies the gate, and measures nothing.
 type Circuit struct {
 	// LostDelays is set if the source has delays of OpenQASM 3, which OpenQASM 2 cannot say.
 	LostDelays bool
 
 	// body is OpenQASM 2 without the version, the include and the classical registers.
 	body string
+	// registers has the quantum registers of a gate, whose body then lacks them.
+	registers string
 	// qubits are the operands to measure, from the lowest up, and together the operands of a barrier over them.
 	qubits, together []string
 	// bits is a name that the body does not use.

@@ -10,8 +10,6 @@ import (
 	"github.com/qtomo/qtomo/internal/file/fileerr"
 )
 
-const header = "OPENQASM 2.0;\ninclude \"qelib1.inc\";\n"
-
 func must[T any](value T, err error) T {
 	if err != nil {
 		panic(err)
@@ -59,7 +57,7 @@ func TestCircuitsAsPeopleSaveThem(t *testing.T) {
 			"gate h_1 a { U(1,0,0) a; }\nqreg x_1[2];h_1 x_1;", "x_1[1] -> c[1]",
 		},
 	} {
-		got := string(must(ReadCircuit(saved(t, c.source), 2, false)).program("XY", true))
+		got := string(must(ReadCircuit(saved(t, c.source), 2, false)).program("", "XY", true))
 		if !strings.HasPrefix(got, header+c.body) ||
 			!strings.HasSuffix(got, "measure "+c.last+";\n") || strings.Count(got, "creg") != 1 {
 			t.Errorf("%s:\n%s", c.name, got)
@@ -104,7 +102,7 @@ func TestRefusedCircuits(t *testing.T) {
 
 func TestProgramsCanDoWithoutBarriers(t *testing.T) {
 	circuit := must(ReadCircuit(saved(t, "qreg q[2];\nU(1,0,0) q[0];\nbarrier q;\nCX q[0],q[1];\n"), 2, true))
-	if got := string(circuit.program("XY", false)); strings.Contains(got, "barrier") ||
+	if got := string(circuit.program("", "XY", false)); strings.Contains(got, "barrier") ||
 		!strings.Contains(got, "CX q[0]") {
 		t.Error(got)
 	}
@@ -140,7 +138,8 @@ measure q[120] -> c[1];
 	} {
 		path := saved(t, c.source)
 		circuit := must(ReadCircuit(path, 2, false))
-		if got := string(circuit.program("XY", true)); got != header+c.body+tail || circuit.LostDelays != c.lostDelays {
+		if got := string(circuit.program("", "XY", true)); got != header+c.body+tail ||
+			circuit.LostDelays != c.lostDelays {
 			t.Errorf("%q: lost delays %v in\n%s", c.source, circuit.LostDelays, got)
 		}
 		if got := must(QubitsOf(path)); got != c.qubits {
@@ -151,7 +150,7 @@ measure q[120] -> c[1];
 
 func TestUsedQubitsAcrossRegisters(t *testing.T) {
 	path := saved(t, header+"qreg a[3];qreg idle[2];qreg b[2];h b;x a[2];")
-	got := string(must(ReadCircuit(path, 3, false)).program("ZZZ", true))
+	got := string(must(ReadCircuit(path, 3, false)).program("", "ZZZ", true))
 	const want = "barrier a[2],b;\nmeasure a[2] -> c[0];\nmeasure b[0] -> c[1];\nmeasure b[1] -> c[2];\n"
 	if !strings.HasSuffix(got, want) {
 		t.Error(got)
@@ -160,7 +159,7 @@ func TestUsedQubitsAcrossRegisters(t *testing.T) {
 
 func TestAThousandQubits(t *testing.T) {
 	circuit := must(ReadCircuit(saved(t, "qubit[1000] r; s r; barrier;"), 1000, true))
-	got := string(circuit.program(Setting("X"+strings.Repeat("Z", 999)), false))
+	got := string(circuit.program("", Setting("X"+strings.Repeat("Z", 999)), false))
 	if !strings.Contains(got, "h q[999];\nmeasure q[0] -> c[0];") || strings.Count(got, "\ns q[") != 1000 ||
 		!strings.HasSuffix(got, "measure q[999] -> c[999];\n") || strings.Contains(got, "barrier") {
 		t.Error(got)

@@ -17,7 +17,7 @@ import (
 type Plan struct {
 	Circuit *Circuit
 	Design
-	// NoBarrier leaves out the barrier after the circuit, which Cirq cannot read.
+	// NoBarrier leaves out the barriers around the circuit, which Cirq cannot read.
 	NoBarrier bool
 }
 
@@ -26,7 +26,10 @@ func (p Plan) FileName(k int) string {
 	// File systems allow 255 bytes, and Windows about as many for a whole path.
 	const mostLetters = 128
 	name := fmt.Sprintf("%0*d", max(4, len(strconv.Itoa(len(p.Settings)))), k+1)
-	if len(p.Settings[k]) <= mostLetters {
+	switch {
+	case p.Inputs != nil:
+		name += "-" + p.Inputs[k] + "_" + string(p.Settings[k])
+	case len(p.Settings[k]) <= mostLetters:
 		name += "-" + string(p.Settings[k])
 	}
 	return name + ".qasm"
@@ -112,7 +115,11 @@ func (p Plan) fill(ctx context.Context, dir, shown string) (err error) {
 		return err
 	}
 	for k, setting := range p.Settings {
-		if err := create(p.FileName(k), p.Circuit.program(setting, !p.NoBarrier)); err != nil {
+		input := ""
+		if p.Inputs != nil {
+			input = p.Inputs[k]
+		}
+		if err := create(p.FileName(k), p.Circuit.program(input, setting, !p.NoBarrier)); err != nil {
 			return err
 		}
 	}

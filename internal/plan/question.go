@@ -19,6 +19,8 @@ import (
 // Design is the settings and the shots that answer one question.
 type Design struct {
 	Settings []Setting
+	// Inputs has the state that each setting prepares before a gate, in noisy.InputLetters. It is nil for a state.
+	Inputs []string
 	// Shots has those of each setting.
 	Shots []float64
 	// Error is the standard error to expect, or 0 for the settings of a whole state.

@@ -14,9 +14,6 @@ import (
 // Setting has X, Y or Z for each qubit, with the highest qubit leftmost as in Qiskit's count keys.
 type Setting string
 
-// Axis returns the letter of a qubit.
-func (s Setting) Axis(qubit int) byte { return s[len(s)-1-qubit] }
-
 const (
 	axes = "XYZ"
 	// settingStream keeps this draw independent of others from the same seed.

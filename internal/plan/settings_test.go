@@ -20,8 +20,8 @@ func TestSettingsAreDistinctAndBalanced(t *testing.T) {
 			for j := range i + 1 {
 				singles, pairs := make([]int, 3), make([]int, 9)
 				for _, s := range settings {
-					singles[s.Axis(i)-'X']++
-					pairs[3*(s.Axis(i)-'X')+s.Axis(j)-'X']++
+					singles[s[i]-'X']++
+					pairs[3*(s[i]-'X')+s[j]-'X']++
 				}
 				if spread(singles) > 1 || i != j && spread(pairs) > 4+count/25 {
 					t.Errorf("%v: qubits %d and %d have axes %v and pairs %v", size, i, j, singles, pairs)

@@ -11,8 +11,8 @@ import (
 // of its own. A named column wins over one that has a usual name.
 //
 // The roles are basis, outcome, count, pauli, value, stderr, shots, projection,
-// time and accidentals, and for readout tables qubit, p1_given_0, p0_given_1 and
-// prepared. The text form, in JSON too, is "count=C4,projection=note".
+// time and accidentals, for a process input, and for readout tables qubit, p1_given_0,
+// p0_given_1 and prepared. The text form, in JSON too, is "count=C4,projection=note".
 type Columns map[string]string
 
 // rigettiRoles are the words of Rigetti's header.

@@ -22,7 +22,7 @@ func formats(request format.Request, conf *kwiat.Conf) []format.Format {
 	return []format.Format{
 		tables.Workbook(request),
 		bare.Format(request),
-		numpy.Format(request.Rules),
+		numpy.Format(request),
 		photons,
 		jsonfile.Format(request),
 		shadowtext.Format(request.Rules),

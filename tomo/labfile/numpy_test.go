@@ -10,9 +10,9 @@ import (
 	"testing"
 
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/format"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/numpy"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/source"
-	"github.com/qtomo/qtomo/tomo/labfile/internal/tally"
 )
 
 // npyArray is a member of an archive, written here by hand from NumPy's format description.
@@ -128,7 +128,7 @@ func FuzzArchive(f *testing.F) {
 		}
 		file := npzBytes(t, npyArray{name, descr, shape, fortran, data},
 			npyArray{otherName, otherDescr, otherShape, fortran, otherData})
-		parsed, err := numpy.Format(tally.Rules{}).Read(source.Content{Archive: section([]byte(file))})
+		parsed, err := numpy.Format(format.Request{}).Read(source.Content{Archive: section([]byte(file))})
 		record := parsed.Record
 		if counts, ok := record.(*measure.Counts); err == nil && (!ok || counts.Shots() > 0) {
 			must(t, record.Validate())

@@ -16,12 +16,13 @@ import (
 // Options steer Read. The zero value suits every format. An option that does
 // not apply to the data is an error.
 type Options struct {
-	// Circular gives the letters R and L of projections their meaning.
+	// Circular gives the letters R and L of projections and of inputs their meaning.
 	Circular Circular `json:"circular"`
 	// ReverseOutcomes reads the outcomes of counts from right to left, and so the
 	// strings of raw calibration counts. Bases and tables of rates keep their order.
 	ReverseOutcomes bool `json:"reverse_outcomes,omitempty"`
-	// ReverseBases reads the bases of counts from right to left. Outcomes keep their order.
+	// ReverseBases reads the bases of counts from right to left, and the inputs of a gate with them.
+	// Outcomes keep their order.
 	ReverseBases bool `json:"reverse_bases,omitempty"`
 	// Readout is the path of a table of readout error rates or of raw calibration
 	// counts. It applies to counts.
@@ -60,6 +61,7 @@ func (o Options) Validate() error {
 func (o Options) request() (r format.Request, err error) {
 	r = format.Request{
 		Columns: o.Columns, Order: o.Order, Plates: format.Plates(o.Waveplates), Reorders: len(o.Keep) > 0,
+		Circular: o.Circular,
 		Rules: tally.Rules{
 			Pattern: strings.ToLower(strings.ReplaceAll(o.Postselect, " ", "")), Leakage: o.Leakage == DiscardLeakage,
 			ReverseOutcomes: o.ReverseOutcomes, ReverseBases: o.ReverseBases, KeepBits: o.Readout != "",
@@ -127,8 +129,8 @@ func (o Options) suit(record measure.Record, takes format.Options) error {
 
 // apply completes the conventions that the reader of a record has not seen to, and notes them all.
 func (o Options) apply(record measure.Record, takes format.Options) {
-	if takes&format.TakesCircular != 0 {
-		applyCircular(record.(*measure.Projections), o.Circular)
+	if projections, ok := record.(*measure.Projections); ok && takes&format.TakesCircular != 0 {
+		applyCircular(projections, o.Circular)
 	}
 	origin, readout := record.Source(), tally.ReadoutOf(record)
 	if readout == nil {

@@ -6,6 +6,7 @@
 // the [Error] names the doubt. The pages under docs describe the formats.
 //
 // [Read] and [ReadAll] return one experiment, and [ReadSweep] a series of them.
+// [ReadProcess] and [ReadProcessSweep] do so for the data of a gate.
 //
 // Calls are independent, and may run concurrently.
 package labfile
@@ -37,25 +38,25 @@ func Read(path string, options Options) (measure.Record, error) {
 // as it comes; a workbook or a NumPy archive is held in memory, up to 256 MiB.
 // Options.Readout and Options.Conf are still paths.
 func ReadFrom(r io.Reader, name string, options Options) (measure.Record, error) {
-	sweep, err := readSweep([]source.Source{source.Stream(r, name)}, options)
-	return single(sweep, name, err)
+	sweep, err := readSweep([]source.Source{source.Stream(r, name)}, options, ofState)
+	return single(sweep, name, "ReadSweep", err)
 }
 
 // ReadAll is Read for several files, which it pools as one experiment. Their
 // formats may differ, but not their kind of record or their qubits.
 func ReadAll(paths []string, options Options) (measure.Record, error) {
 	sweep, err := ReadSweep(paths, options)
-	return single(sweep, strings.Join(paths, ", "), err)
+	return single(sweep, strings.Join(paths, ", "), "ReadSweep", err)
 }
 
 // single returns the record of data that hold one experiment.
-func single(sweep measure.Sweep, name string, err error) (measure.Record, error) {
+func single(sweep measure.Sweep, name, sweepReader string, err error) (measure.Record, error) {
 	switch {
 	case err != nil:
 		return nil, err
 	case sweep.By != "":
-		return nil, fileerr.Newf(name, 0, "it has a group for each %s; read them all with ReadSweep, "+
-			"or choose one with Options.Where", sweep.By)
+		return nil, fileerr.Newf(name, 0, "it has a group for each %s; read them all with %s, "+
+			"or choose one with Options.Where", sweep.By, sweepReader)
 	}
 	return sweep.Groups[0].Record, nil
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/qtomo/qtomo/internal/file/npz"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/tomo"
+	"github.com/qtomo/qtomo/tomo/process"
 )
 
 // A file's version rises only when an older reader would misread it. Adding an
@@ -17,6 +18,8 @@ const (
 	denseVersion = 1
 	// chainVersion is that of a file with a chain, which has no factor.
 	chainVersion = 2
+	// processVersion is that of a file with channels, which has no state.
+	processVersion = 3
 )
 
 func versionOf(r *tomo.Result) int64 {
@@ -61,10 +64,11 @@ type Saved struct {
 	Version string
 }
 
-type provenance struct {
+// provenance has the options of a state's fit, or those of a process's.
+type provenance[O tomo.Options | process.Options] struct {
 	Inputs  []measure.Input `json:"inputs"`
 	Reading Options         `json:"reading"`
-	Options tomo.Options    `json:"options"`
+	Options O               `json:"options"`
 	Notes   []string        `json:"notes,omitempty"`
 	Target  string          `json:"target,omitempty"`
 	Command []string        `json:"command,omitempty"`
@@ -108,7 +112,7 @@ func documentsOf(saved *Saved) ([]document, error) {
 		summary.Eigenvalues = append([]float64{}, summary.Eigenvalues...)
 	}
 	summaryJSON, summaryErr := summary.JSON()
-	provenanceJSON, provenanceErr := json.Marshal(provenance{
+	provenanceJSON, provenanceErr := json.Marshal(provenance[tomo.Options]{
 		Inputs: append([]measure.Input{}, saved.Inputs...), Reading: saved.Reading, Options: saved.Options,
 		Version: saved.Version,
 		Notes:   saved.Notes, Target: saved.Target, Command: saved.Command,
@@ -166,6 +170,10 @@ func writeArrays(archive *npz.Writer, r *tomo.Result, documents []document) {
 	} else {
 		writeDenseResult(archive, r)
 	}
+	writeDocuments(archive, documents)
+}
+
+func writeDocuments(archive *npz.Writer, documents []document) {
 	for _, d := range documents {
 		archive.Bytes(d.name, d.text)
 	}

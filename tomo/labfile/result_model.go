@@ -15,6 +15,7 @@ import (
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
 	"github.com/qtomo/qtomo/pauli"
 	"github.com/qtomo/qtomo/tomo"
+	"github.com/qtomo/qtomo/tomo/process"
 )
 
 // These arrays hold a state with local noise as it was fitted.
@@ -100,53 +101,76 @@ const (
 	floorsArray  = "floors"
 )
 
+// mixture is what a noisy state and a channel are both made of: columns, then local noise and the floor.
+type mixture struct {
+	columns *mat.CDense
+	noise   density.LocalNoise
+	floor   float64
+}
+
 // writeStates writes nothing for an empty list.
 func writeStates(archive *npz.Writer, prefix string, states []*density.Noisy) {
-	if len(states) == 0 {
-		return
+	var all []mixture
+	for _, state := range states {
+		all = append(all, mixture{state.Signal().Factor(), state.Noise(), state.Signal().Floor()})
 	}
+	if all != nil {
+		writeMixtures(archive, prefix, states[0].Qubits(), all)
+	}
+}
+
+func writeMixtures(archive *npz.Writer, prefix string, qubits int, mixtures []mixture) {
 	var (
-		qubits                 = states[0].Qubits()
+		length                 = mixtures[0].columns.RawCMatrix().Rows
 		columns                []complex128
 		ranks, floors, damping []float64
 		operators              []pauli.String
 	)
 	places := make(map[pauli.String]int)
-	for _, state := range states {
-		signal, own := state.Signal(), make([]float64, qubits)
-		for column := range signal.Rank() {
-			columns = append(columns, cmat.Column(signal.Factor(), column)...)
+	for _, m := range mixtures {
+		rank, own := m.columns.RawCMatrix().Cols, make([]float64, qubits)
+		for column := range rank {
+			columns = append(columns, cmat.Column(m.columns, column)...)
 		}
-		copy(own, state.Noise().Damping)
-		ranks, floors = append(ranks, float64(signal.Rank())), append(floors, signal.Floor())
+		copy(own, m.noise.Damping)
+		ranks, floors = append(ranks, float64(rank)), append(floors, m.floor)
 		damping = append(damping, own...)
-		for _, e := range state.Noise().Errors {
+		for _, e := range m.noise.Errors {
 			if _, listed := places[e.Operator]; !listed {
 				places[e.Operator], operators = len(operators), append(operators, e.Operator)
 			}
 		}
 	}
-	rates := make([]float64, len(states)*len(operators))
-	for i, state := range states {
-		for _, e := range state.Noise().Errors {
+	rates := make([]float64, len(mixtures)*len(operators))
+	for i, m := range mixtures {
+		for _, e := range m.noise.Errors {
 			// An error that is listed twice, as after a partial trace, acts with the sum of its rates.
 			rates[i*len(operators)+places[e.Operator]] += e.Rate
 		}
 	}
-	archive.Matrix(prefix+factorsArray, mat.NewCDense(len(columns)>>qubits, 1<<qubits, columns))
+	archive.Matrix(prefix+factorsArray, mat.NewCDense(len(columns)/length, length, columns))
 	archive.Unsigned(prefix+ranksArray, npz.Shape{len(ranks)}, uint64(slices.Max(ranks)), func(emit func(uint64)) {
 		for _, rank := range ranks {
 			emit(uint64(rank))
 		}
 	})
 	archive.Floats(prefix+floorsArray, npz.Shape{len(floors)}, floors)
-	archive.Floats(prefix+dampingArray, npz.Shape{len(states), qubits}, damping)
+	archive.Floats(prefix+dampingArray, npz.Shape{len(mixtures), qubits}, damping)
 	archive.Strings(prefix+errorsArray, len(operators), func(i int) string { return operators[i].String() })
-	archive.Floats(prefix+ratesArray, npz.Shape{len(states), len(operators)}, rates)
+	archive.Floats(prefix+ratesArray, npz.Shape{len(mixtures), len(operators)}, rates)
 }
 
 // savedStates returns nil if the file has no such list.
-func savedStates(archive *npz.Archive, prefix string, qubits int) (states []*density.Noisy, err error) {
+func savedStates(archive *npz.Archive, prefix string, qubits int) ([]*density.Noisy, error) {
+	return savedMixtures(archive, prefix, qubits, 1<<qubits, "state", func(m mixture) (*density.Noisy, error) {
+		return stateWithNoise(m.columns, m.floor, m.noise)
+	})
+}
+
+// savedMixtures builds a state or a channel from each mixture of a list, whose columns have the length n.
+func savedMixtures[T density.Noisy | process.Channel](
+	archive *npz.Archive, prefix string, qubits, n int, noun string, build func(mixture) (*T, error),
+) (all []*T, err error) {
 	if !archive.Has(prefix + factorsArray) {
 		return nil, nil
 	}
@@ -159,7 +183,7 @@ func savedStates(archive *npz.Archive, prefix string, qubits int) (states []*den
 	if err := cmp.Or(columnsErr, ranksErr, floorsErr, dampingErr, ratesErr, err); err != nil {
 		return nil, err
 	}
-	count, n := len(ranks), 1<<qubits
+	count := len(ranks)
 	isNoRank := func(rank float64) bool { return !(rank >= 1) || rank != math.Round(rank) }
 	if len(floors) != count || len(damping) != count*qubits || len(rates) != count*len(listed) ||
 		slices.ContainsFunc(ranks, isNoRank) || floats.Sum(ranks)*float64(n) != float64(len(columns)) {
@@ -177,13 +201,13 @@ func savedStates(archive *npz.Archive, prefix string, qubits int) (states []*den
 				local.Errors = append(local.Errors, density.PauliError{Operator: listed[k].Operator, Rate: rate})
 			}
 		}
-		state, err := stateWithNoise(factor, floors[i], local)
+		built, err := build(mixture{factor, local, floors[i]})
 		if err != nil {
-			return nil, fmt.Errorf("%s%s: state %d: %w; write the result again", prefix, factorsArray, i, err)
+			return nil, fmt.Errorf("%s%s: %s %d: %w; write the result again", prefix, factorsArray, noun, i, err)
 		}
-		states = append(states, state)
+		all = append(all, built)
 	}
-	return states, nil
+	return all, nil
 }
 
 func stateWithNoise(factor *mat.CDense, floor float64, local density.LocalNoise) (*density.Noisy, error) {

@@ -45,9 +45,9 @@ func savedResult(archive *npz.Archive) (_ *Saved, err error) {
 			return nil, err
 		}
 	}
-	var source provenance
+	var source provenance[tomo.Options]
 	if archive.Has(provenanceArray) {
-		source, err = readMember(archive, provenanceArray, decodeJSON[provenance])
+		source, err = readMember(archive, provenanceArray, decodeJSON[provenance[tomo.Options]])
 		if err != nil {
 			return nil, err
 		}
@@ -85,9 +85,15 @@ func completeDense(archive *npz.Archive, r *tomo.Result) (err error) {
 	return readCompanions(archive, r)
 }
 
-// openResult opens the file of a single result.
+var errProcessResult = errors.New("it holds the result of a process, which is a channel and no state; " +
+	"open it with qtomo inspect, or in Go with ReadProcessResults")
+
+// openResult opens the file of a single state.
 func openResult(content *io.SectionReader) (*npz.Archive, error) {
-	archive, err := openVersioned(content)
+	archive, ofProcess, err := openVersioned(content)
+	if ofProcess {
+		return nil, errProcessResult
+	}
 	if err == nil && archive.Has(sweepArray) {
 		return nil, errors.New("it holds the states of a sweep; take out one with qtomo inspect --group " +
 			"LABEL --out FILE, " +
@@ -97,28 +103,34 @@ func openResult(content *io.SectionReader) (*npz.Archive, error) {
 }
 
 // openVersioned opens an archive, if it is a result file of a known version.
-func openVersioned(content *io.SectionReader) (*npz.Archive, error) {
+func openVersioned(content *io.SectionReader) (_ *npz.Archive, ofProcess bool, _ error) {
 	if !npz.IsArchive(source.Magic(content)) {
-		return nil, errors.New("it is not a result file; give the .npz file that `qtomo reconstruct --out` wrote")
+		return nil, false, errors.New("it is not a result file; give the .npz file that qtomo wrote with --out")
 	}
 	archive, err := npz.OpenArchive(content, content.Size())
 	if err != nil {
-		return nil, err
+		return nil, false, err
 	}
 	if !archive.Has(versionArray) {
-		return nil, fmt.Errorf("the archive has no %s, so it is not a result file; "+
+		return nil, false, fmt.Errorf("the archive has no %s, so it is not a result file; "+
 			"give one that qtomo wrote, or save a state alone with numpy.save", versionArray)
 	}
 	switch version, err := readMember(archive, versionArray, (*npz.Array).Scalar); {
 	case err != nil:
-		return nil, err
-	case version > chainVersion:
-		return nil, fmt.Errorf("its %s is %g, but this qtomo reads only up to %d; update qtomo",
-			versionArray, version, chainVersion)
+		return nil, false, err
+	case version > processVersion:
+		return nil, false, fmt.Errorf("its %s is %g, but this qtomo reads only up to %d; update qtomo",
+			versionArray, version, processVersion)
+	case version == processVersion && !archive.Has(modelPrefix+factorsArray) && !archive.Has(sweepArray):
+		return nil, false, fmt.Errorf("its %s is that of a process, but it has no %s%s; "+
+			"write the result again, or update qtomo if a newer one wrote it", versionArray, modelPrefix, factorsArray)
+	case version == processVersion:
+		return archive, true, nil
 	case version != denseVersion && version != chainVersion:
-		return nil, fmt.Errorf("its %s is %g, which no qtomo writes; write the result again", versionArray, version)
+		return nil, false, fmt.Errorf("its %s is %g, which no qtomo writes; write the result again", versionArray,
+			version)
 	}
-	return archive, nil
+	return archive, false, nil
 }
 
 func savedState(archive *npz.Archive) (*density.State, error) {

@@ -9,8 +9,11 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/density"
+	"github.com/qtomo/qtomo/internal/describe"
 	"github.com/qtomo/qtomo/internal/file/npz"
+	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/target"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/source"
 )
 
@@ -65,4 +68,45 @@ func parseStateArray(content *io.SectionReader) (*density.State, error) {
 // isDimension reports whether n is 2^d for a number of qubits that qtomo handles.
 func isDimension(n int) bool {
 	return n >= 2 && n <= 1<<pauli.MaxQubits && bits.OnesCount(uint(n)) == 1
+}
+
+// ReadGate reads a unitary from an OpenQASM circuit, or from an .npy array of shape (n, n).
+// If qubits is 0, the width is that of the file. Every failure is an *Error.
+func ReadGate(path string, qubits int) (*mat.CDense, error) {
+	return source.ReadBinary(path, func(content *io.SectionReader) (*mat.CDense, error) {
+		switch head := source.Magic(content); {
+		case npz.IsArray(head):
+			return parseGateArray(content, qubits)
+		case npz.IsArchive(head):
+			return nil, errors.New("it is an archive, and no gate; save the unitary alone with numpy.save, " +
+				"which for the result of a process is its array `unitary`")
+		}
+		return target.ReadGate(path, qubits)
+	})
+}
+
+func parseGateArray(content *io.SectionReader, qubits int) (*mat.CDense, error) {
+	array, err := npz.OpenArray(content, content.Size())
+	if err != nil {
+		return nil, err
+	}
+	return decodeUnitary(array, qubits)
+}
+
+// decodeUnitary takes any width if qubits is 0.
+func decodeUnitary(array *npz.Array, qubits int) (*mat.CDense, error) {
+	shape := array.Shape()
+	if len(shape) != 2 || shape[0] != shape[1] || !isDimension(shape[0]) || shape[0] > 1<<measure.MaxProcessQubits {
+		return nil, fmt.Errorf("an array of shape %.80s is not a gate; save a 2^d × 2^d unitary, for 1 to %d qubits",
+			shape, measure.MaxProcessQubits)
+	}
+	if own := bits.TrailingZeros(uint(shape[0])); qubits != 0 && own != qubits {
+		return nil, fmt.Errorf("it holds a gate of %s, but the experiment has %d; give a gate of that size",
+			describe.Quantity(float64(own), "qubit"), qubits)
+	}
+	values, err := array.Complex()
+	if err != nil {
+		return nil, err
+	}
+	return target.CheckUnitary(mat.NewCDense(shape[0], shape[1], values), qubits)
 }

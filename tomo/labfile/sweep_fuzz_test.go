@@ -12,7 +12,11 @@ import (
 
 // checkReading requires that any content gives valid records, or an *Error.
 func checkReading(t *testing.T, text string, options Options) {
-	sweep, err := readSweep([]source.Source{source.Stream(strings.NewReader(text), "data")}, options)
+	checkReadingOf(t, ofState, text, options)
+}
+
+func checkReadingOf(t *testing.T, of subject, text string, options Options) {
+	sweep, err := readSweep([]source.Source{source.Stream(strings.NewReader(text), "data")}, options, of)
 	for _, g := range append(sweep.Groups, measure.Group{Err: err}) {
 		if _, ok := errors.AsType[*Error](g.Err); g.Err != nil && !ok {
 			t.Errorf("%v is not an *Error", g.Err)

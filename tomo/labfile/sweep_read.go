@@ -25,6 +25,10 @@ import (
 // Groups come in the order of the files. A fault that concerns only one of them is
 // its Err, and loses none of the others. Every failure is an *Error.
 func ReadSweep(paths []string, options Options) (measure.Sweep, error) {
+	return readPaths(paths, options, ofState)
+}
+
+func readPaths(paths []string, options Options, of subject) (measure.Sweep, error) {
 	if len(paths) == 0 {
 		return measure.Sweep{}, &Error{File: `""`, Err: errors.New("no file is named; give at least one")}
 	}
@@ -32,12 +36,13 @@ func ReadSweep(paths []string, options Options) (measure.Sweep, error) {
 	for _, path := range paths {
 		sources = append(sources, source.File(path))
 	}
-	return readSweep(sources, options)
+	return readSweep(sources, options, of)
 }
 
 // reader reads the files of one call.
 type reader struct {
 	options Options
+	subject subject
 	known   []format.Format
 	// conf has the file of Options.Conf, and readout that of Options.Readout, if they are given.
 	conf    []measure.Input
@@ -55,13 +60,16 @@ type gathered struct {
 	err   error
 }
 
-func newReader(options Options) (*reader, error) {
+func newReader(options Options, of subject) (*reader, error) {
 	request, err := options.request()
 	if err != nil {
 		return nil, err
 	}
+	request.Process = of == ofProcess
 	conf, confInputs, err := readConf(options.Conf)
-	r := &reader{options: options, known: formats(request, conf), conf: confInputs, byLabel: map[string]*gathered{}}
+	r := &reader{
+		options: options, subject: of, known: formats(request, conf), conf: confInputs, byLabel: map[string]*gathered{},
+	}
 	if options.Readout != "" {
 		r.readout = readout.NewTable(source.File(options.Readout), tables.Columns(options.Columns), request.Rules,
 			options.Keep)
@@ -69,11 +77,11 @@ func newReader(options Options) (*reader, error) {
 	return r, err
 }
 
-func readSweep(sources []source.Source, options Options) (sweep measure.Sweep, err error) {
-	if err := options.Validate(); err != nil {
+func readSweep(sources []source.Source, options Options, of subject) (sweep measure.Sweep, err error) {
+	if err := cmp.Or(options.Validate(), options.checkSubject(of)); err != nil {
 		return sweep, fileerr.InFile(sources[0].Name(), err)
 	}
-	r, err := newReader(options)
+	r, err := newReader(options, of)
 	if err != nil {
 		return sweep, err
 	}
@@ -132,7 +140,8 @@ func (r *reader) add(s source.Source) error {
 			g.Label = joinLabels(input.Name, g.Label)
 		}
 		if g.Err == nil {
-			g.Err = cmp.Or(explainEmpty(g.Part), g.Record.Validate(), r.options.suit(g.Record, file.Takes))
+			g.Err = cmp.Or(checkInputs(g.Part, file.Format, r.subject), explainEmpty(g.Part), g.Record.Validate(),
+				r.options.suit(g.Record, file.Takes))
 		}
 		if g.Err != nil {
 			g.Err = fileerr.InFile(input.Name, g.Err)
@@ -177,6 +186,7 @@ func (r *reader) join(parts []pool.Part) (measure.Record, error) {
 		return nil, err
 	}
 	origin := record.Source()
+	pointToProcess(origin, parts)
 	origin.Inputs = append(origin.Inputs, r.conf...)
 	if r.readout != nil {
 		if err := r.readout.Add(record); err != nil {

@@ -12,6 +12,7 @@ import (
 	"github.com/qtomo/qtomo/tomo"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/format"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/source"
+	"github.com/qtomo/qtomo/tomo/process"
 )
 
 // sweepArray holds the document that lists the groups of a sweep.
@@ -67,35 +68,50 @@ func WriteSweep(path string, saved *SavedSweep) error {
 	for _, g := range summary.Groups {
 		list.Groups = append(list.Groups, groupDocument{g.Group, g.Error})
 	}
-	summaryJSON, summaryErr := json.Marshal(summary)
-	listJSON, listErr := json.Marshal(list)
-	provenanceJSON, provenanceErr := json.Marshal(provenance{
+	version := int64(denseVersion)
+	for _, g := range saved.Groups {
+		version = max(version, versionOf(g.Result))
+	}
+	made := provenance[tomo.Options]{
 		Inputs: saved.Inputs(), Reading: saved.Reading, Options: saved.Options,
 		Target: saved.Target, Command: saved.Command, Version: saved.Version,
+	}
+	return writeGroups(path, version, list, summary, made, func(archive *npz.Writer, i int) error {
+		group := saved.Saved(i)
+		// The command may name every file of the sweep, so it stands only once.
+		group.Command = nil
+		documents, err := documentsOf(group)
+		if err == nil {
+			writeArrays(archive, &group.Result, documents)
+		}
+		return err
 	})
+}
+
+// writeGroups writes the file of a sweep. It calls write in the folder of each group that has a result.
+func writeGroups[S tomo.SweepSummary | process.SweepSummary, O tomo.Options | process.Options](
+	path string, version int64, list sweepDocument, summary S, made provenance[O],
+	write func(archive *npz.Writer, group int) error,
+) error {
+	summaryJSON, summaryErr := json.Marshal(summary)
+	listJSON, listErr := json.Marshal(list)
+	provenanceJSON, provenanceErr := json.Marshal(made)
 	if err := errors.Join(summaryErr, listErr, provenanceErr); err != nil {
 		return cannotWrite(path, err)
 	}
 	return writeFile(path, func(w io.Writer) error {
 		archive := npz.NewWriter(w)
-		version := int64(denseVersion)
-		for _, g := range saved.Groups {
-			version = max(version, versionOf(g.Result))
-		}
 		archive.Int(versionArray, version)
 		archive.Bytes(sweepArray, listJSON)
 		archive.Bytes(summaryArray, summaryJSON)
 		archive.Bytes(provenanceArray, provenanceJSON)
-		for i := range saved.Groups {
-			if group := saved.Saved(i); group != nil {
-				// The command may name every file of the sweep, so it stands only once.
-				group.Command = nil
-				documents, err := documentsOf(group)
-				if err != nil {
-					return format.Unsuitable(err.Error())
-				}
-				archive.Folder = strconv.Itoa(i) + "/"
-				writeArrays(archive, &group.Result, documents)
+		for i, group := range list.Groups {
+			if group.Error != "" {
+				continue
+			}
+			archive.Folder = strconv.Itoa(i) + "/"
+			if err := write(archive, i); err != nil {
+				return format.Unsuitable(err.Error())
 			}
 		}
 		return archive.Close()
@@ -106,44 +122,90 @@ func WriteSweep(path string, saved *SavedSweep) error {
 // an empty By. Every failure is an *Error.
 func ReadResults(path string) (*SavedSweep, error) {
 	return source.ReadBinary(path, func(content *io.SectionReader) (*SavedSweep, error) {
-		archive, err := openVersioned(content)
-		if err != nil {
+		archive, ofProcess, err := openVersioned(content)
+		switch {
+		case err != nil:
 			return nil, err
+		case ofProcess:
+			return nil, errProcessResult
 		}
-		if archive.Has(sweepArray) {
-			return savedSweep(archive)
-		}
+		return savedSweep(archive)
+	})
+}
+
+// Results is the content of any result file. One of its fields is set.
+type Results struct {
+	States    *SavedSweep
+	Processes *SavedProcessSweep
+}
+
+// ReadAnyResults is ReadResults or ReadProcessResults, whichever the file needs.
+func ReadAnyResults(path string) (*Results, error) {
+	return source.ReadBinary(path, parseAnyResults)
+}
+
+func parseAnyResults(content *io.SectionReader) (*Results, error) {
+	var results Results
+	archive, ofProcess, err := openVersioned(content)
+	switch {
+	case ofProcess:
+		results.Processes, err = savedProcessSweep(archive)
+	case err == nil:
+		results.States, err = savedSweep(archive)
+	}
+	return &results, err
+}
+
+func savedSweep(archive *npz.Archive) (*SavedSweep, error) {
+	if !archive.Has(sweepArray) {
 		saved, err := savedResult(archive)
 		if err != nil {
 			return nil, err
 		}
 		return saved.Sweep(), nil
+	}
+	var groups []tomo.Group
+	by, made, err := readGroups[tomo.Options](archive, func(label string, failure error, folder *npz.Archive) error {
+		group := tomo.Group{Label: label, Err: failure}
+		if failure == nil {
+			saved, err := savedResult(folder)
+			if err != nil {
+				return err
+			}
+			group.Result, group.Inputs, group.Notes = &saved.Result, saved.Inputs, saved.Notes
+		}
+		groups = append(groups, group)
+		return nil
 	})
-}
-
-func savedSweep(archive *npz.Archive) (*SavedSweep, error) {
-	list, listErr := readMember(archive, sweepArray, decodeJSON[sweepDocument])
-	made, err := readMember(archive, provenanceArray, decodeJSON[provenance])
-	if err := cmp.Or(listErr, err); err != nil {
+	if err != nil {
 		return nil, err
 	}
-	if len(list.Groups) == 0 {
-		return nil, errors.New("its sweep has no groups; write the result again")
-	}
-	sweep := &SavedSweep{
-		Sweep:   tomo.Sweep{By: list.By},
+	return &SavedSweep{
+		Sweep:   tomo.Sweep{By: by, Groups: groups},
 		Reading: made.Reading, Options: made.Options, Target: made.Target, Command: made.Command, Version: made.Version,
+	}, nil
+}
+
+// readGroups calls read for each group of a sweep, with the failure of one that has no result.
+func readGroups[O tomo.Options | process.Options](
+	archive *npz.Archive, read func(label string, failure error, folder *npz.Archive) error,
+) (by string, made provenance[O], err error) {
+	list, listErr := readMember(archive, sweepArray, decodeJSON[sweepDocument])
+	made, err = readMember(archive, provenanceArray, decodeJSON[provenance[O]])
+	if err := cmp.Or(listErr, err); err != nil {
+		return "", made, err
+	}
+	if len(list.Groups) == 0 || list.By == "" && list.Groups[0].Error != "" {
+		return "", made, errors.New("its sweep has no groups; write the result again")
 	}
 	for i, listed := range list.Groups {
-		group := tomo.Group{Label: listed.Group, Err: errors.New(listed.Error)}
-		if listed.Error == "" {
-			saved, err := savedResult(archive.Folder(strconv.Itoa(i) + "/"))
-			if err != nil {
-				return nil, fmt.Errorf("group %d: %w", i, err)
-			}
-			group = tomo.Group{Label: listed.Group, Result: &saved.Result, Inputs: saved.Inputs, Notes: saved.Notes}
+		var failure error
+		if listed.Error != "" {
+			failure = errors.New(listed.Error)
 		}
-		sweep.Groups = append(sweep.Groups, group)
+		if err := read(listed.Group, failure, archive.Folder(strconv.Itoa(i)+"/")); err != nil {
+			return "", made, fmt.Errorf("group %d: %w", i, err)
+		}
 	}
-	return sweep, nil
+	return list.By, made, nil
 }

@@ -21,7 +21,7 @@ import (
 // further .gz for gzip. What the format cannot hold, such as readout errors, is
 // refused with an *Error. The record's Origin is not saved. If Write fails, an
 // older file at path is unharmed. Settings and outcomes that a *measure.WideCounts
-// repeats are added up.
+// repeats are added up. A *measure.Process is read back by ReadProcess.
 func Write(path string, record measure.Record) error {
 	if record == nil {
 		return cannotWrite(path, errors.New("there is no record"))

@@ -2,12 +2,14 @@ package report
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/qtomo/qtomo/internal/chart"
 	"github.com/qtomo/qtomo/internal/describe"
 	"github.com/qtomo/qtomo/tomo"
 	"github.com/qtomo/qtomo/tomo/report/internal/evidence"
+	"github.com/qtomo/qtomo/tomo/report/internal/fitting"
 )
 
 // Figure names a way to draw a result.
@@ -16,6 +18,7 @@ type Figure int
 const (
 	// Auto is Matrix up to 7 qubits, and Amplitudes beyond. For a chain it is
 	// Entanglement, or Correlations if the data leave the chain open.
+	// For a process it is PTM up to 3 qubits, and Errors beyond.
 	Auto Figure = iota
 	// Matrix shows the real and imaginary parts of ρ, up to 7 qubits.
 	Matrix
@@ -23,7 +26,7 @@ const (
 	Amplitudes
 	// Correlations shows the correlations between pairs of qubits.
 	Correlations
-	// Bloch shows each qubit's Bloch vector.
+	// Bloch shows each qubit's Bloch vector. For a process on one qubit it shows the image of the sphere.
 	Bloch
 	// Eigenvalues shows the leading eigenvalues and the floor.
 	Eigenvalues
@@ -44,6 +47,12 @@ const (
 	Fidelities
 	// Bonds shows the search for the bond and the window of a chain.
 	Bonds
+	// PTM shows the Pauli transfer matrix of a process and its difference from the target's, up to 3 qubits.
+	PTM
+	// Chi shows the real and imaginary parts of the χ matrix of a process, up to 3 qubits.
+	Chi
+	// Errors shows the likeliest Pauli errors of a process, and the largest rotations among them.
+	Errors
 )
 
 // readableMatrixQubits is the width beyond which the cells of ρ are too small to see.
@@ -53,16 +62,17 @@ var figureNames = describe.Names[Figure]{
 	Auto: "auto", Matrix: "matrix", Amplitudes: "amplitudes", Correlations: "correlations", Bloch: "bloch",
 	Eigenvalues: "eigenvalues", Fit: "fit", Convergence: "convergence", Ranks: "ranks", GHZ: "ghz",
 	Stabilizers: "stabilizers", Entanglement: "entanglement", Fidelities: "fidelities", Bonds: "bonds",
+	PTM: "ptm", Chi: "chi", Errors: "errors",
 }
 
 var painters = map[Figure]func(*tomo.Result) (chart.Figure, error){
 	Matrix: matrixFigure, Amplitudes: amplitudesFigure, Correlations: correlationsFigure, Bloch: blochFigure,
-	Eigenvalues: eigenvaluesFigure, Fit: fitFigure, Convergence: convergenceFigure, Ranks: ranksFigure,
+	Eigenvalues: eigenvaluesFigure, Fit: fitting.Scatter, Convergence: fitting.Convergence, Ranks: fitting.Ranks,
 	GHZ:         func(r *tomo.Result) (chart.Figure, error) { return evidence.GHZOf(r), nil },
 	Stabilizers: evidence.StabilizersOf,
 }
 
-// Figures lists every figure but Auto.
+// Figures lists every figure of a state but Auto.
 func Figures() []Figure {
 	return []Figure{
 		Matrix, Amplitudes, Entanglement, Fidelities, Correlations, Bloch, Eigenvalues, Fit, Convergence, Ranks, Bonds,
@@ -90,13 +100,16 @@ func (f Figure) draw(r *tomo.Result) (chart.Figure, error) {
 	if why == "" {
 		return painters[f](r)
 	}
-	var others []string
-	for _, other := range Figures() {
-		if other.obstacle(r) == "" {
-			others = append(others, other.String())
-		}
+	others := slices.DeleteFunc(Figures(), func(other Figure) bool { return other.obstacle(r) != "" })
+	return chart.Figure{}, f.refuse(why, others)
+}
+
+func (f Figure) refuse(why string, others []Figure) error {
+	var names []string
+	for _, other := range others {
+		names = append(names, other.String())
 	}
-	return chart.Figure{}, fmt.Errorf("%w: %s %s; choose one of %s", ErrUnavailable, f, why, strings.Join(others, ", "))
+	return fmt.Errorf("%w: %s %s; choose one of %s", ErrUnavailable, f, why, strings.Join(names, ", "))
 }
 
 func automatic(r *tomo.Result) Figure {
@@ -137,6 +150,8 @@ func (f Figure) sizeObstacle(qubits int) string {
 	switch {
 	case f == Entanglement || f == Fidelities || f == Bonds:
 		return "needs a chain, which --bond fits"
+	case f == PTM || f == Chi || f == Errors:
+		return "needs a process, which qtomo process fits"
 	case painters[f] == nil:
 		return "is unknown"
 	case f == Matrix && qubits > readableMatrixQubits:
@@ -158,11 +173,11 @@ func (f Figure) obstacle(r *tomo.Result) string {
 		return "needs a leading eigenvector, and white noise has none"
 	case (f == Fit || f == Convergence || f == Ranks) && r.Settings == 0:
 		return "describes a fit, and this state comes from none"
-	case f == Fit && len(comparisons(r.Diagnostics.Sample)) == 0:
+	case f == Fit && !fitting.HasSample(r):
 		return "needs a sample of the data, and the result holds none"
-	case f == Convergence && len(descent(r).points) < 2:
+	case f == Convergence && !fitting.HasDescent(r):
 		return "needs a fit of several iterations, and the result records none"
-	case f == Ranks && len(rankTrials(r)) < 2:
+	case f == Ranks && !fitting.HasSearch(r):
 		return "needs a search among ranks (--rank auto), and the result records none"
 	case f == Stabilizers && len(r.Diagnostics.Generators) == 0 &&
 		(r.Diagnostics.Evidence == nil || len(r.Diagnostics.Evidence.Stabilizers) == 0):

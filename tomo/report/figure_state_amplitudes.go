@@ -88,8 +88,8 @@ func amplitudesFigure(r *tomo.Result) (chart.Figure, error) {
 			pen.Write(panelHeading, chart.At(170, 20), "The state is white noise: it has no leading eigenvector.")
 		}), nil
 	}
-	moduli := rowPanel{title: "Modulus", fill: chart.Colors[0], ticks: modulusTicks(v.largest[0].modulus)}
-	phases := rowPanel{title: "Phase", fill: chart.Colors[1], dots: true, ticks: []plot.Tick{
+	moduli := chart.RowPanel{Title: "Modulus", Fill: chart.Colors[0], Ticks: modulusTicks(v.largest[0].modulus)}
+	phases := chart.RowPanel{Title: "Phase", Fill: chart.Colors[1], Dots: true, Ticks: []plot.Tick{
 		{Value: -math.Pi, Label: "−π"}, {Value: -math.Pi / 2, Label: "−π/2"}, {Label: "0"},
 		{Value: math.Pi / 2, Label: "π/2"}, {Value: math.Pi, Label: "π"},
 	}}
@@ -97,7 +97,7 @@ func amplitudesFigure(r *tomo.Result) (chart.Figure, error) {
 	var weight float64
 	for _, a := range v.largest {
 		kets = append(kets, ketLabel(a.index, r.State.Qubits()))
-		moduli.values, phases.values = append(moduli.values, a.modulus), append(phases.values, a.phase)
+		moduli.Values, phases.Values = append(moduli.Values, a.modulus), append(phases.Values, a.phase)
 		weight += a.modulus * a.modulus
 	}
 	title := fmt.Sprintf("Leading eigenvector, eigenvalue %.3g", v.eigenvalue)
@@ -107,19 +107,19 @@ func amplitudesFigure(r *tomo.Result) (chart.Figure, error) {
 	note := fmt.Sprintf("%d of %d amplitudes, with %.3g%% of the weight; the first sets the phase",
 		len(kets), 1<<r.State.Qubits(), 100*weight)
 	names, values := weightsOf(r.Fitted())
-	weights := rowPanel{ticks: chart.RoundMarks(0, 1), values: values, fill: chart.Colors[2]}
+	weights := chart.RowPanel{Ticks: chart.RoundMarks(0, 1), Values: values, Fill: chart.Colors[2]}
 	const bottom = 36
 	left := max(leftMark.Width(kets[0]), leftMark.Width(names[len(names)-1])) + 12
-	middle := bottom + rowPitch*float64(len(kets)) + 40
-	width, height := left+336, middle+rowPitch*float64(len(names))+48
+	middle := bottom + chart.RowPitch*float64(len(kets)) + 40
+	width, height := left+336, middle+chart.RowPitch*float64(len(names))+48
 	return chart.Sketch(width, height, func(pen chart.Pen) {
 		pen.Write(panelHeading, chart.At(width/2, height-11), "Weights of the eigenvectors")
-		writeRowNames(pen, names, left, middle+24)
-		weights.draw(pen, left, middle+24, 326)
+		chart.WriteRowNames(pen, names, left, middle+24)
+		weights.Draw(pen, left, middle+24, 326)
 		pen.Write(panelHeading, chart.At(width/2, middle-11), title)
-		writeRowNames(pen, kets, left, bottom)
-		moduli.draw(pen, left, bottom, 180)
-		phases.draw(pen, left+206, bottom, 120)
+		chart.WriteRowNames(pen, kets, left, bottom)
+		moduli.Draw(pen, left, bottom, 180)
+		phases.Draw(pen, left+206, bottom, 120)
 		pen.Write(centredMark, chart.At(width/2, 9), note)
 	}), nil
 }

@@ -49,31 +49,9 @@ func blochFigure(r *tomo.Result) (chart.Figure, error) {
 }
 
 func drawBlochSphere(pen chart.Pen, centre vg.Point, v [3]float64) {
-	const radius, azimuth, elevation = 52, 0.5, 0.35
-	at := func(x, y, z float64) vg.Point {
-		towards, across := x*math.Cos(azimuth)+y*math.Sin(azimuth), y*math.Cos(azimuth)-x*math.Sin(azimuth)
-		return centre.Add(chart.At(across, z*math.Cos(elevation)-towards*math.Sin(elevation)).Scale(radius))
-	}
-	const steps = 72
-	var rim, equator []vg.Point
-	for k := range steps + 1 {
-		sin, cos := math.Sincos(2 * math.Pi * float64(k) / steps)
-		rim = append(rim, centre.Add(chart.At(radius*cos, radius*sin)))
-		equator = append(equator, centre.Add(chart.At(radius*cos, radius*sin*math.Sin(elevation))))
-	}
-	pen.Fill(color.Gray{0xfa}, rim...)
-	pen.Fill(color.Gray{0xee}, equator...)
-	pen.Line(chart.GuideStroke, equator[:steps/2+1]...)
-	pen.Line(chart.AxisStroke, equator[steps/2:]...)
-	pen.Line(chart.AxisStroke, rim...)
-	axis := draw.LineStyle{Color: color.Gray{0x90}, Width: 0.4}
-	pen.Line(axis, at(-1, 0, 0), at(1, 0, 0))
-	pen.Line(axis, at(0, -1, 0), at(0, 1, 0))
-	pen.Line(axis, at(0, 0, -1), at(0, 0, 1))
-	pen.Write(centredMark, at(1.3, 0, -0.04), "x")
-	pen.Write(centredMark, at(0, 1.26, 0), "y")
-	pen.Write(centredMark, at(0, 0, 1.22), "|0⟩")
-	pen.Write(centredMark, at(0, 0, -1.22), "|1⟩")
+	sphere := chart.Sphere{Centre: centre, Radius: 52}
+	sphere.Draw(pen)
+	at := sphere.At
 	// The plumb line to the equator's plane tells the depth.
 	pen.Line(draw.LineStyle{Color: chart.Colors[1], Width: 0.6, Dashes: []vg.Length{2, 1.5}},
 		centre, at(v[0], v[1], 0), at(v[0], v[1], v[2]))
@@ -84,21 +62,21 @@ func drawBlochSphere(pen chart.Pen, centre vg.Point, v [3]float64) {
 func blochRows(r *tomo.Result, vectors [][3]float64) chart.Figure {
 	const width, gap, bottom = 72, 16, 20
 	signed := []plot.Tick{{Value: -1, Label: "−1"}, {Value: -0.5}, {Label: "0"}, {Value: 0.5}, {Value: 1, Label: "1"}}
-	panels := [4]rowPanel{3: {title: "Length", fill: color.Gray{0x60}, ticks: signed[2:]}}
+	panels := [4]chart.RowPanel{3: {Title: "Length", Fill: color.Gray{0x60}, Ticks: signed[2:]}}
 	for axis, letter := range axisLetters {
-		panels[axis] = rowPanel{title: "⟨" + string(letter) + "⟩", fill: chart.Colors[axis], ticks: signed}
+		panels[axis] = chart.RowPanel{Title: "⟨" + string(letter) + "⟩", Fill: chart.Colors[axis], Ticks: signed}
 	}
 	for _, v := range vectors {
 		for k, value := range [4]float64{v[0], v[1], v[2], math.Hypot(math.Hypot(v[0], v[1]), v[2])} {
-			panels[k].values = append(panels[k].values, value)
+			panels[k].Values = append(panels[k].Values, value)
 		}
 	}
 	names, widest := fittedQubitLabels(r, leftMark, 100)
 	left := widest + 12
-	return chart.Sketch(left+4*(width+gap)-8, bottom+rowPitch*float64(len(names))+20, func(pen chart.Pen) {
-		writeRowNames(pen, names, left, bottom)
+	return chart.Sketch(left+4*(width+gap)-8, bottom+chart.RowPitch*float64(len(names))+20, func(pen chart.Pen) {
+		chart.WriteRowNames(pen, names, left, bottom)
 		for k, panel := range panels {
-			panel.draw(pen, left+float64(k)*(width+gap), bottom, width)
+			panel.Draw(pen, left+float64(k)*(width+gap), bottom, width)
 		}
 	})
 }

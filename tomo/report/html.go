@@ -16,17 +16,34 @@ import (
 var templates embed.FS
 
 var pageTemplate = template.Must(template.New("report").Funcs(template.FuncMap{
-	"qubits": describe.Qubits, "headline": func(code tomo.WarningCode) string { return warningHeadlines[code] },
+	"qubits": describe.Qubits, "lower": strings.ToLower,
 }).ParseFS(templates, "*.html.tmpl"))
 
 // page is what the template shows. Only the drawings bypass its escaping.
 type page struct {
 	labfile.Saved
+	subject
+	// Caution is a sentence that qualifies the answer.
+	Caution                            string
 	Advice, Methods, CommandLine       string
 	Answers, StateRows, ObservableRows []entry
 	CutRows, FitRows, DataRows         []entry
+	RotationRows                       []entry
 	Assumptions                        []string
 	Plates                             []plate
+}
+
+// subject says what was reconstructed, in the words of a page.
+type subject struct{ Title, Noun string }
+
+var (
+	ofState   = subject{"State tomography", "state"}
+	ofProcess = subject{"Process tomography", "channel"}
+)
+
+// Headline is the first line of a warning.
+func (s subject) Headline(code tomo.WarningCode) string {
+	return strings.ReplaceAll(warningHeadlines[code], ofState.Noun, s.Noun)
 }
 
 var warningHeadlines = map[tomo.WarningCode]string{
@@ -70,11 +87,11 @@ func newPage(saved labfile.Saved) (*page, error) {
 	}
 	_, advice := r.Advice()
 	return &page{
-		Saved: saved, Advice: advice,
+		Saved: saved, subject: ofState, Advice: advice,
 		Methods: methods(&saved), CommandLine: shellLine(saved.Command), Plates: plates,
 		Assumptions: assumptions(r),
 		Answers:     answers(r), StateRows: stateEntries(r), ObservableRows: observableEntries(r),
-		CutRows: cutEntries(r), FitRows: fitEntries(r), DataRows: dataEntries(r),
+		CutRows: cutEntries(r), FitRows: fitEntries(r, ofState), DataRows: dataEntries(r),
 	}, nil
 }
 

@@ -2,10 +2,12 @@ package report
 
 import (
 	"html/template"
+	"slices"
 	"strings"
 
 	"github.com/qtomo/qtomo/internal/chart"
 	"github.com/qtomo/qtomo/tomo"
+	"github.com/qtomo/qtomo/tomo/report/internal/fitting"
 )
 
 // plate is a figure on the page.
@@ -39,7 +41,7 @@ func caption(figure Figure, r *tomo.Result) string {
 		return chainFigures[figure].caption
 	}
 	words := captions[figure]
-	if figure == Fit && len(namedOutliers(r)) > 0 {
+	if figure == Fit && fitting.HasOutliers(r) {
 		words += " Rings mark the number that is missed most in each of the worst settings. " +
 			"Noise alone gives the worst of many settings a misfit of a few σ."
 	}
@@ -55,13 +57,18 @@ func addsNothing(figure Figure, r *tomo.Result) bool {
 	return figure == Amplitudes && r.Qubits <= mostBarQubits || figure == GHZ && r.Diagnostics.GHZPhase == nil
 }
 
-func drawPlates(r *tomo.Result) (plates []plate, err error) {
+func drawPlates(r *tomo.Result) ([]plate, error) {
+	figures := slices.DeleteFunc(Figures(), func(f Figure) bool { return addsNothing(f, r) || f.obstacle(r) != "" })
+	return platesOf(figures, func(f Figure) (chart.Figure, string, error) {
+		drawing, err := f.draw(r)
+		return drawing, caption(f, r), err
+	})
+}
+
+func platesOf(figures []Figure, draw func(Figure) (_ chart.Figure, caption string, _ error)) (all []plate, _ error) {
 	const widestNarrow = 360
-	for _, figure := range Figures() {
-		if addsNothing(figure, r) || figure.obstacle(r) != "" {
-			continue
-		}
-		drawing, err := figure.draw(r)
+	for i, figure := range figures {
+		drawing, caption, err := draw(figure)
 		if err != nil {
 			return nil, err
 		}
@@ -69,9 +76,9 @@ func drawPlates(r *tomo.Result) (plates []plate, err error) {
 		if err != nil {
 			return nil, err
 		}
-		plates = append(plates, plate{figure, len(plates) + 1, caption(figure, r), svg, drawing.Width > widestNarrow})
+		all = append(all, plate{figure, i + 1, caption, svg, drawing.Width > widestNarrow})
 	}
-	return plates, nil
+	return all, nil
 }
 
 // inlineSVG drops the XML prolog. The markup can be trusted because the SVG

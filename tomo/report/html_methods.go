@@ -20,23 +20,17 @@ func methods(s *labfile.Saved) string {
 		return ""
 	}
 	r := &s.Result
-	sentences := []string{dataSentence(s), estimatorSentence(r), readoutSentence(r), rankSentence(s)}
+	sentences := []string{dataSentence(s, ofState), estimatorSentence(r), readoutSentence(r), rankSentence(s)}
 	if r.Diagnostics.Chain != nil {
-		sentences = []string{dataSentence(s), chainSentences(s), readoutSentence(r)}
+		sentences = []string{dataSentence(s, ofState), chainSentences(s), readoutSentence(r)}
 	}
-	if r.Discarded != nil {
-		sentences = append(sentences,
-			fmt.Sprintf("Beforehand, %.3g%% of the shots were discarded by post-selection or as leakage.",
-				100**r.Discarded))
-	}
+	sentences = append(sentences, discardSentence(r))
 	if r.SetAside != nil {
 		sentences = append(sentences, fmt.Sprintf(
 			"Beforehand, an ℓ1 fit of all values set aside %s that it missed by more than five standard deviations.",
 			describe.Quantity(float64(len(r.SetAside)), "value")))
 	}
-	if !r.Converged {
-		sentences = append(sentences, "The solver stopped before it met its tolerance.")
-	}
+	sentences = append(sentences, stopSentence(r))
 	if r.Diagnostics.TracedOut > 0 {
 		sentences = append(sentences,
 			fmt.Sprintf("The figures of merit are those of the reduced state of %s (%s), with the rest traced out.",
@@ -64,6 +58,11 @@ func methods(s *labfile.Saved) string {
 			"largest squared Schmidt coefficient over all cuts, which witnesses genuine multipartite entanglement.",
 			w.Threshold))
 	}
+	return paragraph(append(sentences, errorSentences(r)...))
+}
+
+// errorSentences say what the errors and the intervals mean.
+func errorSentences(r *tomo.Result) (sentences []string) {
 	if r.Bootstrap > 0 && !r.Undetermined() {
 		bootstrap := "a parametric bootstrap, each simulated from the estimate"
 		if r.Diagnostics.Chain != nil {
@@ -81,10 +80,29 @@ func methods(s *labfile.Saved) string {
 		sentences = append(sentences, "Intervals are meant to hold the true value in 95% of experiments. They cover "+
 			"shot noise, the bias of the estimator and the choice of the model, but not drift or miscalibration.")
 	}
+	return sentences
+}
+
+func discardSentence(r *tomo.Result) string {
+	if r.Discarded == nil {
+		return ""
+	}
+	return fmt.Sprintf("Beforehand, %.3g%% of the shots were discarded by post-selection or as leakage.",
+		100**r.Discarded)
+}
+
+func stopSentence(r *tomo.Result) string {
+	if r.Converged {
+		return ""
+	}
+	return "The solver stopped before it met its tolerance."
+}
+
+func paragraph(sentences []string) string {
 	return strings.Join(slices.DeleteFunc(sentences, func(sentence string) bool { return sentence == "" }), " ")
 }
 
-func dataSentence(s *labfile.Saved) string {
+func dataSentence(s *labfile.Saved, of subject) string {
 	var data string
 	settings := float64(s.Settings)
 	switch s.Diagnostics.Data {
@@ -97,7 +115,7 @@ func dataSentence(s *labfile.Saved) string {
 	default:
 		data = describe.Quantity(settings, "setting")
 	}
-	return fmt.Sprintf("The state of %s was reconstructed from %s with %s.",
+	return fmt.Sprintf("The %s of %s was reconstructed from %s with %s.", of.Noun,
 		describe.Quantity(float64(s.Qubits+s.Diagnostics.TracedOut), "qubit"),
 		data, strings.TrimSpace("qtomo "+s.Version))
 }

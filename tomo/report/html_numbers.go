@@ -209,7 +209,7 @@ func cutEntries(r *tomo.Result) (entries []entry) {
 	return entries
 }
 
-func fitEntries(r *tomo.Result) (entries []entry) {
+func fitEntries(r *tomo.Result, of subject) (entries []entry) {
 	if r.Settings == 0 {
 		return nil
 	}
@@ -223,7 +223,8 @@ func fitEntries(r *tomo.Result) (entries []entry) {
 	}
 	if r.Gap != nil {
 		entries = append(entries,
-			stated("Gap", "gap", *r.Gap, fmt.Sprintf("%.3g", *r.Gap), "the most that any state could lower the loss"))
+			stated("Gap", "gap", *r.Gap, fmt.Sprintf("%.3g", *r.Gap),
+				"the most that any "+of.Noun+" could lower the loss"))
 	}
 	if r.Bootstrap > 0 {
 		entries = append(entries, counted("Bootstrap", "bootstrap", float64(r.Bootstrap), "replicas"))

@@ -9,6 +9,8 @@
 //
 // [SaveTable], [SaveSweepFigure] and [SaveSweepHTML] show the groups of a sweep.
 //
+// [SaveProcessFigure], [SaveProcessHTML] and their like do the same for a process.
+//
 // The others work from the result alone, so it may come from [tomo.Reconstruct],
 // [tomo.Result.Inspect] or [labfile.ReadResult]. None changes it, and a call
 // that fails leaves an older file unharmed.

@@ -15,7 +15,7 @@ import (
 
 // Overview returns a header and a row for each group of a sweep, rounded for a person to read.
 // A 95% interval stands in brackets.
-func Overview(sweep *tomo.Sweep) [][]string { return series.Overview(sweep) }
+func Overview(sweep *tomo.Sweep) [][]string { return series.OfStates(sweep).Overview() }
 
 // SaveTable writes a sweep as CSV: a row for each group, with its figures, their intervals and
 // its warning codes. A label that a spreadsheet would take for a formula gets an apostrophe.
@@ -23,7 +23,7 @@ func SaveTable(path string, sweep *tomo.Sweep) error {
 	if sweep == nil {
 		return errNoState
 	}
-	return atomicfile.Write(path, func(w io.Writer) error { return series.WriteCSV(w, sweep) })
+	return atomicfile.Write(path, func(w io.Writer) error { return series.OfStates(sweep).WriteCSV(w) })
 }
 
 // SaveSweepFigure plots the figures of merit against the labels, as SaveFigure draws a single result.
@@ -34,7 +34,7 @@ func SaveSweepFigure(path string, sweep *tomo.Sweep) error {
 	if firstResult(sweep) < 0 {
 		return errNoState
 	}
-	return series.Figure(sweep).Save(path)
+	return series.OfStates(sweep).Figure().Save(path)
 }
 
 // firstResult returns the first group that did not fail, or −1.
@@ -48,6 +48,9 @@ func firstResult(sweep *tomo.Sweep) int {
 // sweepPage is what the template shows of a sweep.
 type sweepPage struct {
 	*labfile.SavedSweep
+	subject
+	// Caution is a sentence that applies to every group.
+	Caution              string
 	Overview             [][]string
 	Drawing              template.HTML
 	Details              []groupDetails
@@ -57,9 +60,15 @@ type sweepPage struct {
 
 type groupDetails struct {
 	tomo.Group
+	subject
 	Rows    []entry
 	Drawing template.HTML
 }
+
+const eachByItself = "Each group was fitted by itself; the numbers here are those of the first. "
+
+// Warnings are those of a group that has a result.
+func (d groupDetails) Warnings() []tomo.Warning { return d.Result.Warnings }
 
 // mostDrawnStates keeps the page of a long sweep small enough to open.
 const mostDrawnStates = 24
@@ -70,12 +79,11 @@ func SaveSweepHTML(path string, saved *labfile.SavedSweep) (err error) {
 		return errNoState
 	}
 	page := sweepPage{
-		SavedSweep: saved, Overview: Overview(&saved.Sweep), CommandLine: shellLine(saved.Command),
+		SavedSweep: saved, subject: ofState, Overview: Overview(&saved.Sweep), CommandLine: shellLine(saved.Command),
 		Assumptions: assumptions(saved.Groups[firstResult(&saved.Sweep)].Result),
-		Methods: "Each group was fitted by itself; the numbers here are those of the first. " +
-			methods(saved.Saved(firstResult(&saved.Sweep))),
+		Methods:     eachByItself + methods(saved.Saved(firstResult(&saved.Sweep))),
 	}
-	if page.Drawing, err = inlineSVG(series.Figure(&saved.Sweep)); err != nil {
+	if page.Drawing, err = inlineSVG(series.OfStates(&saved.Sweep).Figure()); err != nil {
 		return err
 	}
 	for _, g := range saved.Groups {
@@ -89,7 +97,8 @@ func SaveSweepHTML(path string, saved *labfile.SavedSweep) (err error) {
 }
 
 func detailsOf(g tomo.Group, drawn bool) (d groupDetails, err error) {
-	if d.Group = g; g.Result == nil {
+	d.Group, d.subject = g, ofState
+	if g.Result == nil {
 		return d, nil
 	}
 	r, err := completed(g.Result)
@@ -97,7 +106,7 @@ func detailsOf(g tomo.Group, drawn bool) (d groupDetails, err error) {
 		return d, err
 	}
 	d.Rows = slices.Concat(answers(r), stateEntries(r), observableEntries(r), cutEntries(r),
-		dataEntries(r), fitEntries(r))
+		dataEntries(r), fitEntries(r, ofState))
 	if !drawn || r.Chain == nil && r.Qubits > readableMatrixQubits {
 		return d, nil
 	}

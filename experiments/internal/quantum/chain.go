@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -173,34 +172,17 @@ func chainFitTable(title string, rows []ChainRow) harness.Table {
 func chainCoverageTable(rows []ChainRow) harness.Table {
 	t := harness.Table{
 		Title:  "Coverage of a chain's 95% intervals",
-		Header: []string{"figure", "covered", "no interval", "mean width", "bias", "rms error"},
+		Header: append([]string{"figure"}, coverageHeader...),
 	}
 	if len(rows) == 0 {
 		return t
 	}
-	add := func(name string, pick func(ChainRow) chainFigure) {
-		var covered, bounded, fitted, widths, errors, squares float64
-		for _, row := range rows {
-			f := pick(row)
-			if f.Interval != nil {
-				bounded++
-				widths += f.Interval[1] - f.Interval[0]
-			}
-			if f.covers() {
-				covered++
-			}
-			if f.Error != nil {
-				fitted++
-				errors += *f.Error
-				squares += *f.Error * *f.Error
-			}
-		}
-		t.Add("%s\t%.0f of %d\t%.0f\t%.4f\t%+.4f\t%.4f", name, covered, len(rows), float64(len(rows))-bounded,
-			widths/bounded, errors/fitted, math.Sqrt(squares/fitted))
+	add := func(name string, pick func(ChainRow) fittedFigure) {
+		t.Add("%s\t%s", name, coverageCells(rows, pick))
 	}
-	add("fidelity", func(r ChainRow) chainFigure { return r.Fidelity })
-	add("purity", func(r ChainRow) chainFigure { return r.Purity })
-	add("half-chain purity", func(r ChainRow) chainFigure { return r.HalfCut })
+	add("fidelity", func(r ChainRow) fittedFigure { return r.Fidelity })
+	add("purity", func(r ChainRow) fittedFigure { return r.Purity })
+	add("half-chain purity", func(r ChainRow) fittedFigure { return r.HalfCut })
 	warned := slices.DeleteFunc(slices.Clone(rows), func(r ChainRow) bool { return len(r.Warnings) == 0 })
 	t.Note = fmt.Sprintf("Each experiment has its own circuit of %d qubits, and %.0f shots in %d settings. %d warned.",
 		rows[0].Qubits, rows[0].Shots, rows[0].Settings, len(warned))

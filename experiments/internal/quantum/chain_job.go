@@ -2,7 +2,6 @@ package quantum
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -18,41 +17,23 @@ import (
 
 // ChainRow is one fit of a noisy brickwork circuit.
 type ChainRow struct {
-	Part     string      `json:"part"`
-	Qubits   int         `json:"qubits"`
-	Settings int         `json:"settings"`
-	Shots    float64     `json:"shots"`
-	Bond     int         `json:"bond"`
-	Fidelity chainFigure `json:"fidelity"`
-	Purity   chainFigure `json:"purity"`
-	HalfCut  chainFigure `json:"half_cut"`
-	WorstCut chainFigure `json:"worst_cut"`
-	Seconds  float64     `json:"seconds"`
+	Part     string       `json:"part"`
+	Qubits   int          `json:"qubits"`
+	Settings int          `json:"settings"`
+	Shots    float64      `json:"shots"`
+	Bond     int          `json:"bond"`
+	Fidelity fittedFigure `json:"fidelity"`
+	Purity   fittedFigure `json:"purity"`
+	HalfCut  fittedFigure `json:"half_cut"`
+	WorstCut fittedFigure `json:"worst_cut"`
+	Seconds  float64      `json:"seconds"`
 	// Megabytes is the most memory that the process held during the fit, the data included.
 	Megabytes float64  `json:"megabytes"`
 	Warnings  []string `json:"warnings"`
 }
 
-// chainFigure has no error or no interval where the fit gave none.
-type chainFigure struct {
-	Truth    float64        `json:"truth"`
-	Error    *float64       `json:"error,omitempty"`
-	Interval *tomo.Interval `json:"interval,omitempty"`
-}
-
-func (f chainFigure) String() string {
-	if f.Error == nil {
-		return fmt.Sprintf("%.3f, not fitted", f.Truth)
-	}
-	return fmt.Sprintf("%.3f %+.4f", f.Truth, *f.Error)
-}
-
-func (f chainFigure) covers() bool {
-	return f.Interval != nil && f.Interval[0] <= f.Truth && f.Truth <= f.Interval[1]
-}
-
-// chainNoise has the proportions of a device whose gates on pairs are its worst part.
-var chainNoise = noisy.Noise{PairDepolarizing: 4, Dephasing: 1, Depolarizing: 0.5, Damping: 2}
+// deviceNoise has the proportions of a device whose gates on pairs are its worst part.
+var deviceNoise = noisy.Noise{PairDepolarizing: 4, Dephasing: 1, Depolarizing: 0.5, Damping: 2}
 
 // chainJob is one simulated experiment. Its total of shots is rounded to a whole number for each setting.
 type chainJob struct {
@@ -72,7 +53,7 @@ func (j chainJob) simulate(ctx context.Context, threads int) (data chainData, er
 	if data.ideal, err = targetOf(noisy.BrickworkQASM(j.qubits, j.layers, j.seed)); err != nil {
 		return data, err
 	}
-	data.truth, _, err = noisy.RunAtFidelity(ctx, noisy.Brickwork(j.qubits, j.layers, j.seed), chainNoise, j.fidelity)
+	data.truth, _, err = noisy.RunAtFidelity(ctx, noisy.Brickwork(j.qubits, j.layers, j.seed), deviceNoise, j.fidelity)
 	if err != nil {
 		return data, err
 	}
@@ -155,23 +136,13 @@ func watchMemory() (stop func() float64) {
 }
 
 func compareChain(fit *tomo.Summary, truth *noisy.State) ChainRow {
-	figure := func(key tomo.Key, fitted *float64, truth float64) chainFigure {
-		f := chainFigure{Truth: truth}
-		if fitted != nil {
-			f.Error = new(*fitted - truth)
-		}
-		if interval, ok := fit.Intervals[key]; ok {
-			f.Interval = &interval
-		}
-		return f
-	}
 	row := ChainRow{
-		Qubits: truth.Qubits(), Bond: fit.Bond, Warnings: []string{},
-		Fidelity: figure(tomo.KeyFidelity, fit.Fidelity, truth.Fidelity()),
-		Purity:   figure(tomo.KeyPurity, &fit.Purity, truth.Purity()),
+		Qubits: truth.Qubits(), Bond: fit.Bond, Warnings: codesOf(fit.Warnings),
+		Fidelity: figureOf(fit.Intervals, tomo.KeyFidelity, fit.Fidelity, truth.Fidelity()),
+		Purity:   figureOf(fit.Intervals, tomo.KeyPurity, &fit.Purity, truth.Purity()),
 	}
 	for k, purity := range truth.CutPurities() {
-		cut := chainFigure{Truth: purity}
+		cut := fittedFigure{Truth: purity}
 		if k < len(fit.CutPurities) {
 			cut.Error = new(fit.CutPurities[k] - purity)
 		}
@@ -184,9 +155,6 @@ func compareChain(fit *tomo.Summary, truth *noisy.State) ChainRow {
 		if k == 0 || cut.Error != nil && math.Abs(*cut.Error) > math.Abs(*row.WorstCut.Error) {
 			row.WorstCut = cut
 		}
-	}
-	for _, warning := range fit.Warnings {
-		row.Warnings = append(row.Warnings, string(warning.Code))
 	}
 	return row
 }

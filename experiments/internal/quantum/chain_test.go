@@ -23,7 +23,7 @@ func TestChainFindsTheTruthOfShortCircuits(t *testing.T) {
 		if row.Part != chainParts[k] || math.Abs(row.Fidelity.Truth-0.85) > 1e-3 || row.Megabytes < 1 {
 			t.Errorf("%+v", row)
 		}
-		for _, f := range []chainFigure{row.Fidelity, row.Purity, row.HalfCut, row.WorstCut} {
+		for _, f := range []fittedFigure{row.Fidelity, row.Purity, row.HalfCut, row.WorstCut} {
 			if f.Error == nil || math.Abs(*f.Error) > 0.08 || row.Part == coveragePart && f.Interval == nil {
 				t.Errorf("%s: %s, with the interval %v", row.Part, f, f.Interval)
 			}
@@ -32,7 +32,7 @@ func TestChainFindsTheTruthOfShortCircuits(t *testing.T) {
 }
 
 func TestChainTablesCountWhatIntervalsCover(t *testing.T) {
-	truth, _, err := noisy.RunAtFidelity(t.Context(), noisy.Brickwork(4, 2, 1), chainNoise, 0.7)
+	truth, _, err := noisy.RunAtFidelity(t.Context(), noisy.Brickwork(4, 2, 1), deviceNoise, 0.7)
 	if err != nil {
 		t.Fatal(err)
 	}

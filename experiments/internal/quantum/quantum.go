@@ -1,4 +1,4 @@
-// Package quantum holds the experiments on quantum states: the paper's table of
+// Package quantum holds the experiments on quantum states and gates: the paper's table of
 // tomography, and qtomo's own speed, accuracy, scale and choice of settings.
 package quantum
 
@@ -8,6 +8,6 @@ import "github.com/spf13/cobra"
 func Commands() []*cobra.Command {
 	return []*cobra.Command{
 		newTomographyCommand(), newSpeedCommand(), newAccuracyCommand(), newScaleCommand(), newPlanCommand(),
-		newCertifyCommand(), newChainCommand(),
+		newCertifyCommand(), newChainCommand(), newProcessCommand(),
 	}
 }

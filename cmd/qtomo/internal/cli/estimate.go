@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/qtomo/qtomo/cmd/qtomo/internal/summary"
 	"github.com/qtomo/qtomo/internal/describe"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/tomo"
@@ -177,7 +178,7 @@ func (o estimateOptions) runSweep(ctx context.Context, data measure.Sweep, s str
 				})
 			}
 		}
-		all.Groups, texts = append(all.Groups, own), append(texts, printable(text))
+		all.Groups, texts = append(all.Groups, own), append(texts, describe.Printable(text))
 	}
 	var files delivery
 	if o.json {
@@ -187,40 +188,5 @@ func (o estimateOptions) runSweep(ctx context.Context, data measure.Sweep, s str
 }
 
 func (o estimateOptions) summarize(origin *measure.Origin, e *tomo.Estimates, written []string) string {
-	s := &summary{Saved: &labfile.Saved{Inputs: origin.Inputs, Notes: origin.Notes}}
-	s.files()
-	size := []string{describe.Quantity(float64(e.Qubits), "qubit"), describe.Quantity(float64(e.Settings), "setting")}
-	if e.Shots > 0 {
-		size = append(size, describe.Quantity(e.Shots, "shot"))
-	}
-	s.line("Data", strings.Join(size, ", "))
-	s.discarded(e.Discarded)
-	figure := func(key tomo.Key, value, stderr *float64) string {
-		var parts []string
-		if value != nil {
-			parts = append(parts, describe.Estimate(*value, stderr))
-		}
-		if interval, ok := e.Intervals[key]; ok {
-			parts = append(parts, describe.Between(interval))
-		}
-		return strings.Join(parts, ", ")
-	}
-	if e.Quote != "" {
-		s.line("Fidelity",
-			figure(tomo.KeyFidelity, e.DirectFidelity, e.DirectFidelityStderr)+", with "+string(o.target))
-		s.line("From", e.FidelityMethod)
-	}
-	if e.Phase != nil {
-		s.line("Phase", fmt.Sprintf("%.3f rad, fitted to the data", *e.Phase))
-	}
-	s.witness(e.Witness, e.Verdict())
-	if e.Purity != nil {
-		s.line("Purity",
-			figure(tomo.KeyPurity, e.Purity, e.PurityStderr)+", of qubits "+strings.Join(e.QubitLabels, " "))
-	}
-	for _, name := range o.questions.sums() {
-		s.line("⟨"+name+"⟩", figure(tomo.Key(name), new(e.Observables[name]), stderrOf(e.ObservablesStderr, name)))
-	}
-	s.saved(written)
-	return printable(s.String())
+	return summary.Estimates(origin, e, string(o.target), o.questions.sums(), written)
 }

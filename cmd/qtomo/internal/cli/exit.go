@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/qtomo/qtomo/density"
+	"github.com/qtomo/qtomo/internal/describe"
 	"github.com/qtomo/qtomo/internal/machine/cluster"
 	"github.com/qtomo/qtomo/internal/machine/memory"
 	"github.com/qtomo/qtomo/measure"
@@ -48,7 +49,7 @@ func finish(w io.Writer, world *cluster.Cluster, command string, err error) int 
 		shared.Message = own.Message
 	}
 	if shared.Status != exitDone {
-		fmt.Fprintf(w, "qtomo: %s\n", printable(shared.Message))
+		fmt.Fprintf(w, "qtomo: %s\n", describe.Printable(shared.Message))
 	} else if errors.Is(err, errNotConverged) {
 		return exitNotConverged
 	}

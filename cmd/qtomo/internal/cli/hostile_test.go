@@ -48,7 +48,7 @@ func TestHostileFilesAreRefusedCleanly(t *testing.T) {
 		"negative":  {header + "XZ,01,-5\n", ":2: count"},
 		"nan":       {"pauli,value\nXZ,NaN\n", ":2: "},
 		"widths":    {header + "XZ,01,5\nXZY,011,5\n", ":3: "},
-		"wide":      {header + strings.Repeat("X", 60) + "," + strings.Repeat("0", 60) + ",5\n", "60 qubits"},
+		"wide":      {header + strings.Repeat("X", 1200) + "," + strings.Repeat("0", 1200) + ",5\n", "1200 qubits"},
 		"truncated": {sound[:len(sound)-40], "cut short"},
 		"huge": {
 			zipped("bases.npy", bases, "outcomes.npy", npy("<i8", "(1, 1000000000000)", "")), "declares shape",

@@ -98,14 +98,15 @@ Positions count from 0 at the left, and q3 names a qubit. With --keep, everythin
 describes the reduced state, and observables and cuts have its width. New figures
 have intervals if the result was made with --bootstrap. A sweep answers for each of
 its groups. Of a chain, --keep takes up to 10 qubits, and gives an ordinary result.
+The result of a process takes a GATE as its target, and no --keep, --observable or --cut.
 
-` + stateHelp,
+` + stateHelp + "\n\n" + gateHelp,
 		Example: `  qtomo inspect result.npz --target w
   qtomo inspect result.npz --keep 0,1 --observable ZZ --observable XX --json
   qtomo inspect result.npz --cut 0,1 --cut q0 --observable "Z0 Z3 + X0 X3"
   qtomo inspect result.npz --figure rho.pdf --report report.html
   qtomo inspect result.npz --figure bloch.svg --plot bloch`,
-		Args:    requireArguments(1, "give one RESULT file, from reconstruct --out"),
+		Args:    requireArguments(1, "give one RESULT file, from reconstruct --out or process --out"),
 		PreRunE: refuseEmpty(append([]string{"target", "keep", "group"}, outputValues...)...),
 		RunE: func(command *cobra.Command, args []string) error {
 			o.result = args[0]
@@ -114,20 +115,30 @@ its groups. Of a chain, --keep takes up to 10 qubits, and gives an ordinary resu
 	}
 	flags := command.Flags()
 	flags.SortFlags = false
-	flags.StringVar((*string)(&o.target), "target", "", "report the fidelity with this `STATE`")
+	flags.StringVar((*string)(&o.target), "target", "",
+		"report the fidelity with this `STATE`, or of a process with this GATE")
 	flags.StringVar(&o.group, "group", "", "take only the group with this `LABEL` from a sweep")
 	flags.Var(&o.keep, "keep",
 		"keep the qubits at these `POSITIONS`, in this order, and trace out the others")
 	o.questionFlags.register(flags)
 	o.outputFlags.register(command)
+	flags.Lookup("plot").Usage += "; of a process ptm, chi or errors"
+	flags.Lookup("out").Usage = "save the result with its new answers as `FILE.npz`"
 	return command
 }
 
 func runInspect(ctx context.Context, o inspectOptions, s streams) error {
-	if err := cmp.Or(o.target.check("--target"), o.check(append(o.target.files(), o.result))); err != nil {
+	if err := o.check(append(o.target.files(), o.result)); err != nil {
 		return err
 	}
-	sweep, err := interruptible(ctx, o.answerAll)
+	results, err := interruptible(ctx, func() (*labfile.Results, error) { return labfile.ReadAnyResults(o.result) })
+	if err == nil && results.Processes != nil {
+		return o.inspectProcesses(ctx, results.Processes, s)
+	}
+	if err := cmp.Or(err, o.target.check("--target")); err != nil {
+		return err
+	}
+	sweep, err := interruptible(ctx, func() (*labfile.SavedSweep, error) { return o.answerAll(results.States) })
 	switch {
 	case err != nil:
 		return err
@@ -140,7 +151,7 @@ func runInspect(ctx context.Context, o inspectOptions, s streams) error {
 	return o.deliverSweep(sweep, s)
 }
 
-func (o inspectOptions) answerAll() (*labfile.SavedSweep, error) {
+func (o inspectOptions) answerAll(sweep *labfile.SavedSweep) (_ *labfile.SavedSweep, err error) {
 	question := tomo.Question{Cuts: o.cuts}
 	for _, text := range o.sums() {
 		// A plain string is listed in upper case, and any other sum as it was typed.
@@ -150,12 +161,14 @@ func (o inspectOptions) answerAll() (*labfile.SavedSweep, error) {
 			question.Sums = append(question.Sums, text)
 		}
 	}
-	sweep, err := labfile.ReadResults(o.result)
-	if err == nil && o.group != "" {
-		err = o.chooseGroup(&sweep.Sweep)
-	}
-	if err != nil {
-		return nil, err
+	if o.group != "" {
+		i := slices.IndexFunc(sweep.Groups, func(g tomo.Group) bool { return g.Label == o.group })
+		note, err := o.noteOnGroup(sweep.By, i >= 0, sweep.Groups[max(i, 0)].Err)
+		if err != nil {
+			return nil, err
+		}
+		sweep.Groups[i].Notes = append(sweep.Groups[i].Notes, note)
+		sweep.By, sweep.Groups = "", sweep.Groups[i:i+1]
 	}
 	if question.TargetChain, err = o.target.chain(); err != nil {
 		return nil, err
@@ -176,21 +189,17 @@ func (o inspectOptions) answerAll() (*labfile.SavedSweep, error) {
 	return sweep, nil
 }
 
-// chooseGroup makes a single result of one group.
-func (o inspectOptions) chooseGroup(sweep *tomo.Sweep) error {
-	i := slices.IndexFunc(sweep.Groups, func(g tomo.Group) bool { return g.Label == o.group })
+// noteOnGroup says where the result that --group chose comes from, or why there is none.
+func (o inspectOptions) noteOnGroup(by string, found bool, failure error) (string, error) {
 	switch {
-	case sweep.By == "":
-		return usagef("--group applies only to a sweep, and %s holds a single result; leave it out", o.result)
-	case i < 0:
-		return usagef("%s has no group %q; without --group, inspect lists them", o.result, o.group)
-	case sweep.Groups[i].Result == nil:
-		return usagef("group %q has no result: %w", o.group, sweep.Groups[i].Err)
+	case by == "":
+		return "", usagef("--group applies only to a sweep, and %s holds a single result; leave it out", o.result)
+	case !found:
+		return "", usagef("%s has no group %q; without --group, inspect lists them", o.result, o.group)
+	case failure != nil:
+		return "", usagef("group %q has no result: %w", o.group, failure)
 	}
-	g := sweep.Groups[i]
-	g.Notes = append(g.Notes, fmt.Sprintf("this is the group %s = %s of a sweep", sweep.By, g.Label))
-	*sweep = tomo.Sweep{Groups: []tomo.Group{g}}
-	return nil
+	return fmt.Sprintf("this is the group %s = %s of a sweep", by, o.group), nil
 }
 
 // answer replaces the result of a group. wasKept says that the fit was of some qubits of the data.

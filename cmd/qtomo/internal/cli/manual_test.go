@@ -49,7 +49,7 @@ func TestTheManualsCommandsRun(t *testing.T) {
 	dir := t.TempDir()
 	for _, page := range []string{
 		"README.md", "docs/tutorial.md", "docs/command-line.md", "docs/result-file.md", "docs/estimator.md",
-		"docs/certify.md", "docs/estimate.md", "docs/sweeps.md", "docs/tables.md",
+		"docs/certify.md", "docs/estimate.md", "docs/sweeps.md", "docs/tables.md", "docs/chains.md", "docs/gates.md",
 	} {
 		text, err := os.ReadFile(filepath.Join(testenv.Root(t), page))
 		if err == nil {

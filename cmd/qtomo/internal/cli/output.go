@@ -9,9 +9,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/qtomo/qtomo/cmd/qtomo/internal/summary"
 	"github.com/qtomo/qtomo/internal/chart"
 	"github.com/qtomo/qtomo/tomo"
 	"github.com/qtomo/qtomo/tomo/labfile"
+	"github.com/qtomo/qtomo/tomo/process"
 	"github.com/qtomo/qtomo/tomo/report"
 )
 
@@ -93,20 +95,33 @@ func (o outputFlags) deliver(saved *labfile.Saved, s streams) error {
 	files.save(o.table, func() error { return report.SaveTable(o.table, &saved.Sweep().Sweep) })
 	files.save(o.report, func() error { return report.SaveHTML(o.report, saved) })
 	files.save(o.figure, func() error { return report.SaveFigure(o.figure, o.plot, &saved.Result) })
-	summary := saved.Summary
+	figures := saved.Summary
 	// No warnings are [], never null.
-	summary.Warnings = append([]tomo.Warning{}, summary.Warnings...)
+	figures.Warnings = append([]tomo.Warning{}, figures.Warnings...)
 	switch {
 	case !o.json:
-		return files.finish(printText(s.out, summarize(saved, files.written)), saved.Warnings, s)
-	case summary.Settings == 0 && saved.Chain == nil:
-		return files.finish(printJSON(s.out, bareSummary{Summary: summary}), saved.Warnings, s)
+		return files.finish(printText(s.out, summary.State(saved, files.written)), saved.Warnings, s)
+	case figures.Settings == 0 && saved.Chain == nil:
+		return files.finish(printJSON(s.out, bareSummary{Summary: figures}), saved.Warnings, s)
 	}
-	object, err := summary.JSON()
+	object, err := figures.JSON()
 	if err == nil {
 		err = printJSON(s.out, object)
 	}
 	return files.finish(err, saved.Warnings, s)
+}
+
+// deliverProcess is deliver for a process.
+func (o outputFlags) deliverProcess(saved *labfile.SavedProcess, s streams) error {
+	var files delivery
+	files.save(o.out, func() error { return labfile.WriteProcessResult(o.out, saved) })
+	files.save(o.table, func() error { return report.SaveProcessTable(o.table, &saved.Sweep().Sweep) })
+	files.save(o.report, func() error { return report.SaveProcessHTML(o.report, saved) })
+	files.save(o.figure, func() error { return report.SaveProcessFigure(o.figure, o.plot, &saved.Result) })
+	if o.json {
+		return files.finish(printJSON(s.out, saved.Sweep().Summary().Groups[0].Summary), saved.Warnings, s)
+	}
+	return files.finish(printText(s.out, summary.Process(saved, files.written)), saved.Warnings, s)
 }
 
 // printText fails where the text is lost, as on a full disk.
@@ -130,11 +145,12 @@ type bareSummary struct {
 }
 
 type printed interface {
-	json.RawMessage | bareSummary | tomo.SweepSummary | *tomo.Estimates | sweepEstimates
+	json.RawMessage | bareSummary | tomo.SweepSummary | *tomo.Estimates | sweepEstimates |
+		*process.Summary | process.SweepSummary
 }
 
-func printJSON[S printed](w io.Writer, summary S) error {
-	text, err := json.MarshalIndent(summary, "", "  ")
+func printJSON[S printed](w io.Writer, object S) error {
+	text, err := json.MarshalIndent(object, "", "  ")
 	if err != nil {
 		return fmt.Errorf("cannot encode the result: %w", err)
 	}

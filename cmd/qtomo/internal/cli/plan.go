@@ -13,6 +13,7 @@ import (
 
 	"github.com/qtomo/qtomo/internal/describe"
 	"github.com/qtomo/qtomo/internal/plan"
+	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
 )
 
@@ -24,6 +25,8 @@ type planOptions struct {
 	observables            []string
 	precision              float64
 	noBarrier, chain       bool
+	process                bool
+	shots                  int64
 }
 
 func newPlanCommand(s streams) *cobra.Command {
@@ -41,6 +44,10 @@ settings and their shots answer just that question, for up to 1,000 qubits.
 With --chain, which is the default beyond 26 qubits, they serve reconstruct --bond:
 2,187 settings at any length, in which six neighbours see all their patterns evenly.
 
+With --process they serve qtomo process, for a gate of up to 7 qubits: each file
+first prepares an input. The default is all 12^D settings up to 2 qubits, and
+32·2^D random ones beyond.
+
 A file's name, such as 0007-XYZ.qasm, has the highest qubit leftmost, as Qiskit's
 count keys do.
 
@@ -48,6 +55,7 @@ count keys do.
 		Example: `  qtomo plan --qubits 6 --circuit prep.qasm --out plan
   qtomo plan --qubits 8 --rank 2 --seed 7 --out noisy
   qtomo plan --chain --circuit brickwork.qasm --out line
+  qtomo plan --process --circuit gate.qasm --out gate
   qtomo plan --qubits 40 --circuit ghz.qasm --target ghz --out certify
   qtomo plan --qubits 100 --observable "Z0 Z41 + X0 X41" --precision 0.005 --out pair`,
 		Args:    cobra.NoArgs,
@@ -67,8 +75,10 @@ count keys do.
 	flags.StringSliceVar(&o.observables, "observable", nil, "plan for this `SUM` of Pauli strings; may be repeated")
 	flags.Float64Var(&o.precision, "precision", plan.DefaultPrecision, "the standard error `E` to reach for those")
 	flags.BoolVar(&o.chain, "chain", false, "plan for the fit of a chain (the default for a state beyond 26 qubits)")
+	flags.BoolVar(&o.process, "process", false, "plan for the tomography of a gate, which --circuit applies")
 	flags.IntVar(&o.rank, "rank", 1, "the rank `R` that you expect, white noise aside")
 	flags.IntVar(&o.settings, "settings", 0, "plan `N` distinct settings (default: by qubits and rank)")
+	flags.Int64Var(&o.shots, "shots", plan.ProcessShots, "with --process, take `S` shots of each setting")
 	flags.StringVar(&o.circuit, "circuit", "", "prepare the state by `PREP.qasm`, OpenQASM 2 or 3 without measurements")
 	flags.BoolVar(&o.noBarrier, "no-barrier", false, "write the circuits without barriers, which Cirq cannot read")
 	flags.Uint64Var(&o.seed, "seed", 0, "seed `S` of the choice of settings (default 0)")
@@ -80,6 +90,9 @@ func (o planOptions) hasQuestion() bool { return o.target != "" || o.observables
 
 // complete fills in the defaults that depend on other flags, and checks the whole.
 func (o *planOptions) complete(given func(flag string) bool) (err error) {
+	if o.process {
+		return o.completeProcess(given)
+	}
 	if err := o.target.check("--target"); err != nil {
 		return err
 	}
@@ -95,6 +108,8 @@ func (o *planOptions) complete(given func(flag string) bool) (err error) {
 	switch {
 	case o.out == "":
 		return usagef("--out is required")
+	case given("shots"):
+		return usagef("--shots is for --process; any other plan chooses its own, so leave it out")
 	case o.target != "" && o.observables != nil:
 		return usagef("--target and --observable need different settings; make a plan for each")
 	case !o.hasQuestion() && given("precision"):
@@ -149,17 +164,70 @@ func (o *planOptions) completeState(given func(flag string) bool) error {
 	return nil
 }
 
+func (o *planOptions) completeProcess(given func(flag string) bool) (err error) {
+	switch {
+	case o.target != "":
+		return usagef("--process needs no --target: its settings serve any gate; give the gate's circuit as --circuit")
+	case o.observables != nil || o.chain || given("precision"):
+		return usagef("--observable, --precision and --chain are for states; leave them out with --process")
+	case !given("qubits"):
+		if o.qubits, err = o.impliedQubits(); err != nil {
+			return err
+		}
+	}
+	if err := checkGateWidth(o.qubits); err != nil {
+		return err
+	}
+	switch fullRank := 1 << (2 * o.qubits); {
+	case o.out == "":
+		return usagef("--out is required")
+	case o.rank < 1 || o.rank > fullRank:
+		return usagef("--rank is %d, but must be 1 to %d for a gate of that width", o.rank, fullRank)
+	case !given("settings"):
+		o.settings = o.advisedSettings()
+	}
+	return checkGateSizes(o.qubits, o.settings, o.shots)
+}
+
+func checkGateWidth(qubits int) error {
+	if qubits < 1 || qubits > measure.MaxProcessQubits {
+		return usagef("--process takes 1 to %d qubits, not %d; give --qubits the number that the gate acts on, "+
+			"or take a wider circuit in parts", measure.MaxProcessQubits, qubits)
+	}
+	return nil
+}
+
+func checkGateSizes(qubits, settings int, shots int64) error {
+	// Counts are floats, which hold whole numbers up to here.
+	const mostShots = 1<<53 - 1
+	switch most := plan.MostProcessSettings(qubits); {
+	case settings < 1 || settings > most:
+		return usagef("--settings is %d, but must be 1 to %d for a gate of %s",
+			settings, most, describe.Quantity(float64(qubits), "qubit"))
+	case shots < 1 || shots > mostShots:
+		return usagef("--shots is %d, but must be at least 1 and below 2^53", shots)
+	}
+	return nil
+}
+
 func (o planOptions) advisedSettings() int {
-	if o.chain {
+	switch {
+	case o.process:
+		return plan.ProcessSettings(o.qubits, o.rank)
+	case o.chain:
 		return plan.ChainSettings(o.qubits)
 	}
 	return plan.DefaultSettings(o.qubits, o.rank)
 }
 
 func runPlan(ctx context.Context, o planOptions, s streams) (err error) {
-	p := plan.Plan{Circuit: plan.Blank(o.qubits), NoBarrier: o.noBarrier}
+	blank, read := plan.Blank, plan.ReadCircuit
+	if o.process {
+		blank, read = plan.BlankGate, plan.ReadGate
+	}
+	p := plan.Plan{Circuit: blank(o.qubits), NoBarrier: o.noBarrier}
 	if o.circuit != "" {
-		if p.Circuit, err = plan.ReadCircuit(o.circuit, o.qubits, o.noBarrier); err != nil {
+		if p.Circuit, err = read(o.circuit, o.qubits, o.noBarrier); err != nil {
 			return err
 		}
 	}
@@ -177,11 +245,17 @@ func runPlan(ctx context.Context, o planOptions, s streams) (err error) {
 	}
 	if advised := o.advisedSettings(); 2*o.settings < advised {
 		state := fmt.Sprint("a state of rank ", o.rank)
-		if o.chain {
+		switch {
+		case o.process:
+			state = "the gate"
+		case o.chain:
 			state = "a chain"
 		}
 		fmt.Fprintf(s.err, "warning: %s may not determine %s; the default is %d\n",
 			describe.Quantity(float64(o.settings), "setting"), state, advised)
+	}
+	if o.process {
+		return printText(s.out, o.nextStepsForGate(p))
 	}
 	return printText(s.out, o.nextSteps(p))
 }
@@ -203,6 +277,8 @@ func (o planOptions) design(ctx context.Context) (design plan.Design, _ error) {
 			err = usagef("the observables are constants, which need no measurement; give one with X, Y or Z")
 		}
 		return design, err
+	case o.process:
+		return plan.ForProcess(o.qubits, o.settings, o.shots, o.seed), nil
 	case o.chain:
 		return plan.ForChain(o.qubits, o.settings, o.seed), nil
 	}
@@ -260,4 +336,27 @@ func (o planOptions) nextSteps(p plan.Plan) string {
   3. %s
 `, basis, outcome, last)
 	return text.String()
+}
+
+func (o planOptions) nextStepsForGate(p plan.Plan) string {
+	settings := describe.Quantity(float64(o.settings), "random setting")
+	if o.settings == plan.CompleteProcessSettings(o.qubits) {
+		settings = "all " + describe.Quantity(float64(o.settings), "setting")
+	}
+	mark, target := "", describe.ShellWord(o.circuit)
+	if o.circuit == "" {
+		mark, target = "     The files apply no gate: add yours at the mark, or plan with --circuit.\n", "GATE"
+	}
+	return fmt.Sprintf(`Wrote %s: %s for a gate of %s, listed in %s
+
+Next:
+  1. Run each .qasm file with about %s (%s in all).
+%s  2. Save the counts as counts.csv, with a row for each outcome of each file:
+       input,basis,outcome,count
+       %s,%s,%s,37
+     The table has each file's input and basis. They and the outcomes have qubit 0 on the right, as in Qiskit.
+  3. qtomo process counts.csv --target %s --out result.npz --report report.html
+`, o.out, settings, describe.Quantity(float64(o.qubits), "qubit"), filepath.Join(o.out, plan.TableName),
+		describe.Quantity(p.Shots[0], "shot"), describe.Quantity(floats.Sum(p.Shots), "shot"), mark,
+		p.Inputs[0], p.Settings[0], strings.Repeat("0", o.qubits), target)
 }

@@ -60,6 +60,10 @@ func interpret(source string) *machine {
 		case "creg":
 		case "h":
 			m.apply(first, 0, r, r, r, -r)
+		case "x":
+			m.apply(first, 0, 0, 1, 1, 0)
+		case "s":
+			m.apply(first, 0, 1, 0, 0, 1i)
 		case "sdg":
 			m.apply(first, 0, 1, 0, 0, -1i)
 		case "rz":
@@ -134,5 +138,38 @@ func TestWrittenCircuitsReconstructTheState(t *testing.T) {
 	}
 	if result.DirectFidelity == nil {
 		t.Error("the settings give no direct fidelity")
+	}
+}
+
+// The interpreter runs the plan's files, and the simulation reads only its table.
+func TestWrittenCircuitsOfAGateDoWhatTheirTableSays(t *testing.T) {
+	gate := inputFile(t, "OPENQASM 2.0;\ninclude \"qelib1.inc\";\nqreg a[1];\nry(0.7) a[0];\nrz(0.4) a[0];\n"+
+		"qreg c[2];\ncx a[0],c[1];\nry(1.9) c[1];\nrz(2.3) c[0];\ncx c[1],c[0];\nry(0.3) c[0];\n")
+	dir, data := filepath.Join(t.TempDir(), "plan"), filepath.Join(t.TempDir(), "counts.csv")
+	for _, args := range [][]string{
+		{"plan", "--process", "--circuit", gate, "--settings", "40", "--shots", "1000000000000", "--out", dir},
+		{"simulate", "--process", gate, "--plan", dir, "--out", data},
+	} {
+		var output strings.Builder
+		if status := run(t.Context(), args, streams{out: &output, err: &output}); status != exitDone {
+			t.Fatalf("exit status %d: %s", status, &output)
+		}
+	}
+	amplitudes := map[string][]complex128{}
+	for _, row := range strings.Fields(string(must(os.ReadFile(filepath.Join(dir, "settings.csv")))))[1:] {
+		cells := strings.Split(row, ",")
+		amplitudes[cells[0]+cells[1]] = interpret(string(must(os.ReadFile(filepath.Join(dir, cells[3]))))).amplitudes
+	}
+	total := 0.0
+	for _, row := range strings.Fields(string(must(os.ReadFile(data))))[1:] {
+		cells := strings.Split(row, ",")
+		amplitude := amplitudes[cells[0]+cells[1]][must(strconv.ParseUint(cells[2], 2, 3))]
+		got, want := must(strconv.ParseFloat(cells[3], 64))/1e12, real(amplitude*cmplx.Conj(amplitude))
+		if total += got; math.Abs(got-want) > 1e-5 {
+			t.Errorf("%s: the circuit gives the chance %g", row, want)
+		}
+	}
+	if math.Abs(total-40) > 1e-9 {
+		t.Errorf("the counts are those of %g settings", total)
 	}
 }

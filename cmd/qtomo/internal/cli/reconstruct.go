@@ -19,26 +19,16 @@ import (
 )
 
 type reconstructOptions struct {
-	runFlags
-	outputFlags
+	fitFlags
 	questionFlags
-	// command is the whole command line.
-	command       []string
-	data          []string
-	target        stateArgument
-	rank          tomo.Rank
-	bond          tomo.Bond
-	noise         tomo.Noise
-	loss          tomo.Loss
-	method        tomo.Method
-	maxIterations int
-	checkpoint    string
-	bootstrap     int
-	reading       labfile.Options
+	target stateArgument
+	bond   tomo.Bond
+	loss   tomo.Loss
+	method tomo.Method
 }
 
 func newReconstructCommand(s streams, line []string) *cobra.Command {
-	o := reconstructOptions{command: append([]string{"qtomo"}, line...)}
+	o := reconstructOptions{fitFlags: fitFlags{command: append([]string{"qtomo"}, line...)}}
 	command := &cobra.Command{
 		Use:   "reconstruct DATA...",
 		Short: "Estimate a density matrix from measurements",
@@ -91,25 +81,17 @@ and 3 if there is a result but the solver did not converge.`,
 	flags.TextVar(&o.rank, "rank", tomo.RankAuto, "columns to fit before the noise: `auto|full|R`")
 	flags.TextVar(&o.bond, "bond", tomo.Bond(0),
 		"fit a chain with this largest bond: `auto|N` (default: auto beyond 26 qubits, and else no chain)")
-	flags.TextVar(&o.noise, "noise", tomo.NoiseAuto,
-		"the noise to fit: `auto|white|local`; auto chooses with --rank auto, and else is white")
+	o.registerNoise(flags)
 	flags.TextVar(&o.method, "method", tomo.GN, "the solver: `gn|sls-gn|fw|fw-ls|linear`")
 	flags.TextVar(&o.loss, "loss", tomo.Likelihood,
 		"l1 sets aside expectation values that are simply wrong: `likelihood|l1`")
-	flags.IntVar(&o.bootstrap, "bootstrap", 0,
-		"find errors and intervals from `N` simulated repetitions; 100 is enough to quote")
-	registerReading(flags, &o.reading)
-	flags.StringVar(&o.checkpoint, "checkpoint", "", "keep the progress in `FILE`, and resume from it if it exists")
-	flags.IntVar(&o.maxIterations, "max-iterations", 0,
-		"stop each fit after `N` iterations (default: the method's own limit)")
-	o.outputFlags.register(command)
-	o.runFlags.register(command)
+	o.fitFlags.register(command)
 	return command
 }
 
 func runReconstruct(ctx context.Context, o reconstructOptions, s streams) error {
 	world := cluster.Of(ctx)
-	if err := o.check(world); err != nil {
+	if err := cmp.Or(o.target.check("--target"), o.check(world, o.target.files())); err != nil {
 		return err
 	}
 	data, err := interruptible(ctx, func() (measure.Sweep, error) { return labfile.ReadSweep(o.data, o.reading) })
@@ -198,34 +180,4 @@ func (o reconstructOptions) announceOmissions(data measure.Sweep, s streams) {
 			return
 		}
 	}
-}
-
-// check refuses what it can before anything slow has run.
-func (o reconstructOptions) check(world *cluster.Cluster) error {
-	if err := cmp.Or(o.validate(), o.target.check("--target")); err != nil {
-		return err
-	}
-	if err := o.reading.Validate(); err != nil {
-		return usageError{err}
-	}
-	if o.maxIterations < 0 {
-		return usagef("--max-iterations is %d, but must be at least 1, or 0 for the method's own limit",
-			o.maxIterations)
-	}
-	if o.bootstrap < 0 || o.bootstrap == 1 {
-		return usagef("--bootstrap is %d, but must be at least 2; use 100 or more for errors to quote", o.bootstrap)
-	}
-	inputs := slices.Concat(o.data, o.target.files(), given(o.reading.Readout, o.reading.Conf))
-	if first := slices.Index(inputs, labfile.Stdin); first >= 0 && slices.Contains(inputs[first+1:], labfile.Stdin) {
-		return usagef("- is given twice, but standard input can be read only once")
-	}
-	switch {
-	case world != nil && slices.Contains(inputs, labfile.Stdin):
-		return usagef("every process reads the input, so it cannot be standard input; name a file")
-	case world.Process() > 0:
-		return nil
-	case o.checkpoint == "":
-		return o.outputFlags.check(inputs)
-	}
-	return cmp.Or(labfile.CheckOutput(o.checkpoint, inputs...), o.outputFlags.check(append(inputs, o.checkpoint)))
 }

@@ -72,7 +72,7 @@ func newRoot(args []string, s streams, world *cluster.Cluster) *cobra.Command {
 	root := &cobra.Command{
 		Use:   "qtomo",
 		Short: "Quantum state tomography",
-		Long:  "qtomo turns measurements of qubits into a density matrix.",
+		Long:  "qtomo turns measurements of qubits into a density matrix, and those of a gate into a channel.",
 		Example: `  qtomo demo
   qtomo simulate --qubits 3 --state ghz --model bases --out counts.csv
   qtomo reconstruct counts.csv --target ghz --out result.npz`,
@@ -80,7 +80,7 @@ func newRoot(args []string, s streams, world *cluster.Cluster) *cobra.Command {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(newDemoCommand(s), newReconstructCommand(s, args))
+	root.AddCommand(newDemoCommand(s), newReconstructCommand(s, args), newProcessCommand(s, args))
 	for _, command := range []*cobra.Command{
 		newEstimateCommand(s), newSimulateCommand(s), newInspectCommand(s, args), newPlanCommand(s),
 	} {

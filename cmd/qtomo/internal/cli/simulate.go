@@ -50,6 +50,7 @@ type simulateOptions struct {
 	runFlags
 	qubits, rank, settings int
 	state                  stateArgument
+	process                gateArgument
 	depolarize             float64
 	local                  localNoiseFlags
 	model                  model
@@ -78,15 +79,23 @@ Beyond 26 qubits, or with --layer-noise, the state must have little entanglement
 shallow circuit, or a state by name. The model is then bases, by default 4000 random
 settings with 250 shots, and the true fidelity and purity are printed.
 
-` + stateHelp,
+With --process it writes the counts of a gate of up to 7 qubits, as a file that
+qtomo process reads, and prints the true process fidelity. The settings are those
+of qtomo plan --process.
+
+` + stateHelp + "\n\n" + gateHelp,
 		Example: `  qtomo simulate --qubits 10 --depolarize 0.01 --out paulis.csv --truth truth.npz
   qtomo simulate --qubits 3 --state ghz --model bases --shots 200 --out counts.csv
   qtomo simulate --qubits 8 --rank 2 --model bases --settings 60 --seed 7 --out mixed.csv
   qtomo simulate --qubits 6 --state w --damping 0.02 --pair-errors 0.01 --model bases --out w.csv
-  qtomo simulate --qubits 100 --state brickwork.qasm --layer-noise 0.0003 --out line.npz`,
+  qtomo simulate --qubits 100 --state brickwork.qasm --layer-noise 0.0003 --out line.npz
+  qtomo simulate --process cx --damping 0.02 --out cx.csv`,
 		Args:    cobra.NoArgs,
-		PreRunE: refuseEmpty("state", "truth", "plan", "readout"),
+		PreRunE: refuseEmpty("state", "process", "truth", "plan", "readout"),
 		RunE: func(command *cobra.Command, _ []string) error {
+			if o.process != "" {
+				return runSimulateGate(command.Context(), o, command.Flags().Changed, s)
+			}
 			if err := o.complete(command.Flags().Changed); err != nil {
 				return err
 			}
@@ -95,9 +104,10 @@ settings with 250 shots, and the true fidelity and purity are printed.
 	}
 	flags := command.Flags()
 	flags.SortFlags = false
-	flags.IntVar(&o.qubits, "qubits", 0, fmt.Sprintf("the number `D` of qubits, 1 to %d (required)",
+	flags.IntVar(&o.qubits, "qubits", 0, fmt.Sprintf("the number `D` of qubits, 1 to %d (required for a state)",
 		pauli.MaxWideQubits))
 	flags.StringVar((*string)(&o.state), "state", "random", "the `STATE` to prepare")
+	flags.StringVar((*string)(&o.process), "process", "", "measure this `GATE` in the place of a state")
 	flags.IntVar(&o.rank, "rank", 1, "the rank `R` of a random state")
 	flags.Float64Var(&o.depolarize, "depolarize", 0, "mix in white noise of weight `P`, 0 to 1")
 	o.local.register(flags)
@@ -172,15 +182,13 @@ func (o *simulateOptions) completeSizes(given func(flag string) bool, counted in
 		return usagef("--rank applies only to --state random; leave it out, or use --depolarize to mix %s", o.state)
 	case o.rank < 1 || o.rank > n:
 		return usagef("--rank is %d, but must be 1 to %d with --qubits %d", o.rank, n, o.qubits)
-	case !(o.depolarize >= 0 && o.depolarize <= 1):
-		return usagef("--depolarize is %g, but must be 0 to 1", o.depolarize)
 	case o.settings < 1 || o.settings > allSettings:
 		return usagef("--settings is %d, but must be 1 to %d with --qubits %d and --model %s",
 			o.settings, allSettings, o.qubits, o.model)
 	case o.shots < minShots:
 		return usagef("--shots is %d, but must be at least %d with --model %s", o.shots, minShots, o.model)
 	}
-	return cmp.Or(o.local.validate(), o.validate())
+	return cmp.Or(o.checkNoise(), o.validate())
 }
 
 func runSimulate(ctx context.Context, o simulateOptions, s streams) error {
@@ -223,7 +231,7 @@ func (o simulateOptions) size(design plan.Design) string {
 }
 
 func (o simulateOptions) checkFiles() error {
-	inputs := o.state.files()
+	inputs := append(o.state.files(), o.process.files()...)
 	if o.plan != "" {
 		inputs = append(inputs, plan.TablePath(o.plan))
 	}
@@ -372,4 +380,85 @@ func (o simulateOptions) shallowSettings(design plan.Design) (noisy.Settings, er
 		letters[k] = narrow.Wide()
 	}
 	return noisy.Letters(letters), err
+}
+
+// checkForGate checks what needs no width.
+func (o simulateOptions) checkForGate(given func(flag string) bool) error {
+	switch {
+	case given("state") || given("rank") || given("truth"):
+		return usagef("--state, --rank and --truth are for a state; leave them out with --process")
+	case given("model") && o.model != basesModel:
+		return usagef("--process records counts in bases; leave out --model")
+	case o.plan != "" && given("settings"):
+		return usagef("--plan lists the settings; leave out --settings")
+	case o.out == "":
+		return usagef("--out is required")
+	case given("qubits"):
+		if err := checkGateWidth(o.qubits); err != nil {
+			return err
+		}
+	}
+	return cmp.Or(o.checkNoise(), o.validate(), o.checkFiles())
+}
+
+func runSimulateGate(ctx context.Context, o simulateOptions, given func(flag string) bool, s streams) error {
+	if err := o.checkForGate(given); err != nil {
+		return err
+	}
+	gate, err := interruptible(ctx, o.prepareGate)
+	if err != nil {
+		return err
+	}
+	o.qubits = gate.Qubits()
+	design, err := o.gateDesign(given)
+	if err != nil {
+		return err
+	}
+	readout, err := readReadout(o.readout, o.qubits)
+	if err != nil {
+		return err
+	}
+	settings, shots := design.GateSettings()
+	record, err := gate.SampleEach(ctx, settings, shots, readout, o.seed, o.threads)
+	if err != nil {
+		return err
+	}
+	// As a lab's file, the record does not carry the readout errors.
+	record.Output.(*measure.Counts).Readout = nil
+	if err := labfile.Write(o.out, record); err != nil {
+		return err
+	}
+	o.model = basesModel
+	if err := printText(s.out, fmt.Sprintf("Wrote %s: %s\n", o.out, o.size(design))); err != nil {
+		return err
+	}
+	// The figures come last, since for a wide gate they take longer than the counts.
+	truth, err := interruptible(ctx, func() (string, error) {
+		return fmt.Sprintf("The gate that was measured has a process fidelity of %.4f and a unitarity of %.4f.\n",
+			gate.ProcessFidelity(), gate.Unitarity()), nil
+	})
+	if err != nil {
+		return err
+	}
+	return printText(s.out, truth)
+}
+
+func (o simulateOptions) gateDesign(given func(flag string) bool) (plan.Design, error) {
+	if !given("settings") {
+		o.settings = plan.ProcessSettings(o.qubits, 1)
+	}
+	if !given("shots") {
+		o.shots = plan.ProcessShots
+	}
+	if err := checkGateSizes(o.qubits, o.settings, o.shots); err != nil {
+		return plan.Design{}, err
+	}
+	if o.plan == "" {
+		return plan.ForProcess(o.qubits, o.settings, o.shots, o.seed), nil
+	}
+	design, err := plan.ReadProcessTable(o.plan, o.qubits)
+	if given("shots") {
+		design.Shots = slices.Repeat([]float64{float64(o.shots)}, len(design.Settings))
+	}
+	return design, err
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/qtomo/qtomo/internal/circuit"
 	"github.com/qtomo/qtomo/internal/circuit/noisy"
 	"github.com/qtomo/qtomo/internal/file/fileerr"
+	"github.com/qtomo/qtomo/internal/linalg/cmat"
 	"github.com/qtomo/qtomo/internal/noise"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/tomo"
@@ -39,6 +40,13 @@ func (f localNoiseFlags) validate() error {
 	}
 	return cmp.Or(check("damping", f.damping, 1), check("dephasing", f.dephasing, 0.5),
 		check("pair-errors", f.pairErrors, 1))
+}
+
+func (o simulateOptions) checkNoise() error {
+	if !(o.depolarize >= 0 && o.depolarize <= 1) {
+		return usagef("--depolarize is %g, but must be 0 to 1", o.depolarize)
+	}
+	return o.local.validate()
 }
 
 func (f localNoiseFlags) apply(signal *density.State) (*density.Noisy, error) {
@@ -123,6 +131,31 @@ func (o simulateOptions) runLayers(ctx context.Context) (*noisy.State, error) {
 			"give --state an OpenQASM circuit, ghz, ghz:PHASE, w or cluster")
 	}
 	return noisy.Run(ctx, c, o.layers.noise)
+}
+
+// prepareGate applies the noise of the layers, then the local noise, and last the floor, which so stays white.
+func (o simulateOptions) prepareGate() (*noisy.Gate, error) {
+	unitary, err := o.process.load("--process", o.qubits)
+	if err != nil {
+		return nil, err
+	}
+	gate := noisy.UnitaryGate(unitary)
+	if o.layers.given {
+		var c *circuit.Circuit
+		switch {
+		case o.process.files() != nil && stateArgument(o.process).isCircuit():
+			if c, err = readCircuit(string(o.process), gate.Qubits()); err != nil {
+				return nil, err
+			}
+		case gate.Qubits() == 2:
+			c = &circuit.Circuit{Qubits: 2, Gates: []circuit.Gate{{Positions: []int{0, 1}, Matrix: cmat.Data(unitary)}}}
+		default:
+			return nil, usagef("--layer-noise needs layers of two-qubit gates; give --process an OpenQASM circuit " +
+				"or a gate on two qubits, or use --damping, --dephasing and --depolarize")
+		}
+		gate = noisy.NewGate(c, o.layers.noise)
+	}
+	return gate.WithLineNoise(o.local.damping, o.local.dephasing, o.local.pairErrors).Depolarize(o.depolarize), nil
 }
 
 // readCircuit leaves out the idle qubits of a wider circuit, as target.ReadCircuit does.

@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/circuit"
 	"github.com/qtomo/qtomo/internal/describe"
@@ -140,4 +142,47 @@ func readState(flag, path string, qubits int) (*density.State, error) {
 			describe.Quantity(float64(state.Qubits()), "qubit"), qubits, flag)}
 	}
 	return state, nil
+}
+
+const gateHelp = `GATE is a name such as i, x, h, sx, "rz(pi/4)", cx, cz, swap, iswap or ccx, an
+OpenQASM circuit, or an .npy unitary. A name has its controls leftmost, but Qiskit's
+data have qubit 0 on the right, so for those give the circuit.`
+
+var commonGates = []string{"i", "x", "y", "z", "h", "s", "t", "sx", "cx", "cz", "swap", "iswap", "ccx"}
+
+// gateArgument is a GATE on the command line. Like a STATE's, a name wins over a file of that name.
+type gateArgument string
+
+// files lists what load reads, which no output may overwrite.
+func (a gateArgument) files() []string {
+	if a == "" || target.IsGateText(string(a)) {
+		return nil
+	}
+	return []string{string(a)}
+}
+
+// check finds a mistyped name before the number of qubits is known.
+func (a gateArgument) check(flag string) error {
+	for _, path := range a.files() {
+		if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
+			return usagef("%s %s: there is no such file or gate; give a name such as %s, "+
+				"an OpenQASM circuit or an .npy unitary", flag, path, strings.Join(commonGates, ", "))
+		}
+	}
+	return nil
+}
+
+// load returns the unitary. If qubits is 0, the width is that of the name or the file.
+func (a gateArgument) load(flag string, qubits int) (*mat.CDense, error) {
+	if err := a.check(flag); err != nil {
+		return nil, err
+	}
+	if a.files() != nil {
+		return labfile.ReadGate(string(a), qubits)
+	}
+	gate, err := target.ParseGate(string(a), qubits)
+	if err != nil {
+		return nil, usagef("%s %.80s: %w", flag, a, err)
+	}
+	return gate, nil
 }

@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"strings"
-	"unicode"
 
 	"golang.org/x/term"
+
+	"github.com/qtomo/qtomo/internal/describe"
 )
 
 // streams keep results, on out, apart from progress, warnings and errors.
@@ -27,15 +27,5 @@ func (s streams) warn(code, message string) {
 	if s.colour {
 		label = "\x1b[1;33m" + label + "\x1b[0m"
 	}
-	fmt.Fprintf(s.err, "%s %s: %s\n", label, printable(code), printable(message))
-}
-
-// printable keeps a file's name or content from steering the terminal.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) && r != '\n' && r != '\t' {
-			return unicode.ReplacementChar
-		}
-		return r
-	}, text)
+	fmt.Fprintf(s.err, "%s %s: %s\n", label, describe.Printable(code), describe.Printable(message))
 }

@@ -66,12 +66,19 @@ func explainFlag(command *cobra.Command, err error) error {
 
 // offerCompletions tells the shell the values of each flag that has a fixed set.
 func offerCompletions(command *cobra.Command) {
+	figures, targets := report.Figures(), stateNames()
+	switch command.Name() {
+	case "process":
+		figures, targets = report.ProcessFigures(), commonGates
+	case "inspect":
+		figures = append(figures, report.PTM, report.Chi, report.Errors)
+	}
 	var plots []string
-	for _, figure := range report.Figures() {
+	for _, figure := range figures {
 		plots = append(plots, figure.String())
 	}
 	for flag, words := range map[string][]string{
-		"target": stateNames(), "state": stateNames(), "plot": plots, "rank": {"auto", "full"},
+		"target": targets, "state": stateNames(), "plot": plots, "rank": {"auto", "full"},
 		"method": {"gn", "sls-gn", "fw", "fw-ls", "linear"}, "model": {"paulis", "bases"},
 		"loss": {"likelihood", "l1"}, "circular": {"+i", "-i"}, "noise": {"auto", "white", "local"},
 		"bond": {"auto"}, "by": {"file"}, "leakage": {"refuse", "discard"}, "waveplates": {"qwp,hwp", "hwp,qwp"},

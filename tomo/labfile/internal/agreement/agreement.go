@@ -41,6 +41,8 @@ type Test struct {
 	// rough says that the variances are estimates, and that the series are independent.
 	rough bool
 	runs  int
+	// ofGate says that the settings follow inputs, so that what the runs share is a gate.
+	ofGate bool
 	// wideCells counts those of the wide settings that were taken.
 	wideCells int
 
@@ -144,6 +146,7 @@ type Finding struct {
 	Drifts bool
 	// explained is the χ² between the runs, less Akaike's price for telling them apart.
 	explained float64
+	ofGate    bool
 }
 
 // Conclude returns nil if the runs agree. The levels are shared among so many tests, after Bonferroni.
@@ -156,7 +159,7 @@ func (t *Test) Conclude(tests int) (found *Finding) {
 	t.sums = nil
 	consider := func(e extreme, level float64, drifts bool) {
 		if e.chance() < level/float64(tests) && (found == nil || e.sigmas > found.Sigmas) {
-			found = &Finding{e.setting.String(), e.sigmas, e.run, drifts, t.total.value - 2*t.total.freedom}
+			found = &Finding{e.setting.String(), e.sigmas, e.run, drifts, t.total.value - 2*t.total.freedom, t.ofGate}
 		}
 	}
 	consider(t.scatter, falseAlarm, false)

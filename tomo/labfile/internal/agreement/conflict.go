@@ -8,6 +8,7 @@ import (
 	"github.com/qtomo/qtomo/internal/describe"
 	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/notation"
 )
 
 // Conflict tests the rows of one file, given by setting, in each way that they fall into
@@ -46,11 +47,11 @@ func conflict(rows [][]Row, labels *Labels, whole, sparse bool, test func(Partit
 }
 
 // InSettings returns the conflict, if there is one, among settings of one file that repeat a basis.
-func InSettings(settings []measure.Setting) []string {
+func InSettings(settings []measure.Setting, prepared notation.Prepared) []string {
 	var runs []Run
 	for k, setting := range settings {
 		if setting.Shots() > 1 {
-			runs = append(runs, Run{k, k, setting})
+			runs = append(runs, Run{k, k, prepared.At(k).Name, setting})
 		}
 	}
 	if found := OfSettings(runs, len(settings)).Conclude(1); found != nil {
@@ -60,7 +61,16 @@ func InSettings(settings []measure.Setting) []string {
 }
 
 func (f *Finding) conflict(column string, candidates []labelColumn) string {
-	return fmt.Sprintf("the repeats %s, so the fit describes their average. %s", f, remedy(column, candidates))
+	return fmt.Sprintf("the repeats %s, so the fit describes their average. %s", f,
+		remedy(f.Subject(), column, candidates))
+}
+
+// Subject is what the runs were to have in common: "state" or "gate".
+func (f *Finding) Subject() string {
+	if f.ofGate {
+		return "gate"
+	}
+	return "state"
 }
 
 // String says what the repeats do, as in "differ by more than their noise, …".
@@ -71,26 +81,26 @@ func (f *Finding) String() string {
 	return fmt.Sprintf("differ by more than their noise (%.3gσ in %s)", f.Sigmas, f.Setting)
 }
 
-func remedy(column string, candidates []labelColumn) string {
+func remedy(subject, column string, candidates []labelColumn) string {
 	if column != "" {
 		word := describe.ShellWord(column)
 		if column == "file" {
 			// In lower case the word means the files themselves.
 			word = "FILE"
 		}
-		return fmt.Sprintf("Column %s explains it: give --by %s to fit each state, or --where %[2]s=VALUE "+
+		return fmt.Sprintf("Column %s explains it: give --by %s to fit each %s, or --where %[2]s=VALUE "+
 			"to choose one.",
-			fileerr.Quote(column), word)
+			fileerr.Quote(column), word, subject)
 	}
 	if len(candidates) == 0 {
-		return "Give each state a file of its own, and add --by file; or label the states in a column, and " +
-			"add --by COLUMN."
+		return fmt.Sprintf("Give each %s a file of its own, and add --by file; or label the %[1]ss in a column, and "+
+			"add --by COLUMN.", subject)
 	}
 	const most = 6
 	var names []string
 	for _, c := range candidates[:min(len(candidates), most)] {
 		names = append(names, fileerr.Quote(c.name))
 	}
-	return fmt.Sprintf("If a column tells the states apart (the file has %s), give --by COLUMN to fit each.",
-		strings.Join(names, ", "))
+	return fmt.Sprintf("If a column tells the %ss apart (the file has %s), give --by COLUMN to fit each.",
+		subject, strings.Join(names, ", "))
 }

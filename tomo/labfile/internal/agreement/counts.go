@@ -11,6 +11,7 @@ import (
 
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/notation"
 )
 
 // Counts of one basis are compared by parities: the shots in which an odd number of
@@ -22,6 +23,8 @@ type Run struct {
 	Number int
 	// Row is the place of the setting in its file.
 	Row int
+	// Input names the state that went into a gate. Only runs with the same one repeat each other.
+	Input string
 	measure.Setting
 }
 
@@ -33,7 +36,7 @@ func OfSettings(all []Run, runs int) *Test {
 	var byBasis [][]Run
 	index := make(map[basisKey]int)
 	for _, run := range all {
-		key := keyOf(run.Basis)
+		key := keyOf(run.Input, run.Basis)
 		if _, seen := index[key]; !seen {
 			index[key], byBasis = len(byBasis), append(byBasis, nil)
 		}
@@ -56,7 +59,8 @@ func (t *Test) AddBasis(runs []Run) {
 	if len(runs) < 2 || total < 2 {
 		return
 	}
-	var name fmt.Stringer = basisName{runs[0].Basis, runs[0].Row}
+	t.ofGate = runs[0].Input != ""
+	var name fmt.Stringer = afterInput{basisName{runs[0].Basis, runs[0].Row}, runs[0].Input}
 	letters, hasLetters := runs[0].Basis.Letters()
 	x, z := letters.Masks()
 	series := make([]cell, len(runs))
@@ -89,15 +93,24 @@ func (b basisName) String() string {
 	return fmt.Sprintf("row %d of the unitaries", b.row)
 }
 
-// basisKey is equal for equal bases, of letters or of unitaries.
+// afterInput is the name of a setting of a state or of a process.
+type afterInput struct {
+	setting fmt.Stringer
+	input   string
+}
+
+func (a afterInput) String() string { return notation.Input{Name: a.input}.Before(a.setting.String()) }
+
+// basisKey is equal for equal bases, of letters or of unitaries, that follow equal inputs.
 type basisKey struct {
+	input   string
 	letters pauli.String
 	gates   string
 }
 
-func keyOf(basis pauli.Basis) basisKey {
+func keyOf(input string, basis pauli.Basis) basisKey {
 	if letters, ok := basis.Letters(); ok {
-		return basisKey{letters: letters}
+		return basisKey{input: input, letters: letters}
 	}
 	var gates []byte
 	for position := range basis.Qubits() {
@@ -107,7 +120,7 @@ func keyOf(basis pauli.Basis) basisKey {
 			gates = binary.LittleEndian.AppendUint64(gates, math.Float64bits(imag(z)))
 		}
 	}
-	return basisKey{gates: string(gates)}
+	return basisKey{input: input, gates: string(gates)}
 }
 
 // parities yields masks, each with the odd shots of every run. All masks cost d·2^d

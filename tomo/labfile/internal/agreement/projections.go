@@ -5,20 +5,22 @@ import (
 	"slices"
 
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/notation"
 )
 
 // Projections holds the repeats of each projection. The source may be brighter in one
 // run than in another, so a count has the mean exposure · rate of its projection ·
 // brightness of its run + accidentals.
 type Projections struct {
-	record *measure.Projections
+	record   *measure.Projections
+	prepared notation.Prepared
 	// repeats lists the rows of each projection that has several.
 	repeats [][]int
 }
 
 // NewProjections finds the repeats. Detectors, if not nil, has the one that saw each row:
 // those of one projection may differ in efficiency, and so do not repeat each other.
-func NewProjections(record *measure.Projections, detectors []int) Projections {
+func NewProjections(record *measure.Projections, prepared notation.Prepared, detectors []int) Projections {
 	type key struct {
 		basisKey
 		outcome  uint32
@@ -27,7 +29,7 @@ func NewProjections(record *measure.Projections, detectors []int) Projections {
 	var all [][]int
 	index := make(map[key]int)
 	for i, row := range record.Rows {
-		k := key{basisKey: keyOf(row.Basis), outcome: row.Outcome}
+		k := key{basisKey: keyOf(prepared.At(i).Name, row.Basis), outcome: row.Outcome}
 		if detectors != nil {
 			k.detector = detectors[i]
 		}
@@ -36,7 +38,7 @@ func NewProjections(record *measure.Projections, detectors []int) Projections {
 		}
 		all[index[k]] = append(all[index[k]], i)
 	}
-	return Projections{record, slices.DeleteFunc(all, func(rows []int) bool { return len(rows) < 2 })}
+	return Projections{record, prepared, slices.DeleteFunc(all, func(rows []int) bool { return len(rows) < 2 })}
 }
 
 // Conflict returns that among the rows of one file, or "". Each row is an entry.
@@ -59,7 +61,7 @@ func (p Projections) Conflict(labels *Labels) string {
 
 // Test takes the run of each row of the record, numbered below runs.
 func (p Projections) Test(runOf []int, runs int) *Test {
-	t := &Test{step: 1, rough: true, runs: runs}
+	t := &Test{step: 1, rough: true, runs: runs, ofGate: p.prepared != nil}
 	rates, brightness := p.fit(runOf, runs)
 	for k, repeats := range p.repeats {
 		var series []cell
@@ -69,7 +71,8 @@ func (p Projections) Test(runOf []int, runs int) *Test {
 			series = append(series, cell{runOf[i], row.Count - mean, mean})
 		}
 		series = merged(series)
-		row, name := p.record.Rows[repeats[0]], projectionName{p.record, repeats[0]}
+		row := p.record.Rows[repeats[0]]
+		name := afterInput{projectionName{p.record, repeats[0]}, p.prepared.At(repeats[0]).Name}
 		t.add(name, series)
 		if letters, ok := row.Basis.Letters(); ok {
 			x, z := letters.Masks()

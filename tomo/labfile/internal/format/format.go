@@ -38,6 +38,9 @@ type Request struct {
 	Plates Plates
 	// Reorders says that the user gives the order of the qubits, so that the file's own is in no doubt.
 	Reorders bool
+	// Process asks for the state that went into a gate, with each setting. Circular applies to its R and L.
+	Process  bool
+	Circular measure.Circular
 }
 
 // Plates is the order in which light meets two waveplates before a polarizer.

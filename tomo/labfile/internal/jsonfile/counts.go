@@ -14,6 +14,7 @@ import (
 type countsByBasis struct {
 	rules      tally.Rules
 	histograms tally.Histograms
+	inputs     notation.InputReader
 	signs      notation.Signs
 	codes      tally.Codes
 	// keys counts those that named a basis, and width is that of an outcome as written.
@@ -21,9 +22,14 @@ type countsByBasis struct {
 	width int
 }
 
-// readBasis reads one member of the map.
-func (c *countsByBasis) readBasis(s *scanner, axes notation.Axes) error {
-	h, err := c.histograms.Of(axes)
+// readBasis reads one member of the map. The input is as it was written, and empty for a state.
+func (c *countsByBasis) readBasis(s *scanner, input string, axes notation.Axes) (err error) {
+	if input != "" {
+		if input, err = c.inputs.Read(s.line, input, 0); err != nil {
+			return err
+		}
+	}
+	h, err := c.histograms.OfInput(notation.InputOf(input), axes)
 	if err == nil {
 		c.width, err = c.rules.Width(axes.Qubits())
 	}
@@ -63,4 +69,9 @@ func (c *countsByBasis) part() (pool.Part, error) {
 	spell := func(code uint32) []byte { return c.codes.Spell(code, c.signs.Inverted()) }
 	counted, err := c.histograms.Finish(tally.Listing{Rules: c.rules, Resolve: c.resolve, Spell: spell, Whole: true})
 	return pool.Counted(counted), cmp.Or(c.signs.Finish(counted.Source()), err)
+}
+
+func (c *countsByBasis) processPart() (pool.Part, error) {
+	part, err := c.part()
+	return part, cmp.Or(err, c.inputs.Finish(part.Record.Source()), c.inputs.RefuseIdleCircular())
 }

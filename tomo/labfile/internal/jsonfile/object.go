@@ -47,7 +47,8 @@ var errNoMeasurements = errors.New("the JSON object has no measurements")
 
 func readObject(s *scanner, request format.Request) (file format.File, err error) {
 	o := &object{
-		s: s, request: request, counts: countsByBasis{rules: request.Rules},
+		s: s, request: request,
+		counts: countsByBasis{rules: request.Rules, inputs: notation.InputReader{Circular: request.Circular}},
 		values: valuesByObservable{lines: make(map[pauli.String]int)},
 	}
 	if err := s.object("{ or [", o.readMember); err != nil {
@@ -64,6 +65,9 @@ func readObject(s *scanner, request format.Request) (file format.File, err error
 		return file, fileerr.AtLine(o.stray.Line, "%w, since %s", errNoMeasurements, o.strayFault())
 	case !o.first.Seen():
 		return file, s.errorf("%w; %s", errNoMeasurements, examples)
+	case o.counts.keys > 0 && request.Process:
+		file.Format, file.Takes = "JSON counts of a process", format.TakesCircular
+		file.Part, err = o.counts.processPart()
 	case o.counts.keys > 0:
 		file.Format = "JSON counts"
 		file.Part, err = o.counts.part()
@@ -78,6 +82,15 @@ func readObject(s *scanner, request format.Request) (file format.File, err error
 }
 
 func (o *object) strayFault() string {
+	if o.request.Process {
+		return fmt.Sprintf(`the key %s is not an input and a basis of equal width; `+
+			`give counts as {"0+_XZ": {"01": 37}}`,
+			fileerr.Quote(o.stray.Cell))
+	}
+	if input, _ := o.splitInput(o.stray.Cell); input != "" {
+		return fmt.Sprintf("the key %s has an input before its basis; fit the gate with `qtomo process`",
+			fileerr.Quote(o.stray.Cell))
+	}
 	if o.request.Rules.Pulses != nil {
 		return fmt.Sprintf("the key %s is not made of the labels in --bases; add its labels there, or remove it",
 			fileerr.Quote(o.stray.Cell))
@@ -104,7 +117,11 @@ func (o *object) readMember(key string) error {
 	case slices.Contains(dataKeys, strings.ToLower(key)) && next == '{':
 		return o.readInner(line, key)
 	}
-	axes, isSetting, err := o.settingOf(key)
+	input, basis := "", key
+	if o.request.Process {
+		input, basis = o.splitInput(key)
+	}
+	axes, isSetting, err := o.settingOf(basis)
 	if err == nil && next != '{' && next != '[' {
 		_, err = axes.Observable()
 	}
@@ -124,8 +141,13 @@ func (o *object) readMember(key string) error {
 			fileerr.Quote(key), axes.Qubits(), fileerr.Quote(o.first.Cell), o.first.Line, o.qubits)
 	case next == '[':
 		return fileerr.AtLine(line, "key %s holds a list; %s", fileerr.Quote(key), examples)
+	case o.request.Process && input == "":
+		return fileerr.AtLine(line, "%w", format.NoInputs("input in the key "+fileerr.Quote(key)+`, as in "0+_XZ",`))
 	case next == '{' && len(o.values.record.Values) == 0:
-		return o.counts.readBasis(o.s, axes)
+		if err := o.request.CheckGate(o.qubits); err != nil && o.request.Process {
+			return fileerr.AtLine(line, "%w", err)
+		}
+		return o.counts.readBasis(o.s, input, axes)
 	case next != '{' && o.counts.keys == 0:
 		return o.values.read(o.s, axes.Letters)
 	}

@@ -24,7 +24,9 @@ type qiskitRun struct {
 	// partOf finds a part by its label and its path, and calibrations one by the path of its batch.
 	partOf       map[[2]string]*qiskitPart
 	calibrations map[string]*qiskitCalibration
-	spare        []countEntry
+	// sixInputs has the paths of the experiments that prepare more than four states, whatever the sieve holds back.
+	sixInputs map[string]bool
+	spare     []countEntry
 }
 
 func newQiskitRun(s *scanner, request format.Request) *qiskitRun {
@@ -35,6 +37,7 @@ func newQiskitRun(s *scanner, request format.Request) *qiskitRun {
 	return &qiskitRun{
 		s: s, request: request, sieve: format.NewSieve(request.Where),
 		partOf: make(map[[2]string]*qiskitPart), calibrations: make(map[string]*qiskitCalibration),
+		sixInputs: make(map[string]bool),
 	}
 }
 
@@ -72,9 +75,9 @@ func (r *qiskitRun) names(key string) bool {
 }
 
 func (r *qiskitRun) checkKeys(line int, e *qiskitExperiment) error {
-	if _, prepares := e.value("p_idx"); prepares && !r.names("p_idx") {
-		return fileerr.AtLine(line, "p_idx marks process tomography, which is not supported; "+
-			"give the data of a StateTomography, or fit the state after each input with --by p_idx")
+	if _, prepares := e.value(inputKey); prepares && !r.request.Process && !r.names(inputKey) {
+		return fileerr.AtLine(line, "p_idx marks process tomography; "+
+			"fit the gate with `qtomo process`, or the state after each input with --by p_idx")
 	}
 	keys := []string{r.request.By}
 	for _, column := range r.sieve {
@@ -123,8 +126,16 @@ func (r *qiskitRun) addSetting(c *qiskitCircuit, e *qiskitExperiment) error {
 			return value
 		})
 	}
+	if r.request.Process && e.hasSixInputs() {
+		r.sixInputs[joinNumbers(e.path, ".")] = true
+	}
 	if !r.names(conditionColumn) && !passes("") {
 		return nil
+	}
+	if r.request.Process {
+		if e.input, err = e.readInput(c.line, r.request); err != nil {
+			return err
+		}
 	}
 	part, err := r.partFor(c.line, e)
 	if err != nil {
@@ -175,6 +186,9 @@ func (r *qiskitRun) partFor(line int, e *qiskitExperiment) (*qiskitPart, error) 
 // file returns the counts of all circuits, under the name of a format.
 func (r *qiskitRun) file(name string) (format.File, error) {
 	file := format.File{Format: name, Takes: format.TakesLabels}
+	if r.request.Process {
+		file.Format += " of a process"
+	}
 	r.parts = slices.DeleteFunc(r.parts, func(p *qiskitPart) bool { return len(p.groups) == 0 })
 	switch {
 	case len(r.parts) == 0 && r.sieved && len(r.sieve) > 0:
@@ -200,6 +214,7 @@ func (r *qiskitRun) file(name string) (format.File, error) {
 	}
 	var groups []format.Group
 	for _, part := range r.parts {
+		part.sixInputs = r.sixInputs[part.path]
 		for _, condition := range slices.Sorted(maps.Keys(part.groups)) {
 			group := format.Group{Label: join(part.label, part.path, condition)}
 			group.Part, group.Err = part.finish(condition, r.request.Rules, r.calibrationOf(part.first.path))

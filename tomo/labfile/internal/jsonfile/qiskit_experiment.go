@@ -18,6 +18,8 @@ type qiskitExperiment struct {
 	place []int
 	// qubits are those that a parallel experiment gave it.
 	qubits []int
+	// input is set once the experiment is read as a process.
+	input notation.Input
 }
 
 // split returns the experiments within e.
@@ -31,7 +33,9 @@ func (e qiskitExperiment) split(line int) (all []qiskitExperiment, err error) {
 			"but composite_clbits has %d; export its metadata unchanged", len(e.parts), len(e.partBits))
 	}
 	for i, part := range e.parts {
-		inner := qiskitExperiment{part, slices.Concat(e.path, []int{i}), e.place, e.qubits}
+		inner := qiskitExperiment{
+			qiskitMetadata: part, path: slices.Concat(e.path, []int{i}), place: e.place, qubits: e.qubits,
+		}
 		if i < len(e.indices) {
 			inner.path[len(e.path)] = e.indices[i]
 		}

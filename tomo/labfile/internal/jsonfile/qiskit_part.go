@@ -24,6 +24,8 @@ type qiskitPart struct {
 	shots    float64
 	// marginal tells that some classical bits were summed over.
 	marginal bool
+	// sixInputs tells that p_idx numbers six states, and not four.
+	sixInputs bool
 }
 
 type qiskitGroup struct {
@@ -47,7 +49,7 @@ func (p *qiskitPart) add(
 			g.labels.Set(l.key, l.value)
 		}
 	}
-	histogram, err := g.histograms.Of(basis)
+	histogram, err := g.histograms.OfInput(e.input, basis)
 	if err == nil {
 		histogram.Add(agreement.Row{Outcome: outcome, Entry: g.labels.Entry(), Count: count})
 		g.shots += count
@@ -62,6 +64,9 @@ func (p *qiskitPart) finish(condition string, rules tally.Rules, calibration *qi
 	rest := rules
 	rest.Pattern, rest.Leakage = "", rules.Selects()
 	spell := func(code uint32) []byte { return p.codes.Spell(code, false) }
+	if !p.sixInputs {
+		g.histograms.RereadInputs(notation.Input.AmongFour)
+	}
 	counted, err := g.histograms.Finish(tally.Listing{Rules: rest, Spell: spell, Whole: true, Labels: &g.labels})
 	if err != nil {
 		return pool.Part{}, err
@@ -85,6 +90,9 @@ func (p *qiskitPart) finish(condition string, rules tally.Rules, calibration *qi
 	}
 	if condition != "" && p.shots > 0 {
 		note("cond_clbits read %s, with the first on the right, in %.3g%% of the shots", condition, 100*g.shots/p.shots)
+	}
+	if counted.Prepared != nil {
+		explainInputs(origin, p.sixInputs, condition)
 	}
 	if calibration != nil {
 		err = calibration.apply(counted.Record, &p.first.qiskitMetadata)

@@ -13,6 +13,14 @@ import (
 func write(w io.Writer, record measure.Record) error {
 	// The buffer keeps the first failure for Flush.
 	out := bufio.NewWriter(w)
+	var inputs []string
+	if process, ok := record.(*measure.Process); ok {
+		var err error
+		if inputs, err = notation.SpellInputs(process); err != nil {
+			return format.Unsuitable(err.Error() + ", but JSON holds only 0, 1, +, -, r and l; write .npz")
+		}
+		record = process.Output
+	}
 	counts, isCounts := record.(*measure.Counts)
 	wide, isWide := record.(*measure.WideCounts)
 	values, isValues := record.(*measure.Expectations)
@@ -25,7 +33,11 @@ func write(w io.Writer, record measure.Record) error {
 	switch {
 	case isCounts && notation.HasOnlyLetters(counts):
 		for k, setting := range counts.Settings {
-			fmt.Fprintf(out, "%s\n%q: {", opening(k, "{"), setting.Basis)
+			key := setting.Basis.String()
+			if inputs != nil {
+				key = inputs[k] + inputSeparator + key
+			}
+			fmt.Fprintf(out, "%s\n%q: {", opening(k, "{"), key)
 			for i, outcome := range setting.Outcomes {
 				fmt.Fprintf(out, `%s"%0*b": %.0f`, opening(i, ""), counts.Qubits(), outcome, setting.Counts[i])
 			}

@@ -9,7 +9,7 @@ import (
 )
 
 // Label returns a number as the same text however it was spelled, and any other text as it is.
-// Leading zeros stay, since they belong to a bit string.
+// Leading zeros stay, since they belong to a bit string, and so does the plus of the input +0, which is not -0.
 func Label(text string) string {
 	if p, ok := table.ParsePrinted(text); ok && !leadingZero.MatchString(text) {
 		if _, inDoubt, _ := table.MarkOf(text); !inDoubt || strings.Contains(text, ".") {
@@ -19,4 +19,4 @@ func Label(text string) string {
 	return text
 }
 
-var leadingZero = regexp.MustCompile(`^0\d|^\d{16}`)
+var leadingZero = regexp.MustCompile(`^0\d|^\+0+$|^\d{16}`)

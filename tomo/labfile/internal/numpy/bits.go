@@ -7,6 +7,7 @@ import (
 
 	"github.com/qtomo/qtomo/internal/file/npz"
 	"github.com/qtomo/qtomo/measure"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/agreement"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/notation"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/tally"
 )
@@ -49,7 +50,7 @@ func (c *archiveCounts) readOutcomesOrBits(archive *npz.Archive, m member) error
 		return c.readOutcomes(m)
 	}
 	c.Assumptions = append(c.Assumptions, code.assumption(c.width))
-	return c.readBits(m, code)
+	return c.readBits(archive, m, code)
 }
 
 // assumption says that outcomes were taken for bits.
@@ -89,15 +90,20 @@ func (m member) eachShot(code bitCode, leakage bool, use func(shot int, digits [
 	})
 }
 
-func (c *archiveCounts) readBits(m member, code bitCode) error {
+func (c *archiveCounts) readBits(archive *npz.Archive, m member, code bitCode) error {
 	each, err := m.shotsOfBits(c.width)
 	if err != nil {
 		return err
 	}
+	counts, err := countsOfBits(archive, m.Shape())
+	if err != nil {
+		return err
+	}
 	var (
-		codes tally.Codes
-		row   measure.Setting
-		shots []uint32
+		codes  tally.Codes
+		row    measure.Setting
+		shots  []uint32
+		listed uint32
 	)
 	if c.rules.Selects() {
 		c.resolve = func(code uint32) uint32 { return c.rules.Select(codes.Digits(code), false) }
@@ -107,7 +113,14 @@ func (c *archiveCounts) readBits(m member, code bitCode) error {
 		if c.rules.Selects() {
 			outcome = codes.Of(string(digits))
 		}
-		if shots = append(shots, outcome); len(shots) == each {
+		if counts != nil {
+			if counts[shot] > 0 {
+				c.histograms[c.settingOf[shot/each]].Add(agreement.Row{
+					Outcome: outcome, Entry: listed, Count: counts[shot],
+				})
+				listed++
+			}
+		} else if shots = append(shots, outcome); len(shots) == each {
 			tally.Shots(&row, shots)
 			c.flush(shot/each, &row)
 			shots = shots[:0]

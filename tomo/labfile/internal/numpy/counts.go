@@ -5,6 +5,7 @@ import (
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/agreement"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/format"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/notation"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/pool"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/tally"
@@ -13,9 +14,11 @@ import (
 // archiveCounts is a record in the making. Rows that repeat a basis of letters share a setting.
 type archiveCounts struct {
 	measure.Counts
-	rules     tally.Rules
+	rules tally.Rules
+	// prepared has the input of each row.
+	prepared  notation.Prepared
 	settingOf []int32
-	index     map[notation.Axes]int32
+	index     map[*tally.Histogram]int32
 	// width is that of an outcome as written.
 	width int
 
@@ -25,17 +28,31 @@ type archiveCounts struct {
 	histograms []*tally.Histogram
 	// resolve is that of the listing.
 	resolve func(code uint32) uint32
+	// partial says that a row need not hold a whole histogram.
+	partial bool
 }
 
-func readSettingsAndShots(archive *npz.Archive, settings, results member, rules tally.Rules) (pool.Part, error) {
+func readSettingsAndShots(archive *npz.Archive, settings, results member, request format.Request) (pool.Part, error) {
+	rules := request.Rules
 	letters, err := lettersOf(archive, settings, rules.Pulses)
 	if err != nil {
 		return pool.Part{}, err
 	}
-	if isWide(letters, rules) || results.name == bitsArray && archive.Has(countsArray) {
+	c := &archiveCounts{
+		rules: rules, index: make(map[*tally.Histogram]int32),
+		partial: results.name == bitsArray && archive.Has(countsArray),
+	}
+	if request.Process {
+		if err := request.CheckGate(max(letters, len(rules.Pattern))); err != nil {
+			return pool.Part{}, err
+		}
+		if c.prepared, err = readInputs(archive, settings.Shape()[0], letters, request.Circular,
+			&c.Origin); err != nil {
+			return pool.Part{}, err
+		}
+	} else if isWide(letters, rules) || c.partial {
 		return readWide(archive, settings, results, letters, rules)
 	}
-	c := &archiveCounts{rules: rules, index: make(map[notation.Axes]int32)}
 	if settings.name == unitariesArray {
 		err = settings.eachGates(rules.Pulses, c.addGates)
 	} else {
@@ -47,7 +64,7 @@ func readSettingsAndShots(archive *npz.Archive, settings, results member, rules 
 	if err != nil {
 		return pool.Part{}, err
 	}
-	if c.resolve = rules.OfIndex(c.width); rules.IsPlain() && len(c.Settings) == len(c.settingOf) {
+	if c.resolve = rules.OfIndex(c.width); rules.IsPlain() && !request.Process && len(c.Settings) == len(c.settingOf) {
 		c.histograms = nil
 	}
 	switch results.name {
@@ -56,7 +73,7 @@ func readSettingsAndShots(archive *npz.Archive, settings, results member, rules 
 	case countsArray:
 		err = c.readCounts(results)
 	default:
-		err = c.readBits(results, plainBits)
+		err = c.readBits(archive, results, plainBits)
 	}
 	if err != nil {
 		return pool.Part{}, err
@@ -67,25 +84,26 @@ func readSettingsAndShots(archive *npz.Archive, settings, results member, rules 
 func (c *archiveCounts) finish(unitaries bool) (_ pool.Part, err error) {
 	counted := tally.Counted{Record: &c.Counts}
 	if c.histograms != nil {
-		counted, err = c.tallied.Finish(tally.Listing{Rules: c.rules, Resolve: c.resolve, Whole: true})
-		counted.Source().Assumptions = c.Assumptions
+		counted, err = c.tallied.Finish(tally.Listing{Rules: c.rules, Resolve: c.resolve, Whole: !c.partial})
+		origin := counted.Source()
+		origin.Notes, origin.Assumptions = append(c.Notes, origin.Notes...), c.Assumptions
 	}
 	if counts := counted.Record.(*measure.Counts); unitaries {
-		counts.Conflicts = append(counts.Conflicts, agreement.InSettings(counts.Settings)...)
+		counts.Conflicts = append(counts.Conflicts, agreement.InSettings(counts.Settings, counted.Prepared)...)
 	}
 	return pool.Counted(counted), err
 }
 
 func (c *archiveCounts) addAxes(axes notation.Axes) error {
-	if _, seen := c.index[axes]; !seen {
-		histogram, err := c.tallied.Of(axes)
-		if err != nil {
-			return err
-		}
-		c.index[axes] = int32(len(c.Settings))
+	histogram, err := c.tallied.OfInput(c.prepared.At(len(c.settingOf)), axes)
+	if err != nil {
+		return err
+	}
+	if _, seen := c.index[histogram]; !seen {
+		c.index[histogram] = int32(len(c.Settings))
 		c.addSetting(histogram)
 	}
-	c.settingOf = append(c.settingOf, c.index[axes])
+	c.settingOf = append(c.settingOf, c.index[histogram])
 	return nil
 }
 
@@ -110,8 +128,9 @@ func (c *archiveCounts) flush(k int, row *measure.Setting) {
 func (c *archiveCounts) addGates(gates []pauli.Unitary) error {
 	basis, err := pauli.NewBasis(gates)
 	if err == nil {
+		histogram := c.tallied.Start(c.prepared.At(len(c.settingOf)), basis)
 		c.settingOf = append(c.settingOf, int32(len(c.Settings)))
-		c.addSetting(c.tallied.Start(basis))
+		c.addSetting(histogram)
 	}
 	return err
 }

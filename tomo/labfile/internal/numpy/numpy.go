@@ -17,11 +17,11 @@ import (
 	"github.com/qtomo/qtomo/tomo/labfile/internal/notation"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/pool"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/source"
-	"github.com/qtomo/qtomo/tomo/labfile/internal/tally"
 )
 
 // The arrays of an archive of measurements.
 const (
+	inputsArray    = "inputs"
 	basesArray     = "bases"
 	unitariesArray = "unitaries"
 	outcomesArray  = "outcomes"
@@ -34,16 +34,16 @@ const (
 )
 
 // Format claims every ZIP archive, so the formats that are more particular come before it.
-func Format(rules tally.Rules) format.Format {
+func Format(request format.Request) format.Format {
 	return format.Format{
 		Recognize: func(c source.Content) bool { return c.Archive != nil },
-		Read:      func(c source.Content) (format.File, error) { return read(c, rules) },
+		Read:      func(c source.Content) (format.File, error) { return read(c, request) },
 		Extension: ".npz",
 		Write:     write,
 	}
 }
 
-func read(c source.Content, rules tally.Rules) (file format.File, err error) {
+func read(c source.Content, request format.Request) (file format.File, err error) {
 	archive, err := npz.OpenArchive(c.Archive, c.Archive.Size())
 	if err != nil {
 		return file, err
@@ -72,14 +72,24 @@ func read(c source.Content, rules tally.Rules) (file format.File, err error) {
 	left, right, err := openPair(archive, settings[0], results[0])
 	switch {
 	case err != nil:
+	case left.name == paulisArray && request.Process:
+		err = errors.New("it holds expectation values, but a process is fitted to counts; " +
+			"save inputs, bases and counts, or give the values of one state to `qtomo reconstruct`")
 	case left.name == paulisArray:
 		file.Record, err = readValues(archive, left, right)
 	default:
-		file.Part, err = readSettingsAndShots(archive, left, right, rules)
+		file.Part, err = readSettingsAndShots(archive, left, right, request)
 	}
 	file.Format = fmt.Sprintf("NumPy archive of %s and %s", left.name, right.name)
-	if left.name == recipesArray {
+	switch {
+	case request.Process:
+		file.Format = fmt.Sprintf("NumPy archive of %s, %s and %s", inputsArray, left.name, right.name)
+		file.Takes = format.TakesCircular
+	case left.name == recipesArray:
 		file.Format = "PennyLane classical shadow"
+	}
+	if !request.Process && archive.Has(inputsArray) {
+		file.UnreadInputs = "the array " + inputsArray
 	}
 	return file, err
 }

@@ -84,7 +84,7 @@ func (w *wideArchive) chooseReader(m member) (rows int, read func() error, err e
 }
 
 func (w *wideArchive) readBits(m member, code bitCode, shots int) error {
-	counts, err := w.readCounts(m.Shape())
+	counts, err := countsOfBits(w.archive, m.Shape())
 	if err != nil {
 		return err
 	}
@@ -100,12 +100,12 @@ func (w *wideArchive) readBits(m member, code bitCode, shots int) error {
 	})
 }
 
-// readCounts returns how often each string of bits was seen, or nil if the archive does not say.
-func (w *wideArchive) readCounts(bits npz.Shape) ([]float64, error) {
-	if !w.archive.Has(countsArray) {
+// countsOfBits returns how often each string of bits was seen, or nil if the archive does not say.
+func countsOfBits(archive *npz.Archive, bits npz.Shape) ([]float64, error) {
+	if !archive.Has(countsArray) {
 		return nil, nil
 	}
-	m, err := openMember(w.archive, countsArray)
+	m, err := openMember(archive, countsArray)
 	if err != nil {
 		return nil, err
 	}

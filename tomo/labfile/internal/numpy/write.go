@@ -13,6 +13,10 @@ import (
 
 func write(w io.Writer, record measure.Record) error {
 	archive := npz.NewWriter(w)
+	if process, ok := record.(*measure.Process); ok {
+		writeInputs(archive, process)
+		record = process.Output
+	}
 	switch record := record.(type) {
 	case *measure.Counts:
 		writeSettings(archive, record)

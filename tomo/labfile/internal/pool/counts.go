@@ -8,8 +8,8 @@ import (
 	"github.com/qtomo/qtomo/tomo/labfile/internal/tally"
 )
 
-func joinCounts(parts []Part, origin measure.Origin) *measure.Counts {
-	all := parts[0].Record.(*measure.Counts)
+func joinCounts(parts []Part, origin measure.Origin) measure.Record {
+	all, prepared := parts[0].Record.(*measure.Counts), parts[0].Prepared
 	if len(parts) > 1 {
 		var (
 			runs []agreement.Run
@@ -17,18 +17,19 @@ func joinCounts(parts []Part, origin measure.Origin) *measure.Counts {
 		)
 		for i, part := range parts {
 			for k, setting := range part.Record.(*measure.Counts).Settings {
-				runs = append(runs, agreement.Run{Number: i, Row: k, Setting: setting})
-				sum.Add(setting)
+				input := part.Prepared.At(k)
+				runs = append(runs, agreement.Run{Number: i, Row: k, Input: input.Name, Setting: setting})
+				sum.Add(input, setting)
 			}
 		}
-		all = &measure.Counts{Settings: sum.Settings, Origin: origin}
+		all, prepared = &measure.Counts{Settings: sum.Settings, Origin: origin}, sum.Prepared
 		doubtPooling(&all.Origin, parts, agreement.OfSettings(runs, len(parts)))
 		joinReadout(parts, all)
 	}
 	reportDiscards(parts, &all.Origin, len(all.Settings), func(k int) (string, float64) {
-		return all.Settings[k].Basis.String(), all.Settings[k].Shots()
+		return prepared.At(k).Before(all.Settings[k].Basis.String()), all.Settings[k].Shots()
 	})
-	return all
+	return withInputs(all, prepared)
 }
 
 func joinWide(parts []Part, origin measure.Origin) (*measure.WideCounts, error) {

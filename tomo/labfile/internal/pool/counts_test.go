@@ -49,7 +49,7 @@ func countsDisagreements(records []*measure.Counts) []string {
 	for _, record := range records {
 		parts = append(parts, Part{Record: record})
 	}
-	return joinCounts(parts, measure.Origin{}).Assumptions
+	return joinCounts(parts, measure.Origin{}).Source().Assumptions
 }
 
 func TestCountsOfPooledFilesAreCompared(t *testing.T) {

@@ -43,9 +43,13 @@ func reportDiscards(parts []Part, all *measure.Origin, settings int, kept func(k
 	}
 	if len(bases) > 1 && agreement.SharesDiffer(ascending) {
 		least, most := bases[0], bases[len(bases)-1]
+		subject := "state"
+		if parts[0].Prepared != nil {
+			subject = "gate that preserves the trace"
+		}
 		all.Assumptions = append(all.Assumptions, fmt.Sprintf("the share of discarded shots depends on the setting, "+
-			"from %.3g%% in %s to %.3g%% in %s. The fit takes the kept shots of all settings for one state, "+
+			"from %.3g%% in %s to %.3g%% in %s. The fit takes the kept shots of all settings for one %s, "+
 			"so it may be biased. Check the pattern of --postselect, and whether the rotations cause leakage.",
-			100*shareOf(least), least, 100*shareOf(most), most))
+			100*shareOf(least), least, 100*shareOf(most), most, subject))
 	}
 }

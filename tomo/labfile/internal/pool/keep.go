@@ -10,6 +10,7 @@ import (
 	"github.com/qtomo/qtomo/internal/describe"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/notation"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/tally"
 )
 
@@ -24,6 +25,8 @@ func Keep(record measure.Record, names []measure.Qubit) (kept measure.Record, er
 	switch record := record.(type) {
 	case *measure.Counts:
 		kept, err = k.counts(record)
+	case *measure.Process:
+		kept, err = k.process(record, &origin)
 	case *measure.WideCounts:
 		kept, err = tally.Marginal(record, positions)
 	case *measure.Expectations:
@@ -93,8 +96,22 @@ func (k keeper) basis(b pauli.Basis) (pauli.Basis, error) {
 	return pauli.NewBasis(gates)
 }
 
-func (k keeper) counts(all *measure.Counts) (*measure.Counts, error) {
+func (k keeper) counts(all *measure.Counts) (measure.Record, error) {
+	settings, err := k.marginals(all)
+	return sumOf(settings, nil), err
+}
+
+// sumOf adds up the settings that repeat each other.
+func sumOf(settings []measure.Setting, prepared notation.Prepared) measure.Record {
 	var sum tally.Sum
+	for k, setting := range settings {
+		sum.Add(prepared.At(k), setting)
+	}
+	return withInputs(&measure.Counts{Settings: sum.Settings}, sum.Prepared)
+}
+
+// marginals returns each setting, summed over the other qubits.
+func (k keeper) marginals(all *measure.Counts) (marginals []measure.Setting, _ error) {
 	for _, setting := range all.Settings {
 		basis, err := k.basis(setting.Basis)
 		if err != nil {
@@ -108,9 +125,9 @@ func (k keeper) counts(all *measure.Counts) (*measure.Counts, error) {
 		for _, outcome := range kept.Outcomes {
 			kept.Counts = append(kept.Counts, counts[outcome])
 		}
-		sum.Add(kept)
+		marginals = append(marginals, kept)
 	}
-	return &measure.Counts{Settings: sum.Settings}, nil
+	return marginals, nil
 }
 
 // values keeps the observables that act on no other qubit.

@@ -10,13 +10,17 @@ import (
 	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/agreement"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/notation"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/tally"
 )
 
 // Part is one of the records of an experiment. Its first input names it.
 type Part struct {
-	Record measure.Record
-	// Discards has the shots that counts lost, by the name of their basis.
+	Record   measure.Record
+	Prepared notation.Prepared
+	// UnreadInputs names what looks like the inputs of a gate, in a file that was read as a state.
+	UnreadInputs string
+	// Discards has the shots that counts lost, by the name of their setting.
 	Discards map[string]float64
 	// Timing and Labels describe the rows of projections.
 	Timing Timing
@@ -24,13 +28,15 @@ type Part struct {
 }
 
 // Counted returns the part of counts that were tallied.
-func Counted(c tally.Counted) Part { return Part{Record: c.Record, Discards: c.Discards} }
+func Counted(c tally.Counted) Part {
+	return Part{Record: c.Record, Prepared: c.Prepared, Discards: c.Discards}
+}
 
 func (p Part) name() string { return p.Record.Source().Inputs[0].Name }
 
 // Join makes one record of one or more valid parts, whose memory it takes over. Parts
 // that contradict each other are still joined, with one assumption that says so.
-// Every failure is a *fileerr.Error.
+// Parts with inputs give a *measure.Process. Every failure is a *fileerr.Error.
 func Join(parts []Part) (measure.Record, error) {
 	origin := *parts[0].Record.Source()
 	if len(parts) > 1 {
@@ -59,7 +65,7 @@ func Join(parts []Part) (measure.Record, error) {
 		all.Source().Conflicts = firstConflict(parts)
 	}
 	// Sums can pass the largest count, and scaling can take exposures out of range.
-	if _, scaled := all.(*measure.Projections); scaled || len(parts) > 1 {
+	if _, scaled := parts[0].Record.(*measure.Projections); scaled || len(parts) > 1 {
 		if err := all.Validate(); err != nil {
 			return nil, fileerr.InFile(parts[0].name(), err)
 		}
@@ -95,8 +101,8 @@ func doubtPooling(all *measure.Origin, parts []Part, test *agreement.Test) {
 		culprit = ", most of all in " + parts[found.Run].name()
 	}
 	all.Assumptions = append(all.Assumptions, fmt.Sprintf("pooled %s, although they %s%s. "+
-		"If the state, the readout or the order of the bits changed, give --by file to fit each.",
-		files, found, culprit))
+		"If the %s, the readout or the order of the bits changed, give --by file to fit each.",
+		files, found, culprit, found.Subject()))
 }
 
 func kindOf(record measure.Record) string {

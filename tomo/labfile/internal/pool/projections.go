@@ -8,9 +8,10 @@ import (
 
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/agreement"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/notation"
 )
 
-func joinProjections(files []Part, origin measure.Origin) *measure.Projections {
+func joinProjections(files []Part, origin measure.Origin) measure.Record {
 	all := files[0].Record.(*measure.Projections)
 	if len(files) > 1 {
 		all = concatenate(files, origin)
@@ -18,21 +19,26 @@ func joinProjections(files []Part, origin measure.Origin) *measure.Projections {
 		files[0].Timing.scale(all)
 	}
 	// Only now do the exposures hold all that scales a count.
-	var fileOf, detectors []int
+	var (
+		fileOf, detectors []int
+		prepared          notation.Prepared
+	)
 	for i, file := range files {
 		record := file.Record.(*measure.Projections)
 		own := &measure.Projections{Rows: all.Rows[len(fileOf):][:len(record.Rows)], Circular: record.Circular}
-		if conflict := agreement.NewProjections(own, file.Timing.Detectors).Conflict(file.Labels); conflict != "" {
+		repeats := agreement.NewProjections(own, file.Prepared, file.Timing.Detectors)
+		if conflict := repeats.Conflict(file.Labels); conflict != "" {
 			record.Conflicts = append(record.Conflicts, conflict)
 		}
+		prepared = append(prepared, file.Prepared...)
 		fileOf = append(fileOf, slices.Repeat([]int{i}, len(own.Rows))...)
 		detectors = append(append(detectors, file.Timing.Detectors...),
 			make([]int, len(own.Rows)-len(file.Timing.Detectors))...)
 	}
 	if len(files) > 1 {
-		doubtPooling(&all.Origin, files, agreement.NewProjections(all, detectors).Test(fileOf, len(files)))
+		doubtPooling(&all.Origin, files, agreement.NewProjections(all, prepared, detectors).Test(fileOf, len(files)))
 	}
-	return all
+	return withInputs(all, prepared)
 }
 
 // concatenate gives what one file with all the rows would give.

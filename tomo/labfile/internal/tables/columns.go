@@ -17,13 +17,15 @@ var (
 	dataRoles = []string{
 		"basis", "outcome", "count", "pauli", "value", "stderr", "shots", "projection", "time", "accidentals",
 	}
+	// processRoles go with any layout of counts or projections.
+	processRoles = []string{"input"}
 	// ReadoutRoles are the roles that only tables of readout errors have.
 	ReadoutRoles = []string{"qubit", "p1_given_0", "p0_given_1", "prepared"}
 )
 
 // Validate returns an error for an unknown role or an empty name.
 func (c Columns) Validate() error {
-	known := slices.Concat(dataRoles, ReadoutRoles)
+	known := slices.Concat(dataRoles, processRoles, ReadoutRoles)
 	for _, role := range slices.Sorted(maps.Keys(c)) {
 		name := c[role]
 		switch {

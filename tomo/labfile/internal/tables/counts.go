@@ -1,6 +1,7 @@
 package tables
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 
@@ -39,9 +40,10 @@ var (
 
 // countsReader is what all layouts of counts share. Their rows may come in any order.
 type countsReader struct {
-	t     *table.Table
-	rules tally.Rules
-	basis table.Column
+	t      *table.Table
+	rules  tally.Rules
+	basis  table.Column
+	inputs *inputColumn
 	// outcomes has a reader for each width, since the groups of a sweep may differ in it.
 	outcomes [pauli.MaxWideQubits + 1]*OutcomeReader
 	// readCounts adds the counts of the current row to the histogram of its basis.
@@ -50,13 +52,17 @@ type countsReader struct {
 	column *CountColumn[*tally.Histogram]
 }
 
+func newCountsReader(t *table.Table, request format.Request, basis table.Column) *countsReader {
+	return &countsReader{t: t, rules: request.Rules, basis: basis, inputs: findInputs(t, request)}
+}
+
 // isLongCounts knows the table with a row for each basis and outcome.
 func isLongCounts(h *table.Header) bool {
 	return h.Has(basisRole) && h.Has(OutcomeRole) && HasCounts(h)
 }
 
 func openLongCounts(t *table.Table, request format.Request) layoutReader {
-	r, outcomeColumn := &countsReader{t: t, rules: request.Rules, basis: t.Find(basisRole)}, t.Find(OutcomeRole)
+	r, outcomeColumn := newCountsReader(t, request, t.Find(basisRole)), t.Find(OutcomeRole)
 	r.column = FindCountColumn(t, (*tally.Histogram).Add)
 	r.readCounts = func(to *tally.Histogram, outcomes *OutcomeReader, entry uint32) {
 		outcome, err := outcomes.Read(t.Line(), t.Text(outcomeColumn))
@@ -75,7 +81,7 @@ var histogramRole = table.Role{
 func hasHistogramCells(h *table.Header) bool { return h.Has(basisRole) && h.Has(histogramRole) }
 
 func openHistogramCells(t *table.Table, request format.Request) layoutReader {
-	r, column := &countsReader{t: t, rules: request.Rules, basis: t.Find(basisRole)}, t.Find(histogramRole)
+	r, column := newCountsReader(t, request, t.Find(basisRole)), t.Find(histogramRole)
 	r.readCounts = func(to *tally.Histogram, outcomes *OutcomeReader, entry uint32) {
 		err := jsonfile.ReadHistogram(t.Text(column), func(key string, count float64) error {
 			outcome, err := outcomes.Read(t.Line(), key)
@@ -103,6 +109,9 @@ func (r *countsReader) finish(origin *measure.Origin) (err error) {
 			err = outcomes.Finish(origin)
 		}
 	}
+	if r.inputs != nil && err == nil {
+		err = cmp.Or(r.inputs.reader.Finish(origin), r.inputs.reader.RefuseIdleCircular())
+	}
 	return err
 }
 
@@ -116,7 +125,7 @@ type countsGroup struct {
 func (g *countsGroup) readRow() {
 	r, t := g.shared, g.shared.t
 	axes := g.bases.readAxes(t, r.rules.Pulses)
-	histogram, err := g.histograms.Of(axes)
+	histogram, err := g.histograms.OfInput(r.inputs.read(axes.Qubits()), axes)
 	qubits := axes.Qubits()
 	if err == nil && r.outcomes[qubits] == nil {
 		r.outcomes[qubits], err = NewOutcomeReader(qubits, r.rules)

@@ -1,6 +1,7 @@
 package tables
 
 import (
+	"cmp"
 	"errors"
 	"strings"
 
@@ -11,17 +12,17 @@ import (
 
 // explainHeader says what a text lacks to be a table.
 func (c chooser) explainHeader(missing *table.NoHeaderError) error {
-	const (
-		counts = `"basis,outcome,count" above rows like "XZ,01,37"`
-		values = `"pauli,value" above rows like "XZ,-0.25"`
-		either = "a table has the header " + counts + ", or " + values +
-			`, or "projection,count" above rows like "HV,324"`
-	)
+	const values = `"pauli,value" above rows like "XZ,-0.25"`
+	counts := `"basis,outcome,count" above rows like "XZ,01,37"`
+	either := "a table has the header " + counts + ", or " + values + `, or "projection,count" above rows like "HV,324"`
+	if c.Process {
+		counts, either = processHeaders, "the table of a process has the header "+processHeaders
+	}
 	h := missing.Header
 	if h == nil {
 		return errors.New("the file is empty; " + either)
 	}
-	if err := c.columns.Explain(h); err != nil {
+	if err := cmp.Or(c.columns.Explain(h), c.inputs.Explain(h)); err != nil {
 		return err
 	}
 	if ungrouped := (chooser{columns: c.columns, layouts: usualLayouts}); c.By != "" && ungrouped.accepts(h.Fresh()) {

@@ -58,20 +58,23 @@ type projectionColumns struct{ count, time, accidentals table.Column }
 type projectionsReader struct {
 	t       *table.Table
 	columns projectionColumns
+	inputs  *inputColumn
 	// project returns the projection of the current row.
 	project func() (measure.Projection, error)
 	remarks measure.Origin
 }
 
-func openProjections(t *table.Table, _ format.Request) layoutReader {
+func openProjections(t *table.Table, request format.Request) layoutReader {
 	letters := t.Find(projectionRole)
-	return newProjectionsReader(t, func() (measure.Projection, error) {
+	return newProjectionsReader(t, request, func() (measure.Projection, error) {
 		return notation.ParseProjection(t.Text(letters))
 	})
 }
 
-func newProjectionsReader(t *table.Table, project func() (measure.Projection, error)) *projectionsReader {
-	return &projectionsReader{t: t, project: project, columns: projectionColumns{
+func newProjectionsReader(
+	t *table.Table, request format.Request, project func() (measure.Projection, error),
+) *projectionsReader {
+	return &projectionsReader{t: t, project: project, inputs: findInputs(t, request), columns: projectionColumns{
 		count:       t.Find(eventsOrRate(t.Header, countRole, countRateRole)),
 		time:        findOptional(t, timeRole),
 		accidentals: findOptional(t, eventsOrRate(t.Header, accidentalsRole, accidentalRateRole)),
@@ -85,12 +88,16 @@ func (r *projectionsReader) newGroup(labels *agreement.Labels) groupReader {
 func (r *projectionsReader) finish(origin *measure.Origin) error {
 	origin.Notes = append(origin.Notes, r.remarks.Notes...)
 	origin.Assumptions = append(origin.Assumptions, r.remarks.Assumptions...)
+	if r.inputs != nil {
+		return r.inputs.reader.Finish(origin)
+	}
 	return nil
 }
 
 type projectionsGroup struct {
 	shared    *projectionsReader
 	record    measure.Projections
+	prepared  notation.Prepared
 	labels    *agreement.Labels
 	firstLine int
 }
@@ -107,11 +114,14 @@ func (g *projectionsGroup) readRow() {
 		t.Failf("projection %q has %d qubits, but the one in line %d has %d; give a letter for every qubit",
 			row, row.Basis.Qubits(), g.firstLine, g.record.Qubits())
 	}
+	if g.shared.inputs != nil {
+		g.prepared = append(g.prepared, g.shared.inputs.read(row.Basis.Qubits()))
+	}
 }
 
 func (g *projectionsGroup) finish() (pool.Part, error) {
 	h, c, record := g.shared.t.Header, g.shared.columns, &g.record
-	if !hasSureCount(h) && !isRate(h, c.count) && holdsTotals(h, record.Rows) {
+	if !hasSureCount(h) && !isRate(h, c.count) && holdsTotals(h, record.Rows, g.prepared) {
 		return pool.Part{}, totalError(h, c.count)
 	}
 	c.convertRates(h, record)
@@ -120,15 +130,15 @@ func (g *projectionsGroup) finish() (pool.Part, error) {
 			"read column %s as the duration of each count, although it rises in every row; if it is a clock, remove it",
 			fileerr.Quote(h.Cells[c.time])))
 	}
-	return pool.Part{Record: record, Timing: timingOf(h, record), Labels: g.labels}, nil
+	return pool.Part{Record: record, Prepared: g.prepared, Timing: timingOf(h, record), Labels: g.labels}, nil
 }
 
 // holdsTotals reports whether the counts look like the total of each basis. Beside
 // probabilities, even one tie is too much for chance.
-func holdsTotals(h *table.Header, rows []measure.Projection) bool {
+func holdsTotals(h *table.Header, rows []measure.Projection, prepared notation.Prepared) bool {
 	var counts constancy[string]
-	for _, row := range rows {
-		counts.see(row.Basis.String(), row.Count)
+	for k, row := range rows {
+		counts.see(prepared.At(k).Before(row.Basis.String()), row.Count)
 	}
 	hasProbabilities := h.Has(probabilityRole) && !slices.Equal(h.Columns(probabilityRole), h.Columns(countRole))
 	return counts.looksLikeTotal() || hasProbabilities && !counts.varies && !counts.suitsCounts()

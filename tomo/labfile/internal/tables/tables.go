@@ -48,12 +48,15 @@ func (l layout) uses(columns Columns) bool { return len(columns.Only(l.roles)) =
 // chooser finds the layout of a header.
 type chooser struct {
 	format.Request
-	columns Columns
-	layouts []layout
+	columns, inputs Columns
+	layouts         []layout
 }
 
 func newChooser(request format.Request) chooser {
-	c := chooser{request, Columns(request.Columns).Only(dataRoles), allLayouts}
+	c := chooser{
+		request, Columns(request.Columns).Only(dataRoles), Columns(request.Columns).Only(processRoles),
+		allLayouts,
+	}
 	if request.Plates != format.NoPlates {
 		c.layouts = append([]layout{waveplates}, allLayouts...)
 	}
@@ -62,7 +65,7 @@ func newChooser(request format.Request) chooser {
 
 // layoutOf returns the index of the first layout that fits the header and has a use for every named column.
 func (c chooser) layoutOf(header *table.Header) int {
-	if !c.columns.Assign(header) {
+	if !c.columns.Assign(header) || !c.assignInputs(header) {
 		return -1
 	}
 	if c.By != "" {
@@ -76,7 +79,7 @@ func (c chooser) accepts(header *table.Header) bool { return c.layoutOf(header) 
 // open prefers a sheet of a usual layout, since one with only totals or angles may stand beside it.
 func (c chooser) open(content source.Content) (*table.Table, string, error) {
 	if content.Archive != nil && c.Plates == format.NoPlates {
-		t, container, err := Open(content, chooser{c.Request, c.columns, usualLayouts}.accepts)
+		t, container, err := Open(content, chooser{c.Request, c.columns, c.inputs, usualLayouts}.accepts)
 		if _, missing := errors.AsType[*table.NoHeaderError](err); !missing {
 			return t, container, err
 		}
@@ -130,12 +133,24 @@ func (c chooser) read(content source.Content) (file format.File, err error) {
 			Line: t.Header.Line, Text: text, Header: t.Header,
 		}))
 	}
+	if c.Process {
+		if err := c.checkInputs(t.Header, l); err != nil {
+			return file, InSheet(t, err)
+		}
+		l.name, l.takes = l.name+" of a process", l.takes|format.TakesCircular
+	}
 	rows := newGrouping(t, c.Request)
 	reader := l.open(t, c.Request)
+	unread, unreadQubits := peekInputs(t)
 	rows.readRows(reader)
 	groups, err := rows.finish(reader)
 	if err != nil {
 		return file, InSheet(t, err)
+	}
+	for i, g := range groups {
+		if g.Err == nil && g.Record.Qubits() == unreadQubits {
+			groups[i].UnreadInputs = unread
+		}
 	}
 	file = format.File{Format: l.name + container, Takes: l.takes | format.TakesColumns | format.TakesLabels}
 	err = file.SetGroups(c.By, groups)

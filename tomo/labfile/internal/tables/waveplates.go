@@ -88,7 +88,9 @@ func openWaveplates(t *table.Table, request format.Request) layoutReader {
 	if request.Plates == format.HalfFirst {
 		order = "the half-wave plate, then the quarter-wave plate"
 	}
-	r := newProjectionsReader(t, func() (measure.Projection, error) { return projectPlates(t, pairs, request.Plates) })
+	r := newProjectionsReader(t, request, func() (measure.Projection, error) {
+		return projectPlates(t, pairs, request.Plates)
+	})
 	r.remarks.Notes = []string{
 		"light meets " + order + ", then a polarizer that passes H; " +
 			"angles are those of the fast axes from H, and at 0 a quarter-wave plate is diag(1, i)",

@@ -47,12 +47,13 @@ type wideColumn struct {
 }
 
 func openWideCounts(t *table.Table, request format.Request) layoutReader {
-	r := &countsReader{t: t, rules: request.Rules}
+	var basis table.Column
 	if t.Header.Has(basisRole) {
-		r.basis = t.Find(basisRole)
+		basis = t.Find(basisRole)
 	} else {
-		r.basis = t.Use(0, table.Text)
+		basis = t.Use(0, table.Text)
 	}
+	r := newCountsReader(t, request, basis)
 	var columns []wideColumn
 	for _, column := range t.Ignored() {
 		if name, ok := outcomeInName(t.Header.Cells[column]); ok {

@@ -6,6 +6,7 @@ import (
 	"io"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
@@ -19,13 +20,15 @@ func Write(w io.Writer, record measure.Record) (err error) {
 	out := bufio.NewWriter(w)
 	switch record := record.(type) {
 	case *measure.Counts:
-		err = writeCounts(out, record)
+		err = writeCounts(out, record, nil)
 	case *measure.WideCounts:
 		err = writeWide(out, record)
 	case *measure.Expectations:
 		writeExpectations(out, record)
 	case *measure.Projections:
-		err = writeProjections(out, record)
+		err = writeProjections(out, record, nil)
+	case *measure.Process:
+		err = writeProcess(out, record)
 	}
 	if err != nil {
 		return err
@@ -33,8 +36,36 @@ func Write(w io.Writer, record measure.Record) (err error) {
 	return out.Flush()
 }
 
-func writeCounts(out *bufio.Writer, counts *measure.Counts) error {
-	fmt.Fprintln(out, "basis,outcome,count")
+func writeProcess(out *bufio.Writer, process *measure.Process) error {
+	inputs, err := notation.SpellInputs(process)
+	if err != nil {
+		return format.Unsuitable(err.Error() + ", but a table holds only 0, 1, +, -, r and l; " +
+			"write counts as an .npz archive")
+	}
+	if counts, ok := process.Output.(*measure.Counts); ok {
+		return writeCounts(out, counts, inputs)
+	}
+	polarize := strings.NewReplacer("0", "H", "1", "V", "+", "D", "-", "A", "r", "R", "l", "L")
+	for k := range inputs {
+		inputs[k] = polarize.Replace(inputs[k])
+	}
+	return writeProjections(out, process.Output.(*measure.Projections), inputs)
+}
+
+// inputCells has the input of each setting of a process, and is nil for a state.
+type inputCells []string
+
+func (c inputCells) header() string { return optional("input,", c != nil) }
+
+func (c inputCells) start(setting int) string {
+	if c == nil {
+		return ""
+	}
+	return c[setting] + ","
+}
+
+func writeCounts(out *bufio.Writer, counts *measure.Counts, inputs inputCells) error {
+	fmt.Fprintln(out, inputs.header()+"basis,outcome,count")
 	for k, setting := range counts.Settings {
 		letters, ok := setting.Basis.Letters()
 		if !ok {
@@ -46,7 +77,7 @@ func writeCounts(out *bufio.Writer, counts *measure.Counts) error {
 			// A setting without shots needs a row, or it would vanish.
 			setting.Outcomes, setting.Counts = []uint32{0}, []float64{0}
 		}
-		prefix := letters.String() + ","
+		prefix := inputs.start(k) + letters.String() + ","
 		for i, outcome := range setting.Outcomes {
 			row := append(out.AvailableBuffer(), prefix...)
 			for bit := letters.Qubits() - 1; bit >= 0; bit-- {
@@ -96,17 +127,17 @@ func writeExpectations(out *bufio.Writer, record *measure.Expectations) {
 	}
 }
 
-func writeProjections(out *bufio.Writer, record *measure.Projections) error {
+func writeProjections(out *bufio.Writer, record *measure.Projections, inputs inputCells) error {
 	timed := slices.ContainsFunc(record.Rows, func(p measure.Projection) bool { return p.Exposure != 1 })
 	noisy := slices.ContainsFunc(record.Rows, func(p measure.Projection) bool { return p.Accidentals != 0 })
-	fmt.Fprintln(out, "projection,count"+optional(",time", timed)+optional(",accidentals", noisy))
+	fmt.Fprintln(out, inputs.header()+"projection,count"+optional(",time", timed)+optional(",accidentals", noisy))
 	for k, p := range record.Rows {
 		if _, ok := p.Basis.Letters(); !ok || p.Crosstalk != nil {
 			return format.Unsuitable(fmt.Sprintf(
 				"projection %d has arbitrary kets or crosstalk, but a projection table holds only H, V, D, A, R and L",
 				k))
 		}
-		row := appendCell(append(out.AvailableBuffer(), p.String()...), p.Count, 'f')
+		row := appendCell(append(out.AvailableBuffer(), inputs.start(k)+p.String()...), p.Count, 'f')
 		if timed {
 			row = appendCell(row, p.Exposure, 'g')
 		}

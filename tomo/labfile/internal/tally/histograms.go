@@ -17,11 +17,16 @@ import (
 
 // Histograms gathers counts that come in any order. Its zero value is empty.
 type Histograms struct {
-	byAxes  map[notation.Axes]*Histogram
+	byKey   map[histogramKey]*Histogram
 	inOrder []*Histogram
 	// latest was asked for last, and is most often the next one too.
-	latest     *Histogram
-	latestAxes notation.Axes
+	latest    *Histogram
+	latestKey histogramKey
+}
+
+type histogramKey struct {
+	input string
+	axes  notation.Axes
 }
 
 // Histogram holds the counts of one basis as they were listed, since its repeats are yet to be compared.
@@ -29,8 +34,9 @@ type Histogram struct {
 	basis pauli.Basis
 	flips uint32
 	// wide stands in for both beyond pauli.MaxQubits, as in notation.Axes.
-	wide string
-	rows []agreement.Row
+	wide  string
+	input notation.Input
+	rows  []agreement.Row
 }
 
 // Basis returns the basis as it was written.
@@ -41,24 +47,30 @@ func (h *Histogram) Add(row agreement.Row) { h.rows = append(h.rows, row) }
 
 // Of returns the histogram of a basis, and starts one if the basis is new.
 func (h *Histograms) Of(axes notation.Axes) (*Histogram, error) {
+	return h.OfInput(notation.Input{}, axes)
+}
+
+// OfInput is Of for a process, in which each input has histograms of its own.
+func (h *Histograms) OfInput(input notation.Input, axes notation.Axes) (*Histogram, error) {
+	key := histogramKey{input.Name, axes}
 	if h.latest == nil {
-		h.byAxes = make(map[notation.Axes]*Histogram)
-	} else if h.latestAxes == axes {
+		h.byKey = make(map[histogramKey]*Histogram)
+	} else if h.latestKey == key {
 		return h.latest, nil
 	}
-	histogram := h.byAxes[axes]
+	histogram := h.byKey[key]
 	if histogram == nil {
 		var err error
-		if histogram, err = h.startAxes(axes); err != nil {
+		if histogram, err = h.startAxes(input, axes); err != nil {
 			return nil, err
 		}
 	}
-	axes.Wide = histogram.wide
-	h.latest, h.latestAxes = histogram, axes
+	key.axes.Wide = histogram.wide
+	h.latest, h.latestKey = histogram, key
 	return histogram, nil
 }
 
-func (h *Histograms) startAxes(axes notation.Axes) (_ *Histogram, err error) {
+func (h *Histograms) startAxes(input notation.Input, axes notation.Axes) (_ *Histogram, err error) {
 	var basis pauli.Basis
 	if axes.Wide != "" {
 		// The letters may be part of a long line.
@@ -69,15 +81,22 @@ func (h *Histograms) startAxes(axes notation.Axes) (_ *Histogram, err error) {
 	if err != nil {
 		return nil, err
 	}
-	histogram := h.Start(basis)
-	histogram.flips, histogram.wide, h.byAxes[axes] = axes.Flips, axes.Wide, histogram
+	histogram := h.Start(input, basis)
+	histogram.flips, histogram.wide, h.byKey[histogramKey{input.Name, axes}] = axes.Flips, axes.Wide, histogram
 	return histogram, nil
 }
 
 // Start returns a new histogram, even for a basis that has one.
-func (h *Histograms) Start(basis pauli.Basis) *Histogram {
-	h.inOrder = append(h.inOrder, &Histogram{basis: basis})
+func (h *Histograms) Start(input notation.Input, basis pauli.Basis) *Histogram {
+	h.inOrder = append(h.inOrder, &Histogram{input: input, basis: basis})
 	return h.inOrder[len(h.inOrder)-1]
+}
+
+// RereadInputs replaces each input, once all counts are in.
+func (h *Histograms) RereadInputs(reread func(notation.Input) notation.Input) {
+	for _, histogram := range h.inOrder {
+		histogram.input = reread(histogram.input)
+	}
 }
 
 // Listing tells how a file listed its counts.
@@ -96,7 +115,8 @@ type Listing struct {
 type Counted struct {
 	// Record is a *measure.Counts, or a *measure.WideCounts beyond pauli.MaxQubits.
 	measure.Record
-	// Discards has the discarded shots by the name of their basis. It is nil if the rules select nothing.
+	Prepared notation.Prepared
+	// Discards has the discarded shots by the name of their setting. It is nil if the rules select nothing.
 	Discards map[string]float64
 }
 
@@ -120,16 +140,20 @@ func (h *Histograms) Finish(l Listing) (Counted, error) {
 	)
 	for _, histogram := range h.inOrder {
 		setting, discarded := l.settingOf(histogram, histogram.rows)
-		sum.Add(setting)
+		sum.Add(histogram.input, setting)
 		if l.Rules.Selects() {
-			c.Discards[setting.Basis.String()] += discarded
+			c.Discards[histogram.input.Before(setting.Basis.String())] += discarded
 		}
 		rows = append(rows, histogram.rows)
 		repeats = repeats || l.repeats(histogram.rows, len(setting.Outcomes))
 	}
-	counts.Settings = sum.Settings
+	counts.Settings, c.Prepared = sum.Settings, sum.Prepared
 	if repeats {
-		counts.Notes = append(counts.Notes, "added up the counts that repeat a basis and an outcome")
+		repeated := "a basis"
+		if c.Prepared != nil {
+			repeated = "an input, a basis"
+		}
+		counts.Notes = append(counts.Notes, "added up the counts that repeat "+repeated+" and an outcome")
 		test := func(p agreement.Partition) *agreement.Test { return h.test(l, p) }
 		if conflict := agreement.Conflict(rows, l.Labels, l.Whole, test); conflict != "" {
 			counts.Conflicts = append(counts.Conflicts, conflict)
@@ -141,6 +165,9 @@ func (h *Histograms) Finish(l Listing) (Counted, error) {
 
 // place gives each histogram its basis in the record.
 func (h *Histograms) place(rules Rules) (err error) {
+	if err := rules.placeInputs(h.inOrder); err != nil {
+		return err
+	}
 	var first, heralds string
 	for k, histogram := range h.inOrder {
 		if histogram.basis, histogram.flips, heralds, err = rules.place(histogram); err != nil {
@@ -218,7 +245,7 @@ func (h *Histograms) test(l Listing, p agreement.Partition) *agreement.Test {
 		var runs []agreement.Run
 		for _, number := range slices.Sorted(maps.Keys(byRun)) {
 			setting, _ := l.settingOf(histogram, byRun[number])
-			runs = append(runs, agreement.Run{Number: int(number), Setting: setting})
+			runs = append(runs, agreement.Run{Number: int(number), Input: histogram.input.Name, Setting: setting})
 		}
 		t.AddBasis(runs)
 	}

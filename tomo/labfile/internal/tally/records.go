@@ -8,13 +8,16 @@ import (
 	"github.com/qtomo/qtomo/pauli"
 )
 
-// ReadoutOf returns the place of the readout errors in counts of any width, and nil for any other record.
+// ReadoutOf returns the place of the readout errors in counts of any width, also after a gate, and nil
+// for any other record.
 func ReadoutOf(record measure.Record) *[]measure.ReadoutError {
 	switch record := record.(type) {
 	case *measure.Counts:
 		return &record.Readout
 	case *measure.WideCounts:
 		return &record.Readout
+	case *measure.Process:
+		return ReadoutOf(record.Output)
 	}
 	return nil
 }

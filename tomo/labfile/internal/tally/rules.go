@@ -9,6 +9,7 @@ import (
 
 	"github.com/qtomo/qtomo/internal/describe"
 	"github.com/qtomo/qtomo/internal/file/fileerr"
+	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/notation"
 )
@@ -192,6 +193,32 @@ func (r Rules) place(h *Histogram) (basis pauli.Basis, flips uint32, heralds str
 	}
 	basis, err = pauli.NewBasis(gates)
 	return basis, 0, heralds, err
+}
+
+// placeInputs gives the inputs the order of the record. Each ket goes with the letter of the basis at
+// its place. The qubits that the pattern takes out belong to the gate, so their inputs must not change.
+func (r Rules) placeInputs(histograms []*Histogram) error {
+	var first string
+	for k, h := range histograms {
+		qubits := len(h.input.Kets)
+		var kept, dropped []measure.Ket
+		for i := range qubits {
+			ket := h.input.Kets[mirrorIf(r.ReverseBases, i, qubits)]
+			if len(r.Pattern) == qubits && r.Pattern[mirrorIf(r.ReverseOutcomes, i, qubits)] != '.' {
+				dropped = append(dropped, ket)
+			} else {
+				kept = append(kept, ket)
+			}
+		}
+		h.input = notation.InputOfKets(kept)
+		if others := notation.InputOfKets(dropped).Name; k == 0 {
+			first = others
+		} else if others != first {
+			return fmt.Errorf("--postselect %s takes out qubits that had both the inputs %s and %s, which may give "+
+				"different gates; keep the settings of one, or average over them with --keep", r.Pattern, first, others)
+		}
+	}
+	return nil
 }
 
 func mirrorIf(reversed bool, position, qubits int) int {

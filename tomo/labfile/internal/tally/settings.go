@@ -6,25 +6,36 @@ import (
 
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/notation"
 )
 
-// Sum adds up the settings that share a basis of letters.
+// Sum adds up the settings that share a basis of letters, and in a process their input too.
 type Sum struct {
 	Settings []measure.Setting
-	index    map[pauli.String]int
+	Prepared notation.Prepared
+	index    map[sumKey]int
+}
+
+type sumKey struct {
+	input   string
+	letters pauli.String
 }
 
 // Add takes over the memory of a setting.
-func (s *Sum) Add(setting measure.Setting) {
+func (s *Sum) Add(input notation.Input, setting measure.Setting) {
 	letters, ok := setting.Basis.Letters()
-	if k, seen := s.index[letters]; seen && ok {
+	key := sumKey{input.Name, letters}
+	if k, seen := s.index[key]; seen && ok {
 		Add(&s.Settings[k], setting)
 		return
 	}
 	if s.index == nil {
-		s.index = make(map[pauli.String]int)
+		s.index = make(map[sumKey]int)
 	}
-	s.index[letters], s.Settings = len(s.Settings), append(s.Settings, setting)
+	s.index[key], s.Settings = len(s.Settings), append(s.Settings, setting)
+	if input.Name != "" {
+		s.Prepared = append(s.Prepared, input)
+	}
 }
 
 // Add adds the counts of other to s, and keeps no memory of other.

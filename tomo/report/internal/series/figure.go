@@ -21,26 +21,19 @@ import (
 const mostMarked = 60
 
 // Figure has a panel for each figure of merit, against the labels. It needs a group with a result.
-func Figure(sweep *tomo.Sweep) chart.Figure {
-	negativities, purities := cuts(sweep)
-	lists := [][]merit{present(sweep, bloch), observables(sweep), present(sweep, negativities), purities}
-	titles := []string{"Bloch vector", "Expectation value", "Negativity of a cut", "Purity of one side"}
-	singles := []merit{quoted, purity, halfChain, concurrence, discarded}
-	if len(lists[0]) == 0 {
-		singles = slices.Insert(singles, 2, entropy)
-	}
-	x := newAbscissa(sweep)
+func (s Series) Figure() chart.Figure {
+	x := newAbscissa(s.sweep)
 	var panels []*plot.Plot
-	for _, m := range present(sweep, singles) {
+	for _, m := range s.alone {
 		title := m.title
 		if m.key == entropy.key {
 			title += " (bits)"
 		}
 		panels = append(panels, x.panel(title, m))
 	}
-	for i, merits := range lists {
-		if len(merits) > 0 {
-			panels = append(panels, x.panel(titles[i], merits...))
+	for _, f := range s.together {
+		if len(f.merits) > 0 {
+			panels = append(panels, x.panel(f.title, f.merits...))
 		}
 	}
 	const perRow = 2

@@ -1,4 +1,3 @@
-// Package series follows the figures of merit through the groups of a sweep, in tables and in a figure.
 package series
 
 import (
@@ -8,6 +7,7 @@ import (
 
 	"github.com/qtomo/qtomo/pauli"
 	"github.com/qtomo/qtomo/tomo"
+	"github.com/qtomo/qtomo/tomo/process"
 )
 
 // point is a figure of one result. Its error and its interval may be nil.
@@ -219,4 +219,9 @@ func warningCodes(r *tomo.Result) string {
 // isOpen reports whether a value is that of just one among many states that the data allow.
 func (m merit) isOpen(r *tomo.Result, p point) bool {
 	return r.Undetermined() && p.interval != nil && (m.key != quoted.key || r.Quote != tomo.QuoteDirect)
+}
+
+// isQuoted reports whether the result's Quote speaks of this merit.
+func (m merit) isQuoted() bool {
+	return m.key == quoted.key || m.key == string(process.KeyProcessFidelity)
 }

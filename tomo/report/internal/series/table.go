@@ -15,9 +15,8 @@ import (
 )
 
 // Overview returns a header and a row for each group, rounded for a person to read.
-func Overview(sweep *tomo.Sweep) [][]string {
-	merits := present(sweep, []merit{quoted, phase, purity, halfChain, concurrence}, bloch, asked(sweep),
-		[]merit{bond, discarded})
+func (s Series) Overview() [][]string {
+	sweep, merits := s.sweep, s.shown
 	header := []string{cmp.Or(sweep.By, "group")}
 	for _, m := range merits {
 		header = append(header, m.title)
@@ -61,7 +60,7 @@ func (m merit) text(g tomo.Group) string {
 	}
 	low, high := describe.Bounds(*p.interval)
 	bounds := "[" + low + ", " + high + "]"
-	if m.key == quoted.key && g.Result.Quote == tomo.QuoteInterval || m.isOpen(g.Result, p) {
+	if m.isQuoted() && g.Result.Quote == tomo.QuoteInterval || m.isOpen(g.Result, p) {
 		return bounds
 	}
 	value, _, _ := strings.Cut(text, " ± ")
@@ -109,15 +108,15 @@ func (m merit) columns() []column {
 }
 
 // WriteCSV writes a row for each group, with all digits. It leaves out the figures that no group has.
-func WriteCSV(w io.Writer, sweep *tomo.Sweep) error {
+func (s Series) WriteCSV(w io.Writer) error {
+	sweep := s.sweep
 	columns := []column{
 		{"qubits", func(r *tomo.Result) string { return strconv.Itoa(r.Qubits) }},
 		{"settings", func(r *tomo.Result) string { return strconv.Itoa(r.Settings) }},
 		{"shots", func(r *tomo.Result) string { return strconv.FormatFloat(r.Shots, 'f', -1, 64) }},
 		{"quote", func(r *tomo.Result) string { return string(r.Quote) }},
 	}
-	merits := []merit{fidelity, direct, purity, halfChain, entropy, concurrence, negativity, floor, bond}
-	for _, m := range present(sweep, merits, bloch, asked(sweep), []merit{discarded, phase, witnessThreshold}) {
+	for _, m := range s.listed {
 		columns = append(columns, m.columns()...)
 	}
 	columns = append(columns,

@@ -1,4 +1,4 @@
-package report
+package fitting
 
 import (
 	"cmp"
@@ -25,8 +25,11 @@ func rankTrials(r *tomo.Result) (trials []tomo.RankTrial) {
 	return trials
 }
 
-// ranksFigure plots log(1 + score): the scores span many decades, and the best is 0.
-func ranksFigure(r *tomo.Result) (chart.Figure, error) {
+// HasSearch reports whether Ranks has scores to compare.
+func HasSearch(r *tomo.Result) bool { return len(rankTrials(r)) > 1 }
+
+// Ranks plots log(1 + score): the scores span many decades, and the best is 0.
+func Ranks(r *tomo.Result) (chart.Figure, error) {
 	var all, finished, abandoned, chosen plotter.XYs
 	for _, trial := range rankTrials(r) {
 		point := plotter.XY{X: float64(trial.Rank), Y: math.Log10(1 + trial.Score)}

@@ -18,19 +18,19 @@ import (
 	"github.com/qtomo/qtomo/tomo"
 )
 
-// process is a command line that runs in a directory. TestMain has put qtomo on PATH.
-type process struct {
+// launched is a command line that runs in a directory. TestMain has put qtomo on PATH.
+type launched struct {
 	*exec.Cmd
 	stdout, stderr strings.Builder
 }
 
-func start(t *testing.T, dir, line string, env ...string) *process {
+func start(t *testing.T, dir, line string, env ...string) *launched {
 	t.Helper()
 	// The limit only keeps a hang from taking the whole test run with it.
 	ctx, cancel := context.WithTimeout(t.Context(), 2*time.Minute)
 	t.Cleanup(cancel)
 	words := strings.Fields(line)
-	p := &process{Cmd: exec.CommandContext(ctx, words[0], words[1:]...)}
+	p := &launched{Cmd: exec.CommandContext(ctx, words[0], words[1:]...)}
 	p.Dir, p.Stdout, p.Stderr, p.Env, p.WaitDelay = dir, &p.stdout, &p.stderr, append(os.Environ(), env...), time.Second
 	if err := p.Start(); err != nil {
 		t.Fatal(err)
@@ -38,7 +38,7 @@ func start(t *testing.T, dir, line string, env ...string) *process {
 	return p
 }
 
-func (p *process) expect(t *testing.T, status int) *process {
+func (p *launched) expect(t *testing.T, status int) *launched {
 	t.Helper()
 	_ = p.Wait()
 	if p.ProcessState.ExitCode() != status {
@@ -48,7 +48,7 @@ func (p *process) expect(t *testing.T, status int) *process {
 }
 
 // summary fails unless the output is one JSON object.
-func (p *process) summary(t *testing.T) (s tomo.Summary) {
+func (p *launched) summary(t *testing.T) (s tomo.Summary) {
 	t.Helper()
 	if err := json.Unmarshal([]byte(p.expect(t, exitDone).stdout.String()), &s); err != nil {
 		t.Fatal(err)
@@ -57,7 +57,7 @@ func (p *process) summary(t *testing.T) (s tomo.Summary) {
 }
 
 // signalOnceThere signals a process as soon as a file matches, which must come before its end.
-func (p *process) signalOnceThere(t *testing.T, pattern string, signal os.Signal) {
+func (p *launched) signalOnceThere(t *testing.T, pattern string, signal os.Signal) {
 	t.Helper()
 	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); {
 		if matches, _ := filepath.Glob(filepath.Join(p.Dir, pattern)); len(matches) > 0 {

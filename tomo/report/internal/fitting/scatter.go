@@ -1,4 +1,5 @@
-package report
+// Package fitting draws how a fit went, whether of a state or of a process.
+package fitting
 
 import (
 	"fmt"
@@ -25,8 +26,8 @@ const (
 	worstRowHeight, mostOutliers   = 12, 5
 )
 
-// fitFigure plots measured against predicted values, above a table of the worst settings.
-func fitFigure(r *tomo.Result) (chart.Figure, error) {
+// Scatter plots measured against predicted values, above a table of the worst settings.
+func Scatter(r *tomo.Result) (chart.Figure, error) {
 	quantity := "count"
 	if data := r.Diagnostics.Data; data == tomo.ValuesData || data == tomo.WeightedValuesData {
 		quantity = "expectation value"
@@ -68,6 +69,12 @@ func fitFigure(r *tomo.Result) (chart.Figure, error) {
 		}
 	}}, nil
 }
+
+// HasSample reports whether Scatter has points to show.
+func HasSample(r *tomo.Result) bool { return len(comparisons(r.Diagnostics.Sample)) > 0 }
+
+// HasOutliers reports whether Scatter rings any.
+func HasOutliers(r *tomo.Result) bool { return len(namedOutliers(r)) > 0 }
 
 // drawable keeps the numbers of a damaged file from overflowing the range of an axis.
 func drawable(x float64) bool { return math.Abs(x) < 1e100 }
@@ -163,7 +170,7 @@ func settingLabel(name string) string {
 			return '?'
 		}
 		return r
-	}, name))
+	}, strings.ReplaceAll(name, "→", "->")))
 }
 
 // brief gives four digits, or a count in full.

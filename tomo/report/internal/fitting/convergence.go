@@ -1,4 +1,4 @@
-package report
+package fitting
 
 import (
 	"gonum.org/v1/plot"
@@ -39,7 +39,11 @@ func descent(r *tomo.Result) descentCurve {
 	return curve
 }
 
-func convergenceFigure(r *tomo.Result) (chart.Figure, error) {
+// HasDescent reports whether Convergence has a curve to show.
+func HasDescent(r *tomo.Result) bool { return len(descent(r).points) > 1 }
+
+// Convergence plots the progress of the chosen fit.
+func Convergence(r *tomo.Result) (chart.Figure, error) {
 	curve, solver := descent(r), r.Method.String()
 	if r.Diagnostics.Chain != nil {
 		solver = "the last fit"

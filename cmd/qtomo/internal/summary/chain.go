@@ -1,4 +1,4 @@
-package cli
+package summary
 
 import (
 	"fmt"
@@ -10,7 +10,7 @@ import (
 )
 
 // chain takes the same few lines at any length. The lists along the chain are left to --json and the figures.
-func (s *summary) chain() {
+func (s *state) chain() {
 	s.line("Model", fmt.Sprintf("a chain of bond %d with local noise", s.Bond))
 	s.figure("Floor", tomo.KeyFloor, &s.Floor, s.FloorStderr, " (the weight of white noise)")
 	s.figure("Purity", tomo.KeyPurity, &s.Purity, s.PurityStderr, "")
@@ -26,7 +26,7 @@ func (s *summary) chain() {
 }
 
 // cutPurities shows the first cut, those at each quarter of the line, and the last.
-func (s *summary) cutPurities() {
+func (s *state) cutPurities() {
 	label, shown := "Cut purity", 0
 	for _, first := range []int{1, s.Qubits / 4, s.Qubits / 2, 3 * s.Qubits / 4, s.Qubits - 1} {
 		if first <= shown {

@@ -1,10 +1,9 @@
-package cli
+package summary
 
 import (
 	"cmp"
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,15 +13,15 @@ import (
 	"github.com/qtomo/qtomo/tomo/labfile"
 )
 
-// summary is a result for a person to read, on one screen.
-type summary struct {
-	strings.Builder
+// state is the sheet of a fitted state.
+type state struct {
+	sheet
 	*labfile.Saved
 }
 
-// summarize also names the files that were written.
-func summarize(saved *labfile.Saved, written []string) string {
-	s := &summary{Saved: saved}
+// State also names the files that were written.
+func State(saved *labfile.Saved, written []string) string {
+	s := &state{Saved: saved}
 	s.source()
 	if saved.Settings > 0 {
 		s.fit()
@@ -32,34 +31,24 @@ func summarize(saved *labfile.Saved, written []string) string {
 	if saved.Chain != nil {
 		s.chain()
 	} else {
-		s.state()
+		s.dense()
 	}
 	s.answers()
 	if saved.Qubits <= 2 && saved.State != nil {
 		s.matrix()
 	}
-	s.saved(written)
-	return printable(s.String())
+	return s.finish(written)
 }
-
-func (s *summary) saved(written []string) {
-	if len(written) > 0 {
-		s.WriteString("\n")
-		s.line("Saved", strings.Join(written, ", "))
-	}
-}
-
-func (s *summary) line(label, value string) { fmt.Fprintf(s, "%-12s %s\n", label, value) }
 
 // figure prints a fitted figure, with its error and its interval if it has them.
-func (s *summary) figure(label string, key tomo.Key, value, stderr *float64, remark string) {
+func (s *state) figure(label string, key tomo.Key, value, stderr *float64, remark string) {
 	if value != nil {
 		s.line(label, s.reading(key, *value, stderr, s.Intervals, remark))
 	}
 }
 
 // reading gives only the interval where the data leave the state open.
-func (s *summary) reading(
+func (s *state) reading(
 	key tomo.Key, value float64, stderr *float64, intervals map[tomo.Key]tomo.Interval, remark string,
 ) string {
 	if interval, ok := intervals[key]; ok && s.Undetermined() {
@@ -68,70 +57,21 @@ func (s *summary) reading(
 	return describe.Fitted(value, stderr, s.Diagnostics.ResolutionOf(key)) + remark + between(intervals, key)
 }
 
-// between is the text that follows a figure which has an interval.
-func between(intervals map[tomo.Key]tomo.Interval, key tomo.Key) string {
-	if interval, ok := intervals[key]; ok {
-		return ", " + describe.Between(interval)
-	}
-	return ""
-}
-
-// list prints the first few of many lines.
-func (s *summary) list(label string, lines []string) {
-	const most = 8
-	for i, line := range lines {
-		if i == most-1 && len(lines) > most {
-			s.line(label, fmt.Sprintf("and %d more, which --out keeps", len(lines)-i))
-			return
-		}
-		s.line(label, line)
-	}
-}
-
-func (s *summary) files() {
-	var inputs []string
-	for _, input := range s.Inputs {
-		inputs = append(inputs, fmt.Sprintf("%s (%s)", input.Name, input.Format))
-	}
-	s.list("Read", inputs)
-	s.list("Note", s.Notes)
-}
-
-func (s *summary) source() {
-	s.files()
+func (s *state) source() {
+	s.files(s.Inputs, s.Notes)
 	if s.Settings > 0 {
 		s.line("Data", s.Size())
 	}
 	s.discarded(s.Discarded)
-	s.line("Qubits", describe.Qubits(s.QubitLabels, " ")+", from the left")
+	s.qubits(s.QubitLabels)
 }
 
-func (s *summary) discarded(share *float64) {
-	if share != nil {
-		s.line("Discarded", fmt.Sprintf("%.3g%% of all shots", 100**share))
-	}
-}
-
-func (s *summary) witness(w *tomo.Witness, verdict string) {
-	if w != nil {
-		s.line("Witness", fmt.Sprintf("threshold %.4g; %s", w.Threshold, verdict))
-	}
-}
-
-// stderrOf returns nil if the observable has no error.
-func stderrOf(known map[string]float64, name string) *float64 {
-	if stderr, ok := known[name]; ok {
-		return &stderr
-	}
-	return nil
-}
-
-func (s *summary) fit() {
+func (s *state) fit() {
 	solver := s.Method.String()
 	if s.Diagnostics.Chain != nil {
 		solver = "windows of " + describe.Quantity(float64(s.Window), "neighbour")
 	}
-	s.line("Solver", fmt.Sprintf("%s, %.2f s; %s", solver, s.Seconds, s.Stop))
+	s.solver(solver, s.Seconds, s.Stop)
 	if s.SetAside != nil {
 		s.line("Set aside", describe.Quantity(float64(len(s.SetAside)), "value")+" that an ℓ1 fit found wrong")
 		var lines []string
@@ -144,26 +84,15 @@ func (s *summary) fit() {
 	if s.Residual != nil {
 		s.line("Residual", fmt.Sprintf("%.3g", *s.Residual))
 	}
-	if s.PValue != nil {
-		s.line("p-value", describe.PValue(*s.PValue)+" (the chance of a fit this poor)")
-	}
-	if s.Gap != nil {
-		s.line("Gap", fmt.Sprintf("%.2g (the most that any state could lower the loss)", *s.Gap))
-	}
-	for _, check := range s.Diagnostics.Skipped {
-		s.line("Skipped", check.Message)
-	}
-	if len(s.Intervals) > 0 {
-		s.line("Intervals", "each holds the true value in 95% of experiments")
-	}
-	if s.Bootstrap > 0 && !s.Undetermined() {
-		s.line("Errors", "± is one standard deviation, from "+describe.Quantity(float64(s.Bootstrap),
-			"bootstrap replica"))
+	s.tests(s.PValue, s.Gap, "state", s.Diagnostics.Skipped)
+	s.intervals(s.Intervals)
+	if !s.Undetermined() {
+		s.replicas(s.Bootstrap)
 	}
 }
 
 // fidelity leads with the one to quote. Its other estimates follow.
-func (s *summary) fidelity() {
+func (s *state) fidelity() {
 	quote, advice := s.Advice()
 	if quote == "" {
 		return
@@ -200,7 +129,7 @@ func (s *summary) fidelity() {
 	s.WriteString("\n")
 }
 
-func (s *summary) state() {
+func (s *state) dense() {
 	switch {
 	case s.Diagnostics.Chain != nil:
 		s.line("Model", "the reduced state of a chain with local noise")
@@ -219,7 +148,7 @@ func (s *summary) state() {
 }
 
 // answers prints the observables and the cuts.
-func (s *summary) answers() {
+func (s *state) answers() {
 	for _, name := range slices.Sorted(maps.Keys(s.Observables)) {
 		s.figure("⟨"+name+"⟩", tomo.Key(name), new(s.Observables[name]), stderrOf(s.ObservablesStderr, name), "")
 	}
@@ -250,7 +179,7 @@ func (s *summary) answers() {
 	}
 }
 
-func (s *summary) matrix() {
+func (s *state) matrix() {
 	rho := s.State.Matrix()
 	n, _ := rho.Dims()
 	s.WriteString("\n")
@@ -264,12 +193,4 @@ func (s *summary) matrix() {
 		}
 		fmt.Fprintf(s, "%-5s ⟨%0*b|%*s%s\n", label, s.Qubits, i, 4-s.Qubits, "", strings.Join(cells, " "))
 	}
-}
-
-// rounded keeps a tiny negative number from printing as −0.
-func rounded(value float64, decimals int) float64 {
-	if math.Abs(value) < math.Pow10(-decimals)/2 {
-		return 0
-	}
-	return value
 }
