@@ -43,6 +43,8 @@ const (
 	WarnQubitOrder = WarningCode(diagnose.QubitOrder) // "qubit-order"
 	// WarnDistantCorrelations means that qubits further apart than a chain's window share what the fit lacks.
 	WarnDistantCorrelations = WarningCode(diagnose.DistantCorrelations) // "distant-correlations"
+	// WarnFewShots means that shot noise, added up along a chain, may lower its fidelity and its purity.
+	WarnFewShots = WarningCode(diagnose.FewShots) // "few-shots"
 )
 
 // Warns reports whether there is a warning of that kind.

@@ -14,6 +14,8 @@ const (
 	// shotsPerQubit keeps the error of a fidelity near 0.01. It is a sum of local errors, so its variance
 	// goes as the length over the shots.
 	shotsPerQubit = 10_000
+	// shotsPerPair takes over in the longest chains, where the fit warns that shot noise adds up.
+	shotsPerPair = 16
 )
 
 // ChainSettings returns the number of settings for a chain. From seven qubits on it does not grow.
@@ -49,9 +51,10 @@ func ForChain(qubits, count int, seed uint64) Design {
 			previous = r
 		}
 	}
+	shots := float64(qubits * max(shotsPerQubit, shotsPerPair*qubits))
 	// In a random order, a drift of the device does not follow the letters of any qubit.
 	design := Design{
-		Shots: slices.Repeat([]float64{roundShots(shotsPerQubit * float64(qubits) / float64(count))}, count),
+		Shots: slices.Repeat([]float64{roundShots(shots / float64(count))}, count),
 	}
 	for _, k := range rng.Perm(count) {
 		design.Settings = append(design.Settings, Setting(rows[k].letters))

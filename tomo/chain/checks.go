@@ -21,6 +21,7 @@ type review struct {
 	distant distant.Finding
 	// givenBond says that the user set it.
 	givenBond bool
+	shots     float64
 }
 
 // conclude sets the warnings, with the most specific cause first.
@@ -49,6 +50,13 @@ func (r review) conclude(result *Result) {
 				"standard deviations off. The usual causes are readout error, drift, and noise that spans more than "+
 				"two neighbours. Give your calibration with --readout, or fit early and late data separately with --by",
 			worst, r.misfits[worst])})
+	}
+	d := float64(len(r.final.Tensors))
+	if needed := threshold.ShotsPerSquaredLength * d * d; !result.Open && r.shots < needed {
+		result.Warnings = append(result.Warnings, Warning{string(diagnose.FewShots), fmt.Sprintf(
+			"%.0f shots are few for %.0f qubits: their noise adds up along the chain, and may lower the fidelity "+
+				"and the purity. Quote only the intervals of --bootstrap, or take over %.0f shots",
+			r.shots, d, needed)})
 	}
 	if !r.final.Stop.Converged() {
 		result.Warnings = append(result.Warnings, Warning{string(diagnose.NotConverged), fmt.Sprintf(

@@ -161,7 +161,7 @@ func newJob(record *measure.WideCounts, o Options) (job *search.Job, err error) 
 }
 
 func run(ctx context.Context, job *search.Job, record *measure.WideCounts, options Options) (_ *Result, err error) {
-	r := review{givenBond: options.Bond > 0}
+	r := review{givenBond: options.Bond > 0, shots: job.Record.Shots()}
 	if r.choice, err = job.Choose(ctx, options.Bond); err != nil {
 		return nil, err
 	}

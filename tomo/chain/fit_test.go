@@ -87,6 +87,9 @@ func TestShotNoiseIsNotTakenForNoiseOfAQuietChain(t *testing.T) {
 	state := valueOf(noisy.Run(t.Context(), noisy.Brickwork(50, 2, 1), noisy.Noise{}))
 	r := valueOf(Fit(t.Context(), measured(t, state, 2000, 15), Options{}))
 	checkFigure(t, "the fidelity", valueOf(r.State.Fidelity(ideal)), 1, 0.07)
+	if len(r.Warnings) != 1 || r.Warnings[0].Code != string(diagnose.FewShots) {
+		t.Errorf("the warnings are %v, want one for what is left", r.Warnings)
+	}
 }
 
 // reordered returns a circuit with the qubit at each position moved to another.

@@ -34,6 +34,7 @@ const (
 	TooEntangled        Code = "too-entangled"
 	QubitOrder          Code = "qubit-order"
 	DistantCorrelations Code = "distant-correlations"
+	FewShots            Code = "few-shots"
 )
 
 // Warning says what was seen and what to do about it.

@@ -165,6 +165,9 @@ const (
 	// UnseenNoise is the share of the noise that windows may miss, for each doubling of the bond. Later gates
 	// spread an early error over more qubits than a pair. The experiment on chains measures the coverage.
 	UnseenNoise = 0.05
+	// ShotsPerSquaredLength, times the square of the qubits, is where shot noise begins to take 0.03 from
+	// a fidelity. The experiment on chains measures that against the length and the shots.
+	ShotsPerSquaredLength = 16
 	// A second branch of weight p correlates distant qubits by 4·p·(1 − p). These are for p = 0.2 and 0.05.
 	EvenBranches = 0.64
 	FaintBranch  = 0.19
