@@ -59,11 +59,11 @@ type Stage int
 
 // The stages.
 const (
-	Fitting Stage = iota
-	Checking
-	Resampling
-	Starting
-	Resuming
+	Fitting    = Stage(fit.Fitting)
+	Checking   = Stage(fit.Checking)
+	Resampling = Stage(fit.Resampling)
+	Starting   = Stage(fit.Starting)
+	Resuming   = Stage(fit.Resuming)
 )
 
 // Result is a fitted chain and what is known of its quality.

@@ -41,8 +41,8 @@ func (r *Result) compareWithTarget() error {
 	}
 	overlap := cmplx.Abs(cmat.Dot(cmat.Data(r.Target), cmat.Data(r.Channel.NearestUnitary()))) / math.Ldexp(1, r.Qubits)
 	r.ProcessFidelity, r.AverageGateFidelity = &fidelity, new(r.averaged(fidelity))
-	r.UnitaryFidelity, r.Rotations = new(min(overlap*overlap,
-		1)), slices.Clone(rotations[:min(len(rotations), mostRotations)])
+	r.UnitaryFidelity = new(min(overlap*overlap, 1))
+	r.Rotations = slices.Clone(rotations[:min(len(rotations), mostRotations)])
 	return r.checkOrder()
 }
 

@@ -61,15 +61,15 @@ func Resume(
 	if path == "" {
 		return nil, nil
 	}
-	f, found, err := Open(path, job, fitter.Traits, State{&fitter.Journal, choice, replicas}, c)
+	f, found, err := load(path, job, fitter.Traits, State{&fitter.Journal, choice, replicas}, c)
 	if found {
 		fitter.Report(fit.Progress{Stage: fit.Resuming})
 	}
 	return f, err
 }
 
-// Open loads the state from a file, if there is one, and saves it there whenever its journal changes.
-func Open(path string, job Digest, traits model.Traits, s State, c *cluster.Cluster) (f *File, found bool, err error) {
+// load reads the state from a file, if there is one, and saves it there whenever its journal changes.
+func load(path string, job Digest, traits model.Traits, s State, c *cluster.Cluster) (f *File, found bool, err error) {
 	f = &File{state: s, store: store{path: path, digest: hex.EncodeToString(job[:]), writes: c.Process() == 0}}
 	if found, err = f.read(traits); err != nil {
 		return nil, false, fmt.Errorf("%w: %s: %w", ErrUnusable, path, err)

@@ -3,6 +3,7 @@ package product
 import (
 	"math/cmplx"
 
+	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/qtomo/qtomo/internal/linalg/gemm"
@@ -145,7 +146,7 @@ func (m Model) environments(count int) [][]float64 {
 		e = make([]complex128, t.Right*t.Right)
 		for row := range 2 * t.Left {
 			for c, bra := range t.Data[row*t.Right:][:t.Right] {
-				addScaled(e[c*t.Right:], cmplx.Conj(bra), half[row*t.Right:][:t.Right])
+				cmplxs.AddScaled(e[c*t.Right:][:t.Right], cmplx.Conj(bra), half[row*t.Right:][:t.Right])
 			}
 		}
 		v := make([]float64, len(e))
@@ -162,13 +163,7 @@ func multiply(a, b []complex128, inner int) []complex128 {
 	columns := len(b) / inner
 	c := make([]complex128, len(a)/inner*columns)
 	for i, element := range a {
-		addScaled(c[i/inner*columns:], element, b[i%inner*columns:][:columns])
+		cmplxs.AddScaled(c[i/inner*columns:][:columns], element, b[i%inner*columns:][:columns])
 	}
 	return c
-}
-
-func addScaled(dst []complex128, factor complex128, src []complex128) {
-	for i, element := range src {
-		dst[i] += factor * element
-	}
 }

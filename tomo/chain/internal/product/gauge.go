@@ -5,6 +5,8 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"gonum.org/v1/gonum/cmplxs"
+
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
 )
 
@@ -99,7 +101,7 @@ func (t Tensor) factor() (isometry Tensor, coefficients []complex128) {
 		for range 2 {
 			for b := range isometry.Left {
 				component := cmat.Dot(isometry.row(b), row)
-				addScaled(row, -component, isometry.row(b))
+				cmplxs.AddScaled(row, -component, isometry.row(b))
 				own[b] += component
 			}
 		}

@@ -25,8 +25,9 @@ type Final struct {
 	// Looseness is the infidelity with the states that the windows cannot tell from it.
 	// PureLooseness is that of ψ alone, before noise can blur the difference.
 	Looseness, PureLooseness float64
-	window                   int
-	solver                   *descent.Solver
+	// counts are those of all settings.
+	counts *windows.Counts
+	solver *descent.Solver
 }
 
 // Finish fits the chosen model to all settings.
@@ -36,17 +37,18 @@ func (j *Job) Finish(ctx context.Context, choice Choice) (*Final, error) {
 		return nil, err
 	}
 	bond := choice.Trained.Bond()
-	f := &Final{window: choice.Window, solver: choice.solver}
+	f := &Final{counts: all, solver: choice.solver}
 	f.solver.Tolerance = finalShare * float64(descent.Coordinates(j.Record.Qubits(), bond))
 	f.solver.Penalty = choice.penalty
 	alike, err := f.solver.Draw(choice.Trained, draws, sample.Stream(j.Seed, drawStream))
 	if err != nil {
 		return nil, err
 	}
-	for _, other := range alike {
-		f.Looseness += infidelity(choice.Trained, other) / draws
-		f.PureLooseness += infidelity(product.Pure(choice.Trained.Tensors), product.Pure(other.Tensors)) / draws
+	f.Looseness = meanInfidelity(choice.Trained, alike)
+	for i, other := range alike {
+		alike[i] = product.Pure(other.Tensors)
 	}
+	f.PureLooseness = meanInfidelity(product.Pure(choice.Trained.Tensors), alike)
 	f.Fit, err = j.step(bond, func(*rand.Rand) (*descent.Fit, error) {
 		return f.solver.Descend(ctx, all, choice.Trained)
 	})
@@ -54,16 +56,18 @@ func (j *Job) Finish(ctx context.Context, choice Choice) (*Final, error) {
 	return f, err
 }
 
-func infidelity(a, b product.Model) float64 { return 1 - a.Overlap(b)/max(a.Overlap(a), b.Overlap(b)) }
+func meanInfidelity(m product.Model, others []product.Model) (mean float64) {
+	purity := m.Overlap(m)
+	for _, other := range others {
+		mean += (1 - m.Overlap(other)/max(purity, other.Overlap(other))) / float64(len(others))
+	}
+	return mean
+}
 
 // Resample fits so many resamplings of whole settings, each with a calibration of the readout drawn anew.
 // The rivals hold what those cannot show: turns that no window sees, and noise wider than the model's.
 func (j *Job) Resample(ctx context.Context, final *Final, count int) (replicas, rivals []product.Model, err error) {
-	all, err := j.count(ctx, final.window, nil)
-	if err != nil {
-		return nil, nil, err
-	}
-	if err := final.solver.Centre(ctx, all, final.Model); err != nil {
+	if err := final.solver.Centre(ctx, final.counts, final.Model); err != nil {
 		return nil, nil, err
 	}
 	if rivals, err = final.solver.Draw(final.Model, draws, sample.Stream(j.Seed, drawStream)); err != nil {
@@ -79,7 +83,7 @@ func (j *Job) Resample(ctx context.Context, final *Final, count int) (replicas, 
 				selection.Weights[rng.IntN(len(selection.Weights))]++
 			}
 			selection.Readout = counts.Recalibrated(j.Record.Readout(), rng)
-			resampled, err := j.Record.Count(ctx, final.window, selection, j.Threads)
+			resampled, err := j.Record.Count(ctx, final.counts.Width, selection, j.Threads)
 			if err != nil {
 				return nil, err
 			}
