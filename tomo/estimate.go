@@ -67,6 +67,7 @@ type Estimates struct {
 // readout errors. A question that the settings cannot answer is refused with ErrOptions, and the error names
 // settings that would. A faulty record is refused with measure.ErrInvalid.
 func Estimate(ctx context.Context, record measure.Record, options EstimateOptions) (*Estimates, error) {
+	defer parallel.Allow(options.Threads)()
 	if record == nil {
 		return nil, fmt.Errorf("%w: the record is nil", measure.ErrInvalid)
 	}

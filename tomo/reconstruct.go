@@ -18,6 +18,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/qtomo/qtomo/internal/machine/parallel"
 	"github.com/qtomo/qtomo/measure"
 )
 
@@ -28,6 +29,7 @@ import (
 // it cannot use with ErrCheckpoint.
 // A solver that does not converge is no error: the result says so.
 func Reconstruct(ctx context.Context, record measure.Record, options Options) (*Result, error) {
+	defer parallel.Allow(options.Threads)()
 	began := time.Now()
 	if record == nil {
 		return nil, fmt.Errorf("%w: the record is nil", measure.ErrInvalid)

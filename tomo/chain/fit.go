@@ -13,6 +13,7 @@ import (
 	"fmt"
 
 	"github.com/qtomo/qtomo/internal/machine/memory"
+	"github.com/qtomo/qtomo/internal/machine/parallel"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/solver"
 	"github.com/qtomo/qtomo/tomo/chain/internal/distant"
@@ -117,6 +118,7 @@ type Warning struct {
 //
 // Its errors are those of tomo.Reconstruct. A solver that does not converge is no error: the result says so.
 func Fit(ctx context.Context, record *measure.WideCounts, options Options) (*Result, error) {
+	defer parallel.Allow(options.Threads)()
 	if err := cmp.Or(record.Validate(), options.validate()); err != nil {
 		return nil, err
 	}

@@ -18,6 +18,7 @@ import (
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
 	"github.com/qtomo/qtomo/internal/machine/cluster"
+	"github.com/qtomo/qtomo/internal/machine/parallel"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/tomo"
 	"github.com/qtomo/qtomo/tomo/internal/checkpoint"
@@ -34,6 +35,7 @@ import (
 
 // Reconstruct estimates the channel behind a record. Its errors are those of tomo.Reconstruct.
 func Reconstruct(ctx context.Context, record *measure.Process, options Options) (*Result, error) {
+	defer parallel.Allow(options.Threads)()
 	began := time.Now()
 	if err := record.Validate(); err != nil {
 		return nil, err

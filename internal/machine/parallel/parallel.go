@@ -4,10 +4,9 @@ package parallel
 
 import (
 	"runtime"
+	"runtime/trace"
 	"sync"
 	"sync/atomic"
-
-	"golang.org/x/sync/errgroup"
 )
 
 // Threads resolves a user's limit, where 0 means every core.
@@ -21,30 +20,18 @@ func Threads(limit int) int {
 // For runs task(worker, i) for each i below count. Workers are numbered below
 // Threads(threads), and each runs one task at a time, so it may own scratch space.
 func For(threads, count int, task func(worker, i int)) {
-	if Threads(threads) == 1 {
+	if Threads(threads) == 1 && !trace.IsEnabled() {
 		for i := range count {
 			task(0, i)
 		}
 		return
 	}
 	var next atomic.Int64
-	spawn(min(Threads(threads), count), func(worker int) {
+	together(Threads(threads), count, func(worker int) {
 		for i := int(next.Add(1)) - 1; i < count; i = int(next.Add(1)) - 1 {
 			task(worker, i)
 		}
 	})
-}
-
-func spawn(workers int, run func(worker int)) {
-	var group errgroup.Group
-	for worker := 1; worker < workers; worker++ {
-		group.Go(func() error {
-			run(worker)
-			return nil
-		})
-	}
-	run(0)
-	_ = group.Wait() // No task can fail.
 }
 
 // Slots returns how many partial results Reduce keeps at once. The spare ones
@@ -67,7 +54,7 @@ func Reduce(threads, count int, produce func(worker, slot, i int), commit func(s
 		next, committed int
 		committing      bool
 	)
-	spawn(min(Threads(threads), count), func(worker int) {
+	together(Threads(threads), count, func(worker int) {
 		mutex.Lock()
 		defer mutex.Unlock()
 		for next < count {
