@@ -26,12 +26,15 @@ func Fidelity(a, b *State) (float64, error) {
 	}
 	// For any a = GGᴴ and b = HHᴴ, √F is the sum of the singular values of GᴴH.
 	// No square root is taken of an eigenvalue, where 10⁻¹⁶ would become 10⁻⁸.
-	g, h, outside := a.factor, b.factor, 0
-	if a.floor > 0 || b.floor > 0 {
-		g, h, outside = jointSpan(a, b)
-		g, h = absorb(g, a.level()), absorb(h, b.level())
+	if a.floor == 0 {
+		a, b = b, a
 	}
-	values, err := cmat.SingularValues(cmat.Overlaps(g, h))
+	u, h, outside := a.factor, b.factor, 0
+	if b.floor > 0 {
+		u, h, outside = jointSpan(a, b)
+		h = absorb(h, b.level())
+	}
+	values, err := cmat.SingularValues(overlapsWithFloor(h, u, a.level()))
 	if err != nil {
 		return 0, fmt.Errorf("computing the fidelity: %w", err)
 	}
@@ -53,6 +56,21 @@ func TraceDistance(a, b *State) (float64, error) {
 		return 0, fmt.Errorf("computing the trace distance: %w", err)
 	}
 	return unitInterval((floats.Norm(values, 1) + float64(outside)*math.Abs(a.level()-b.level())) / 2), nil
+}
+
+// overlapsWithFloor returns a matrix with the singular values of hᴴG, where G = [u, √level·I].
+func overlapsWithFloor(h, u *mat.CDense, level float64) *mat.CDense {
+	overlaps := cmat.Overlaps(h, u)
+	if level == 0 {
+		return overlaps
+	}
+	// Only hᴴh matters of the second part, so the R of a tall h can stand for it.
+	if rows, columns := h.Dims(); rows > columns {
+		h = cmat.Triangular(h)
+	}
+	noise := cmat.Adjoint(h)
+	cmat.Scale(math.Sqrt(level), cmat.Data(noise))
+	return cmat.Concat(overlaps, noise)
 }
 
 func checkComparable(a, b *State) error {

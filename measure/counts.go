@@ -6,6 +6,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/qtomo/qtomo/internal/machine/parallel"
 	"github.com/qtomo/qtomo/pauli"
 )
 
@@ -56,11 +57,22 @@ func (c *Counts) Qubits() int {
 
 // Shots returns the sum of all counts.
 func (c *Counts) Shots() float64 {
-	total := 0.0
-	for _, setting := range c.Settings {
-		total += setting.Shots()
+	return parallel.Sum(len(c.Settings), c.settingsPerTask(), func(from, to int) (total float64) {
+		for _, setting := range c.Settings[from:to] {
+			total += setting.Shots()
+		}
+		return total
+	})
+}
+
+// settingsPerTask returns how many settings are worth a thread, judged by the first and the last.
+func (c *Counts) settingsPerTask() int {
+	const taskOutcomes, outcomesPerSetting = 1 << 16, 16
+	if len(c.Settings) == 0 {
+		return 1
 	}
-	return total
+	outcomes := max(len(c.Settings[0].Counts), len(c.Settings[len(c.Settings)-1].Counts))
+	return max(taskOutcomes/(outcomes+outcomesPerSetting), 1)
 }
 
 // Shots returns the sum of the setting's counts.
@@ -77,23 +89,46 @@ func (s Setting) Shots() float64 {
 func (c *Counts) Reversed() *Counts {
 	reversed := *c
 	reversed.Settings = make([]Setting, len(c.Settings))
-	var order []uint64
-	for k, setting := range c.Settings {
-		// The place of an outcome rides below it through the sort.
-		order = order[:0]
-		for i, outcome := range setting.Outcomes {
-			order = append(order, uint64(bits.Reverse32(outcome)>>(32-c.Qubits()))<<32|uint64(i))
+	parallel.Ranges(len(c.Settings), c.settingsPerTask(), func(from, to int) {
+		var order []uint64
+		for k, setting := range c.Settings[from:to] {
+			order = mirrorOrder(order, setting.Outcomes, c.Qubits())
+			mirror := Setting{
+				Basis: setting.Basis, Outcomes: make([]uint32, len(order)), Counts: make([]float64, len(order)),
+			}
+			for i, entry := range order {
+				mirror.Outcomes[i], mirror.Counts[i] = uint32(entry>>32), setting.Counts[uint32(entry)]
+			}
+			reversed.Settings[from+k] = mirror
+		}
+	})
+	return &reversed
+}
+
+// mirrorOrder returns the reversed outcomes in ascending order, in buffer if it has room.
+// The place of each rides in the 32 bits below it.
+func mirrorOrder(buffer []uint64, outcomes []uint32, qubits int) []uint64 {
+	mirror := func(outcome uint32) uint64 { return uint64(bits.Reverse32(outcome) >> (32 - qubits)) }
+	// Clearing and scanning a table of all outcomes costs about as much as sorting this share of them.
+	const sortedShare = 16
+	if len(outcomes) <= 1<<qubits/sortedShare {
+		order := buffer[:0]
+		for i, outcome := range outcomes {
+			order = append(order, mirror(outcome)<<32|uint64(i))
 		}
 		slices.Sort(order)
-		mirror := Setting{
-			Basis: setting.Basis, Outcomes: make([]uint32, len(order)), Counts: make([]float64, len(order)),
-		}
-		for i, entry := range order {
-			mirror.Outcomes[i], mirror.Counts[i] = uint32(entry>>32), setting.Counts[uint32(entry)]
-		}
-		reversed.Settings[k] = mirror
+		return order
 	}
-	return &reversed
+	table := append(buffer[:0], make([]uint64, 1<<qubits)...)
+	for i, outcome := range outcomes {
+		table[mirror(outcome)] = uint64(i + 1)
+	}
+	seen := 0
+	for outcome, next := range table {
+		table[seen] = uint64(outcome)<<32 | (next - 1)
+		seen += int(min(next, 1))
+	}
+	return table[:seen]
 }
 
 // Validate returns an error that wraps ErrInvalid if the record cannot be fitted.
@@ -102,12 +137,13 @@ func (c *Counts) Validate() error {
 	if qubits == 0 {
 		return invalid("there are no settings")
 	}
-	for k, setting := range c.Settings {
-		if err := setting.validate(k, qubits); err != nil {
-			return err
-		}
+	err := firstError(len(c.Settings), c.settingsPerTask(), func(k int) error {
+		return c.Settings[k].validate(k, qubits)
+	})
+	if err != nil {
+		return err
 	}
-	if c.Shots() == 0 {
+	if !slices.ContainsFunc(c.Settings, func(s Setting) bool { return s.Shots() > 0 }) {
 		return invalid("every count is zero")
 	}
 	return cmp.Or(validateReadout(c.Readout, qubits), c.validate(qubits))
@@ -120,7 +156,8 @@ func (s Setting) validate(k, qubits int) error {
 	if len(s.Outcomes) != len(s.Counts) {
 		return invalid("setting %d (%s) has %d outcomes but %d counts", k, s.Basis, len(s.Outcomes), len(s.Counts))
 	}
-	for i, outcome := range s.Outcomes {
+	for i := s.soundPrefix(qubits); i < len(s.Outcomes); i++ {
+		outcome := s.Outcomes[i]
 		if outcome>>qubits != 0 {
 			return invalid("setting %d (%s): outcome %d does not fit %d qubits", k, s.Basis, outcome, qubits)
 		}
@@ -136,6 +173,20 @@ func (s Setting) validate(k, qubits int) error {
 		}
 	}
 	return nil
+}
+
+// soundPrefix returns how many outcomes pass a test that is quicker than validate's, and no more lenient.
+func (s Setting) soundPrefix(qubits int) int {
+	counts, last, end := s.Counts[:len(s.Outcomes)], int64(-1), int64(1)<<qubits
+	for i, outcome := range s.Outcomes {
+		whole := int64(counts[i]) & (maxCount - 1)
+		if int64(outcome) <= last || int64(outcome) >= end ||
+			math.Float64bits(float64(whole)) != math.Float64bits(counts[i]) {
+			return i
+		}
+		last = int64(outcome)
+	}
+	return len(counts)
 }
 
 func validateReadout(readout []ReadoutError, qubits int) error {

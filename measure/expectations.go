@@ -3,6 +3,7 @@ package measure
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/qtomo/qtomo/pauli"
 )
@@ -44,30 +45,33 @@ func (e *Expectations) Validate() error {
 		return invalid("%d values, %d errors and %d numbers of shots: give one of each for every observable",
 			len(e.Values), len(e.Stderr), len(e.Shots))
 	}
-	informative := false
-	for k, observable := range e.Observables {
-		if observable.Qubits() != e.Qubits() {
-			return invalid("observable %d (%s) has %d qubits, but the first has %d",
-				k, observable, observable.Qubits(), e.Qubits())
-		}
-		stderr := 0.0
-		if e.Stderr != nil {
-			stderr = e.Stderr[k]
-		}
-		if err := CheckValue(observable, e.Values[k], stderr); err != nil {
-			return invalid("observable %d (%s): %w", k, observable, err)
-		}
-		if e.Shots != nil && observable.Weight() > 0 && !(e.Shots[k] >= 1 && e.Shots[k] == math.Trunc(e.Shots[k]) &&
-			e.Shots[k] <= maxCount) {
-			return invalid("observable %d (%s): %g shots are not a whole number from 1 to 2^53", k, observable,
-				e.Shots[k])
-		}
-		informative = informative || observable.Weight() > 0
+	const taskValues = 1 << 14
+	if err := firstError(len(e.Values), taskValues, e.validateValue); err != nil {
+		return err
 	}
-	if !informative {
+	if !slices.ContainsFunc(e.Observables, func(s pauli.String) bool { return s.Weight() > 0 }) {
 		return invalid("there is no observable other than the identity")
 	}
 	return e.validate(e.Qubits())
+}
+
+func (e *Expectations) validateValue(k int) error {
+	observable, stderr := e.Observables[k], 0.0
+	if observable.Qubits() != e.Qubits() {
+		return invalid("observable %d (%s) has %d qubits, but the first has %d",
+			k, observable, observable.Qubits(), e.Qubits())
+	}
+	if e.Stderr != nil {
+		stderr = e.Stderr[k]
+	}
+	if err := CheckValue(observable, e.Values[k], stderr); err != nil {
+		return invalid("observable %d (%s): %w", k, observable, err)
+	}
+	if e.Shots != nil && observable.Weight() > 0 && !(e.Shots[k] >= 1 && e.Shots[k] == math.Trunc(e.Shots[k]) &&
+		e.Shots[k] <= maxCount) {
+		return invalid("observable %d (%s): %g shots are not a whole number from 1 to 2^53", k, observable, e.Shots[k])
+	}
+	return nil
 }
 
 // valueSlack is how far readout correction may push a value outside its range.

@@ -6,9 +6,12 @@
 package measure
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
+
+	"github.com/qtomo/qtomo/internal/machine/parallel"
 )
 
 // Record is the data of one experiment: an *Expectations, a *Counts, a *WideCounts, a *Projections or a *Process.
@@ -79,4 +82,18 @@ func (o *Origin) DiscardedShare(kept float64) *float64 {
 		return nil
 	}
 	return new(*o.Discarded / (*o.Discarded + kept))
+}
+
+// firstError returns the error of the lowest k below count that fails the check. A thread takes size of them at a time.
+func firstError(count, size int, check func(k int) error) error {
+	errs := make([]error, (count+size-1)/size)
+	parallel.Ranges(count, size, func(from, to int) {
+		for k := from; k < to; k++ {
+			if err := check(k); err != nil {
+				errs[from/size] = err
+				return
+			}
+		}
+	})
+	return cmp.Or(errs...)
 }

@@ -96,8 +96,8 @@ func checkCountsMemory(state *density.State, settings int, experiment Experiment
 	)
 	n := math.Ldexp(1, state.Qubits())
 	histogram := outcomeBytes * min(n, float64(experiment.Shots))
-	// A worker holds a rotated column, its probabilities, and a histogram that grows by doubling.
-	workers := float64(min(parallel.Threads(experiment.Threads), settings)) * (24*n + 2*histogram)
+	// A worker holds up to two rotated columns, their probabilities, and a histogram that grows by doubling.
+	workers := float64(min(parallel.Threads(experiment.Threads), settings)) * (40*n + 2*histogram)
 	return memory.Check(16*n*float64(state.Rank())+workers+float64(settings)*(settingBytes+histogram),
 		fmt.Sprintf("simulating %d settings of %d qubits", settings, state.Qubits()),
 		"use fewer settings, shots or threads")

@@ -25,6 +25,8 @@ type BasisOperator struct {
 	// total and slots collect the adjoint. They are zero between passes.
 	total []float64
 	slots [][]float64
+	// large does the passes if a column does not fit in the second cache.
+	large *largeOperator
 }
 
 type basisWorker struct {
@@ -52,6 +54,9 @@ func NewBasisOperator(bases []Basis, options Options) (*BasisOperator, error) {
 		}
 	}
 	threads := parallel.Threads(options.Threads)
+	if qubits > wholeBits {
+		return &BasisOperator{bases: bases, dim: 1 << qubits, large: newLargeOperator(bases, threads)}, nil
+	}
 	return &BasisOperator{
 		bases: bases, dim: 1 << qubits, threads: threads,
 		tier:    kron.TierFor(simd.Active(), 1<<qubits),
@@ -81,6 +86,9 @@ func (o *BasisOperator) Adjoint(dst *mat.CDense, y []float64, u *mat.CDense) {
 // returns the context's error if that ends first.
 func (o *BasisOperator) Probabilities(ctx context.Context, u *mat.CDense, visit Visitor) error {
 	checkShapes(nil, 0, o.dim, u, u)
+	if o.large != nil {
+		return o.large.pass(ctx, nil, u, nil, false, inOneBlock(visit))
+	}
 	columns := o.load(u, nil)
 	parallel.For(o.threadsFor(columns), len(o.bases), func(worker, setting int) {
 		if ctx.Err() != nil {
@@ -89,10 +97,8 @@ func (o *BasisOperator) Probabilities(ctx context.Context, u *mat.CDense, visit 
 		w := o.worker(worker, setting, 1)
 		clear(w.values)
 		for column := range columns {
-			w.enter(w.columns, o.column(o.factor, column))
-			for from, block := 0, blockSize(o.dim); from < o.dim; from += block {
-				o.tier.AddSquares(w.values[from:][:block], w.turn(w.columns, from, from+block))
-			}
+			w.enter(w.columns, o.column(o.factor, column), 0)
+			o.tier.AddSquares(w.values, w.columns)
 		}
 		visit(worker, setting, w.values)
 	})
@@ -104,8 +110,11 @@ func (o *BasisOperator) Probabilities(ctx context.Context, u *mat.CDense, visit 
 // Σ yₖ·Πₖ·V. If u is nil, weigh receives zeros. If u and v are the same matrix,
 // its columns are rotated only once.
 func (o *BasisOperator) Gradient(ctx context.Context, dst, u, v *mat.CDense, weigh Visitor) error {
-	return o.gradient(ctx, dst, u, v, o.dim,
-		func(worker, setting, _ int, values []float64) { weigh(worker, setting, values) })
+	return o.gradient(ctx, dst, u, v, false, inOneBlock(weigh))
+}
+
+func inOneBlock(visit Visitor) BlockVisitor {
+	return func(worker, setting, _ int, values []float64) { visit(worker, setting, values) }
 }
 
 // BlockVisitor is a Visitor that receives the values of a setting in ascending
@@ -116,11 +125,17 @@ type BlockVisitor func(worker, setting, first int, values []float64)
 // probability alone. Beyond 15 qubits it is faster, because a block is weighed and
 // turned back while it is in the cache.
 func (o *BasisOperator) GradientInBlocks(ctx context.Context, dst, u, v *mat.CDense, weigh BlockVisitor) error {
-	return o.gradient(ctx, dst, u, v, blockSize(o.dim), weigh)
+	return o.gradient(ctx, dst, u, v, true, weigh)
 }
 
-func (o *BasisOperator) gradient(ctx context.Context, dst, u, v *mat.CDense, block int, weigh BlockVisitor) error {
+func (o *BasisOperator) gradient(ctx context.Context, dst, u, v *mat.CDense, inBlocks bool, weigh BlockVisitor) error {
 	checkShapes(nil, 0, o.dim, v, dst)
+	if u != nil {
+		checkShapes(nil, 0, o.dim, u, u)
+	}
+	if o.large != nil {
+		return o.large.pass(ctx, dst, u, v, inBlocks, weigh)
+	}
 	_, kept := v.Dims()
 	// The factor holds V, and then U if that is another matrix.
 	firstOfU, columns := kept, 0
@@ -138,24 +153,17 @@ func (o *BasisOperator) gradient(ctx context.Context, dst, u, v *mat.CDense, blo
 		from, to := parallel.Span(len(o.bases), chunks, chunk)
 		for setting := from; setting < to && ctx.Err() == nil; setting++ {
 			w := o.worker(worker, setting, columns)
+			clear(w.values)
 			for column := range columns {
-				w.enter(o.column(w.columns, column), o.column(o.factor, column))
-			}
-			for first, values := 0, w.values[:block]; first < o.dim; first += block {
-				clear(values)
-				for column := range columns {
-					if turned := w.turn(o.column(w.columns, column), first, first+block); column >= firstOfU {
-						o.tier.AddSquares(values, turned)
-					}
-				}
-				weigh(worker, setting, first, values)
-				for column := range kept {
-					o.tier.Weigh(o.column(w.columns, column)[2*first:], values)
-					w.turnBack(o.column(w.columns, column), first, first+block)
+				w.enter(o.column(w.columns, column), o.column(o.factor, column), 0)
+				if column >= firstOfU {
+					o.tier.AddSquares(w.values, o.column(w.columns, column))
 				}
 			}
+			weigh(worker, setting, 0, w.values)
 			for column := range kept {
-				w.leave(o.column(o.slots[slot], column), o.column(w.columns, column))
+				o.tier.Weigh(o.column(w.columns, column), w.values)
+				w.leave(o.column(o.slots[slot], column), o.column(w.columns, column), 0)
 			}
 		}
 	}, func(slot, _ int) { o.tier.Drain(o.total, o.slots[slot]) })
@@ -169,7 +177,6 @@ func (o *BasisOperator) load(first, second *mat.CDense) (columns int) {
 	_, columns = first.Dims()
 	offset := 2 * o.dim * columns
 	if second != nil {
-		checkShapes(nil, 0, o.dim, second, second)
 		columns += second.RawCMatrix().Cols
 	}
 	o.factor = simd.Grow(o.factor, 2*o.dim*columns)

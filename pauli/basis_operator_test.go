@@ -117,6 +117,30 @@ func TestLargeColumnsGoInBlocks(t *testing.T) {
 	})
 }
 
+// The settings of a large column go in batches that grow with the threads.
+func TestLargeColumnsAtAnyThreadCount(t *testing.T) {
+	bases := mixedBases(16, 4, rand.New(rand.NewPCG(2, 2)))
+	checkAdjointAndThreads(t, 16, func(options Options) linearMap { return must(NewBasisOperator(bases, options)) })
+}
+
+func TestLargeColumnsAreWeighedByAnotherFactor(t *testing.T) {
+	const qubits, n = 16, 1 << 16
+	rng := rand.New(rand.NewPCG(3, 3))
+	bases, u, v := mixedBases(qubits, 3, rng), unitFactor(qubits, 2, rng), unitFactor(qubits, 1, rng)
+	operator := must(NewBasisOperator(bases, Options{Threads: 2}))
+	want, got, p := cmat.New(n, 1), cmat.New(n, 1), make([]float64, len(bases)*n)
+	operator.Forward(p, u)
+	operator.Adjoint(want, p, v)
+	interrupted, cancel := context.WithCancel(t.Context())
+	if operator.Gradient(interrupted, got, u, v, func(int, int, []float64) { cancel() }) == nil {
+		t.Error("the pass went on")
+	}
+	err := operator.Gradient(t.Context(), got, u, v, func(int, int, []float64) {})
+	if distance := n * truth.Distance(got, want); err != nil || distance > tolerance {
+		t.Errorf("off by %g, %v", distance, err)
+	}
+}
+
 func TestOutcomeZeroIsThePlusOneEigenvector(t *testing.T) {
 	u := unitFactor(1, 1, rand.New(rand.NewPCG(1, 2)))
 	for _, letter := range []string{"X", "Y", "Z"} {

@@ -150,3 +150,9 @@ func threadsFor(threads, operations int) int {
 	const worthAThread = 1 << 16
 	return min(threads, 1+operations/worthAThread)
 }
+
+// eachSpan visits ranges that cover [0, total), for work whose result does not depend on the cut.
+func eachSpan(threads, total int, visit func(from, to int)) {
+	parts := min(maxChunks, total)
+	parallel.For(threads, parts, func(_, i int) { visit(parallel.Span(total, parts, i)) })
+}

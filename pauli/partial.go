@@ -20,10 +20,10 @@ type partialTransform struct {
 	chunks []chunk
 	groups int
 	// scale and sums list the observables in the order of the groups' terms.
-	// place finds each of the user's observables there, or is −1.
-	place []int32
-	scale []float32
-	sums  []float64
+	// place finds each of the user's observables there, or is −1, and index is its inverse.
+	place, index []int32
+	scale        []float32
+	sums         []float64
 
 	scratch []*simd.Scratch
 	// left holds the factor. right and totals hold one copy of it, and of the
@@ -82,21 +82,30 @@ func newPartialTransform(tier simd.Tier, dim, observables int, groups []group, t
 		count += len(g.members)
 	}
 	p.place, p.scale, p.sums = slices.Repeat([]int32{-1}, observables), make([]float32, count), make([]float64, count)
-	terms, first := make([]simd.Term, count), 0
+	p.index = make([]int32, count)
+	// ordered lists the groups in the order of their terms, and all has the same ones as tiles.
+	ordered, all, first := make([]group, 0, len(groups)), make([]tiledGroup, len(groups)), 0
 	for laneFlip := range lanes {
-		var tiled []tiledGroup
+		start := len(ordered)
 		for _, g := range groups {
-			if int(g.x)%lanes == laneFlip {
-				tiled = append(tiled, p.tile(g, terms, first))
-				first += len(g.members)
+			if int(g.x)&(lanes-1) == laneFlip {
+				all[len(ordered)].first, first = first, first+len(g.members)
+				ordered = append(ordered, g)
 			}
 		}
+		tiled := all[start:len(ordered)]
 		parts := min(maxChunks/lanes, (len(tiled)+minChunkGroups-1)/minChunkGroups)
 		for part := range parts {
 			from, to := parallel.Span(len(tiled), parts, part)
 			p.chunks = append(p.chunks, chunk{laneFlip: laneFlip, groups: tiled[from:to]})
 		}
 	}
+	terms := make([]simd.Term, count)
+	eachSpan(threadsFor(threads, 16*count), len(all), func(from, to int) {
+		for i := from; i < to; i++ {
+			all[i] = p.tile(ordered[i], terms, all[i].first)
+		}
+	})
 	return p
 }
 
@@ -124,7 +133,8 @@ func (p *partialTransform) tile(g group, terms []simd.Term, first int) tiledGrou
 		if tiled.pivot != 0 {
 			sign *= 2
 		}
-		terms[at], p.place[m.index], p.scale[at] = unsorted[k], int32(at), float32(sign)
+		terms[at], p.scale[at] = unsorted[k], float32(sign)
+		p.place[m.index], p.index[at] = int32(at), m.index
 	}
 	tiled.Terms = terms[first : first+len(g.members)]
 	return tiled
@@ -136,10 +146,15 @@ func (p *partialTransform) load(pairs []pair) (columns, threads int) {
 	size := 2 * p.dim * columns
 	threads = threadsFor(p.threads, p.groups*p.dim*columns/p.tier.Lanes())
 	hermitian := len(pairs) == 1
-	parallel.For(threads, len(p.right), func(_, laneFlip int) {
+	for laneFlip := range p.right {
 		p.right[laneFlip] = simd.Grow(p.right[laneFlip], size)
-		for i, factors := range pairs {
-			split(p.tier, p.right[laneFlip][i*size/len(pairs):], factors.right, laneFlip)
+	}
+	lanes := p.tier.Lanes()
+	eachSpan(threads, p.dim/lanes, func(from, to int) {
+		for laneFlip, right := range p.right {
+			for i, factors := range pairs {
+				splitRows(p.tier, right[i*size/len(pairs):], factors.right, laneFlip, from*lanes, to*lanes)
+			}
 		}
 	})
 	if !hermitian {
@@ -204,8 +219,7 @@ func (p *partialTransform) expect(dst []float64, pairs []pair) {
 		}
 	})
 	// In the user's order, no two threads write to the same line of the cache.
-	parallel.For(threads, threads, func(_, i int) {
-		from, to := parallel.Span(len(dst), threads, i)
+	eachSpan(threads, len(dst), func(from, to int) {
 		for k, at := range p.place[from:to] {
 			if at >= 0 {
 				dst[from+k] = p.sums[at]
@@ -223,11 +237,6 @@ func (p *partialTransform) addAdjoint(dst cblas128.General, y []float64, u cblas
 	for laneFlip := range p.totals {
 		p.totals[laneFlip] = simd.Grow(p.totals[laneFlip], size)
 	}
-	for k, at := range p.place {
-		if at >= 0 {
-			p.sums[at] = y[k]
-		}
-	}
 	parallel.Reduce(threads, len(p.chunks), func(worker, slot, i int) {
 		c, out := p.chunks[i], &p.slots[slot]
 		out[0], out[1] = simd.Grow(out[0], size), simd.Grow(out[1], size)
@@ -235,7 +244,7 @@ func (p *partialTransform) addAdjoint(dst cblas128.General, y []float64, u cblas
 		from, to := c.span()
 		for k := from; k < to; k++ {
 			// Apply writes to both j and j⊕x, which counts every index twice.
-			p.sums[k] *= float64(p.scale[k]) / 2
+			p.sums[k] = y[p.index[k]] * (float64(p.scale[k]) / 2)
 		}
 		scratch, tile := p.scratchOf(worker), simd.Tile{A: p.right[0], Columns: columns}
 		p.eachTile(c, &tile, func(from []tiledGroup) int {
@@ -253,7 +262,10 @@ func (p *partialTransform) addAdjoint(dst cblas128.General, y []float64, u cblas
 			p.tier.Drain(p.totals[laneFlip], p.slots[slot][1])
 		}
 	})
-	for laneFlip, total := range p.totals {
-		addUnsplit(p.tier, dst, total, laneFlip)
-	}
+	lanes := p.tier.Lanes()
+	eachSpan(threads, p.dim/lanes, func(from, to int) {
+		for laneFlip, total := range p.totals {
+			addUnsplitRows(p.tier, dst, total, laneFlip, from*lanes, to*lanes)
+		}
+	})
 }

@@ -1,18 +1,38 @@
 package pauli
 
 import (
+	"math/bits"
+
 	"gonum.org/v1/gonum/blas/cblas128"
 
 	"github.com/qtomo/qtomo/internal/linalg/simd"
+	"github.com/qtomo/qtomo/internal/machine/parallel"
 )
+
+// taskAmplitudes are worth a thread in a pass that only moves them.
+const taskAmplitudes = 1 << 14
+
+// eachRows spreads the rows of m over the spare threads, in ranges of whole vectors.
+func eachRows(m cblas128.General, visit func(from, to int)) {
+	const fewestRows = 64
+	parallel.Ranges(m.Rows, max(taskAmplitudes>>bits.Len(uint(max(m.Cols, 1)-1)), fewestRows), visit)
+}
 
 // split writes the columns of u one after another in the kernels' layout, with
 // amplitude j taken from row j xor flip.
 func split(tier simd.Tier, dst []float64, u cblas128.General, flip int) {
+	if u.Rows*u.Cols <= taskAmplitudes {
+		splitRows(tier, dst, u, flip, 0, u.Rows)
+		return
+	}
+	eachRows(u, func(from, to int) { splitRows(tier, dst, u, flip, from, to) })
+}
+
+func splitRows(tier simd.Tier, dst []float64, u cblas128.General, flip, from, to int) {
 	lanes := tier.Lanes()
 	for column := range u.Cols {
 		out := dst[2*u.Rows*column:]
-		for first := 0; first < u.Rows; first += lanes {
+		for first := from; first < to; first += lanes {
 			re, im := out[2*first:][:lanes], out[2*first+lanes:][:lanes]
 			for lane := range re {
 				v := u.Data[((first+lane)^flip)*u.Stride+column]
@@ -24,10 +44,18 @@ func split(tier simd.Tier, dst []float64, u cblas128.General, flip int) {
 
 // addUnsplit is the transpose of split: it adds src to dst, and clears src.
 func addUnsplit(tier simd.Tier, dst cblas128.General, src []float64, flip int) {
+	if dst.Rows*dst.Cols <= taskAmplitudes {
+		addUnsplitRows(tier, dst, src, flip, 0, dst.Rows)
+		return
+	}
+	eachRows(dst, func(from, to int) { addUnsplitRows(tier, dst, src, flip, from, to) })
+}
+
+func addUnsplitRows(tier simd.Tier, dst cblas128.General, src []float64, flip, from, to int) {
 	lanes := tier.Lanes()
 	for column := range dst.Cols {
 		in := src[2*dst.Rows*column:]
-		for first := 0; first < dst.Rows; first += lanes {
+		for first := from; first < to; first += lanes {
 			re, im := in[2*first:][:lanes], in[2*first+lanes:][:lanes]
 			for lane := range re {
 				dst.Data[((first+lane)^flip)*dst.Stride+column] += complex(re[lane], im[lane])
@@ -39,11 +67,19 @@ func addUnsplit(tier simd.Tier, dst cblas128.General, src []float64, flip int) {
 
 // zero is mat.CDense's Zero, which is slow on a single column.
 func zero(m cblas128.General) {
-	if m.Stride == m.Cols {
-		clear(m.Data[:m.Rows*m.Cols])
+	if m.Rows*m.Cols <= taskAmplitudes {
+		zeroRows(m, 0, m.Rows)
 		return
 	}
-	for j := range m.Rows {
+	eachRows(m, func(from, to int) { zeroRows(m, from, to) })
+}
+
+func zeroRows(m cblas128.General, from, to int) {
+	if m.Stride == m.Cols {
+		clear(m.Data[from*m.Cols : to*m.Cols])
+		return
+	}
+	for j := from; j < to; j++ {
 		clear(row(m, j))
 	}
 }

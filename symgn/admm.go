@@ -87,14 +87,13 @@ func (a *alternation) record() error {
 
 func (a *alternation) findDirection() error {
 	a.Operator.Adjoint(a.gradient.Factor, a.slope, a.result.Factor)
-	a.gradient.scale(2)
+	a.gradient.setScaled(2, a.gradient)
 	err := a.inverse.moveTo(a.result.Factor, a.Curvature, floats.Norm(a.slope, 2)/math.Sqrt(a.Curvature)/8)
 	if err != nil {
 		return err
 	}
-	a.direction.set(a.gradient)
-	a.direction.scale(-1)
-	a.inverse.apply(&a.direction)
+	a.direction.setScaled(-1, a.gradient)
+	a.inverse.Apply(&a.direction)
 	return nil
 }
 

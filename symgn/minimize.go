@@ -149,7 +149,7 @@ func (r *run) record() error {
 func (r *run) differentiate() error {
 	r.gradient, r.spare = r.spare, r.gradient
 	r.objective.Gradient(r.gradient.Factor)
-	r.gradient.scale(2)
+	r.gradient.setScaled(2, r.gradient)
 	r.gradient.Weight, r.inverse.weightScale = 0, 0
 	if r.here.WeightCurvature > 0 && !r.pressesBound(-r.here.WeightSlope) {
 		r.gradient.Weight, r.inverse.weightScale = r.here.WeightSlope, 1/r.here.WeightCurvature
@@ -188,7 +188,7 @@ func (r *run) pressesBound(push float64) bool {
 
 // findDirection returns the slope of the loss along the new direction.
 func (r *run) findDirection() float64 {
-	r.memory.Direction(&r.direction, &r.spare, &r.gradient, r.inverse.apply)
+	r.memory.Direction(&r.direction, &r.spare, &r.gradient, r.inverse)
 	if r.inverse.weightScale == 0 {
 		r.direction.Weight = 0
 	}

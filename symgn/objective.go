@@ -50,25 +50,16 @@ func (e Evaluation) relativeResidual() float64 { return e.ResidualNorm / cmp.Or(
 
 func newPointLike(x Point) Point { return Point{Factor: cmat.New(x.Factor.Dims())} }
 
-func (p *Point) set(x Point) {
-	copy(cmat.Data(p.Factor), cmat.Data(x.Factor))
-	p.Weight = x.Weight
-}
-
-func (p *Point) scale(alpha float64) {
-	cmat.Scale(alpha, cmat.Data(p.Factor))
-	p.Weight *= alpha
-}
-
-func (p *Point) addScaled(alpha float64, x Point) {
-	cmat.AddScaled(cmat.Data(p.Factor), alpha, cmat.Data(x.Factor))
-	p.Weight += alpha * x.Weight
+// setScaled sets p to alpha·x.
+func (p *Point) setScaled(alpha float64, x Point) {
+	cmat.ScaleTo(cmat.Data(p.Factor), alpha, cmat.Data(x.Factor))
+	p.Weight = alpha * x.Weight
 }
 
 // setSum sets p to x + alpha·y.
 func (p *Point) setSum(x Point, alpha float64, y Point) {
-	p.set(x)
-	p.addScaled(alpha, y)
+	cmat.AddScaledTo(cmat.Data(p.Factor), cmat.Data(x.Factor), alpha, cmat.Data(y.Factor))
+	p.Weight = x.Weight + alpha*y.Weight
 }
 
 func dot(x, y Point) float64 {
@@ -80,10 +71,8 @@ type points struct{}
 
 func (points) New(like *Point) *Point { return new(newPointLike(*like)) }
 
-func (points) Set(dst, x *Point) { dst.set(*x) }
+func (points) ScaleTo(dst *Point, alpha float64, x *Point) { dst.setScaled(alpha, *x) }
 
-func (points) Scale(dst *Point, alpha float64) { dst.scale(alpha) }
-
-func (points) AddScaled(dst *Point, alpha float64, x *Point) { dst.addScaled(alpha, *x) }
+func (points) AddScaledTo(dst, y *Point, alpha float64, x *Point) { dst.setSum(*y, alpha, *x) }
 
 func (points) Dot(x, y *Point) float64 { return dot(*x, *y) }

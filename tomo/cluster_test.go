@@ -32,8 +32,14 @@ func TestManyProcessesAgreeWithOne(t *testing.T) {
 		"local noise on values": {withShots(simulatedValues(t, state, 1024, damped), 3000), Options{Bootstrap: 3}},
 		"a calibration":         {misread, Options{Bootstrap: 3}},
 		"complete counts":       {simulatedCounts(t, state, 0, shots), Options{Rank: RankFull}},
-		"reversed counts":       {simulatedCounts(t, state, 60, shots).Reversed(), Options{Rank: 1}},
-		"values":                {simulatedValues(t, state, 1024, shots), Options{Bootstrap: 5}},
+		"single shots": {
+			simulatedCounts(t, noisyState(10, 1, 0.1, 1), 9000, measure.Experiment{Shots: 2}), Options{Rank: 1},
+		},
+		"a start from linear inversion": {
+			simulatedCounts(t, noisyState(7, 1, 0.1, 1), 0, measure.Experiment{Shots: 100}), Options{Rank: RankFull},
+		},
+		"reversed counts": {simulatedCounts(t, state, 60, shots).Reversed(), Options{Rank: 1}},
+		"values":          {simulatedValues(t, state, 1024, shots), Options{Bootstrap: 5}},
 		"the paper's method": {
 			simulatedValues(t, state, 700, measure.Experiment{}), Options{Rank: 2, Method: SLsGN},
 		},

@@ -32,5 +32,9 @@ const (
 	// Resuming is reported once, when a checkpoint has been read.
 	Resuming = Stage(fit.Resuming)
 	// Sweeping counts the groups of a sweep.
-	Sweeping = Resuming + 1
+	Sweeping = Stage(fit.Sweeping)
+	// Inverting counts the percent of a linear inversion.
+	Inverting = Stage(fit.Inverting)
+	// Diagonalizing counts the percent of the eigenvectors of a dense matrix.
+	Diagonalizing = Stage(fit.Diagonalizing)
 )

@@ -53,15 +53,18 @@ func Reconstruct(ctx context.Context, record measure.Record, options Options) (*
 	return result, nil
 }
 
+func (j *job) stages() []func(context.Context) error {
+	return []func(context.Context) error{j.find, j.certify, j.describe, j.diagnose, j.resample, j.bracket}
+}
+
 func reconstructDense(ctx context.Context, record measure.Record, options Options) (*Result, error) {
 	j, err := newJob(ctx, record, options)
 	if err != nil {
 		return nil, err
 	}
 	// From here on the record is not used, so that the counts of other processes can be collected.
-	stages := []func(context.Context) error{j.find, j.certify, j.describe, j.diagnose, j.resample, j.bracket}
-	for _, stage := range stages {
-		if err = stage(ctx); err != nil {
+	for _, stage := range j.stages() {
+		if err = cmp.Or(stage(ctx), ctx.Err()); err != nil {
 			break
 		}
 	}

@@ -77,6 +77,14 @@ func (q Quadratic) In(f Family) Quadratic {
 	return result
 }
 
+// Change returns that of the loss over a step.
+func (q Quadratic) Change(step []float64) (change float64) {
+	for i, length := range step {
+		change += length * (q.Gradient[i] + floats.Dot(q.row(i), step)/2)
+	}
+	return change
+}
+
 // Minimize moves x, at which the quadratic was taken, to the least of it within 0 ≤ x ≤ upper,
 // and returns the decrease. It changes one unknown at a time, which leaves exact zeros and
 // does not mind that many errors act alike on a given state.

@@ -39,6 +39,12 @@ type Transfer struct {
 // Setting turns t to the probabilities of a basis, read with errors that may be nil.
 // Unless the basis is of X, Y and Z, the channel must treat all axes alike.
 func (t *Transfer) Setting(f *Form, basis pauli.Basis, readout [][2][2]float64) {
+	t.Turn(f, basis, readout)
+	t.prepare()
+}
+
+// Turn is as much of Setting as a Derivative needs. It costs nothing that grows with n.
+func (t *Transfer) Turn(f *Form, basis pauli.Basis, readout [][2][2]float64) {
 	t.letters = t.letters[:0]
 	if letters, ok := basis.Letters(); ok {
 		var room [pauli.MaxQubits]site
@@ -49,7 +55,7 @@ func (t *Transfer) Setting(f *Form, basis pauli.Basis, readout [][2][2]float64) 
 	for len(t.letters) < f.qubits {
 		t.letters = append(t.letters, [2]letter{letterI, letterX})
 	}
-	t.prepare(f, readout)
+	t.setFactors(f, readout)
 }
 
 // Stripe turns t to the elements ρ[j, j xor mask], as bloch.Stripe lists them.
@@ -58,10 +64,11 @@ func (t *Transfer) Stripe(f *Form, mask uint32) {
 	for bit := f.qubits - 1; bit >= 0; bit-- {
 		t.letters = append(t.letters, [2][2]letter{{letterI, letterZ}, {letterX, letterY}}[mask>>bit&1])
 	}
-	t.prepare(f, nil)
+	t.setFactors(f, nil)
+	t.prepare()
 }
 
-func (t *Transfer) prepare(f *Form, readout []matrix) {
+func (t *Transfer) setFactors(f *Form, readout []matrix) {
 	if f.hasPairs && t.form != f {
 		t.walsh.Set(slices.Repeat([]matrix{hadamard}, f.qubits))
 	}
@@ -83,8 +90,11 @@ func (t *Transfer) prepare(f *Form, readout []matrix) {
 		}
 		t.outer, t.factors = append(t.outer, outer), append(t.factors, times(outer, inner))
 	}
+}
+
+func (t *Transfer) prepare() {
 	t.last.Set(t.factors)
-	if f.hasPairs {
+	if t.form.hasPairs {
 		t.fillTable()
 	}
 }

@@ -3,11 +3,13 @@ package bloch
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
+	"github.com/qtomo/qtomo/internal/linalg/simd"
 	"github.com/qtomo/qtomo/internal/testing/truth"
 	"github.com/qtomo/qtomo/pauli"
 )
@@ -44,7 +46,31 @@ func TestTensorMatchesKroneckerProducts(t *testing.T) {
 	}
 }
 
+func TestSumOverBases(t *testing.T) {
+	const qubits = 8
+	got, want := make([]float64, 1<<(2*qubits)), make([]float64, 1<<(2*qubits))
+	for k, basis := range must(pauli.RandomBases(qubits, 50, 1)) {
+		letters, _ := basis.Letters()
+		x, z := letters.Masks()
+		got[Index(letters)] = float64(k)
+		for subset := range uint32(1) << qubits {
+			want[Place(x&subset, z&subset)] += float64(k)
+		}
+	}
+	if SumOverBases(got); !slices.Equal(got, want) {
+		t.Error("the sums differ from those over the subsets of each basis")
+	}
+}
+
 func TestTreeMatchesTheBasisOperator(t *testing.T) {
+	defer simd.Use(simd.Active())
+	for _, tier := range simd.Supported() {
+		simd.Use(tier)
+		t.Run(tier.String(), checkTree)
+	}
+}
+
+func checkTree(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 2))
 	for _, size := range [][2]int{{1, 3}, {2, 1}, {3, 27}, {4, 30}, {6, 729}} {
 		bases, n := must(pauli.RandomBases(size[0], size[1], 1)), 1<<size[0]

@@ -1,29 +1,44 @@
 package cmat
 
 import (
-	"math/cmplx"
+	"context"
 
-	"gonum.org/v1/gonum/blas/cblas128"
 	"gonum.org/v1/gonum/mat"
 )
 
 // Eigen returns the eigenvalues of the Hermitian part of a, descending, and
 // orthonormal eigenvectors as the columns of vectors.
 func Eigen(a *mat.CDense) (values []float64, vectors *mat.CDense, err error) {
-	t, err := tridiagonalize(a)
+	return EigenContext(context.Background(), a, nil)
+}
+
+// EigenContext is Eigen for a matrix that may take long. It stops when ctx is cancelled, and now
+// and then tells report, unless that is nil, the percentage of the work that is done.
+func EigenContext(
+	ctx context.Context, a *mat.CDense, report func(percent int),
+) (values []float64, vectors *mat.CDense, err error) {
+	// These are about the percentages of the time at which the first two steps end.
+	const reduced, rotated = 35, 60
+	t, err := tridiagonalize(a, watch{ctx, report, 0, reduced})
 	if err != nil {
 		return nil, nil, err
 	}
-	rows := identityRows(len(t.diagonal), 0)
-	if values, err = tridiagonalEigen(t.diagonal, t.off, rows); err != nil {
+	if len(t.diagonal) <= maxUnblocked {
+		values, vectors, err = t.unblockedEigen()
+		return rescale(values, t.exponent), vectors, err
+	}
+	if values, vectors, err = t.phasedEigen(watch{ctx, report, reduced, rotated}); err != nil {
 		return nil, nil, err
 	}
-	return rescale(values, t.exponent), t.transformBack(rows), nil
+	if err := t.transformBack(vectors, watch{ctx, report, rotated, 100}); err != nil {
+		return nil, nil, err
+	}
+	return rescale(values, t.exponent), vectors, nil
 }
 
 // Eigenvalues returns the values that Eigen does, at a fraction of its cost.
 func Eigenvalues(a *mat.CDense) ([]float64, error) {
-	t, err := tridiagonalize(a)
+	t, err := tridiagonalize(a, watch{ctx: context.Background()})
 	if err != nil {
 		return nil, err
 	}
@@ -31,88 +46,17 @@ func Eigenvalues(a *mat.CDense) ([]float64, error) {
 	return rescale(values, t.exponent), err
 }
 
-// reduction is A = 2^exponent·Q·T·Qᴴ, with T real and tridiagonal and
-// Q = H₀·H₁⋯diag(phases).
-type reduction struct {
-	diagonal, off []float64
-	phases        []complex128
-	exponent      int
-	// Row k of reflectors holds the vector of Hₖ to the right of the diagonal.
-	reflectors cblas128.General
+// watch follows a step that makes up the percentages [from, to] of the work.
+type watch struct {
+	ctx      context.Context
+	report   func(percent int)
+	from, to float64
 }
 
-func tridiagonalize(a *mat.CDense) (reduction, error) {
-	n, cols := a.Dims()
-	mustMatch(n == cols)
-	work := Clone(a)
-	exponent, err := equilibrate(work)
-	if err != nil {
-		return reduction{}, err
+// reached reports a share of the step as done, and returns the reason to stop if there is one.
+func (w watch) reached(share float64) error {
+	if w.report != nil {
+		w.report(int(w.from + share*(w.to-w.from)))
 	}
-	// Row i holds column i of A from the diagonal down, so every loop is contiguous.
-	w := work.RawCMatrix()
-	for i := range n {
-		for j := i; j < n; j++ {
-			w.Data[i*n+j] = times(0.5, w.Data[j*n+i]+conj(w.Data[i*n+j]))
-		}
-	}
-	t := reduction{
-		diagonal: make([]float64, n), off: make([]float64, n-1), phases: make([]complex128, n),
-		exponent: exponent, reflectors: w,
-	}
-	t.phases[0] = 1
-	scratch := make([]complex128, n)
-	for k := range n - 1 {
-		v := row(w, k)[k+1:]
-		beta := reflector(v)
-		t.off[k], t.phases[k+1] = cmplx.Abs(beta), phase(t.phases[k]*beta)
-		reflectBothSides(w, v, scratch[k+1:])
-	}
-	for k := range n {
-		t.diagonal[k] = real(row(w, k)[k])
-	}
-	return t, nil
-}
-
-// reflectBothSides sets the trailing block A of w to H·A·H = A − v·qᴴ − q·vᴴ,
-// where H = I − v·vᴴ and q = A·v − ½(vᴴA·v)·v.
-func reflectBothSides(w cblas128.General, v, q []complex128) {
-	first := w.Rows - len(v)
-	clear(q)
-	for i := range v {
-		column := row(w, first+i)[first+i:]
-		q[i] += times(real(column[0]), v[i]) + Dot(column[1:], v[i+1:])
-		addMultiple(q[i+1:], v[i], column[1:])
-	}
-	AddScaled(q, -RealDot(v, q)/2, v)
-	for i := range v {
-		addTwoMultiples(row(w, first+i)[first+i:], -conj(q[i]), v[i:], -conj(v[i]), q[i:])
-	}
-}
-
-// transformBack returns the matrix whose column j is Q·rows[j].
-func (t reduction) transformBack(rows [][]float64) *mat.CDense {
-	// A batch of vectors stays in the cache while the reflectors stream past.
-	const batch = 16
-	n := len(rows)
-	vectors, scratch := make([]complex128, n*n), make([]complex128, min(batch, n)*n)
-	for from := 0; from < n; from += batch {
-		count := min(batch, n-from)
-		for j := range count {
-			for i, z := range rows[from+j] {
-				scratch[j*n+i] = times(z, t.phases[i])
-			}
-		}
-		for k := n - 2; k >= 0; k-- {
-			for j := range count {
-				applyReflector(scratch[j*n+k+1:(j+1)*n], row(t.reflectors, k)[k+1:])
-			}
-		}
-		for i := range n {
-			for j := range count {
-				vectors[i*n+from+j] = scratch[j*n+i]
-			}
-		}
-	}
-	return mat.NewCDense(n, n, vectors)
+	return w.ctx.Err()
 }

@@ -11,7 +11,7 @@ import (
 
 func TestInversePositive(t *testing.T) {
 	rng := newRand()
-	for _, n := range []int{1, 2, 11} {
+	for _, n := range []int{1, 2, 11, 33, 141} {
 		u := Random(3*n, n, rng)
 		a := product(u.H(), u)
 		inverse, ok := InversePositive(a)
@@ -21,11 +21,12 @@ func TestInversePositive(t *testing.T) {
 		checkMatrix(t, "a·a⁻¹", product(a, inverse), identity(n), 1e-13)
 	}
 	for name, a := range map[string]*mat.CDense{
-		"indefinite": withSpectrum([]float64{2, 1, -0.1}, rng),
-		"singular":   mat.NewCDense(2, 2, []complex128{2, 2i, -2i, 2}),
-		"zero":       New(1, 1),
-		"NaN":        mat.NewCDense(2, 2, []complex128{1, cmplx.NaN(), cmplx.NaN(), 1}),
-		"infinite":   diagonal([]float64{math.Inf(1)}),
+		"indefinite":           withSpectrum([]float64{2, 1, -0.1}, rng),
+		"singular":             mat.NewCDense(2, 2, []complex128{2, 2i, -2i, 2}),
+		"large and indefinite": withSpectrum(append(slices.Repeat([]float64{1}, 80), -1e-3), rng),
+		"zero":                 New(1, 1),
+		"NaN":                  mat.NewCDense(2, 2, []complex128{1, cmplx.NaN(), cmplx.NaN(), 1}),
+		"infinite":             diagonal([]float64{math.Inf(1)}),
 	} {
 		if _, ok := InversePositive(a); ok {
 			t.Errorf("inverted a matrix that is %s", name)

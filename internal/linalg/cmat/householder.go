@@ -4,8 +4,11 @@ import (
 	"errors"
 	"math"
 	"math/cmplx"
+	"slices"
 
-	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/blas/cblas128"
+
+	"github.com/qtomo/qtomo/internal/machine/parallel"
 )
 
 const (
@@ -45,24 +48,42 @@ func phase(z complex128) complex128 {
 	return times(1/size, z)
 }
 
-// equilibrate divides the compact matrix a by a power of two, which is exact,
-// so that its largest element is near 1. It returns the exponent.
-func equilibrate(a *mat.CDense) (exponent int, err error) {
-	data := Data(a)
-	largest := 0.0
-	for _, v := range data {
-		largest = max(largest, math.Abs(real(v)), math.Abs(imag(v)))
+// exponentOf returns the power of two that brings the largest element of a near 1. Dividing by it is exact.
+func exponentOf(a cblas128.General) (exponent int, err error) {
+	var largest float64
+	if a.Rows*a.Cols <= taskElements {
+		largest = largestPart(a, 0, a.Rows)
+	} else {
+		size := rowsPerTask(a.Cols)
+		parts := make([]float64, a.Rows/size+1)
+		parallel.Ranges(a.Rows, size, func(from, to int) { parts[from/size] = largestPart(a, from, to) })
+		largest = slices.Max(parts)
 	}
 	if math.IsNaN(largest) || math.IsInf(largest, 0) {
 		return 0, errNotFinite
 	}
 	_, exponent = math.Frexp(largest)
-	exponent = max(exponent, -1000) // Keeps the reciprocal finite.
-	Scale(math.Ldexp(1, -exponent), data)
-	return exponent, nil
+	return max(exponent, -1000), nil // Keeps the reciprocal finite.
 }
 
-// rescale undoes equilibrate on the eigenvalues or singular values.
+// largestPart returns the largest magnitude of a real or imaginary part in some rows, or NaN.
+func largestPart(a cblas128.General, from, to int) float64 {
+	// The bits of magnitudes are in the order of their values, with NaN on top.
+	var largest uint64
+	for i := from; i < to; i++ {
+		for _, part := range reals(row(a, i)) {
+			largest = max(largest, math.Float64bits(math.Abs(part)))
+		}
+	}
+	return math.Float64frombits(largest)
+}
+
+// taskElements is enough of a matrix for a pass over it to be worth a thread.
+const taskElements = 1 << 14
+
+func rowsPerTask(cols int) int { return max(taskElements/cols, 1) }
+
+// rescale multiplies the eigenvalues or singular values by 2^exponent.
 func rescale(values []float64, exponent int) []float64 {
 	for i, v := range values {
 		values[i] = math.Ldexp(v, exponent)

@@ -8,6 +8,9 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/qtomo/qtomo/internal/machine/memory"
+	"github.com/qtomo/qtomo/internal/machine/parallel"
 )
 
 // Lanczos finds the largest eigenvalues of a Hermitian operator that is known
@@ -21,10 +24,14 @@ type Lanczos struct {
 	Tolerance float64
 	// Count is the number of pairs to return; 0 means 1.
 	Count int
+	// Enough, if not 0, is a value above which the caller needs the top pair only roughly.
+	Enough float64
 }
 
 const (
 	defaultLanczosSteps = 100
+	// These leave a direction that is good enough to start a fit from.
+	roughTolerance, roughSteps = 0.1, 8
 	// closedSpace is the relative length at which a new direction is rounding error.
 	closedSpace = 64 * epsilon
 )
@@ -64,7 +71,7 @@ func (l Lanczos) Largest(ctx context.Context, apply func(dst, src []complex128),
 		v := next
 		Scale(1/length, v)
 		basis = append(basis, v)
-		next = make([]complex128, len(v))
+		next = memory.Make[complex128](len(v))
 		apply(next, v)
 		diagonal = append(diagonal, RealDot(v, next))
 		orthogonalize(next, basis)
@@ -80,6 +87,9 @@ func (l Lanczos) Largest(ctx context.Context, apply func(dst, src []complex128),
 		}
 		scale := max(math.Abs(values[0]), math.Abs(values[steps-1]))
 		residual := length * math.Abs(ends[0][0])
+		if l.Enough != 0 && values[0] > l.Enough {
+			l.Tolerance, limit = max(l.Tolerance, roughTolerance), min(limit, max(steps, count, roughSteps))
+		}
 		if steps == limit || length <= closedSpace*scale || steps >= count && residual <= l.Tolerance*scale {
 			return ritzPairs(basis, diagonal, off, min(count, steps))
 		}
@@ -111,18 +121,21 @@ func ritzPairs(basis [][]complex128, diagonal, off []float64, count int) (Ritz, 
 	if err != nil {
 		return Ritz{}, err
 	}
-	data := make([]complex128, n*count)
-	for k, v := range basis {
-		for j := range count {
-			weight := weights[j][k]
-			for i, element := range v {
-				data[i*count+j] += times(weight, element)
+	vectors := New(n, count)
+	data := Data(vectors)
+	parallel.Ranges(n, 1+taskLength/count/4, func(from, to int) {
+		for k, v := range basis {
+			for j := range count {
+				weight := weights[j][k]
+				for i := from; i < to; i++ {
+					data[i*count+j] += times(weight, v[i])
+				}
 			}
 		}
-	}
+	})
 	return Ritz{
 		Values:   values[:count],
-		Vectors:  mat.NewCDense(n, count, data),
+		Vectors:  vectors,
 		Residual: off[steps-1] * math.Abs(weights[0][steps-1]),
 		Steps:    steps,
 	}, nil

@@ -88,3 +88,19 @@ func TestLanczosErrors(t *testing.T) {
 		t.Error("accepted a start of zero")
 	}
 }
+
+func TestLanczosIsRoughAboveWhatIsEnough(t *testing.T) {
+	const n = 400
+	apply := func(dst, src []complex128) {
+		for i, v := range src {
+			dst[i] = times(float64(i+1)/n, v)
+		}
+	}
+	for enough, rough := range map[float64]bool{0: false, 2: false, 0.5: true} {
+		search := Lanczos{MaxSteps: 30, Tolerance: 1e-9, Enough: enough}
+		ritz, err := search.Largest(t.Context(), apply, Data(Random(n, 1, newRand())))
+		if err != nil || (ritz.Steps < 30) != rough || ritz.Values[0] < 0.8 {
+			t.Errorf("with %g enough: %g after %d steps, %v", enough, ritz.Values[0], ritz.Steps, err)
+		}
+	}
+}

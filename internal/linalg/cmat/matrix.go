@@ -1,6 +1,7 @@
 // Package cmat supplies the complex linear algebra that gonum lacks.
 //
 // Matrices are row-major *mat.CDense and may be views with a wider stride.
+// Large work runs on the spare threads of package parallel, which change no bit.
 // Shapes that do not match are a bug in the caller, and panic.
 package cmat
 
@@ -10,10 +11,15 @@ import (
 
 	"gonum.org/v1/gonum/blas/cblas128"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/qtomo/qtomo/internal/machine/memory"
+	"github.com/qtomo/qtomo/internal/machine/parallel"
 )
 
 // New returns a zero matrix with at least one row and one column.
-func New(rows, cols int) *mat.CDense { return mat.NewCDense(rows, cols, nil) }
+func New(rows, cols int) *mat.CDense {
+	return mat.NewCDense(rows, cols, memory.Make[complex128](rows*cols))
+}
 
 // Clone returns a compact copy of a.
 func Clone(a *mat.CDense) *mat.CDense {
@@ -49,9 +55,11 @@ func Columns(a *mat.CDense, from, to int) *mat.CDense {
 	mustMatch(0 <= from && from < to && to <= src.Cols)
 	out := New(src.Rows, to-from)
 	dst := out.RawCMatrix()
-	for i := range src.Rows {
-		copy(row(dst, i), row(src, i)[from:])
+	if compact(src) && dst.Cols == src.Cols {
+		Copy(dst.Data, src.Data[:len(dst.Data)])
+		return out
 	}
+	eachRow(dst, func(i int) { copy(row(dst, i), row(src, i)[from:]) })
 	return out
 }
 
@@ -61,23 +69,38 @@ func Concat(a, b *mat.CDense) *mat.CDense {
 	mustMatch(left.Rows == right.Rows)
 	out := New(left.Rows, left.Cols+right.Cols)
 	dst := out.RawCMatrix()
-	for i := range dst.Rows {
+	eachRow(dst, func(i int) {
 		copy(row(dst, i), row(left, i))
 		copy(row(dst, i)[left.Cols:], row(right, i))
-	}
+	})
 	return out
 }
 
 // Adjoint returns aᴴ as a new matrix.
 func Adjoint(a *mat.CDense) *mat.CDense {
 	src := a.RawCMatrix()
-	data := make([]complex128, src.Rows*src.Cols)
-	for i := range src.Rows {
+	out := New(src.Cols, src.Rows)
+	data := Data(out)
+	eachRow(src, func(i int) {
 		for j, v := range row(src, i) {
 			data[j*src.Rows+i] = conj(v)
 		}
-	}
-	return mat.NewCDense(src.Cols, src.Rows, data)
+	})
+	return out
+}
+
+// block returns a view of rows × cols elements from (i, j) on.
+func block(a cblas128.General, i, j, rows, cols int) cblas128.General {
+	return cblas128.General{Data: a.Data[i*a.Stride+j:], Rows: rows, Cols: cols, Stride: a.Stride}
+}
+
+// eachRow visits the rows of a, on several threads if it is large.
+func eachRow(a cblas128.General, visit func(i int)) {
+	parallel.Ranges(a.Rows, 1+taskLength/a.Cols, func(from, to int) {
+		for i := from; i < to; i++ {
+			visit(i)
+		}
+	})
 }
 
 func row(a cblas128.General, i int) []complex128 { return a.Data[i*a.Stride:][:a.Cols] }

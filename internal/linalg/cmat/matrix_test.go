@@ -1,12 +1,16 @@
 package cmat
 
 import (
+	"fmt"
 	"math"
 	"math/cmplx"
 	"math/rand/v2"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/qtomo/qtomo/internal/linalg/simd"
+	"github.com/qtomo/qtomo/internal/machine/parallel"
 )
 
 func newRand() *rand.Rand { return rand.New(rand.NewPCG(1, 2)) }
@@ -133,7 +137,7 @@ func TestRandomIsCircularWithUnitVariance(t *testing.T) {
 
 func TestVectors(t *testing.T) {
 	rng := newRand()
-	for _, n := range []int{1, 7, pairwiseBlock + 1, 1001} {
+	for _, n := range []int{1, 7, taskLength + 1, 1001} {
 		x, y := Random(n, 1, rng), Random(n, 1, rng)
 		want := product(x.H(), y).At(0, 0)
 		dot := Dot(Data(x), Data(y))
@@ -152,19 +156,56 @@ func TestProducts(t *testing.T) {
 	for _, draw := range []func(rows, cols int, rng *rand.Rand) *mat.CDense{view, Random} {
 		for _, shape := range [][3]int{
 			{1, 1, 1}, {300, 1, 1}, {1, 300, 1}, {257, 3, 2}, {3, 257, 4}, {6, 131, 5}, {9, 8, 17},
+			{110, 140, 75}, {2, 9000, 2}, {5, 5000, 7}, {9000, 1, 1}, {9000, 2, 3},
 		} {
 			rows, inner, cols := shape[0], shape[1], shape[2]
 			dst, a, b := draw(rows, cols, rng), draw(rows, inner, rng), draw(inner, cols, rng)
 			Mul(dst, a, b)
-			checkMatrix(t, "a·b", dst, product(a, b), 1e-12)
+			checkMatrix(t, "a·b", dst, product(a, b), 1e-11)
 
 			right := draw(cols, inner, rng)
 			MulAdjoint(dst, a, right)
-			checkMatrix(t, "a·bᴴ", dst, product(a, right.H()), 1e-12)
+			checkMatrix(t, "a·bᴴ", dst, product(a, right.H()), 1e-11)
 
 			left := draw(inner, rows, rng)
 			AdjointMul(dst, left, b)
-			checkMatrix(t, "aᴴ·b", dst, product(left.H(), b), 1e-12)
+			checkMatrix(t, "aᴴ·b", dst, product(left.H(), b), 1e-11)
+		}
+	}
+}
+
+func TestHermitianAndTriangularProductsAtEveryTierAndThreads(t *testing.T) {
+	defer simd.Use(simd.Active())
+	for _, tier := range simd.Supported() {
+		simd.Use(tier)
+		for _, shape := range [][2]int{{1, 1}, {3, 2}, {13, 9}, {70, 150}, {3000, 6}} {
+			rng, rows, cols := newRand(), shape[0], shape[1]
+			a, r := view(rows, cols, rng), Random(cols, cols, rng)
+			for i := range cols {
+				clear(Data(r)[i*cols:][i+1 : cols])
+			}
+			few := Adjoint(Columns(Adjoint(a), 0, min(rows, 70)))
+			sum := product(a, r)
+			Scale(0.5, Data(sum))
+			want := []*mat.CDense{product(a.H(), a), product(few, few.H()), product(a, r.H()), sum}
+			var first []*mat.CDense
+			for _, threads := range []int{1, 5} {
+				done := parallel.Allow(threads)
+				got := []*mat.CDense{Overlaps(a, a), New(want[1].Dims()), New(rows, cols), New(rows, cols)}
+				MulAdjoint(got[1], few, few)
+				MulLowerAdjoint(got[2], a, r)
+				MulLower(got[3], a, r)
+				AddMul(got[3], -0.5, a, r)
+				done()
+				if threads == 1 {
+					first = got
+				}
+				for i := range got {
+					name := fmt.Sprintf("%s, %v, product %d", tier, shape, i)
+					checkMatrix(t, name, got[i], want[i], 1e-10)
+					checkMatrix(t, name+" on more threads", got[i], first[i], 0)
+				}
+			}
 		}
 	}
 }

@@ -5,42 +5,69 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/internal/linalg/gemm"
+	"github.com/qtomo/qtomo/internal/linalg/simd"
+	"github.com/qtomo/qtomo/internal/machine/parallel"
 )
 
 // thin is the most elements of a small operand for which packing costs more than it saves.
 const thin = 9
 
-// Mul sets dst = a·b. dst must not overlap a or b.
-func Mul(dst, a, b *mat.CDense) {
-	d, x, y := dst.RawCMatrix(), a.RawCMatrix(), b.RawCMatrix()
-	mustMatch(d.Rows == x.Rows && x.Cols == y.Rows && d.Cols == y.Cols)
-	if isVector(d) && isVector(x) {
-		out, factor := d.Data[:d.Rows], y.Data[0]
-		for i, v := range x.Data[:len(out)] {
-			out[i] = v * factor
-		}
+// Mul sets dst = a·b. In all products, dst must not overlap a or b.
+func Mul(dst, a, b *mat.CDense) { multiply(dst, a, b, gemm.Full, false) }
+
+// MulAdjoint sets dst = a·bᴴ. That takes half the time if a and b are the same.
+func MulAdjoint(dst, a, b *mat.CDense) {
+	d, x := dst.RawCMatrix(), a.RawCMatrix()
+	if a != b || x.Rows*x.Cols <= thin {
+		multiply(dst, a, b, gemm.Full, true)
 		return
 	}
-	if y.Rows*y.Cols <= thin || y.Cols == 1 {
-		mulByRows(d, x, Adjoint(b).RawCMatrix())
-		return
-	}
-	// (p + qi)·(r + si) is the row (p, q) times the matrix [r s; −s r].
-	expanded := New(2*y.Rows, y.Cols).RawCMatrix()
-	for k := range y.Rows {
-		copy(row(expanded, 2*k), row(y, k))
-		turned := row(expanded, 2*k+1)
-		for j, v := range row(y, k) {
-			turned[j] = complex(-imag(v), real(v))
-		}
-	}
-	gemm.Mul(interleaved(d), interleaved(x), interleaved(expanded), 1)
+	clearBlock(d)
+	gemm.AddComplex(lower(d), 1, whole(x), whole(x).H())
+	mirror(d)
 }
 
-// MulAdjoint sets dst = a·bᴴ. dst must not overlap a or b.
-func MulAdjoint(dst, a, b *mat.CDense) { Mul(dst, a, Adjoint(b)) }
+// MulLower is Mul for a lower triangular b, in half the time.
+func MulLower(dst, a, b *mat.CDense) { multiply(dst, a, b, gemm.Lower, false) }
 
-// AdjointMul sets dst = aᴴ·b. dst must not overlap a or b.
+// MulLowerAdjoint is MulAdjoint for a lower triangular b, in half the time.
+func MulLowerAdjoint(dst, a, b *mat.CDense) { multiply(dst, a, b, gemm.Lower, true) }
+
+// AddMul adds alpha·a·b to dst.
+func AddMul(dst *mat.CDense, alpha float64, a, b *mat.CDense) {
+	addProduct(dst.RawCMatrix(), alpha, a.RawCMatrix(), b, gemm.Full, false)
+}
+
+func multiply(dst, a, b *mat.CDense, shape gemm.Shape, adjoint bool) {
+	clearBlock(dst.RawCMatrix())
+	addProduct(dst.RawCMatrix(), 1, a.RawCMatrix(), b, shape, adjoint)
+}
+
+// addProduct adds alpha·x·b, or alpha·x·bᴴ, to d.
+func addProduct(d cblas128.General, alpha float64, x cblas128.General, b *mat.CDense, shape gemm.Shape, adjoint bool) {
+	y := b.RawCMatrix()
+	right, rows, cols := gemm.ComplexOf(y, shape), y.Rows, y.Cols
+	if adjoint {
+		right, rows, cols = right.H(), cols, rows
+	}
+	mustMatch(d.Rows == x.Rows && x.Cols == rows && d.Cols == cols)
+	switch {
+	case isVector(d) && isVector(x):
+		factor := times(alpha, y.Data[0])
+		if adjoint {
+			factor = conj(factor)
+		}
+		addMultiple(d.Data, factor, x.Data[:x.Rows])
+	case rows*cols > thin && cols > 1:
+		gemm.AddComplex(whole(d), alpha, whole(x), right)
+	case adjoint:
+		addByRows(d, alpha, x, y)
+	default:
+		addByRows(d, alpha, x, Adjoint(b).RawCMatrix())
+	}
+}
+
+// AdjointMul sets dst = aᴴ·b. That takes half the time if a and b are the same.
 func AdjointMul(dst, a, b *mat.CDense) {
 	d, x, y := dst.RawCMatrix(), a.RawCMatrix(), b.RawCMatrix()
 	mustMatch(d.Rows == x.Cols && x.Rows == y.Rows && d.Cols == y.Cols)
@@ -48,18 +75,27 @@ func AdjointMul(dst, a, b *mat.CDense) {
 		d.Data[0] = Dot(x.Data[:x.Rows], y.Data[:y.Rows])
 		return
 	}
-	if d.Rows*d.Cols <= thin {
-		mulByColumns(d, x, y)
+	clearBlock(d)
+	shape := gemm.Full
+	if a == b {
+		shape = gemm.Lower
+		defer mirror(d)
+	}
+	// A small result has too few tiles for the threads, so they share the rows of tall factors.
+	const mostParts, tallness = 64, 16
+	parts := min(mostParts, x.Rows*(d.Rows+d.Cols)/taskLength, x.Rows/(tallness*max(d.Rows, d.Cols)))
+	if parts <= 1 {
+		addOverlaps(d, x, y, shape)
 		return
 	}
-	// Rows 2i and 2i+1 of parts hold Re(a)ᵀ·b and Im(a)ᵀ·b.
-	parts := New(2*d.Rows, d.Cols).RawCMatrix()
-	gemm.AddMul(interleaved(parts), interleaved(x).T(), interleaved(y), 1)
-	for i := range d.Rows {
-		out, second := row(d, i), row(parts, 2*i+1)
-		for j, first := range row(parts, 2*i) {
-			out[j] = first + complex(imag(second[j]), -real(second[j]))
-		}
+	sums := New(parts*d.Rows, d.Cols).RawCMatrix()
+	parallel.Each(parts, func(part int) {
+		from, to := parallel.Span(x.Rows, parts, part)
+		addOverlaps(block(sums, part*d.Rows, 0, d.Rows, d.Cols),
+			block(x, from, 0, to-from, x.Cols), block(y, from, 0, to-from, y.Cols), shape)
+	})
+	for i := range sums.Rows {
+		AddScaled(row(d, i%d.Rows), 1, row(sums, i))
 	}
 }
 
@@ -73,32 +109,52 @@ func Overlaps(a, b *mat.CDense) *mat.CDense {
 // isVector reports whether a is one column without gaps, as the factor of a pure state is.
 func isVector(a cblas128.General) bool { return a.Cols == 1 && a.Stride == 1 }
 
-// interleaved returns a as a real matrix with twice the columns.
-func interleaved(a cblas128.General) gemm.View {
-	return gemm.View{Data: reals(a.Data), Rows: a.Rows, Columns: 2 * a.Cols, RowStride: 2 * a.Stride, ColumnStride: 1}
-}
+func whole(a cblas128.General) gemm.Complex { return gemm.ComplexOf(a, gemm.Full) }
 
-// mulByRows sets d = x·yᴴ.
-func mulByRows(d, x, y cblas128.General) {
-	for i := range d.Rows {
-		out, left := row(d, i), row(x, i)
-		for j := range out {
-			right := y.Data[j*y.Stride:][:len(left)]
-			var re, im float64
-			for k, u := range left {
-				v := right[k]
-				re += real(u)*real(v) + imag(u)*imag(v)
-				im += imag(u)*real(v) - real(u)*imag(v)
-			}
-			out[j] = complex(re, im)
-		}
+func lower(a cblas128.General) gemm.Complex { return gemm.ComplexOf(a, gemm.Lower) }
+
+func clearBlock(a cblas128.General) {
+	switch size := a.Rows * a.Cols; {
+	case !compact(a):
+		eachRow(a, func(i int) { clear(row(a, i)) })
+	case size <= taskLength:
+		clear(a.Data[:size])
+	default:
+		parallel.Ranges(size, taskLength, func(from, to int) { clear(a.Data[from:to]) })
 	}
 }
 
-// mulByColumns sets d = xᴴ·y.
-func mulByColumns(d, x, y cblas128.General) {
-	for i := range d.Rows {
-		clear(row(d, i))
+// mirror makes a square matrix Hermitian, from its lower triangle.
+func mirror(a cblas128.General) {
+	// A few rows at a time use all of each cache line that is read down a column.
+	parallel.Ranges(a.Rows, max(16, taskLength/a.Rows), func(from, to int) {
+		for j := from; j < a.Rows; j++ {
+			for i, v := range row(a, j)[from:min(j, to)] {
+				a.Data[(from+i)*a.Stride+j] = conj(v)
+			}
+			if j < to {
+				row(a, j)[j] = complex(real(row(a, j)[j]), 0)
+			}
+		}
+	})
+}
+
+// addByRows adds alpha·x·yᴴ to d.
+func addByRows(d cblas128.General, alpha float64, x, y cblas128.General) {
+	tier := simd.Active()
+	eachRow(x, func(i int) {
+		out, left := row(d, i), row(x, i)
+		for j := range out {
+			out[j] += times(alpha, tier.Dot(row(y, j), left))
+		}
+	})
+}
+
+// addOverlaps adds xᴴ·y to d, or at least to the part that a shape names.
+func addOverlaps(d, x, y cblas128.General, shape gemm.Shape) {
+	if d.Rows*d.Cols > thin {
+		gemm.AddComplex(gemm.ComplexOf(d, shape), 1, whole(x).H(), whole(y))
+		return
 	}
 	// A panel of rows stays in the cache while every element of d takes its share.
 	const panel = 128

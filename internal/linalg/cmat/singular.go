@@ -1,7 +1,8 @@
 package cmat
 
 import (
-	"math/cmplx"
+	"context"
+	"math"
 
 	"gonum.org/v1/gonum/mat"
 )
@@ -10,53 +11,40 @@ import (
 // Each is accurate to the rounding of the largest; the square roots of the
 // eigenvalues of aᴴa would lose half the digits of the small ones.
 func SingularValues(a *mat.CDense) ([]float64, error) {
-	var work *mat.CDense
-	if rows, cols := a.Dims(); rows > cols {
-		work = Adjoint(a)
+	exponent, err := exponentOf(a.RawCMatrix())
+	if err != nil {
+		return nil, err
+	}
+	var square *mat.CDense
+	rows, cols := a.Dims()
+	if rows < cols {
+		square = Adjoint(a)
 	} else {
-		work = Clone(a)
+		square = Clone(a)
 	}
-	exponent, err := equilibrate(work)
+	Scale(math.Ldexp(1, -exponent), Data(square))
+	if rows != cols {
+		square = Triangular(square)
+	}
+	// The Hermitian matrix [0 Sᴴ; S 0] has the eigenvalues ±σ (Jordan and Wielandt).
+	n := min(rows, cols)
+	l := newTriangle(2 * n)
+	for i := range n {
+		out := reals(l.row(n + i))
+		for j, element := range row(square.RawCMatrix(), i) {
+			l.tier.SetSplit(out, j, element)
+		}
+	}
+	t, err := l.reduce(exponent, watch{ctx: context.Background()})
 	if err != nil {
 		return nil, err
 	}
-	// With a zero diagonal and the bidiagonal's elements beside it, a
-	// tridiagonal matrix has the eigenvalues ±σ (Golub and Kahan).
-	off := bidiagonalize(work)
-	values, err := tridiagonalEigen(make([]float64, len(off)+1), off, nil)
+	values, err := tridiagonalEigen(t.diagonal, t.off, nil)
 	if err != nil {
 		return nil, err
 	}
-	values = values[:len(values)/2]
-	for i, v := range values {
+	for i, v := range values[:n] {
 		values[i] = max(v, 0)
 	}
-	return rescale(values, exponent), nil
-}
-
-// bidiagonalize destroys a, which is no taller than wide, and returns the
-// magnitudes b₀₀, b₁₀, b₁₁, b₂₁, … of a bidiagonal matrix with its singular values.
-func bidiagonalize(a *mat.CDense) []float64 {
-	w := a.RawCMatrix()
-	elements := make([]float64, 0, 2*w.Rows)
-	column, sums := make([]complex128, w.Rows), make([]complex128, w.Cols)
-	for k := 0; ; k++ {
-		v := row(w, k)[k:]
-		elements = append(elements, cmplx.Abs(reflector(v)))
-		if k == w.Rows-1 {
-			return elements
-		}
-		for i := k + 1; i < w.Rows; i++ {
-			applyReflector(row(w, i)[k:], v)
-			column[i] = row(w, i)[k]
-		}
-		elements = append(elements, cmplx.Abs(reflector(column[k+1:])))
-		clear(sums)
-		for i := k + 1; i < w.Rows; i++ {
-			addMultiple(sums[k+1:], conj(column[i]), row(w, i)[k+1:])
-		}
-		for i := k + 1; i < w.Rows; i++ {
-			addMultiple(row(w, i)[k+1:], -column[i], sums[k+1:])
-		}
-	}
+	return rescale(values[:n], exponent), nil
 }

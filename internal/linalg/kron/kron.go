@@ -133,13 +133,7 @@ func Extend[T float64 | complex128](diagonal []T, factor [2]T) []T {
 // Apply multiplies v by the product, in place.
 func (p *Product) Apply(v []float64) {
 	p.network.Run(p.tier, v, func(from, to int) {
-		for start := from; start < to; start += len(p.inner) {
-			outer, part := p.outer[start>>innerBits], v[start:][:len(p.inner)]
-			for i, inner := range p.inner {
-				part[i] *= outer * inner
-			}
-		}
-		p.tier.MixLanes(v[from:to], &p.mix)
+		p.tier.ScaleAndMix(v[from:to], p.outer[from>>innerBits:], p.inner, &p.mix)
 	}, nil)
 }
 

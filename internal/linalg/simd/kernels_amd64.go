@@ -23,16 +23,16 @@ func multiplyTwinsAVX2(outA *float64, outB *float64, scratch *float64, twin *flo
 func drainAVX2(dst *float64, src *float64, vectors int)
 
 //go:noescape
-func shear1AVX2(data *float64, count int, stride0 int, stride1 int, stride2 int, skip int, factors *float64)
+func shear1AVX2(data *float64, count int, stride0 int, stride1 int, stride2 int, mask int, factors *float64)
 
 //go:noescape
-func shear2AVX2(data *float64, count int, stride0 int, stride1 int, stride2 int, skip int, factors *float64)
+func shear2AVX2(data *float64, count int, stride0 int, stride1 int, stride2 int, mask int, factors *float64)
 
 //go:noescape
-func shear3AVX2(data *float64, count int, stride0 int, stride1 int, stride2 int, skip int, factors *float64)
+func shear3AVX2(data *float64, count int, stride0 int, stride1 int, stride2 int, mask int, factors *float64)
 
 //go:noescape
-func mixLanesAVX2(data *float64, vectors int, mix *float64)
+func scaleAndMixAVX2(data *float64, outer *float64, inner *float64, innerVectors int, runs int, mix *float64)
 
 //go:noescape
 func phaseInAVX2(work *float64, state *float64, inner *float64, outer *float64, start int, flip int, innerVectors int, runs int, mix *float64)
@@ -47,10 +47,40 @@ func squaresAVX2(p *float64, work *float64, vectors int)
 func weighAVX2(work *float64, weights *float64, vectors int)
 
 //go:noescape
-func likelihoodAVX2(sums *float64, signal *float64, white *float64, counts *float64, vectors int, scalars *float64, constants *float64)
+func likelihoodAVX2(signal *float64, white *float64, counts *float64, vectors int, keep float64, floor float64, perShot float64, least float64, constants *float64) (loss float64, slope float64, curvature float64)
 
 //go:noescape
 func tileProductAVX2(c *float64, stride int, a *float64, b *float64, depth int)
+
+//go:noescape
+func dotAVX2(x *complex128, y *complex128, vectors int) (re float64, im float64)
+
+//go:noescape
+func addMultipleAVX2(dst *complex128, y *complex128, x *complex128, vectors int, re float64, im float64)
+
+//go:noescape
+func histogramLikelihoodAVX2(signal *float64, white *float64, counts *uint16, vectors int, keep float64, floor float64, perShot float64, least float64, constants *float64) (loss float64, slope float64, curvature float64)
+
+//go:noescape
+func measureAVX2(out *float64, in *float64, letter int, run int, runs int)
+
+//go:noescape
+func unmeasureAVX2(out *float64, in *float64, letter int, run int, runs int)
+
+//go:noescape
+func projectAVX2(level *float64, half int, symbols *uint32, count int, bras *float64)
+
+//go:noescape
+func liftAVX2(level *float64, half int, symbols *uint32, count int, bras *float64, sums uint)
+
+//go:noescape
+func momentsAVX2(sums *float64, a *float64, b *float64, vectors int)
+
+//go:noescape
+func reflectRowAVX2(row *float64, v *float64, q *float64, u *float64, y *float64, vectors int, own int, mask *float64)
+
+//go:noescape
+func rotateRowsAVX2(last *float64, rotations *float64, count int)
 
 //go:noescape
 func productsAVX512(scratch *float64, a *float64, b *float64, columns int, stride int, start int, pivot int, flip int, blocks int)
@@ -71,16 +101,16 @@ func multiplyTwinsAVX512(outA *float64, outB *float64, scratch *float64, twin *f
 func drainAVX512(dst *float64, src *float64, vectors int)
 
 //go:noescape
-func shear1AVX512(data *float64, count int, stride0 int, stride1 int, stride2 int, skip int, factors *float64)
+func shear1AVX512(data *float64, count int, stride0 int, stride1 int, stride2 int, mask int, factors *float64)
 
 //go:noescape
-func shear2AVX512(data *float64, count int, stride0 int, stride1 int, stride2 int, skip int, factors *float64)
+func shear2AVX512(data *float64, count int, stride0 int, stride1 int, stride2 int, mask int, factors *float64)
 
 //go:noescape
-func shear3AVX512(data *float64, count int, stride0 int, stride1 int, stride2 int, skip int, factors *float64)
+func shear3AVX512(data *float64, count int, stride0 int, stride1 int, stride2 int, mask int, factors *float64)
 
 //go:noescape
-func mixLanesAVX512(data *float64, vectors int, mix *float64)
+func scaleAndMixAVX512(data *float64, outer *float64, inner *float64, innerVectors int, runs int, mix *float64)
 
 //go:noescape
 func phaseInAVX512(work *float64, state *float64, inner *float64, outer *float64, start int, flip int, innerVectors int, runs int, mix *float64)
@@ -95,7 +125,37 @@ func squaresAVX512(p *float64, work *float64, vectors int)
 func weighAVX512(work *float64, weights *float64, vectors int)
 
 //go:noescape
-func likelihoodAVX512(sums *float64, signal *float64, white *float64, counts *float64, vectors int, scalars *float64, constants *float64)
+func likelihoodAVX512(signal *float64, white *float64, counts *float64, vectors int, keep float64, floor float64, perShot float64, least float64, constants *float64) (loss float64, slope float64, curvature float64)
 
 //go:noescape
 func tileProductAVX512(c *float64, stride int, a *float64, b *float64, depth int)
+
+//go:noescape
+func dotAVX512(x *complex128, y *complex128, vectors int) (re float64, im float64)
+
+//go:noescape
+func addMultipleAVX512(dst *complex128, y *complex128, x *complex128, vectors int, re float64, im float64)
+
+//go:noescape
+func histogramLikelihoodAVX512(signal *float64, white *float64, counts *uint16, vectors int, keep float64, floor float64, perShot float64, least float64, constants *float64) (loss float64, slope float64, curvature float64)
+
+//go:noescape
+func measureAVX512(out *float64, in *float64, letter int, run int, runs int)
+
+//go:noescape
+func unmeasureAVX512(out *float64, in *float64, letter int, run int, runs int)
+
+//go:noescape
+func projectAVX512(level *float64, half int, symbols *uint32, count int, bras *float64)
+
+//go:noescape
+func liftAVX512(level *float64, half int, symbols *uint32, count int, bras *float64, sums uint)
+
+//go:noescape
+func momentsAVX512(sums *float64, a *float64, b *float64, vectors int)
+
+//go:noescape
+func reflectRowAVX512(row *float64, v *float64, q *float64, u *float64, y *float64, vectors int, own int, mask *float64)
+
+//go:noescape
+func rotateRowsAVX512(last *float64, rotations *float64, count int)

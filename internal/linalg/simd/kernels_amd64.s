@@ -684,15 +684,14 @@ vector:
 	VZEROUPPER
 	RET
 
-// func shear1AVX2(data *float64, count int, stride0 int, stride1 int, stride2 int, skip int, factors *float64)
+// func shear1AVX2(data *float64, count int, stride0 int, stride1 int, stride2 int, mask int, factors *float64)
 // Requires: AVX, FMA3
 TEXT ·shear1AVX2(SB), NOSPLIT, $0-56
 	MOVQ         factors+48(FP), AX
 	MOVQ         data+0(FP), CX
-	MOVQ         skip+40(FP), DX
+	MOVQ         mask+40(FP), DX
 	VBROADCASTSD (AX), Y0
 	VBROADCASTSD 8(AX), Y1
-	ORQ          stride0+16(FP), DX
 	MOVQ         CX, AX
 	ADDQ         stride0+16(FP), AX
 	XORQ         BX, BX
@@ -715,20 +714,18 @@ cell:
 	VZEROUPPER
 	RET
 
-// func shear2AVX2(data *float64, count int, stride0 int, stride1 int, stride2 int, skip int, factors *float64)
+// func shear2AVX2(data *float64, count int, stride0 int, stride1 int, stride2 int, mask int, factors *float64)
 // Requires: AVX, FMA3
 TEXT ·shear2AVX2(SB), NOSPLIT, $0-56
 	MOVQ         factors+48(FP), AX
 	MOVQ         data+0(FP), CX
-	MOVQ         skip+40(FP), DX
+	MOVQ         mask+40(FP), DX
 	VBROADCASTSD (AX), Y0
 	VBROADCASTSD 8(AX), Y1
-	ORQ          stride0+16(FP), DX
 	MOVQ         CX, BX
 	ADDQ         stride0+16(FP), BX
 	VBROADCASTSD 16(AX), Y2
 	VBROADCASTSD 24(AX), Y3
-	ORQ          stride1+24(FP), DX
 	MOVQ         CX, AX
 	ADDQ         stride1+24(FP), AX
 	MOVQ         BX, SI
@@ -766,27 +763,24 @@ cell:
 	VZEROUPPER
 	RET
 
-// func shear3AVX2(data *float64, count int, stride0 int, stride1 int, stride2 int, skip int, factors *float64)
+// func shear3AVX2(data *float64, count int, stride0 int, stride1 int, stride2 int, mask int, factors *float64)
 // Requires: AVX, FMA3
 TEXT ·shear3AVX2(SB), NOSPLIT, $0-56
 	MOVQ         factors+48(FP), AX
 	MOVQ         data+0(FP), CX
-	MOVQ         skip+40(FP), DX
+	MOVQ         mask+40(FP), DX
 	VBROADCASTSD (AX), Y0
 	VBROADCASTSD 8(AX), Y1
-	ORQ          stride0+16(FP), DX
 	MOVQ         CX, BX
 	ADDQ         stride0+16(FP), BX
 	VBROADCASTSD 16(AX), Y2
 	VBROADCASTSD 24(AX), Y3
-	ORQ          stride1+24(FP), DX
 	MOVQ         CX, SI
 	ADDQ         stride1+24(FP), SI
 	MOVQ         BX, DI
 	ADDQ         stride1+24(FP), DI
 	VBROADCASTSD 32(AX), Y4
 	VBROADCASTSD 40(AX), Y5
-	ORQ          stride2+32(FP), DX
 	MOVQ         CX, AX
 	ADDQ         stride2+32(FP), AX
 	MOVQ         BX, R8
@@ -860,29 +854,40 @@ cell:
 	VZEROUPPER
 	RET
 
-// func mixLanesAVX2(data *float64, vectors int, mix *float64)
+// func scaleAndMixAVX2(data *float64, outer *float64, inner *float64, innerVectors int, runs int, mix *float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·mixLanesAVX2(SB), NOSPLIT, $0-24
+TEXT ·scaleAndMixAVX2(SB), NOSPLIT, $0-48
 	MOVQ    data+0(FP), AX
-	MOVQ    mix+16(FP), CX
-	VMOVUPD (CX), Y0
-	VMOVUPD 64(CX), Y1
-	VMOVUPD 128(CX), Y2
-	VMOVUPD 192(CX), Y3
-	MOVQ    vectors+8(FP), CX
+	MOVQ    outer+8(FP), CX
+	MOVQ    mix+40(FP), DX
+	VMOVUPD (DX), Y0
+	VMOVUPD 64(DX), Y1
+	VMOVUPD 128(DX), Y2
+	VMOVUPD 192(DX), Y3
+	MOVQ    runs+32(FP), DX
+
+run:
+	VBROADCASTSD (CX), Y4
+	MOVQ         inner+16(FP), BX
+	MOVQ         innerVectors+24(FP), SI
 
 vector:
-	VMOVUPD     (AX), Y4
-	VPERMILPD   $0x05, Y4, Y5
-	VMULPD      Y0, Y4, Y4
-	VFMADD231PD Y1, Y5, Y4
-	VPERMPD     $0x4e, Y4, Y5
-	VMULPD      Y2, Y4, Y4
-	VFMADD231PD Y3, Y5, Y4
-	VMOVUPD     Y4, (AX)
+	VMULPD      (BX), Y4, Y5
+	VMULPD      (AX), Y5, Y5
+	VPERMILPD   $0x05, Y5, Y6
+	VMULPD      Y0, Y5, Y5
+	VFMADD231PD Y1, Y6, Y5
+	VPERMPD     $0x4e, Y5, Y6
+	VMULPD      Y2, Y5, Y5
+	VFMADD231PD Y3, Y6, Y5
+	VMOVUPD     Y5, (AX)
+	ADDQ        $+32, BX
 	ADDQ        $+32, AX
-	DECQ        CX
+	DECQ        SI
 	JNZ         vector
+	ADDQ        $+8, CX
+	DECQ        DX
+	JNZ         run
 	VZEROUPPER
 	RET
 
@@ -1051,106 +1056,129 @@ vector:
 	VZEROUPPER
 	RET
 
-// func likelihoodAVX2(sums *float64, signal *float64, white *float64, counts *float64, vectors int, scalars *float64, constants *float64)
+// func likelihoodAVX2(signal *float64, white *float64, counts *float64, vectors int, keep float64, floor float64, perShot float64, least float64, constants *float64) (loss float64, slope float64, curvature float64)
 // Requires: AVX, AVX2, FMA3
-TEXT ·likelihoodAVX2(SB), NOSPLIT, $0-56
-	MOVQ         signal+8(FP), AX
-	MOVQ         white+16(FP), CX
-	MOVQ         counts+24(FP), DX
-	MOVQ         scalars+40(FP), BX
-	MOVQ         constants+48(FP), SI
-	VBROADCASTSD (BX), Y0
-	VBROADCASTSD 8(BX), Y1
-	VBROADCASTSD 16(BX), Y2
-	VMOVUPD      (SI), Y6
-	VXORPD       Y3, Y3, Y3
+TEXT ·likelihoodAVX2(SB), NOSPLIT, $0-96
+	MOVQ         signal+0(FP), AX
+	MOVQ         white+8(FP), CX
+	MOVQ         counts+16(FP), DX
+	VBROADCASTSD keep+32(FP), Y0
+	VBROADCASTSD floor+40(FP), Y1
+	MOVQ         constants+64(FP), BX
+	VBROADCASTSD perShot+48(FP), Y2
+	VBROADCASTSD least+56(FP), Y3
+	VMOVUPD      (BX), Y7
 	VXORPD       Y4, Y4, Y4
 	VXORPD       Y5, Y5, Y5
-	MOVQ         vectors+32(FP), BX
+	VXORPD       Y6, Y6, Y6
+	MOVQ         vectors+24(FP), SI
 
 vector:
-	VMOVUPD      (AX), Y7
-	VMOVUPD      (CX), Y8
-	VMOVUPD      (DX), Y9
-	VMULPD       Y0, Y7, Y10
-	VFMADD231PD  Y1, Y8, Y10
-	VSUBPD       Y7, Y8, Y8
-	VDIVPD       Y10, Y6, Y7
-	VMULPD       Y7, Y9, Y10
-	VMOVUPD      Y10, (AX)
-	VFNMADD231PD Y10, Y8, Y4
-	VMULPD       Y8, Y7, Y7
-	VMULPD       Y10, Y8, Y8
-	VFMADD231PD  Y7, Y8, Y5
-	VMULPD       Y2, Y10, Y10
-	VPADDQ       64(SI), Y10, Y8
-	VPSRLQ       $0x34, Y8, Y8
-	VPSLLQ       $0x34, Y8, Y7
-	VPSUBQ       Y7, Y10, Y10
-	VPADDQ       (SI), Y10, Y10
-	VORPD        128(SI), Y8, Y8
-	VSUBPD       192(SI), Y8, Y8
-	VADDPD       (SI), Y10, Y7
-	VSUBPD       (SI), Y10, Y10
-	VDIVPD       Y7, Y10, Y10
-	VMULPD       Y10, Y10, Y7
-	VMOVUPD      896(SI), Y11
-	VFMADD213PD  832(SI), Y7, Y11
-	VFMADD213PD  768(SI), Y7, Y11
-	VFMADD213PD  704(SI), Y7, Y11
-	VFMADD213PD  640(SI), Y7, Y11
-	VFMADD213PD  576(SI), Y7, Y11
-	VFMADD213PD  512(SI), Y7, Y11
-	VFMADD213PD  448(SI), Y7, Y11
-	VFMADD213PD  384(SI), Y7, Y11
-	VFMADD213PD  320(SI), Y7, Y11
-	VMULPD       Y11, Y10, Y10
-	VFMADD231PD  256(SI), Y8, Y10
-	VFMADD231PD  Y9, Y10, Y3
+	VMOVUPD      (AX), Y8
+	VMOVUPD      (CX), Y9
+	VMOVUPD      (DX), Y10
+	ADDQ         $+32, DX
+	VMAXPD       Y8, Y3, Y8
+	VMULPD       Y0, Y8, Y11
+	VFMADD231PD  Y1, Y9, Y11
+	VSUBPD       Y8, Y9, Y9
+	VDIVPD       Y11, Y7, Y8
+	VMULPD       Y8, Y10, Y11
+	VFNMADD231PD Y11, Y9, Y5
+	VMULPD       Y9, Y8, Y8
+	VMULPD       Y11, Y9, Y9
+	VFMADD231PD  Y8, Y9, Y6
+	VXORPD       Y8, Y8, Y8
+	VSUBPD       Y11, Y8, Y8
+	VMOVUPD      Y8, (AX)
+	VMULPD       Y2, Y11, Y11
+	VPADDQ       64(BX), Y11, Y9
+	VPSRLQ       $0x34, Y9, Y9
+	VPSLLQ       $0x34, Y9, Y8
+	VPSUBQ       Y8, Y11, Y11
+	VPADDQ       (BX), Y11, Y11
+	VORPD        128(BX), Y9, Y9
+	VSUBPD       192(BX), Y9, Y9
+	VADDPD       (BX), Y11, Y8
+	VSUBPD       (BX), Y11, Y11
+	VDIVPD       Y8, Y11, Y11
+	VMULPD       Y11, Y11, Y8
+	VMOVUPD      896(BX), Y12
+	VFMADD213PD  832(BX), Y8, Y12
+	VFMADD213PD  768(BX), Y8, Y12
+	VFMADD213PD  704(BX), Y8, Y12
+	VFMADD213PD  640(BX), Y8, Y12
+	VFMADD213PD  576(BX), Y8, Y12
+	VFMADD213PD  512(BX), Y8, Y12
+	VFMADD213PD  448(BX), Y8, Y12
+	VFMADD213PD  384(BX), Y8, Y12
+	VFMADD213PD  320(BX), Y8, Y12
+	VMULPD       Y12, Y11, Y11
+	VFMADD231PD  256(BX), Y9, Y11
+	VFMADD231PD  Y10, Y11, Y4
 	ADDQ         $+32, AX
 	ADDQ         $+32, CX
-	ADDQ         $+32, DX
-	DECQ         BX
+	DECQ         SI
 	JNZ          vector
-	MOVQ         sums+0(FP), AX
-	VPERMILPD    $0x05, Y3, Y11
-	VADDPD       Y11, Y3, Y3
-	VPERMPD      $0x4e, Y3, Y11
-	VADDPD       Y11, Y3, Y3
-	VMOVSD       X3, (AX)
-	VPERMILPD    $0x05, Y4, Y11
-	VADDPD       Y11, Y4, Y4
-	VPERMPD      $0x4e, Y4, Y11
-	VADDPD       Y11, Y4, Y4
-	VMOVSD       X4, 8(AX)
-	VPERMILPD    $0x05, Y5, Y11
-	VADDPD       Y11, Y5, Y5
-	VPERMPD      $0x4e, Y5, Y11
-	VADDPD       Y11, Y5, Y5
-	VMOVSD       X5, 16(AX)
+	VPERMILPD    $0x05, Y4, Y12
+	VADDPD       Y12, Y4, Y4
+	VPERMPD      $0x4e, Y4, Y12
+	VADDPD       Y12, Y4, Y4
+	VMOVSD       X4, loss+72(FP)
+	VPERMILPD    $0x05, Y5, Y12
+	VADDPD       Y12, Y5, Y5
+	VPERMPD      $0x4e, Y5, Y12
+	VADDPD       Y12, Y5, Y5
+	VMOVSD       X5, slope+80(FP)
+	VPERMILPD    $0x05, Y6, Y12
+	VADDPD       Y12, Y6, Y6
+	VPERMPD      $0x4e, Y6, Y12
+	VADDPD       Y12, Y6, Y6
+	VMOVSD       X6, curvature+88(FP)
 	VZEROUPPER
 	RET
 
 // func tileProductAVX2(c *float64, stride int, a *float64, b *float64, depth int)
-// Requires: AVX, FMA3
+// Requires: AVX, FMA3, MMX+
 TEXT ·tileProductAVX2(SB), NOSPLIT, $0-40
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VXORPD Y2, Y2, Y2
-	VXORPD Y3, Y3, Y3
-	VXORPD Y4, Y4, Y4
-	VXORPD Y5, Y5, Y5
-	VXORPD Y6, Y6, Y6
-	VXORPD Y7, Y7, Y7
-	VXORPD Y8, Y8, Y8
-	VXORPD Y9, Y9, Y9
-	VXORPD Y10, Y10, Y10
-	VXORPD Y11, Y11, Y11
-	MOVQ   a+16(FP), AX
-	MOVQ   b+24(FP), CX
-	MOVQ   depth+32(FP), DX
+	VXORPD     Y0, Y0, Y0
+	VXORPD     Y1, Y1, Y1
+	VXORPD     Y2, Y2, Y2
+	VXORPD     Y3, Y3, Y3
+	VXORPD     Y4, Y4, Y4
+	VXORPD     Y5, Y5, Y5
+	VXORPD     Y6, Y6, Y6
+	VXORPD     Y7, Y7, Y7
+	VXORPD     Y8, Y8, Y8
+	VXORPD     Y9, Y9, Y9
+	VXORPD     Y10, Y10, Y10
+	VXORPD     Y11, Y11, Y11
+	MOVQ       a+16(FP), AX
+	MOVQ       b+24(FP), CX
+	MOVQ       c+0(FP), DX
+	MOVQ       stride+8(FP), BX
+	PREFETCHT1 (DX)
+	PREFETCHT1 64(DX)
+	ADDQ       BX, DX
+	PREFETCHT1 (DX)
+	PREFETCHT1 64(DX)
+	ADDQ       BX, DX
+	PREFETCHT1 (DX)
+	PREFETCHT1 64(DX)
+	ADDQ       BX, DX
+	PREFETCHT1 (DX)
+	PREFETCHT1 64(DX)
+	ADDQ       BX, DX
+	PREFETCHT1 (DX)
+	PREFETCHT1 64(DX)
+	ADDQ       BX, DX
+	PREFETCHT1 (DX)
+	PREFETCHT1 64(DX)
+	ADDQ       BX, DX
+	MOVQ       depth+32(FP), DX
 
 term:
+	PREFETCHT0   2048(CX)
 	VMOVUPD      (CX), Y12
 	VMOVUPD      32(CX), Y13
 	VBROADCASTSD (AX), Y14
@@ -1176,37 +1204,571 @@ term:
 	DECQ         DX
 	JNZ          term
 	MOVQ         c+0(FP), AX
-	MOVQ         stride+8(FP), CX
 	VADDPD       (AX), Y0, Y0
 	VMOVUPD      Y0, (AX)
 	VADDPD       32(AX), Y1, Y1
 	VMOVUPD      Y1, 32(AX)
-	ADDQ         CX, AX
+	ADDQ         BX, AX
 	VADDPD       (AX), Y2, Y2
 	VMOVUPD      Y2, (AX)
 	VADDPD       32(AX), Y3, Y3
 	VMOVUPD      Y3, 32(AX)
-	ADDQ         CX, AX
+	ADDQ         BX, AX
 	VADDPD       (AX), Y4, Y4
 	VMOVUPD      Y4, (AX)
 	VADDPD       32(AX), Y5, Y5
 	VMOVUPD      Y5, 32(AX)
-	ADDQ         CX, AX
+	ADDQ         BX, AX
 	VADDPD       (AX), Y6, Y6
 	VMOVUPD      Y6, (AX)
 	VADDPD       32(AX), Y7, Y7
 	VMOVUPD      Y7, 32(AX)
-	ADDQ         CX, AX
+	ADDQ         BX, AX
 	VADDPD       (AX), Y8, Y8
 	VMOVUPD      Y8, (AX)
 	VADDPD       32(AX), Y9, Y9
 	VMOVUPD      Y9, 32(AX)
-	ADDQ         CX, AX
+	ADDQ         BX, AX
 	VADDPD       (AX), Y10, Y10
 	VMOVUPD      Y10, (AX)
 	VADDPD       32(AX), Y11, Y11
 	VMOVUPD      Y11, 32(AX)
-	ADDQ         CX, AX
+	ADDQ         BX, AX
+	VZEROUPPER
+	RET
+
+// func dotAVX2(x *complex128, y *complex128, vectors int) (re float64, im float64)
+// Requires: AVX, AVX2, FMA3
+TEXT ·dotAVX2(SB), NOSPLIT, $0-40
+	MOVQ   x+0(FP), AX
+	MOVQ   y+8(FP), CX
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VXORPD Y2, Y2, Y2
+	VXORPD Y3, Y3, Y3
+	MOVQ   vectors+16(FP), DX
+
+vector:
+	VMOVUPD     (AX), Y4
+	VMOVUPD     (CX), Y5
+	VFMADD231PD Y4, Y5, Y0
+	VPERMILPD   $0x05, Y5, Y5
+	VFMADD231PD Y4, Y5, Y2
+	VMOVUPD     32(AX), Y5
+	VMOVUPD     32(CX), Y4
+	VFMADD231PD Y5, Y4, Y1
+	VPERMILPD   $0x05, Y4, Y4
+	VFMADD231PD Y5, Y4, Y3
+	ADDQ        $+64, AX
+	ADDQ        $+64, CX
+	DECQ        DX
+	JNZ         vector
+	VADDPD      Y1, Y0, Y0
+	VADDPD      Y3, Y2, Y2
+	VPERMILPD   $0x05, Y0, Y4
+	VADDPD      Y4, Y0, Y0
+	VPERMPD     $0x4e, Y0, Y4
+	VADDPD      Y4, Y0, Y0
+	VPERMILPD   $0x05, Y2, Y3
+	VSUBPD      Y3, Y2, Y2
+	VPERMPD     $0x4e, Y2, Y3
+	VADDPD      Y3, Y2, Y2
+	VMOVSD      X0, re+24(FP)
+	VMOVSD      X2, im+32(FP)
+	VZEROUPPER
+	RET
+
+// func addMultipleAVX2(dst *complex128, y *complex128, x *complex128, vectors int, re float64, im float64)
+// Requires: AVX, FMA3
+TEXT ·addMultipleAVX2(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), AX
+	MOVQ         y+8(FP), CX
+	MOVQ         x+16(FP), DX
+	XORQ         BX, BX
+	VBROADCASTSD re+32(FP), Y0
+	VBROADCASTSD im+40(FP), Y1
+	MOVQ         vectors+24(FP), SI
+
+vector:
+	VMOVUPD        (DX)(BX*1), Y2
+	VPERMILPD      $0x05, Y2, Y3
+	VMULPD         Y1, Y3, Y3
+	VFMADDSUB231PD Y0, Y2, Y3
+	VADDPD         (CX)(BX*1), Y3, Y3
+	VMOVUPD        Y3, (AX)(BX*1)
+	ADDQ           $+32, BX
+	DECQ           SI
+	JNZ            vector
+	VZEROUPPER
+	RET
+
+// func histogramLikelihoodAVX2(signal *float64, white *float64, counts *uint16, vectors int, keep float64, floor float64, perShot float64, least float64, constants *float64) (loss float64, slope float64, curvature float64)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·histogramLikelihoodAVX2(SB), NOSPLIT, $0-96
+	MOVQ         signal+0(FP), AX
+	MOVQ         white+8(FP), CX
+	MOVQ         counts+16(FP), DX
+	VBROADCASTSD keep+32(FP), Y0
+	VBROADCASTSD floor+40(FP), Y1
+	MOVQ         constants+64(FP), BX
+	VBROADCASTSD perShot+48(FP), Y2
+	VBROADCASTSD least+56(FP), Y3
+	VMOVUPD      (BX), Y7
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	VXORPD       Y6, Y6, Y6
+	MOVQ         vectors+24(FP), SI
+
+vector:
+	VMOVUPD      (AX), Y8
+	VMOVUPD      (CX), Y9
+	PREFETCHT0   1024(DX)
+	VPMOVZXWD    (DX), X10
+	VCVTDQ2PD    X10, Y10
+	ADDQ         $+8, DX
+	VMAXPD       Y8, Y3, Y8
+	VMULPD       Y0, Y8, Y11
+	VFMADD231PD  Y1, Y9, Y11
+	VSUBPD       Y8, Y9, Y9
+	VDIVPD       Y11, Y7, Y8
+	VMULPD       Y8, Y10, Y11
+	VFNMADD231PD Y11, Y9, Y5
+	VMULPD       Y9, Y8, Y8
+	VMULPD       Y11, Y9, Y9
+	VFMADD231PD  Y8, Y9, Y6
+	VXORPD       Y8, Y8, Y8
+	VSUBPD       Y11, Y8, Y8
+	VMOVUPD      Y8, (AX)
+	VMULPD       Y2, Y11, Y11
+	VPADDQ       64(BX), Y11, Y9
+	VPSRLQ       $0x34, Y9, Y9
+	VPSLLQ       $0x34, Y9, Y8
+	VPSUBQ       Y8, Y11, Y11
+	VPADDQ       (BX), Y11, Y11
+	VORPD        128(BX), Y9, Y9
+	VSUBPD       192(BX), Y9, Y9
+	VADDPD       (BX), Y11, Y8
+	VSUBPD       (BX), Y11, Y11
+	VDIVPD       Y8, Y11, Y11
+	VMULPD       Y11, Y11, Y8
+	VMOVUPD      896(BX), Y12
+	VFMADD213PD  832(BX), Y8, Y12
+	VFMADD213PD  768(BX), Y8, Y12
+	VFMADD213PD  704(BX), Y8, Y12
+	VFMADD213PD  640(BX), Y8, Y12
+	VFMADD213PD  576(BX), Y8, Y12
+	VFMADD213PD  512(BX), Y8, Y12
+	VFMADD213PD  448(BX), Y8, Y12
+	VFMADD213PD  384(BX), Y8, Y12
+	VFMADD213PD  320(BX), Y8, Y12
+	VMULPD       Y12, Y11, Y11
+	VFMADD231PD  256(BX), Y9, Y11
+	VFMADD231PD  Y10, Y11, Y4
+	ADDQ         $+32, AX
+	ADDQ         $+32, CX
+	DECQ         SI
+	JNZ          vector
+	VPERMILPD    $0x05, Y4, Y12
+	VADDPD       Y12, Y4, Y4
+	VPERMPD      $0x4e, Y4, Y12
+	VADDPD       Y12, Y4, Y4
+	VMOVSD       X4, loss+72(FP)
+	VPERMILPD    $0x05, Y5, Y12
+	VADDPD       Y12, Y5, Y5
+	VPERMPD      $0x4e, Y5, Y12
+	VADDPD       Y12, Y5, Y5
+	VMOVSD       X5, slope+80(FP)
+	VPERMILPD    $0x05, Y6, Y12
+	VADDPD       Y12, Y6, Y6
+	VPERMPD      $0x4e, Y6, Y12
+	VADDPD       Y12, Y6, Y6
+	VMOVSD       X6, curvature+88(FP)
+	VZEROUPPER
+	RET
+
+// func measureAVX2(out *float64, in *float64, letter int, run int, runs int)
+// Requires: AVX
+TEXT ·measureAVX2(SB), NOSPLIT, $0-40
+	MOVQ out+0(FP), AX
+	MOVQ in+8(FP), CX
+	MOVQ letter+16(FP), DX
+	MOVQ run+24(FP), BX
+	MOVQ runs+32(FP), SI
+
+nextRun:
+	MOVQ BX, DI
+	SHRQ $0x05, DI
+
+vector:
+	VMOVUPD (CX), Y0
+	VMOVUPD (CX)(DX*1), Y1
+	VADDPD  Y1, Y0, Y2
+	VSUBPD  Y1, Y0, Y1
+	VMOVUPD Y2, (AX)
+	VMOVUPD Y1, (AX)(BX*1)
+	ADDQ    $+32, CX
+	ADDQ    $+32, AX
+	DECQ    DI
+	JNZ     vector
+	ADDQ    BX, AX
+	ADDQ    BX, CX
+	ADDQ    BX, CX
+	ADDQ    BX, CX
+	DECQ    SI
+	JNZ     nextRun
+	VZEROUPPER
+	RET
+
+// func unmeasureAVX2(out *float64, in *float64, letter int, run int, runs int)
+// Requires: AVX
+TEXT ·unmeasureAVX2(SB), NOSPLIT, $0-40
+	VXORPD Y0, Y0, Y0
+	MOVQ   out+0(FP), AX
+	MOVQ   in+8(FP), CX
+	MOVQ   letter+16(FP), DX
+	MOVQ   run+24(FP), BX
+	MOVQ   runs+32(FP), SI
+
+nextRun:
+	MOVQ BX, DI
+	SHRQ $0x05, DI
+
+vector:
+	VMOVUPD (AX), Y1
+	VMOVUPD (AX)(BX*1), Y2
+	VADDPD  Y2, Y1, Y3
+	VSUBPD  Y2, Y1, Y2
+	VADDPD  (CX), Y3, Y3
+	VMOVUPD Y3, (CX)
+	VADDPD  (CX)(DX*1), Y2, Y2
+	VMOVUPD Y2, (CX)(DX*1)
+	VMOVUPD Y0, (AX)
+	VMOVUPD Y0, (AX)(BX*1)
+	ADDQ    $+32, CX
+	ADDQ    $+32, AX
+	DECQ    DI
+	JNZ     vector
+	ADDQ    BX, AX
+	ADDQ    BX, CX
+	ADDQ    BX, CX
+	ADDQ    BX, CX
+	DECQ    SI
+	JNZ     nextRun
+	VZEROUPPER
+	RET
+
+// func projectAVX2(level *float64, half int, symbols *uint32, count int, bras *float64)
+// Requires: AVX, FMA3
+TEXT ·projectAVX2(SB), NOSPLIT, $0-40
+	MOVQ level+0(FP), AX
+	MOVQ half+8(FP), CX
+	MOVQ symbols+16(FP), DX
+	MOVQ bras+32(FP), BX
+	MOVQ count+24(FP), SI
+
+nextLevel:
+	MOVLQZX      (DX), DI
+	SHLQ         $0x05, DI
+	VBROADCASTSD (BX)(DI*1), Y0
+	VBROADCASTSD 8(BX)(DI*1), Y1
+	VBROADCASTSD 16(BX)(DI*1), Y2
+	MOVQ         AX, DI
+	MOVQ         CX, R8
+	SHRQ         $0x06, R8
+
+vector:
+	VMULPD       (DI), Y0, Y3
+	VMULPD       32(DI), Y0, Y4
+	VMOVUPD      (DI)(CX*1), Y5
+	VMOVUPD      32(DI)(CX*1), Y6
+	VFMADD231PD  Y1, Y5, Y3
+	VFMADD231PD  Y1, Y6, Y4
+	VFNMADD231PD Y2, Y6, Y3
+	VFMADD231PD  Y2, Y5, Y4
+	VMOVUPD      Y3, (DI)(CX*2)
+	VMOVUPD      Y4, 32(DI)(CX*2)
+	ADDQ         $+64, DI
+	DECQ         R8
+	JNZ          vector
+	LEAQ         (AX)(CX*2), AX
+	SHRQ         $0x01, CX
+	ADDQ         $+4, DX
+	DECQ         SI
+	JNZ          nextLevel
+	VZEROUPPER
+	RET
+
+// func liftAVX2(level *float64, half int, symbols *uint32, count int, bras *float64, sums uint)
+// Requires: AVX, FMA3
+TEXT ·liftAVX2(SB), NOSPLIT, $0-48
+	MOVQ sums+40(FP), AX
+	MOVQ level+0(FP), CX
+	MOVQ half+8(FP), DX
+	MOVQ symbols+16(FP), BX
+	MOVQ bras+32(FP), SI
+	MOVQ count+24(FP), DI
+
+nextLevel:
+	MOVLQZX      (BX), R8
+	SHLQ         $0x05, R8
+	VBROADCASTSD (SI)(R8*1), Y0
+	VBROADCASTSD 8(SI)(R8*1), Y1
+	VBROADCASTSD 16(SI)(R8*1), Y2
+	SHRQ         $0x01, AX
+	JCC          overwrite
+	MOVQ         CX, R8
+	MOVQ         DX, R9
+	SHRQ         $0x06, R9
+
+add:
+	VMOVUPD      (R8)(DX*2), Y3
+	VMOVUPD      32(R8)(DX*2), Y4
+	VMOVUPD      (R8), Y5
+	VMOVUPD      32(R8), Y6
+	VMOVUPD      (R8)(DX*1), Y7
+	VMOVUPD      32(R8)(DX*1), Y8
+	VFMADD231PD  Y0, Y3, Y5
+	VFMADD231PD  Y0, Y4, Y6
+	VFMADD231PD  Y1, Y3, Y7
+	VFMADD231PD  Y1, Y4, Y8
+	VFMADD231PD  Y2, Y4, Y7
+	VFNMADD231PD Y2, Y3, Y8
+	VMOVUPD      Y5, (R8)
+	VMOVUPD      Y6, 32(R8)
+	VMOVUPD      Y7, (R8)(DX*1)
+	VMOVUPD      Y8, 32(R8)(DX*1)
+	ADDQ         $+64, R8
+	DECQ         R9
+	JNZ          add
+	JMP          carried
+
+overwrite:
+	MOVQ CX, R8
+	MOVQ DX, R9
+	SHRQ $0x06, R9
+
+set:
+	VMOVUPD      (R8)(DX*2), Y4
+	VMOVUPD      32(R8)(DX*2), Y3
+	VXORPD       Y8, Y8, Y8
+	VXORPD       Y7, Y7, Y7
+	VXORPD       Y6, Y6, Y6
+	VXORPD       Y5, Y5, Y5
+	VFMADD231PD  Y0, Y4, Y8
+	VFMADD231PD  Y0, Y3, Y7
+	VFMADD231PD  Y1, Y4, Y6
+	VFMADD231PD  Y1, Y3, Y5
+	VFMADD231PD  Y2, Y3, Y6
+	VFNMADD231PD Y2, Y4, Y5
+	VMOVUPD      Y8, (R8)
+	VMOVUPD      Y7, 32(R8)
+	VMOVUPD      Y6, (R8)(DX*1)
+	VMOVUPD      Y5, 32(R8)(DX*1)
+	ADDQ         $+64, R8
+	DECQ         R9
+	JNZ          set
+
+carried:
+	SHLQ $0x01, DX
+	SUBQ DX, CX
+	SUBQ DX, CX
+	ADDQ $-4, BX
+	DECQ DI
+	JNZ  nextLevel
+	VZEROUPPER
+	RET
+
+// func momentsAVX2(sums *float64, a *float64, b *float64, vectors int)
+// Requires: AVX, FMA3
+TEXT ·momentsAVX2(SB), NOSPLIT, $0-32
+	MOVQ sums+0(FP), AX
+	MOVQ a+8(FP), CX
+	MOVQ b+16(FP), DX
+	MOVQ vectors+24(FP), BX
+	MOVQ BX, SI
+	SHLQ $0x05, SI
+
+vector:
+	VMOVUPD     (CX), Y0
+	VMOVUPD     (AX), Y1
+	VFMADD231PD (DX), Y0, Y1
+	VMOVUPD     Y1, (AX)
+	VMOVUPD     (AX)(SI*1), Y1
+	VFMADD231PD Y0, Y0, Y1
+	VMOVUPD     Y1, (AX)(SI*1)
+	VXORPD      Y1, Y1, Y1
+	VSUBPD      Y0, Y1, Y1
+	VMAXPD      Y0, Y1, Y1
+	VADDPD      (AX)(SI*2), Y1, Y1
+	VMOVUPD     Y1, (AX)(SI*2)
+	ADDQ        $+32, AX
+	ADDQ        $+32, CX
+	ADDQ        $+32, DX
+	DECQ        BX
+	JNZ         vector
+	VZEROUPPER
+	RET
+
+// func reflectRowAVX2(row *float64, v *float64, q *float64, u *float64, y *float64, vectors int, own int, mask *float64)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·reflectRowAVX2(SB), NOSPLIT, $0-64
+	MOVQ         row+0(FP), AX
+	MOVQ         v+8(FP), CX
+	MOVQ         q+16(FP), DX
+	MOVQ         u+24(FP), BX
+	MOVQ         y+32(FP), SI
+	MOVQ         own+48(FP), DI
+	XORQ         R8, R8
+	VBROADCASTSD (CX)(DI*1), Y0
+	VBROADCASTSD 32(CX)(DI*1), Y1
+	VBROADCASTSD (DX)(DI*1), Y2
+	VBROADCASTSD 32(DX)(DI*1), Y3
+	VBROADCASTSD (BX)(DI*1), Y4
+	VBROADCASTSD 32(BX)(DI*1), Y5
+	VXORPD       Y6, Y6, Y6
+	VXORPD       Y7, Y7, Y7
+	VSUBPD       Y0, Y6, Y0
+	VSUBPD       Y1, Y6, Y1
+	VSUBPD       Y2, Y6, Y2
+	VSUBPD       Y3, Y6, Y3
+	MOVQ         vectors+40(FP), R9
+	TESTQ        R9, R9
+	JZ           vectorDone
+
+vector:
+	PREFETCHT0   2048(AX)(R8*1)
+	VMOVUPD      (AX)(R8*1), Y8
+	VMOVUPD      32(AX)(R8*1), Y9
+	VMOVUPD      (DX)(R8*1), Y10
+	VMOVUPD      32(DX)(R8*1), Y11
+	VFMADD231PD  Y10, Y0, Y8
+	VFMADD231PD  Y10, Y1, Y9
+	VFMADD231PD  Y11, Y1, Y8
+	VFNMADD231PD Y11, Y0, Y9
+	VMOVUPD      (CX)(R8*1), Y11
+	VMOVUPD      32(CX)(R8*1), Y10
+	VFMADD231PD  Y11, Y2, Y8
+	VFMADD231PD  Y11, Y3, Y9
+	VFMADD231PD  Y10, Y3, Y8
+	VFNMADD231PD Y10, Y2, Y9
+	VMOVUPD      (BX)(R8*1), Y10
+	VMOVUPD      32(BX)(R8*1), Y11
+	VFMADD231PD  Y8, Y10, Y6
+	VFMADD231PD  Y8, Y11, Y7
+	VFNMADD231PD Y9, Y11, Y6
+	VFMADD231PD  Y9, Y10, Y7
+	VMOVUPD      (SI)(R8*1), Y11
+	VMOVUPD      32(SI)(R8*1), Y10
+	VFMADD231PD  Y8, Y4, Y11
+	VFMADD231PD  Y8, Y5, Y10
+	VFMADD231PD  Y9, Y5, Y11
+	VFNMADD231PD Y9, Y4, Y10
+	VMOVUPD      Y11, (SI)(R8*1)
+	VMOVUPD      Y10, 32(SI)(R8*1)
+	VMOVUPD      Y8, (AX)(R8*1)
+	VMOVUPD      Y9, 32(AX)(R8*1)
+	ADDQ         $+64, R8
+	DECQ         R9
+	JNZ          vector
+
+vectorDone:
+	VXORPD       Y9, Y9, Y9
+	VXORPD       Y8, Y8, Y8
+	VMOVUPD      (DX)(R8*1), Y10
+	VMOVUPD      32(DX)(R8*1), Y11
+	VFMADD231PD  Y10, Y0, Y9
+	VFMADD231PD  Y10, Y1, Y8
+	VFMADD231PD  Y11, Y1, Y9
+	VFNMADD231PD Y11, Y0, Y8
+	VMOVUPD      (CX)(R8*1), Y11
+	VMOVUPD      32(CX)(R8*1), Y10
+	VFMADD231PD  Y11, Y2, Y9
+	VFMADD231PD  Y11, Y3, Y8
+	VFMADD231PD  Y10, Y3, Y9
+	VFNMADD231PD Y10, Y2, Y8
+	VMOVUPD      (AX)(R8*1), Y10
+	VMOVUPD      32(AX)(R8*1), Y11
+	MOVQ         mask+56(FP), CX
+	VMOVUPD      (CX), Y12
+	VFMADD231PD  Y12, Y9, Y10
+	VFMADD231PD  Y12, Y8, Y11
+	VMOVUPD      (BX)(R8*1), Y8
+	VMOVUPD      32(BX)(R8*1), Y9
+	VFMADD231PD  Y10, Y8, Y6
+	VFMADD231PD  Y10, Y9, Y7
+	VFNMADD231PD Y11, Y9, Y6
+	VFMADD231PD  Y11, Y8, Y7
+	VMOVUPD      (SI)(R8*1), Y9
+	VMOVUPD      32(SI)(R8*1), Y8
+	VFMADD231PD  Y10, Y4, Y9
+	VFMADD231PD  Y10, Y5, Y8
+	VFMADD231PD  Y11, Y5, Y9
+	VFNMADD231PD Y11, Y4, Y8
+	VMOVUPD      Y9, (SI)(R8*1)
+	VMOVUPD      Y8, 32(SI)(R8*1)
+	VMOVUPD      Y10, (AX)(R8*1)
+	VMOVUPD      Y11, 32(AX)(R8*1)
+	VPERMILPD    $0x05, Y6, Y11
+	VADDPD       Y11, Y6, Y6
+	VPERMPD      $0x4e, Y6, Y11
+	VADDPD       Y11, Y6, Y6
+	VADDSD       (SI)(DI*1), X6, X6
+	VMOVSD       X6, (SI)(DI*1)
+	VPERMILPD    $0x05, Y7, Y11
+	VADDPD       Y11, Y7, Y7
+	VPERMPD      $0x4e, Y7, Y11
+	VADDPD       Y11, Y7, Y7
+	VADDSD       32(SI)(DI*1), X7, X7
+	VMOVSD       X7, 32(SI)(DI*1)
+	VZEROUPPER
+	RET
+
+// func rotateRowsAVX2(last *float64, rotations *float64, count int)
+// Requires: AVX, FMA3
+TEXT ·rotateRowsAVX2(SB), NOSPLIT, $0-24
+	MOVQ    last+0(FP), AX
+	MOVQ    rotations+8(FP), CX
+	VMOVUPD (AX), Y0
+	VMOVUPD 32(AX), Y1
+	VMOVUPD 64(AX), Y2
+	VMOVUPD 96(AX), Y3
+	MOVQ    count+16(FP), DX
+
+rotation:
+	VBROADCASTSD (CX), Y4
+	VBROADCASTSD 8(CX), Y5
+	VMOVUPD      -128(AX), Y6
+	VMULPD       Y5, Y6, Y7
+	VFMADD231PD  Y4, Y0, Y7
+	VMOVUPD      Y7, (AX)
+	VMULPD       Y4, Y6, Y6
+	VFNMADD213PD Y6, Y5, Y0
+	VMOVUPD      -96(AX), Y7
+	VMULPD       Y5, Y7, Y6
+	VFMADD231PD  Y4, Y1, Y6
+	VMOVUPD      Y6, 32(AX)
+	VMULPD       Y4, Y7, Y7
+	VFNMADD213PD Y7, Y5, Y1
+	VMOVUPD      -64(AX), Y6
+	VMULPD       Y5, Y6, Y7
+	VFMADD231PD  Y4, Y2, Y7
+	VMOVUPD      Y7, 64(AX)
+	VMULPD       Y4, Y6, Y6
+	VFNMADD213PD Y6, Y5, Y2
+	VMOVUPD      -32(AX), Y7
+	VMULPD       Y5, Y7, Y6
+	VFMADD231PD  Y4, Y3, Y6
+	VMOVUPD      Y6, 96(AX)
+	VMULPD       Y4, Y7, Y7
+	VFNMADD213PD Y7, Y5, Y3
+	ADDQ         $-128, AX
+	ADDQ         $+16, CX
+	DECQ         DX
+	JNZ          rotation
+	VMOVUPD      Y0, (AX)
+	VMOVUPD      Y1, 32(AX)
+	VMOVUPD      Y2, 64(AX)
+	VMOVUPD      Y3, 96(AX)
 	VZEROUPPER
 	RET
 
@@ -2362,15 +2924,14 @@ vector:
 	VZEROUPPER
 	RET
 
-// func shear1AVX512(data *float64, count int, stride0 int, stride1 int, stride2 int, skip int, factors *float64)
+// func shear1AVX512(data *float64, count int, stride0 int, stride1 int, stride2 int, mask int, factors *float64)
 // Requires: AVX, AVX512F
 TEXT ·shear1AVX512(SB), NOSPLIT, $0-56
 	MOVQ         factors+48(FP), AX
 	MOVQ         data+0(FP), CX
-	MOVQ         skip+40(FP), DX
+	MOVQ         mask+40(FP), DX
 	VBROADCASTSD (AX), Z0
 	VBROADCASTSD 8(AX), Z1
-	ORQ          stride0+16(FP), DX
 	MOVQ         CX, AX
 	ADDQ         stride0+16(FP), AX
 	XORQ         BX, BX
@@ -2393,20 +2954,18 @@ cell:
 	VZEROUPPER
 	RET
 
-// func shear2AVX512(data *float64, count int, stride0 int, stride1 int, stride2 int, skip int, factors *float64)
+// func shear2AVX512(data *float64, count int, stride0 int, stride1 int, stride2 int, mask int, factors *float64)
 // Requires: AVX, AVX512F
 TEXT ·shear2AVX512(SB), NOSPLIT, $0-56
 	MOVQ         factors+48(FP), AX
 	MOVQ         data+0(FP), CX
-	MOVQ         skip+40(FP), DX
+	MOVQ         mask+40(FP), DX
 	VBROADCASTSD (AX), Z0
 	VBROADCASTSD 8(AX), Z1
-	ORQ          stride0+16(FP), DX
 	MOVQ         CX, BX
 	ADDQ         stride0+16(FP), BX
 	VBROADCASTSD 16(AX), Z2
 	VBROADCASTSD 24(AX), Z3
-	ORQ          stride1+24(FP), DX
 	MOVQ         CX, AX
 	ADDQ         stride1+24(FP), AX
 	MOVQ         BX, SI
@@ -2444,27 +3003,24 @@ cell:
 	VZEROUPPER
 	RET
 
-// func shear3AVX512(data *float64, count int, stride0 int, stride1 int, stride2 int, skip int, factors *float64)
+// func shear3AVX512(data *float64, count int, stride0 int, stride1 int, stride2 int, mask int, factors *float64)
 // Requires: AVX, AVX512F
 TEXT ·shear3AVX512(SB), NOSPLIT, $0-56
 	MOVQ         factors+48(FP), AX
 	MOVQ         data+0(FP), CX
-	MOVQ         skip+40(FP), DX
+	MOVQ         mask+40(FP), DX
 	VBROADCASTSD (AX), Z0
 	VBROADCASTSD 8(AX), Z1
-	ORQ          stride0+16(FP), DX
 	MOVQ         CX, BX
 	ADDQ         stride0+16(FP), BX
 	VBROADCASTSD 16(AX), Z2
 	VBROADCASTSD 24(AX), Z3
-	ORQ          stride1+24(FP), DX
 	MOVQ         CX, SI
 	ADDQ         stride1+24(FP), SI
 	MOVQ         BX, DI
 	ADDQ         stride1+24(FP), DI
 	VBROADCASTSD 32(AX), Z4
 	VBROADCASTSD 40(AX), Z5
-	ORQ          stride2+32(FP), DX
 	MOVQ         CX, AX
 	ADDQ         stride2+32(FP), AX
 	MOVQ         BX, R8
@@ -2538,34 +3094,45 @@ cell:
 	VZEROUPPER
 	RET
 
-// func mixLanesAVX512(data *float64, vectors int, mix *float64)
+// func scaleAndMixAVX512(data *float64, outer *float64, inner *float64, innerVectors int, runs int, mix *float64)
 // Requires: AVX, AVX512F
-TEXT ·mixLanesAVX512(SB), NOSPLIT, $0-24
+TEXT ·scaleAndMixAVX512(SB), NOSPLIT, $0-48
 	MOVQ    data+0(FP), AX
-	MOVQ    mix+16(FP), CX
-	VMOVUPD (CX), Z0
-	VMOVUPD 64(CX), Z1
-	VMOVUPD 128(CX), Z2
-	VMOVUPD 192(CX), Z3
-	VMOVUPD 256(CX), Z4
-	VMOVUPD 320(CX), Z5
-	MOVQ    vectors+8(FP), CX
+	MOVQ    outer+8(FP), CX
+	MOVQ    mix+40(FP), DX
+	VMOVUPD (DX), Z0
+	VMOVUPD 64(DX), Z1
+	VMOVUPD 128(DX), Z2
+	VMOVUPD 192(DX), Z3
+	VMOVUPD 256(DX), Z4
+	VMOVUPD 320(DX), Z5
+	MOVQ    runs+32(FP), DX
+
+run:
+	VBROADCASTSD (CX), Z6
+	MOVQ         inner+16(FP), BX
+	MOVQ         innerVectors+24(FP), SI
 
 vector:
-	VMOVUPD     (AX), Z6
-	VPERMILPD   $0x55, Z6, Z7
-	VMULPD      Z0, Z6, Z6
-	VFMADD231PD Z1, Z7, Z6
-	VPERMPD     $0x4e, Z6, Z7
-	VMULPD      Z2, Z6, Z6
-	VFMADD231PD Z3, Z7, Z6
-	VSHUFF64X2  $0x4e, Z6, Z6, Z7
-	VMULPD      Z4, Z6, Z6
-	VFMADD231PD Z5, Z7, Z6
-	VMOVUPD     Z6, (AX)
+	VMULPD      (BX), Z6, Z7
+	VMULPD      (AX), Z7, Z7
+	VPERMILPD   $0x55, Z7, Z8
+	VMULPD      Z0, Z7, Z7
+	VFMADD231PD Z1, Z8, Z7
+	VPERMPD     $0x4e, Z7, Z8
+	VMULPD      Z2, Z7, Z7
+	VFMADD231PD Z3, Z8, Z7
+	VSHUFF64X2  $0x4e, Z7, Z7, Z8
+	VMULPD      Z4, Z7, Z7
+	VFMADD231PD Z5, Z8, Z7
+	VMOVUPD     Z7, (AX)
+	ADDQ        $+64, BX
 	ADDQ        $+64, AX
-	DECQ        CX
+	DECQ        SI
 	JNZ         vector
+	ADDQ        $+8, CX
+	DECQ        DX
+	JNZ         run
 	VZEROUPPER
 	RET
 
@@ -2754,124 +3321,178 @@ vector:
 	VZEROUPPER
 	RET
 
-// func likelihoodAVX512(sums *float64, signal *float64, white *float64, counts *float64, vectors int, scalars *float64, constants *float64)
+// func likelihoodAVX512(signal *float64, white *float64, counts *float64, vectors int, keep float64, floor float64, perShot float64, least float64, constants *float64) (loss float64, slope float64, curvature float64)
 // Requires: AVX, AVX512DQ, AVX512F
-TEXT ·likelihoodAVX512(SB), NOSPLIT, $0-56
-	MOVQ         signal+8(FP), AX
-	MOVQ         white+16(FP), CX
-	MOVQ         counts+24(FP), DX
-	MOVQ         scalars+40(FP), BX
-	MOVQ         constants+48(FP), SI
-	VBROADCASTSD (BX), Z0
-	VBROADCASTSD 8(BX), Z1
-	VBROADCASTSD 16(BX), Z2
-	VMOVUPD      (SI), Z6
-	VXORPD       Z3, Z3, Z3
+TEXT ·likelihoodAVX512(SB), NOSPLIT, $0-96
+	MOVQ         signal+0(FP), AX
+	MOVQ         white+8(FP), CX
+	MOVQ         counts+16(FP), DX
+	VBROADCASTSD keep+32(FP), Z0
+	VBROADCASTSD floor+40(FP), Z1
+	MOVQ         constants+64(FP), BX
+	VBROADCASTSD perShot+48(FP), Z2
+	VBROADCASTSD least+56(FP), Z3
+	VMOVUPD      (BX), Z7
 	VXORPD       Z4, Z4, Z4
 	VXORPD       Z5, Z5, Z5
-	MOVQ         vectors+32(FP), BX
+	VXORPD       Z6, Z6, Z6
+	MOVQ         vectors+24(FP), SI
 
 vector:
-	VMOVUPD      (AX), Z7
-	VMOVUPD      (CX), Z8
-	VMOVUPD      (DX), Z9
-	VMULPD       Z0, Z7, Z10
-	VFMADD231PD  Z1, Z8, Z10
-	VSUBPD       Z7, Z8, Z8
-	VDIVPD       Z10, Z6, Z7
-	VMULPD       Z7, Z9, Z10
-	VMOVUPD      Z10, (AX)
-	VFNMADD231PD Z10, Z8, Z4
-	VMULPD       Z8, Z7, Z7
-	VMULPD       Z10, Z8, Z8
-	VFMADD231PD  Z7, Z8, Z5
-	VMULPD       Z2, Z10, Z10
-	VPADDQ       64(SI), Z10, Z8
-	VPSRLQ       $0x34, Z8, Z8
-	VPSLLQ       $0x34, Z8, Z7
-	VPSUBQ       Z7, Z10, Z10
-	VPADDQ       (SI), Z10, Z10
-	VORPD        128(SI), Z8, Z8
-	VSUBPD       192(SI), Z8, Z8
-	VADDPD       (SI), Z10, Z7
-	VSUBPD       (SI), Z10, Z10
-	VDIVPD       Z7, Z10, Z10
-	VMULPD       Z10, Z10, Z7
-	VMOVUPD      896(SI), Z11
-	VFMADD213PD  832(SI), Z7, Z11
-	VFMADD213PD  768(SI), Z7, Z11
-	VFMADD213PD  704(SI), Z7, Z11
-	VFMADD213PD  640(SI), Z7, Z11
-	VFMADD213PD  576(SI), Z7, Z11
-	VFMADD213PD  512(SI), Z7, Z11
-	VFMADD213PD  448(SI), Z7, Z11
-	VFMADD213PD  384(SI), Z7, Z11
-	VFMADD213PD  320(SI), Z7, Z11
-	VMULPD       Z11, Z10, Z10
-	VFMADD231PD  256(SI), Z8, Z10
-	VFMADD231PD  Z9, Z10, Z3
+	VMOVUPD      (AX), Z8
+	VMOVUPD      (CX), Z9
+	VMOVUPD      (DX), Z10
+	ADDQ         $+64, DX
+	VMAXPD       Z8, Z3, Z8
+	VMULPD       Z0, Z8, Z11
+	VFMADD231PD  Z1, Z9, Z11
+	VSUBPD       Z8, Z9, Z9
+	VDIVPD       Z11, Z7, Z8
+	VMULPD       Z8, Z10, Z11
+	VFNMADD231PD Z11, Z9, Z5
+	VMULPD       Z9, Z8, Z8
+	VMULPD       Z11, Z9, Z9
+	VFMADD231PD  Z8, Z9, Z6
+	VXORPD       Z8, Z8, Z8
+	VSUBPD       Z11, Z8, Z8
+	VMOVUPD      Z8, (AX)
+	VMULPD       Z2, Z11, Z11
+	VPADDQ       64(BX), Z11, Z9
+	VPSRLQ       $0x34, Z9, Z9
+	VPSLLQ       $0x34, Z9, Z8
+	VPSUBQ       Z8, Z11, Z11
+	VPADDQ       (BX), Z11, Z11
+	VORPD        128(BX), Z9, Z9
+	VSUBPD       192(BX), Z9, Z9
+	VADDPD       (BX), Z11, Z8
+	VSUBPD       (BX), Z11, Z11
+	VDIVPD       Z8, Z11, Z11
+	VMULPD       Z11, Z11, Z8
+	VMOVUPD      896(BX), Z12
+	VFMADD213PD  832(BX), Z8, Z12
+	VFMADD213PD  768(BX), Z8, Z12
+	VFMADD213PD  704(BX), Z8, Z12
+	VFMADD213PD  640(BX), Z8, Z12
+	VFMADD213PD  576(BX), Z8, Z12
+	VFMADD213PD  512(BX), Z8, Z12
+	VFMADD213PD  448(BX), Z8, Z12
+	VFMADD213PD  384(BX), Z8, Z12
+	VFMADD213PD  320(BX), Z8, Z12
+	VMULPD       Z12, Z11, Z11
+	VFMADD231PD  256(BX), Z9, Z11
+	VFMADD231PD  Z10, Z11, Z4
 	ADDQ         $+64, AX
 	ADDQ         $+64, CX
-	ADDQ         $+64, DX
-	DECQ         BX
+	DECQ         SI
 	JNZ          vector
-	MOVQ         sums+0(FP), AX
-	VPERMILPD    $0x55, Z3, Z11
-	VADDPD       Z11, Z3, Z3
-	VPERMPD      $0x4e, Z3, Z11
-	VADDPD       Z11, Z3, Z3
-	VSHUFF64X2   $0x4e, Z3, Z3, Z11
-	VADDPD       Z11, Z3, Z3
-	VMOVSD       X3, (AX)
-	VPERMILPD    $0x55, Z4, Z11
-	VADDPD       Z11, Z4, Z4
-	VPERMPD      $0x4e, Z4, Z11
-	VADDPD       Z11, Z4, Z4
-	VSHUFF64X2   $0x4e, Z4, Z4, Z11
-	VADDPD       Z11, Z4, Z4
-	VMOVSD       X4, 8(AX)
-	VPERMILPD    $0x55, Z5, Z11
-	VADDPD       Z11, Z5, Z5
-	VPERMPD      $0x4e, Z5, Z11
-	VADDPD       Z11, Z5, Z5
-	VSHUFF64X2   $0x4e, Z5, Z5, Z11
-	VADDPD       Z11, Z5, Z5
-	VMOVSD       X5, 16(AX)
+	VPERMILPD    $0x55, Z4, Z12
+	VADDPD       Z12, Z4, Z4
+	VPERMPD      $0x4e, Z4, Z12
+	VADDPD       Z12, Z4, Z4
+	VSHUFF64X2   $0x4e, Z4, Z4, Z12
+	VADDPD       Z12, Z4, Z4
+	VMOVSD       X4, loss+72(FP)
+	VPERMILPD    $0x55, Z5, Z12
+	VADDPD       Z12, Z5, Z5
+	VPERMPD      $0x4e, Z5, Z12
+	VADDPD       Z12, Z5, Z5
+	VSHUFF64X2   $0x4e, Z5, Z5, Z12
+	VADDPD       Z12, Z5, Z5
+	VMOVSD       X5, slope+80(FP)
+	VPERMILPD    $0x55, Z6, Z12
+	VADDPD       Z12, Z6, Z6
+	VPERMPD      $0x4e, Z6, Z12
+	VADDPD       Z12, Z6, Z6
+	VSHUFF64X2   $0x4e, Z6, Z6, Z12
+	VADDPD       Z12, Z6, Z6
+	VMOVSD       X6, curvature+88(FP)
 	VZEROUPPER
 	RET
 
 // func tileProductAVX512(c *float64, stride int, a *float64, b *float64, depth int)
-// Requires: AVX, AVX512DQ, AVX512F
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·tileProductAVX512(SB), NOSPLIT, $0-40
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VXORPD Z2, Z2, Z2
-	VXORPD Z3, Z3, Z3
-	VXORPD Z4, Z4, Z4
-	VXORPD Z5, Z5, Z5
-	VXORPD Z6, Z6, Z6
-	VXORPD Z7, Z7, Z7
-	VXORPD Z8, Z8, Z8
-	VXORPD Z9, Z9, Z9
-	VXORPD Z10, Z10, Z10
-	VXORPD Z11, Z11, Z11
-	VXORPD Z12, Z12, Z12
-	VXORPD Z13, Z13, Z13
-	VXORPD Z14, Z14, Z14
-	VXORPD Z15, Z15, Z15
-	VXORPD Z16, Z16, Z16
-	VXORPD Z17, Z17, Z17
-	VXORPD Z18, Z18, Z18
-	VXORPD Z19, Z19, Z19
-	VXORPD Z20, Z20, Z20
-	VXORPD Z21, Z21, Z21
-	VXORPD Z22, Z22, Z22
-	VXORPD Z23, Z23, Z23
-	MOVQ   a+16(FP), AX
-	MOVQ   b+24(FP), CX
-	MOVQ   depth+32(FP), DX
+	VXORPD     Z0, Z0, Z0
+	VXORPD     Z1, Z1, Z1
+	VXORPD     Z2, Z2, Z2
+	VXORPD     Z3, Z3, Z3
+	VXORPD     Z4, Z4, Z4
+	VXORPD     Z5, Z5, Z5
+	VXORPD     Z6, Z6, Z6
+	VXORPD     Z7, Z7, Z7
+	VXORPD     Z8, Z8, Z8
+	VXORPD     Z9, Z9, Z9
+	VXORPD     Z10, Z10, Z10
+	VXORPD     Z11, Z11, Z11
+	VXORPD     Z12, Z12, Z12
+	VXORPD     Z13, Z13, Z13
+	VXORPD     Z14, Z14, Z14
+	VXORPD     Z15, Z15, Z15
+	VXORPD     Z16, Z16, Z16
+	VXORPD     Z17, Z17, Z17
+	VXORPD     Z18, Z18, Z18
+	VXORPD     Z19, Z19, Z19
+	VXORPD     Z20, Z20, Z20
+	VXORPD     Z21, Z21, Z21
+	VXORPD     Z22, Z22, Z22
+	VXORPD     Z23, Z23, Z23
+	MOVQ       a+16(FP), AX
+	MOVQ       b+24(FP), CX
+	MOVQ       c+0(FP), DX
+	MOVQ       stride+8(FP), BX
+	PREFETCHT1 (DX)
+	PREFETCHT1 64(DX)
+	PREFETCHT1 128(DX)
+	ADDQ       BX, DX
+	PREFETCHT1 (DX)
+	PREFETCHT1 64(DX)
+	PREFETCHT1 128(DX)
+	ADDQ       BX, DX
+	PREFETCHT1 (DX)
+	PREFETCHT1 64(DX)
+	PREFETCHT1 128(DX)
+	ADDQ       BX, DX
+	PREFETCHT1 (DX)
+	PREFETCHT1 64(DX)
+	PREFETCHT1 128(DX)
+	ADDQ       BX, DX
+	PREFETCHT1 (DX)
+	PREFETCHT1 64(DX)
+	PREFETCHT1 128(DX)
+	ADDQ       BX, DX
+	PREFETCHT1 (DX)
+	PREFETCHT1 64(DX)
+	PREFETCHT1 128(DX)
+	ADDQ       BX, DX
+	PREFETCHT1 (DX)
+	PREFETCHT1 64(DX)
+	PREFETCHT1 128(DX)
+	ADDQ       BX, DX
+	PREFETCHT1 (DX)
+	PREFETCHT1 64(DX)
+	PREFETCHT1 128(DX)
+	ADDQ       BX, DX
+	PREFETCHT1 (DX)
+	PREFETCHT1 64(DX)
+	PREFETCHT1 128(DX)
+	ADDQ       BX, DX
+	PREFETCHT1 (DX)
+	PREFETCHT1 64(DX)
+	PREFETCHT1 128(DX)
+	ADDQ       BX, DX
+	PREFETCHT1 (DX)
+	PREFETCHT1 64(DX)
+	PREFETCHT1 128(DX)
+	ADDQ       BX, DX
+	PREFETCHT1 (DX)
+	PREFETCHT1 64(DX)
+	PREFETCHT1 128(DX)
+	ADDQ       BX, DX
+	MOVQ       depth+32(FP), DX
 
 term:
+	PREFETCHT0   2048(CX)
+	PREFETCHT0   2112(CX)
 	VMOVUPD      (CX), Z24
 	VMOVUPD      64(CX), Z25
 	VBROADCASTSD (AX), Z26
@@ -2915,66 +3536,615 @@ term:
 	DECQ         DX
 	JNZ          term
 	MOVQ         c+0(FP), AX
-	MOVQ         stride+8(FP), CX
 	VADDPD       (AX), Z0, Z0
 	VMOVUPD      Z0, (AX)
 	VADDPD       64(AX), Z1, Z1
 	VMOVUPD      Z1, 64(AX)
-	ADDQ         CX, AX
+	ADDQ         BX, AX
 	VADDPD       (AX), Z2, Z2
 	VMOVUPD      Z2, (AX)
 	VADDPD       64(AX), Z3, Z3
 	VMOVUPD      Z3, 64(AX)
-	ADDQ         CX, AX
+	ADDQ         BX, AX
 	VADDPD       (AX), Z4, Z4
 	VMOVUPD      Z4, (AX)
 	VADDPD       64(AX), Z5, Z5
 	VMOVUPD      Z5, 64(AX)
-	ADDQ         CX, AX
+	ADDQ         BX, AX
 	VADDPD       (AX), Z6, Z6
 	VMOVUPD      Z6, (AX)
 	VADDPD       64(AX), Z7, Z7
 	VMOVUPD      Z7, 64(AX)
-	ADDQ         CX, AX
+	ADDQ         BX, AX
 	VADDPD       (AX), Z8, Z8
 	VMOVUPD      Z8, (AX)
 	VADDPD       64(AX), Z9, Z9
 	VMOVUPD      Z9, 64(AX)
-	ADDQ         CX, AX
+	ADDQ         BX, AX
 	VADDPD       (AX), Z10, Z10
 	VMOVUPD      Z10, (AX)
 	VADDPD       64(AX), Z11, Z11
 	VMOVUPD      Z11, 64(AX)
-	ADDQ         CX, AX
+	ADDQ         BX, AX
 	VADDPD       (AX), Z12, Z12
 	VMOVUPD      Z12, (AX)
 	VADDPD       64(AX), Z13, Z13
 	VMOVUPD      Z13, 64(AX)
-	ADDQ         CX, AX
+	ADDQ         BX, AX
 	VADDPD       (AX), Z14, Z14
 	VMOVUPD      Z14, (AX)
 	VADDPD       64(AX), Z15, Z15
 	VMOVUPD      Z15, 64(AX)
-	ADDQ         CX, AX
+	ADDQ         BX, AX
 	VADDPD       (AX), Z16, Z16
 	VMOVUPD      Z16, (AX)
 	VADDPD       64(AX), Z17, Z17
 	VMOVUPD      Z17, 64(AX)
-	ADDQ         CX, AX
+	ADDQ         BX, AX
 	VADDPD       (AX), Z18, Z18
 	VMOVUPD      Z18, (AX)
 	VADDPD       64(AX), Z19, Z19
 	VMOVUPD      Z19, 64(AX)
-	ADDQ         CX, AX
+	ADDQ         BX, AX
 	VADDPD       (AX), Z20, Z20
 	VMOVUPD      Z20, (AX)
 	VADDPD       64(AX), Z21, Z21
 	VMOVUPD      Z21, 64(AX)
-	ADDQ         CX, AX
+	ADDQ         BX, AX
 	VADDPD       (AX), Z22, Z22
 	VMOVUPD      Z22, (AX)
 	VADDPD       64(AX), Z23, Z23
 	VMOVUPD      Z23, 64(AX)
-	ADDQ         CX, AX
+	ADDQ         BX, AX
+	VZEROUPPER
+	RET
+
+// func dotAVX512(x *complex128, y *complex128, vectors int) (re float64, im float64)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·dotAVX512(SB), NOSPLIT, $0-40
+	MOVQ   x+0(FP), AX
+	MOVQ   y+8(FP), CX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	MOVQ   vectors+16(FP), DX
+
+vector:
+	VMOVUPD     (AX), Z4
+	VMOVUPD     (CX), Z5
+	VFMADD231PD Z4, Z5, Z0
+	VPERMILPD   $0x55, Z5, Z5
+	VFMADD231PD Z4, Z5, Z2
+	VMOVUPD     64(AX), Z5
+	VMOVUPD     64(CX), Z4
+	VFMADD231PD Z5, Z4, Z1
+	VPERMILPD   $0x55, Z4, Z4
+	VFMADD231PD Z5, Z4, Z3
+	ADDQ        $+128, AX
+	ADDQ        $+128, CX
+	DECQ        DX
+	JNZ         vector
+	VADDPD      Z1, Z0, Z0
+	VADDPD      Z3, Z2, Z2
+	VPERMILPD   $0x55, Z0, Z4
+	VADDPD      Z4, Z0, Z0
+	VPERMPD     $0x4e, Z0, Z4
+	VADDPD      Z4, Z0, Z0
+	VSHUFF64X2  $0x4e, Z0, Z0, Z4
+	VADDPD      Z4, Z0, Z0
+	VPERMILPD   $0x55, Z2, Z3
+	VSUBPD      Z3, Z2, Z2
+	VPERMPD     $0x4e, Z2, Z3
+	VADDPD      Z3, Z2, Z2
+	VSHUFF64X2  $0x4e, Z2, Z2, Z3
+	VADDPD      Z3, Z2, Z2
+	VMOVSD      X0, re+24(FP)
+	VMOVSD      X2, im+32(FP)
+	VZEROUPPER
+	RET
+
+// func addMultipleAVX512(dst *complex128, y *complex128, x *complex128, vectors int, re float64, im float64)
+// Requires: AVX, AVX512F
+TEXT ·addMultipleAVX512(SB), NOSPLIT, $0-48
+	MOVQ         dst+0(FP), AX
+	MOVQ         y+8(FP), CX
+	MOVQ         x+16(FP), DX
+	XORQ         BX, BX
+	VBROADCASTSD re+32(FP), Z0
+	VBROADCASTSD im+40(FP), Z1
+	MOVQ         vectors+24(FP), SI
+
+vector:
+	VMOVUPD        (DX)(BX*1), Z2
+	VPERMILPD      $0x55, Z2, Z3
+	VMULPD         Z1, Z3, Z3
+	VFMADDSUB231PD Z0, Z2, Z3
+	VADDPD         (CX)(BX*1), Z3, Z3
+	VMOVUPD        Z3, (AX)(BX*1)
+	ADDQ           $+64, BX
+	DECQ           SI
+	JNZ            vector
+	VZEROUPPER
+	RET
+
+// func histogramLikelihoodAVX512(signal *float64, white *float64, counts *uint16, vectors int, keep float64, floor float64, perShot float64, least float64, constants *float64) (loss float64, slope float64, curvature float64)
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, MMX+
+TEXT ·histogramLikelihoodAVX512(SB), NOSPLIT, $0-96
+	MOVQ         signal+0(FP), AX
+	MOVQ         white+8(FP), CX
+	MOVQ         counts+16(FP), DX
+	VBROADCASTSD keep+32(FP), Z0
+	VBROADCASTSD floor+40(FP), Z1
+	MOVQ         constants+64(FP), BX
+	VBROADCASTSD perShot+48(FP), Z2
+	VBROADCASTSD least+56(FP), Z3
+	VMOVUPD      (BX), Z7
+	VXORPD       Z4, Z4, Z4
+	VXORPD       Z5, Z5, Z5
+	VXORPD       Z6, Z6, Z6
+	MOVQ         vectors+24(FP), SI
+
+vector:
+	VMOVUPD      (AX), Z8
+	VMOVUPD      (CX), Z9
+	PREFETCHT0   1024(DX)
+	VPMOVZXWD    (DX), Y10
+	VCVTDQ2PD    Y10, Z10
+	ADDQ         $+16, DX
+	VMAXPD       Z8, Z3, Z8
+	VMULPD       Z0, Z8, Z11
+	VFMADD231PD  Z1, Z9, Z11
+	VSUBPD       Z8, Z9, Z9
+	VDIVPD       Z11, Z7, Z8
+	VMULPD       Z8, Z10, Z11
+	VFNMADD231PD Z11, Z9, Z5
+	VMULPD       Z9, Z8, Z8
+	VMULPD       Z11, Z9, Z9
+	VFMADD231PD  Z8, Z9, Z6
+	VXORPD       Z8, Z8, Z8
+	VSUBPD       Z11, Z8, Z8
+	VMOVUPD      Z8, (AX)
+	VMULPD       Z2, Z11, Z11
+	VPADDQ       64(BX), Z11, Z9
+	VPSRLQ       $0x34, Z9, Z9
+	VPSLLQ       $0x34, Z9, Z8
+	VPSUBQ       Z8, Z11, Z11
+	VPADDQ       (BX), Z11, Z11
+	VORPD        128(BX), Z9, Z9
+	VSUBPD       192(BX), Z9, Z9
+	VADDPD       (BX), Z11, Z8
+	VSUBPD       (BX), Z11, Z11
+	VDIVPD       Z8, Z11, Z11
+	VMULPD       Z11, Z11, Z8
+	VMOVUPD      896(BX), Z12
+	VFMADD213PD  832(BX), Z8, Z12
+	VFMADD213PD  768(BX), Z8, Z12
+	VFMADD213PD  704(BX), Z8, Z12
+	VFMADD213PD  640(BX), Z8, Z12
+	VFMADD213PD  576(BX), Z8, Z12
+	VFMADD213PD  512(BX), Z8, Z12
+	VFMADD213PD  448(BX), Z8, Z12
+	VFMADD213PD  384(BX), Z8, Z12
+	VFMADD213PD  320(BX), Z8, Z12
+	VMULPD       Z12, Z11, Z11
+	VFMADD231PD  256(BX), Z9, Z11
+	VFMADD231PD  Z10, Z11, Z4
+	ADDQ         $+64, AX
+	ADDQ         $+64, CX
+	DECQ         SI
+	JNZ          vector
+	VPERMILPD    $0x55, Z4, Z12
+	VADDPD       Z12, Z4, Z4
+	VPERMPD      $0x4e, Z4, Z12
+	VADDPD       Z12, Z4, Z4
+	VSHUFF64X2   $0x4e, Z4, Z4, Z12
+	VADDPD       Z12, Z4, Z4
+	VMOVSD       X4, loss+72(FP)
+	VPERMILPD    $0x55, Z5, Z12
+	VADDPD       Z12, Z5, Z5
+	VPERMPD      $0x4e, Z5, Z12
+	VADDPD       Z12, Z5, Z5
+	VSHUFF64X2   $0x4e, Z5, Z5, Z12
+	VADDPD       Z12, Z5, Z5
+	VMOVSD       X5, slope+80(FP)
+	VPERMILPD    $0x55, Z6, Z12
+	VADDPD       Z12, Z6, Z6
+	VPERMPD      $0x4e, Z6, Z12
+	VADDPD       Z12, Z6, Z6
+	VSHUFF64X2   $0x4e, Z6, Z6, Z12
+	VADDPD       Z12, Z6, Z6
+	VMOVSD       X6, curvature+88(FP)
+	VZEROUPPER
+	RET
+
+// func measureAVX512(out *float64, in *float64, letter int, run int, runs int)
+// Requires: AVX, AVX512F
+TEXT ·measureAVX512(SB), NOSPLIT, $0-40
+	MOVQ out+0(FP), AX
+	MOVQ in+8(FP), CX
+	MOVQ letter+16(FP), DX
+	MOVQ run+24(FP), BX
+	MOVQ runs+32(FP), SI
+
+nextRun:
+	MOVQ BX, DI
+	SHRQ $0x06, DI
+
+vector:
+	VMOVUPD (CX), Z0
+	VMOVUPD (CX)(DX*1), Z1
+	VADDPD  Z1, Z0, Z2
+	VSUBPD  Z1, Z0, Z1
+	VMOVUPD Z2, (AX)
+	VMOVUPD Z1, (AX)(BX*1)
+	ADDQ    $+64, CX
+	ADDQ    $+64, AX
+	DECQ    DI
+	JNZ     vector
+	ADDQ    BX, AX
+	ADDQ    BX, CX
+	ADDQ    BX, CX
+	ADDQ    BX, CX
+	DECQ    SI
+	JNZ     nextRun
+	VZEROUPPER
+	RET
+
+// func unmeasureAVX512(out *float64, in *float64, letter int, run int, runs int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·unmeasureAVX512(SB), NOSPLIT, $0-40
+	VXORPD Z0, Z0, Z0
+	MOVQ   out+0(FP), AX
+	MOVQ   in+8(FP), CX
+	MOVQ   letter+16(FP), DX
+	MOVQ   run+24(FP), BX
+	MOVQ   runs+32(FP), SI
+
+nextRun:
+	MOVQ BX, DI
+	SHRQ $0x06, DI
+
+vector:
+	VMOVUPD (AX), Z1
+	VMOVUPD (AX)(BX*1), Z2
+	VADDPD  Z2, Z1, Z3
+	VSUBPD  Z2, Z1, Z2
+	VADDPD  (CX), Z3, Z3
+	VMOVUPD Z3, (CX)
+	VADDPD  (CX)(DX*1), Z2, Z2
+	VMOVUPD Z2, (CX)(DX*1)
+	VMOVUPD Z0, (AX)
+	VMOVUPD Z0, (AX)(BX*1)
+	ADDQ    $+64, CX
+	ADDQ    $+64, AX
+	DECQ    DI
+	JNZ     vector
+	ADDQ    BX, AX
+	ADDQ    BX, CX
+	ADDQ    BX, CX
+	ADDQ    BX, CX
+	DECQ    SI
+	JNZ     nextRun
+	VZEROUPPER
+	RET
+
+// func projectAVX512(level *float64, half int, symbols *uint32, count int, bras *float64)
+// Requires: AVX, AVX512F
+TEXT ·projectAVX512(SB), NOSPLIT, $0-40
+	MOVQ level+0(FP), AX
+	MOVQ half+8(FP), CX
+	MOVQ symbols+16(FP), DX
+	MOVQ bras+32(FP), BX
+	MOVQ count+24(FP), SI
+
+nextLevel:
+	MOVLQZX      (DX), DI
+	SHLQ         $0x05, DI
+	VBROADCASTSD (BX)(DI*1), Z0
+	VBROADCASTSD 8(BX)(DI*1), Z1
+	VBROADCASTSD 16(BX)(DI*1), Z2
+	MOVQ         AX, DI
+	MOVQ         CX, R8
+	SHRQ         $0x07, R8
+
+vector:
+	VMULPD       (DI), Z0, Z3
+	VMULPD       64(DI), Z0, Z4
+	VMOVUPD      (DI)(CX*1), Z5
+	VMOVUPD      64(DI)(CX*1), Z6
+	VFMADD231PD  Z1, Z5, Z3
+	VFMADD231PD  Z1, Z6, Z4
+	VFNMADD231PD Z2, Z6, Z3
+	VFMADD231PD  Z2, Z5, Z4
+	VMOVUPD      Z3, (DI)(CX*2)
+	VMOVUPD      Z4, 64(DI)(CX*2)
+	ADDQ         $+128, DI
+	DECQ         R8
+	JNZ          vector
+	LEAQ         (AX)(CX*2), AX
+	SHRQ         $0x01, CX
+	ADDQ         $+4, DX
+	DECQ         SI
+	JNZ          nextLevel
+	VZEROUPPER
+	RET
+
+// func liftAVX512(level *float64, half int, symbols *uint32, count int, bras *float64, sums uint)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·liftAVX512(SB), NOSPLIT, $0-48
+	MOVQ sums+40(FP), AX
+	MOVQ level+0(FP), CX
+	MOVQ half+8(FP), DX
+	MOVQ symbols+16(FP), BX
+	MOVQ bras+32(FP), SI
+	MOVQ count+24(FP), DI
+
+nextLevel:
+	MOVLQZX      (BX), R8
+	SHLQ         $0x05, R8
+	VBROADCASTSD (SI)(R8*1), Z0
+	VBROADCASTSD 8(SI)(R8*1), Z1
+	VBROADCASTSD 16(SI)(R8*1), Z2
+	SHRQ         $0x01, AX
+	JCC          overwrite
+	MOVQ         CX, R8
+	MOVQ         DX, R9
+	SHRQ         $0x07, R9
+
+add:
+	VMOVUPD      (R8)(DX*2), Z3
+	VMOVUPD      64(R8)(DX*2), Z4
+	VMOVUPD      (R8), Z5
+	VMOVUPD      64(R8), Z6
+	VMOVUPD      (R8)(DX*1), Z7
+	VMOVUPD      64(R8)(DX*1), Z8
+	VFMADD231PD  Z0, Z3, Z5
+	VFMADD231PD  Z0, Z4, Z6
+	VFMADD231PD  Z1, Z3, Z7
+	VFMADD231PD  Z1, Z4, Z8
+	VFMADD231PD  Z2, Z4, Z7
+	VFNMADD231PD Z2, Z3, Z8
+	VMOVUPD      Z5, (R8)
+	VMOVUPD      Z6, 64(R8)
+	VMOVUPD      Z7, (R8)(DX*1)
+	VMOVUPD      Z8, 64(R8)(DX*1)
+	ADDQ         $+128, R8
+	DECQ         R9
+	JNZ          add
+	JMP          carried
+
+overwrite:
+	MOVQ CX, R8
+	MOVQ DX, R9
+	SHRQ $0x07, R9
+
+set:
+	VMOVUPD      (R8)(DX*2), Z4
+	VMOVUPD      64(R8)(DX*2), Z3
+	VXORPD       Z8, Z8, Z8
+	VXORPD       Z7, Z7, Z7
+	VXORPD       Z6, Z6, Z6
+	VXORPD       Z5, Z5, Z5
+	VFMADD231PD  Z0, Z4, Z8
+	VFMADD231PD  Z0, Z3, Z7
+	VFMADD231PD  Z1, Z4, Z6
+	VFMADD231PD  Z1, Z3, Z5
+	VFMADD231PD  Z2, Z3, Z6
+	VFNMADD231PD Z2, Z4, Z5
+	VMOVUPD      Z8, (R8)
+	VMOVUPD      Z7, 64(R8)
+	VMOVUPD      Z6, (R8)(DX*1)
+	VMOVUPD      Z5, 64(R8)(DX*1)
+	ADDQ         $+128, R8
+	DECQ         R9
+	JNZ          set
+
+carried:
+	SHLQ $0x01, DX
+	SUBQ DX, CX
+	SUBQ DX, CX
+	ADDQ $-4, BX
+	DECQ DI
+	JNZ  nextLevel
+	VZEROUPPER
+	RET
+
+// func momentsAVX512(sums *float64, a *float64, b *float64, vectors int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·momentsAVX512(SB), NOSPLIT, $0-32
+	MOVQ sums+0(FP), AX
+	MOVQ a+8(FP), CX
+	MOVQ b+16(FP), DX
+	MOVQ vectors+24(FP), BX
+	MOVQ BX, SI
+	SHLQ $0x06, SI
+
+vector:
+	VMOVUPD     (CX), Z0
+	VMOVUPD     (AX), Z1
+	VFMADD231PD (DX), Z0, Z1
+	VMOVUPD     Z1, (AX)
+	VMOVUPD     (AX)(SI*1), Z1
+	VFMADD231PD Z0, Z0, Z1
+	VMOVUPD     Z1, (AX)(SI*1)
+	VXORPD      Z1, Z1, Z1
+	VSUBPD      Z0, Z1, Z1
+	VMAXPD      Z0, Z1, Z1
+	VADDPD      (AX)(SI*2), Z1, Z1
+	VMOVUPD     Z1, (AX)(SI*2)
+	ADDQ        $+64, AX
+	ADDQ        $+64, CX
+	ADDQ        $+64, DX
+	DECQ        BX
+	JNZ         vector
+	VZEROUPPER
+	RET
+
+// func reflectRowAVX512(row *float64, v *float64, q *float64, u *float64, y *float64, vectors int, own int, mask *float64)
+// Requires: AVX, AVX512DQ, AVX512F, MMX+
+TEXT ·reflectRowAVX512(SB), NOSPLIT, $0-64
+	MOVQ         row+0(FP), AX
+	MOVQ         v+8(FP), CX
+	MOVQ         q+16(FP), DX
+	MOVQ         u+24(FP), BX
+	MOVQ         y+32(FP), SI
+	MOVQ         own+48(FP), DI
+	XORQ         R8, R8
+	VBROADCASTSD (CX)(DI*1), Z0
+	VBROADCASTSD 64(CX)(DI*1), Z1
+	VBROADCASTSD (DX)(DI*1), Z2
+	VBROADCASTSD 64(DX)(DI*1), Z3
+	VBROADCASTSD (BX)(DI*1), Z4
+	VBROADCASTSD 64(BX)(DI*1), Z5
+	VXORPD       Z6, Z6, Z6
+	VXORPD       Z7, Z7, Z7
+	VSUBPD       Z0, Z6, Z0
+	VSUBPD       Z1, Z6, Z1
+	VSUBPD       Z2, Z6, Z2
+	VSUBPD       Z3, Z6, Z3
+	MOVQ         vectors+40(FP), R9
+	TESTQ        R9, R9
+	JZ           vectorDone
+
+vector:
+	PREFETCHT0   2048(AX)(R8*1)
+	PREFETCHT0   2112(AX)(R8*1)
+	VMOVUPD      (AX)(R8*1), Z8
+	VMOVUPD      64(AX)(R8*1), Z9
+	VMOVUPD      (DX)(R8*1), Z10
+	VMOVUPD      64(DX)(R8*1), Z11
+	VFMADD231PD  Z10, Z0, Z8
+	VFMADD231PD  Z10, Z1, Z9
+	VFMADD231PD  Z11, Z1, Z8
+	VFNMADD231PD Z11, Z0, Z9
+	VMOVUPD      (CX)(R8*1), Z11
+	VMOVUPD      64(CX)(R8*1), Z10
+	VFMADD231PD  Z11, Z2, Z8
+	VFMADD231PD  Z11, Z3, Z9
+	VFMADD231PD  Z10, Z3, Z8
+	VFNMADD231PD Z10, Z2, Z9
+	VMOVUPD      (BX)(R8*1), Z10
+	VMOVUPD      64(BX)(R8*1), Z11
+	VFMADD231PD  Z8, Z10, Z6
+	VFMADD231PD  Z8, Z11, Z7
+	VFNMADD231PD Z9, Z11, Z6
+	VFMADD231PD  Z9, Z10, Z7
+	VMOVUPD      (SI)(R8*1), Z11
+	VMOVUPD      64(SI)(R8*1), Z10
+	VFMADD231PD  Z8, Z4, Z11
+	VFMADD231PD  Z8, Z5, Z10
+	VFMADD231PD  Z9, Z5, Z11
+	VFNMADD231PD Z9, Z4, Z10
+	VMOVUPD      Z11, (SI)(R8*1)
+	VMOVUPD      Z10, 64(SI)(R8*1)
+	VMOVUPD      Z8, (AX)(R8*1)
+	VMOVUPD      Z9, 64(AX)(R8*1)
+	ADDQ         $+128, R8
+	DECQ         R9
+	JNZ          vector
+
+vectorDone:
+	VXORPD       Z9, Z9, Z9
+	VXORPD       Z8, Z8, Z8
+	VMOVUPD      (DX)(R8*1), Z10
+	VMOVUPD      64(DX)(R8*1), Z11
+	VFMADD231PD  Z10, Z0, Z9
+	VFMADD231PD  Z10, Z1, Z8
+	VFMADD231PD  Z11, Z1, Z9
+	VFNMADD231PD Z11, Z0, Z8
+	VMOVUPD      (CX)(R8*1), Z11
+	VMOVUPD      64(CX)(R8*1), Z10
+	VFMADD231PD  Z11, Z2, Z9
+	VFMADD231PD  Z11, Z3, Z8
+	VFMADD231PD  Z10, Z3, Z9
+	VFNMADD231PD Z10, Z2, Z8
+	VMOVUPD      (AX)(R8*1), Z10
+	VMOVUPD      64(AX)(R8*1), Z11
+	MOVQ         mask+56(FP), CX
+	VMOVUPD      (CX), Z12
+	VFMADD231PD  Z12, Z9, Z10
+	VFMADD231PD  Z12, Z8, Z11
+	VMOVUPD      (BX)(R8*1), Z8
+	VMOVUPD      64(BX)(R8*1), Z9
+	VFMADD231PD  Z10, Z8, Z6
+	VFMADD231PD  Z10, Z9, Z7
+	VFNMADD231PD Z11, Z9, Z6
+	VFMADD231PD  Z11, Z8, Z7
+	VMOVUPD      (SI)(R8*1), Z9
+	VMOVUPD      64(SI)(R8*1), Z8
+	VFMADD231PD  Z10, Z4, Z9
+	VFMADD231PD  Z10, Z5, Z8
+	VFMADD231PD  Z11, Z5, Z9
+	VFNMADD231PD Z11, Z4, Z8
+	VMOVUPD      Z9, (SI)(R8*1)
+	VMOVUPD      Z8, 64(SI)(R8*1)
+	VMOVUPD      Z10, (AX)(R8*1)
+	VMOVUPD      Z11, 64(AX)(R8*1)
+	VPERMILPD    $0x55, Z6, Z11
+	VADDPD       Z11, Z6, Z6
+	VPERMPD      $0x4e, Z6, Z11
+	VADDPD       Z11, Z6, Z6
+	VSHUFF64X2   $0x4e, Z6, Z6, Z11
+	VADDPD       Z11, Z6, Z6
+	VADDSD       (SI)(DI*1), X6, X6
+	VMOVSD       X6, (SI)(DI*1)
+	VPERMILPD    $0x55, Z7, Z11
+	VADDPD       Z11, Z7, Z7
+	VPERMPD      $0x4e, Z7, Z11
+	VADDPD       Z11, Z7, Z7
+	VSHUFF64X2   $0x4e, Z7, Z7, Z11
+	VADDPD       Z11, Z7, Z7
+	VADDSD       64(SI)(DI*1), X7, X7
+	VMOVSD       X7, 64(SI)(DI*1)
+	VZEROUPPER
+	RET
+
+// func rotateRowsAVX512(last *float64, rotations *float64, count int)
+// Requires: AVX, AVX512F
+TEXT ·rotateRowsAVX512(SB), NOSPLIT, $0-24
+	MOVQ    last+0(FP), AX
+	MOVQ    rotations+8(FP), CX
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	MOVQ    count+16(FP), DX
+
+rotation:
+	VBROADCASTSD (CX), Z4
+	VBROADCASTSD 8(CX), Z5
+	VMOVUPD      -256(AX), Z6
+	VMULPD       Z5, Z6, Z7
+	VFMADD231PD  Z4, Z0, Z7
+	VMOVUPD      Z7, (AX)
+	VMULPD       Z4, Z6, Z6
+	VFNMADD213PD Z6, Z5, Z0
+	VMOVUPD      -192(AX), Z7
+	VMULPD       Z5, Z7, Z6
+	VFMADD231PD  Z4, Z1, Z6
+	VMOVUPD      Z6, 64(AX)
+	VMULPD       Z4, Z7, Z7
+	VFNMADD213PD Z7, Z5, Z1
+	VMOVUPD      -128(AX), Z6
+	VMULPD       Z5, Z6, Z7
+	VFMADD231PD  Z4, Z2, Z7
+	VMOVUPD      Z7, 128(AX)
+	VMULPD       Z4, Z6, Z6
+	VFNMADD213PD Z6, Z5, Z2
+	VMOVUPD      -64(AX), Z7
+	VMULPD       Z5, Z7, Z6
+	VFMADD231PD  Z4, Z3, Z6
+	VMOVUPD      Z6, 192(AX)
+	VMULPD       Z4, Z7, Z7
+	VFNMADD213PD Z7, Z5, Z3
+	ADDQ         $-256, AX
+	ADDQ         $+16, CX
+	DECQ         DX
+	JNZ          rotation
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      Z3, 192(AX)
 	VZEROUPPER
 	RET

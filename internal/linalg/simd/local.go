@@ -17,27 +17,52 @@ type Sweep struct {
 }
 
 // Shear applies the sweep to data, whose length is a multiple of twice each stride.
-func (t Tier) Shear(data []float64, sweep *Sweep) { t.ShearStrip(data, sweep, len(data), 0) }
-
-// ShearStrip is Shear on the floats below size whose index has no bit of skip.
-// skip is one run of bits, below the strides and above a vector.
-func (t Tier) ShearStrip(data []float64, sweep *Sweep, size, skip int) {
+func (t Tier) Shear(data []float64, sweep *Sweep) {
 	if t != Portable {
-		kernels[t].shear[sweep.Levels-1](&data[0], size/t.Lanes()>>sweep.Levels>>bits.OnesCount(uint(skip)),
-			sweep.Strides[0]*floatBytes, sweep.Strides[1]*floatBytes,
-			sweep.Strides[2]*floatBytes, skip*floatBytes, &sweep.Factors[0][0])
+		mask := 0
+		for _, stride := range sweep.Strides[:sweep.Levels] {
+			mask |= stride
+		}
+		t.shear(data, sweep, len(data)>>sweep.Levels, mask)
 		return
 	}
 	for level, stride := range sweep.Strides[:sweep.Levels] {
-		upper, lower, mask := sweep.Factors[level][0], sweep.Factors[level][1], stride|skip
-		run := mask & -mask
-		for start := 0; start < size; start = (start | mask + run) &^ mask {
-			as := data[start : start+run]
-			bs := data[start+stride:][:len(as)]
-			for i, a := range as {
-				as[i], bs[i] = a+upper*bs[i], lower*a+bs[i]
+		for start := 0; start < len(data); start += 2 * stride {
+			shearPair(data[start:][:stride], data[start+stride:], sweep.Factors[level])
+		}
+	}
+}
+
+// ShearRuns applies the sweep to runs of a length: that at the start of data, and those at all sums
+// of the strides from there. These strides need only be multiples of Lanes.
+func (t Tier) ShearRuns(data []float64, sweep *Sweep, length int) {
+	if t != Portable {
+		t.shear(data, sweep, length, 0)
+		return
+	}
+	var starts [1 << MaxShears]int
+	for corner := 1; corner < 1<<sweep.Levels; corner++ {
+		starts[corner] = starts[corner&(corner-1)] + sweep.Strides[bits.TrailingZeros(uint(corner))]
+	}
+	for level := range sweep.Levels {
+		for corner, start := range starts[:1<<sweep.Levels] {
+			if corner>>level&1 == 0 {
+				shearPair(data[start:][:length], data[start+sweep.Strides[level]:], sweep.Factors[level])
 			}
 		}
+	}
+}
+
+// shear takes so many floats, whose index has no bit of mask, as the first corners.
+func (t Tier) shear(data []float64, sweep *Sweep, floats, mask int) {
+	kernels[t].shear[sweep.Levels-1](&data[0], floats/t.Lanes(), sweep.Strides[0]*floatBytes,
+		sweep.Strides[1]*floatBytes, sweep.Strides[2]*floatBytes, mask*floatBytes, &sweep.Factors[0][0])
+}
+
+func shearPair(as, bs []float64, factors [2]float64) {
+	bs = bs[:len(as)]
+	for i, a := range as {
+		as[i], bs[i] = a+factors[0]*bs[i], factors[1]*a+bs[i]
 	}
 }
 
@@ -52,10 +77,18 @@ func (mix *LaneMix) Set(bit int, m [2][2]float64) {
 	}
 }
 
-// MixLanes applies mix within each vector of data. With one lane there is nothing to do.
-func (t Tier) MixLanes(data []float64, mix *LaneMix) {
+// ScaleAndMix multiplies data by the diagonal outer ⊗ inner, and then applies mix within each vector.
+func (t Tier) ScaleAndMix(data, outer, inner []float64, mix *LaneMix) {
 	if t != Portable {
-		kernels[t].mixLanes(&data[0], len(data)/t.Lanes(), &mix[0].keep[0])
+		kernels[t].scaleAndMix(&data[0], &outer[0], &inner[0],
+			len(inner)/t.Lanes(), len(data)/len(inner), &mix[0].keep[0])
+		return
+	}
+	for run, scale := range outer[:len(data)/len(inner)] {
+		part := data[run*len(inner):][:len(inner)]
+		for i, factor := range inner {
+			part[i] *= scale * factor
+		}
 	}
 }
 
@@ -70,8 +103,8 @@ type Phases struct {
 
 // run returns the phases of the amplitudes from start on, as a factor and a list.
 func (p *Phases) run(start int) (outer complex128, inner []complex128) {
-	inner = amplitudes(p.Inner)
-	return amplitudes(p.Outer)[start/len(inner)], inner
+	inner = Amplitudes(p.Inner)
+	return Amplitudes(p.Outer)[start/len(inner)], inner
 }
 
 // PhaseIn sets amplitudes [from, to) of work to mix·phases·state. Both bounds
@@ -83,7 +116,7 @@ func (t Tier) PhaseIn(work, state []float64, from, to int, phases *Phases, mix *
 			from*amplitudeBytes, phases.Flip*amplitudeBytes, run/t.Lanes(), (to-from)/run, &mix[0].keep[0])
 		return
 	}
-	out, in := amplitudes(work), amplitudes(state)
+	out, in := Amplitudes(work), Amplitudes(state)
 	for start := from; start < to; start += len(phases.Inner) / 2 {
 		outer, inner := phases.run(start)
 		for i, phase := range inner {
@@ -100,7 +133,7 @@ func (t Tier) PhaseOut(work, state []float64, from, to int, phases *Phases, mix 
 			from*amplitudeBytes, phases.Flip*amplitudeBytes, run/t.Lanes(), (to-from)/run, &mix[0].keep[0])
 		return
 	}
-	in, out := amplitudes(work), amplitudes(state)
+	in, out := Amplitudes(work), Amplitudes(state)
 	for start := from; start < to; start += len(phases.Inner) / 2 {
 		outer, inner := phases.run(start)
 		for i, phase := range inner {

@@ -111,8 +111,8 @@ func multiply(outA, outB, scratch []float64, tile *Tile) {
 	for column := 0; column < len(tile.A); column += len(tile.A) / tile.Columns {
 		// Equal lengths and capacities let one bounds check serve two slices.
 		n := (len(tile.A) - column) / 2
-		as, bs := amplitudes(tile.A[column:])[:n:n], amplitudes(tile.B[column:])[:n:n]
-		toAs, toBs := amplitudes(outA[column:])[:n:n], amplitudes(outB[column:])[:n:n]
+		as, bs := Amplitudes(tile.A[column:])[:n:n], Amplitudes(tile.B[column:])[:n:n]
+		toAs, toBs := Amplitudes(outA[column:])[:n:n], Amplitudes(outB[column:])[:n:n]
 		j, flip, pivot := tile.Start, tile.Flip&^(portableBlock-1), tile.Pivot
 		for k := range min(tile.Blocks, portableSlice) {
 			r0, r1, r2, r3 := hadamard4(in[k], in[k+portableSlice], in[k+2*portableSlice], in[k+3*portableSlice])
@@ -139,6 +139,7 @@ func exchange(toA, toB *complex128, a, b complex128, re, im float64) {
 	*toB += complex(re*real(a)+im*imag(a), re*imag(a)-im*real(a))
 }
 
-func amplitudes(interleaved []float64) []complex128 {
+// Amplitudes returns the same memory as complex numbers. That is a split column of the portable tier.
+func Amplitudes(interleaved []float64) []complex128 {
 	return unsafe.Slice((*complex128)(unsafe.Pointer(unsafe.SliceData(interleaved))), len(interleaved)/2)
 }

@@ -15,6 +15,8 @@ import (
 	"strings"
 	"sync/atomic"
 	"unsafe"
+
+	"github.com/qtomo/qtomo/internal/machine/memory"
 )
 
 // Tier is one implementation of the kernels.
@@ -88,7 +90,7 @@ const (
 
 // Aligned returns zeroed floats that start on a cache line.
 func Aligned(length int) []float64 {
-	buffer := make([]float64, length+lineFloats)
+	buffer := memory.Make[float64](length + lineFloats)
 	skip := int(-uintptr(unsafe.Pointer(&buffer[0])) / floatBytes % lineFloats)
 	return buffer[skip : skip+length : skip+length]
 }

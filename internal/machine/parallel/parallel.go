@@ -3,6 +3,7 @@
 package parallel
 
 import (
+	"context"
 	"runtime"
 	"runtime/trace"
 	"sync"
@@ -26,13 +27,29 @@ func For(threads, count int, task func(worker, i int)) {
 		}
 		return
 	}
-	var next atomic.Int64
-	together(Threads(threads), count, func(worker int) {
-		for i := int(next.Add(1)) - 1; i < count; i = int(next.Add(1)) - 1 {
-			task(worker, i)
+	// Each worker begins with a span of its own, which its cache may hold from the call before,
+	// and then helps the others.
+	type span struct {
+		taken atomic.Int64
+		_     [cacheLine]byte
+	}
+	spans := make([]span, min(Threads(threads), count))
+	together(len(spans), count, func(worker int) {
+		for turn := range spans {
+			part := (worker + turn) % len(spans)
+			from, to := Span(count, len(spans), part)
+			for taken := &spans[part].taken; ; {
+				i := from + int(taken.Add(1)) - 1
+				if i >= to {
+					break
+				}
+				task(worker, i)
+			}
 		}
 	})
 }
+
+const cacheLine = 64
 
 // Slots returns how many partial results Reduce keeps at once. The spare ones
 // let a worker go on while an earlier task is still running.
@@ -72,7 +89,7 @@ func Reduce(threads, count int, produce func(worker, slot, i int), commit func(s
 				due := committed
 				committing = true
 				mutex.Unlock()
-				commit(due%slots, due)
+				trace.WithRegion(context.Background(), OrderedRegion, func() { commit(due%slots, due) })
 				mutex.Lock()
 				ready[due%slots], committing = false, false
 				committed++

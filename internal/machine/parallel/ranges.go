@@ -11,6 +11,10 @@ func Each(count int, task func(i int)) {
 
 // Ranges cuts [0, total) into ranges of size, of which the last may be shorter, and visits them as Each does.
 func Ranges(total, size int, visit func(from, to int)) {
+	if 0 < total && total <= size {
+		visit(0, total)
+		return
+	}
 	Each((total+size-1)/size, func(i int) { visit(i*size, min((i+1)*size, total)) })
 }
 

@@ -5,7 +5,6 @@ import (
 	"runtime"
 	"runtime/trace"
 	"slices"
-	"strconv"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -61,15 +60,18 @@ type team struct {
 	finished chan struct{}
 }
 
-// RegionName marks, in an execution trace, the work that is open to several threads.
-// Each region has a log entry of this category with its number of tasks.
-const RegionName = "parallel"
+// These name the regions of an execution trace.
+const (
+	// OpenRegion is work that is open to several threads.
+	OpenRegion = "parallel"
+	// OrderedRegion is a sum within that, which one thread at a time may take.
+	OrderedRegion = "ordered"
+)
 
 // together calls run with each number below workers, side by side, for work of so many tasks.
 func together(workers, tasks int, run func(worker int)) {
-	if tasks > 1 && trace.IsEnabled() {
-		defer trace.StartRegion(context.Background(), RegionName).End()
-		trace.Log(context.Background(), RegionName, strconv.Itoa(tasks))
+	if tasks > 1 {
+		defer trace.StartRegion(context.Background(), OpenRegion).End()
 	}
 	if workers = min(workers, tasks); workers <= 1 {
 		run(0)
@@ -115,10 +117,10 @@ func (w *worker) serve() {
 	}
 }
 
-// receive polls before it sleeps, for about as long as the system takes to wake a thread.
-// The steps of a solver follow each other faster than that.
+// receive polls before it sleeps. In a virtual machine, waking a thread can take
+// longer than a step of a solver.
 func receive[T any](from chan T) T {
-	const patience = 50 * time.Microsecond
+	const patience = time.Millisecond
 	for began := time.Now(); len(from) == 0 && time.Since(began) < patience; {
 		runtime.Gosched()
 	}

@@ -10,9 +10,9 @@ import (
 type Space[V any] interface {
 	// New returns zeros of the shape of like.
 	New(like V) V
-	Set(dst, x V)
-	Scale(dst V, alpha float64)
-	AddScaled(dst V, alpha float64, x V)
+	// ScaleTo sets dst to alpha·x, and AddScaledTo to y + alpha·x. dst may be either of them.
+	ScaleTo(dst V, alpha float64, x V)
+	AddScaledTo(dst, y V, alpha float64, x V)
 	Dot(x, y V) float64
 }
 
@@ -42,10 +42,8 @@ func (m *Memory[V]) Remember(x, next, gradient, nextGradient V) {
 	} else {
 		latest = pair[V]{step: m.Space.New(x), change: m.Space.New(x)}
 	}
-	m.Space.Set(latest.step, next)
-	m.Space.AddScaled(latest.step, -1, x)
-	m.Space.Set(latest.change, nextGradient)
-	m.Space.AddScaled(latest.change, -1, gradient)
+	m.Space.AddScaledTo(latest.step, next, -1, x)
+	m.Space.AddScaledTo(latest.change, nextGradient, -1, gradient)
 	latest.curvature = m.Space.Dot(latest.step, latest.change)
 	if latest.curvature > 0 {
 		m.pairs = append(m.pairs, latest)
@@ -60,27 +58,44 @@ func (m *Memory[V]) Forget() { m.pairs = m.pairs[:0] }
 // IsEmpty reports whether no step is kept.
 func (m *Memory[V]) IsEmpty() bool { return len(m.pairs) == 0 }
 
-// Direction sets d to the direction of descent. inverse applies an approximate inverse of the
-// Hessian in place. With nothing in memory, that alone gives the direction.
-func (m *Memory[V]) Direction(d, scratch, gradient V, inverse func(V)) {
+// Inverse is an approximate inverse H of the Hessian.
+type Inverse[V any] interface {
+	// Apply replaces v with H·v.
+	Apply(v V)
+	// Form returns ⟨v, H·v⟩, and may overwrite scratch.
+	Form(v, scratch V) float64
+}
+
+// Direction sets d to the direction of descent. With nothing in memory, the inverse alone gives it.
+func (m *Memory[V]) Direction(d, scratch, gradient V, inverse Inverse[V]) {
 	space := m.Space
-	space.Set(d, gradient)
-	space.Scale(d, -1)
+	space.ScaleTo(d, -1, gradient)
 	for i := len(m.pairs) - 1; i >= 0; i-- {
 		p := &m.pairs[i]
 		p.share = space.Dot(p.step, d) / p.curvature
-		space.AddScaled(d, -p.share, p.change)
+		space.AddScaledTo(d, d, -p.share, p.change)
 	}
-	inverse(d)
+	inverse.Apply(d)
 	if len(m.pairs) > 0 {
 		latest := m.pairs[len(m.pairs)-1]
-		space.Set(scratch, latest.change)
-		inverse(scratch)
-		space.Scale(d, latest.curvature/space.Dot(latest.change, scratch))
+		space.ScaleTo(d, latest.curvature/inverse.Form(latest.change, scratch), d)
 	}
 	for _, p := range m.pairs {
-		space.AddScaled(d, p.share-space.Dot(p.change, d)/p.curvature, p.step)
+		space.AddScaledTo(d, d, p.share-space.Dot(p.change, d)/p.curvature, p.step)
 	}
+}
+
+// InverseFunc is the Inverse of plain slices that a function applies.
+type InverseFunc func(v []float64)
+
+// Apply calls f.
+func (f InverseFunc) Apply(v []float64) { f(v) }
+
+// Form calls f on a copy.
+func (f InverseFunc) Form(v, scratch []float64) float64 {
+	copy(scratch, v)
+	f(scratch)
+	return floats.Dot(v, scratch)
 }
 
 // Floats is the Space of plain slices.
@@ -89,14 +104,13 @@ type Floats struct{}
 // New returns zeros.
 func (Floats) New(like []float64) []float64 { return make([]float64, len(like)) }
 
-// Set copies x.
-func (Floats) Set(dst, x []float64) { copy(dst, x) }
+// ScaleTo sets dst to alpha·x.
+func (Floats) ScaleTo(dst []float64, alpha float64, x []float64) { floats.ScaleTo(dst, alpha, x) }
 
-// Scale multiplies by alpha.
-func (Floats) Scale(dst []float64, alpha float64) { floats.Scale(alpha, dst) }
-
-// AddScaled adds alpha·x.
-func (Floats) AddScaled(dst []float64, alpha float64, x []float64) { floats.AddScaled(dst, alpha, x) }
+// AddScaledTo sets dst to y + alpha·x.
+func (Floats) AddScaledTo(dst, y []float64, alpha float64, x []float64) {
+	floats.AddScaledTo(dst, y, alpha, x)
+}
 
 // Dot returns the inner product.
 func (Floats) Dot(x, y []float64) float64 { return floats.Dot(x, y) }

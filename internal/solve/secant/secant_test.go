@@ -13,7 +13,7 @@ func TestMemoryFinishesAQuadratic(t *testing.T) {
 	times := func(v []float64) []float64 { return floats.MulTo(make([]float64, n), curvatures, v) }
 	memory, d := Memory[[]float64]{Space: Floats{}, Limit: n}, make([]float64, n)
 	for range n {
-		memory.Direction(d, make([]float64, n), times(x), func([]float64) {})
+		memory.Direction(d, make([]float64, n), times(x), InverseFunc(func([]float64) {}))
 		next := floats.AddScaledTo(make([]float64, n), x, -floats.Dot(d, times(x))/floats.Dot(d, times(d)), d)
 		memory.Remember(x, next, times(x), times(next))
 		x = next

@@ -30,6 +30,11 @@ func (m *Moments) Add(other Moments) {
 	m.Sparse += other.Sparse
 }
 
+// Times returns the moments of so many like sets of cells.
+func (m Moments) Times(sets float64) Moments {
+	return Moments{sets * m.Mean, sets * m.Variance, sets * m.Absorbed, sets * m.Cells, sets * m.Sparse}
+}
+
 // Gaussian returns the moments of a sum of squares of standard normal numbers.
 func Gaussian(count float64) Moments {
 	return Moments{Mean: count, Variance: 2 * count, Absorbed: count, Cells: count}

@@ -2,6 +2,7 @@ package checkpoint
 
 import (
 	"bufio"
+	"bytes"
 	"crypto/sha256"
 	"encoding/binary"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/qtomo/qtomo/density"
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
+	"github.com/qtomo/qtomo/internal/machine/parallel"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
 )
@@ -46,6 +48,33 @@ func (d digester) readout(all []measure.ReadoutError) {
 			d.floats(math.Round(e.Shots0), math.Round(e.Shots1))
 		}
 	}
+}
+
+// settings has the spare threads spell out runs of settings, while the hash takes the earlier ones.
+func (d digester) settings(all []measure.Setting) {
+	const runOutcomes, outcomesPerSetting = 1 << 16, 64
+	starts, size := []int{0}, 0
+	for k, setting := range all {
+		if size += len(setting.Counts) + outcomesPerSetting; size >= runOutcomes || k == len(all)-1 {
+			starts, size = append(starts, k+1), 0
+		}
+	}
+	threads := parallel.Spare()
+	slots := make([]bytes.Buffer, parallel.Slots(threads))
+	parallel.Reduce(threads, len(starts)-1, func(_, slot, i int) {
+		run := digester{bufio.NewWriter(&slots[slot])}
+		for _, setting := range all[starts[i]:starts[i+1]] {
+			run.basis(setting.Basis)
+			run.floats(float64(len(setting.Counts)))
+			_ = run.Flush()
+			packed := slots[slot].AvailableBuffer()
+			for i, count := range setting.Counts {
+				packed = binary.LittleEndian.AppendUint32(packed, setting.Outcomes[i])
+				packed = binary.AppendUvarint(packed, uint64(count))
+			}
+			slots[slot].Write(packed)
+		}
+	}, func(slot, _ int) { _, _ = slots[slot].WriteTo(d) })
 }
 
 func (d digester) wide(record *measure.WideCounts) {
@@ -86,17 +115,7 @@ func DigestOf(record measure.Record, options string, target *density.State) Dige
 	case *measure.Counts:
 		fmt.Fprintln(d, "counts", len(record.Settings))
 		d.readout(record.Readout)
-		var packed []byte
-		for _, setting := range record.Settings {
-			d.basis(setting.Basis)
-			d.floats(float64(len(setting.Counts)))
-			packed = packed[:0]
-			for i, count := range setting.Counts {
-				packed = binary.LittleEndian.AppendUint32(packed, setting.Outcomes[i])
-				packed = binary.AppendUvarint(packed, uint64(count))
-			}
-			_, _ = d.Write(packed)
-		}
+		d.settings(record.Settings)
 	case *measure.WideCounts:
 		d.wide(record)
 	case *measure.Expectations:

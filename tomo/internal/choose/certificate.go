@@ -1,7 +1,9 @@
 package choose
 
 import (
+	"cmp"
 	"context"
+	"math"
 
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
 	"github.com/qtomo/qtomo/solver"
@@ -13,6 +15,7 @@ import (
 // Certificate says how far a fit may be from the best state of any rank.
 type Certificate struct {
 	// Gap is the top eigenvalue of the ascent operator. By convexity no state has a loss lower by more.
+	// An economical job takes the loss itself, if that is less.
 	Gap float64 `json:"gap"`
 	// Underfit says that a rank above the one asked for fits far better.
 	Underfit bool `json:"underfit"`
@@ -56,10 +59,11 @@ func (c certifier) measureGap(ctx context.Context) (cmat.Ritz, error) {
 		return cmat.Ritz{}, nil
 	}
 	c.fitter.Report(fit.Progress{Stage: fit.Checking, Rank: best.Rank()})
-	ritz, err := c.fitter.Directions(ctx, best.Mixture, model.AfterNoise, c.fitter.Effort.Gap())
+	search := c.fitter.Effort.Gap(best.Loss)
+	ritz, err := c.fitter.Directions(ctx, best.Mixture, model.AfterNoise, search)
 	if err == nil {
 		// A Ritz value lies below its eigenvalue, by no more than the residual.
-		c.state.Gap = max(ritz.Values[0]+ritz.Residual, 0)
+		c.state.Gap = max(min(ritz.Values[0]+ritz.Residual, cmp.Or(search.Enough, math.Inf(1))), 0)
 	}
 	return ritz, err
 }

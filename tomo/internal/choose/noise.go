@@ -76,6 +76,11 @@ func (s search) chooseNoise(ctx context.Context) error {
 // needsNoise reports whether the request asks for local noise that the best fit still lacks.
 func (s search) needsNoise() bool { return s.request.Noise == LocalOnly && s.state.Best.Noise == nil }
 
+// mayFitNoise reports whether the request asks for local noise, or the effort allows it.
+func (s search) mayFitNoise() bool {
+	return s.request.Noise == LocalOnly || s.fitter.Effort.AffordsNoise()
+}
+
 // offer makes a fit the best if it scores better.
 func (s search) offer(candidate *fit.Fit) {
 	s.note(candidate)
@@ -110,6 +115,9 @@ func (l *noiseLadder) try(ctx context.Context, detail noise.Detail) error {
 	if detail == noise.Pairs && best.Noise == nil && !fitter.Effort.Thorough() {
 		return nil
 	}
+	if !l.search.mayFitNoise() {
+		return l.measure(ctx, start)
+	}
 	peaked, err := l.search.isPeaked(ctx, l.search.state.Last)
 	if err != nil {
 		return err
@@ -130,16 +138,34 @@ func (l *noiseLadder) try(ctx context.Context, detail noise.Detail) error {
 	return nil
 }
 
-func (l *noiseLadder) isPromising(ctx context.Context, start model.Mixture, peaked bool) (bool, error) {
-	criterion, detail := l.search.criterion, start.Noise.Detail()
-	if l.expansion == nil || detail == noise.Pairs {
+// forecast returns the first step in the noise of a start, and the decrease of the loss that it promises.
+func (l *noiseLadder) forecast(ctx context.Context, start model.Mixture) (model.Mixture, float64, error) {
+	if detail := start.Noise.Detail(); l.expansion == nil || detail == noise.Pairs {
 		expansion, err := l.search.fitter.ExpandNoise(ctx, start, detail)
 		if err != nil {
-			return false, err
+			return start, 0, err
 		}
 		l.expansion = &expansion
 	}
 	stepped, decrease := fit.NewtonNoise(start, *l.expansion, 0)
+	return stepped, decrease, nil
+}
+
+// measure notes how clearly the data show noise that will not be fitted.
+func (l *noiseLadder) measure(ctx context.Context, start model.Mixture) error {
+	_, decrease, err := l.forecast(ctx, start)
+	state := l.search.state
+	state.NoiseSkipped = true
+	state.NoiseShows = state.NoiseShows || decrease > threshold.BeyondChance(float64(start.Noise.Family.Size()))
+	return err
+}
+
+func (l *noiseLadder) isPromising(ctx context.Context, start model.Mixture, peaked bool) (bool, error) {
+	criterion := l.search.criterion
+	stepped, decrease, err := l.forecast(ctx, start)
+	if err != nil {
+		return false, err
+	}
 	if peaked {
 		decrease *= threshold.NoiseForecast
 	}

@@ -90,7 +90,7 @@ func (s search) prune(ctx context.Context) error {
 		rank := best.Rank() - 1
 		goal := fit.Goal{Share: fit.TrialShare, MustReach: s.criterion.lossToBeat(best, rank)}
 		if best.Exact {
-			if _, shares, err := best.Diagonalized(); err != nil || shares[rank] > threshold.FadedShare {
+			if shares, err := best.Shares(); err != nil || shares[rank] > threshold.FadedShare {
 				return err
 			}
 			goal.MustReach = best.Loss

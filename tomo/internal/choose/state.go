@@ -36,6 +36,9 @@ type State struct {
 	// NoiseTried is the most detail that has been tried, and Last the most detailed fit.
 	NoiseRank  int          `json:"noise_rank,omitempty"`
 	NoiseTried noise.Detail `json:"noise_tried,omitempty"`
+	// NoiseSkipped says that local noise was too slow to fit, and NoiseShows that the data have some beyond doubt.
+	NoiseSkipped bool `json:"noise_skipped,omitempty"`
+	NoiseShows   bool `json:"noise_shows,omitempty"`
 	// First is the fit of rank 1 under white noise, until the challenge takes it.
 	First *fit.Fit `json:"-"`
 	// Defender is the best fit with local noise while the challenge runs, and DefenderLimit its Limit.

@@ -26,7 +26,9 @@ func (s search) chooseSupport(ctx context.Context) error {
 	if !ok {
 		return nil
 	}
-	start.Noise = s.fitter.Traits.Family(max(start.Noise.Detail(), noise.Shared)).Embed(start.Noise)
+	if s.mayFitNoise() {
+		start.Noise = s.fitter.Traits.Family(max(start.Noise.Detail(), noise.Shared)).Embed(start.Noise)
+	}
 	sparse, err := s.fitter.Anneal(ctx, start, fit.Goal{Share: fit.TrialShare})
 	if err != nil {
 		return err

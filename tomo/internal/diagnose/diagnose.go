@@ -2,6 +2,7 @@
 package diagnose
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"strings"
@@ -106,13 +107,17 @@ func Run(ctx context.Context, s Subject) (_ Findings, err error) {
 		subject: s, fitter: s.Fitter, traits: s.Fitter.Traits, best: s.Choice.Best,
 		criterion: choose.Criterion{Traits: s.Fitter.Traits},
 	}
-	e.fitter.Report(fit.Progress{Stage: fit.Checking, Rank: e.best.Rank()})
+	checking := fit.Progress{Stage: fit.Checking, Rank: e.best.Rank()}
+	e.fitter.Report(checking)
 	for _, step := range []func(context.Context) error{
 		e.measure, e.checkSolver, e.checkStatistics, e.checkScreening, e.checkFit,
 		e.checkOrder, e.checkReadoutOrder, e.checkCompleteness, e.checkFidelity,
 	} {
-		if err := step(ctx); err != nil {
+		if err := cmp.Or(step(ctx), ctx.Err()); err != nil {
 			return Findings{}, err
+		}
+		if !e.fitter.Effort.Thorough() {
+			e.fitter.Report(checking)
 		}
 	}
 	return e.findings, nil
@@ -120,7 +125,7 @@ func Run(ctx context.Context, s Subject) (_ Findings, err error) {
 
 // measure computes what several checks need.
 func (e *examination) measure(ctx context.Context) (err error) {
-	if _, e.shares, err = e.best.Diagonalized(); err != nil {
+	if e.shares, err = e.best.Shares(); err != nil {
 		return err
 	}
 	if gate := e.subject.Gate; gate != nil {

@@ -43,6 +43,9 @@ func (e *examination) checkFit(context.Context) error {
 	if choice.WiderSkipped {
 		e.skip(PoorFit, "a fit with one more column, to save time or memory")
 	}
+	if choice.NoiseSkipped {
+		e.skip(PoorFit, "a fit with local noise, which is slow for single shots")
+	}
 	if method == fit.Linear {
 		// Its misfit says more of the method than of the data.
 		return nil
@@ -62,6 +65,10 @@ func (e *examination) checkFit(context.Context) error {
 		e.findings.PValue = &p
 	}
 	switch converged := e.best.Stop.Converged(); {
+	case choice.NoiseShows:
+		e.warn(PoorFit, "the data show errors on single qubits, which this fit leaves out, so its purity and fidelity "+
+			"may read high. With so many settings of few shots, fitting them can take hours; "+
+			"--noise local does it all the same.%s", e.chainHint())
 	case ok && p < threshold.Alarm && converged:
 		e.warn(PoorFit, "the data stray from the fitted state by more than their noise (p ≤ %.1g). %s",
 			max(p, 1e-300), remedy)

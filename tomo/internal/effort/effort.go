@@ -20,6 +20,9 @@ import (
 // thorough checks still take under a second.
 const quickPass = 2e5
 
+// slowPass is the work of a pass at which the few hundred that a fit of local noise takes need a quarter of an hour.
+const slowPass = 2e9
+
 // Policy is the effort that one job may spend.
 type Policy struct {
 	traits model.Traits
@@ -33,12 +36,17 @@ func New(traits model.Traits, budget memory.Budget) Policy { return Policy{trait
 // Thorough reports whether the job can afford everything.
 func (p Policy) Thorough() bool { return p.traits.PassWork < quickPass }
 
-// Gap returns the search for the eigenvalue that bounds the loss.
-func (p Policy) Gap() cmat.Lanczos {
+// AffordsNoise reports whether local noise may be fitted unasked. It may not where
+// it would turn a job of seconds into one of hours.
+func (p Policy) AffordsNoise() bool { return !p.traits.SlowNoise || p.traits.PassWork < slowPass }
+
+// Gap returns the search for the eigenvalue that bounds how far a loss can fall. No loss falls
+// below 0, so an economical search does not refine a value above the loss.
+func (p Policy) Gap(loss float64) cmat.Lanczos {
 	if p.Thorough() {
 		return cmat.Lanczos{Count: 1, MaxSteps: 100, Tolerance: 1e-5}
 	}
-	return cmat.Lanczos{Count: 1, MaxSteps: lanczosVectors - 4, Tolerance: 1e-2}
+	return cmat.Lanczos{Count: 1, MaxSteps: lanczosVectors - 4, Tolerance: 1e-2, Enough: loss}
 }
 
 // OtherStarts returns how many fits from other starts may look for a rival of a

@@ -46,15 +46,24 @@ type Term struct {
 	Overlap, Weight, Size float64
 }
 
+// rounding is what a target that was stored in single precision has on any string.
+const rounding = 1e-6
+
 // TermOf returns share times the term of one string, where share includes the 1/n.
 func TermOf(ideal, measured, share float64) Term {
-	// A target that was stored in single precision has this much on any string.
-	const rounding = 1e-6
 	size := math.Abs(ideal)
 	if size < rounding {
 		return Term{}
 	}
 	return Term{share * ideal * measured, share * ideal * ideal, share * size}
+}
+
+// OfSums is TermOf for many strings, whose plain sums t holds. Their measured values are taken times scale.
+func (t Term) OfSums(share, scale float64) Term {
+	if t.Weight < rounding*t.Size {
+		return Term{}
+	}
+	return Term{share * scale * t.Overlap, share * t.Weight, share * t.Size}
 }
 
 // Add adds other to t.
@@ -108,7 +117,10 @@ func (s Sample) Estimate() *Estimate {
 		}
 		if s.Random && i > 0 && c.settings >= threshold.FewestSettings {
 			c.scale += c.unseen.Weight / c.seen.Weight
-			c.sampled = math.Sqrt(c.unseen.Weight / (c.scale * c.seen.Weight))
+			// A sample of the totals may have missed the class, which leaves it a scale of 0.
+			if c.scale > 0 {
+				c.sampled = math.Sqrt(c.unseen.Weight / (c.scale * c.seen.Weight))
+			}
 			lastRatio = c.ratio()
 		} else {
 			unknown.Add(c.unseen)

@@ -4,7 +4,9 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
+	"gonum.org/v1/gonum/cmplxs"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
@@ -13,7 +15,7 @@ import (
 	"github.com/qtomo/qtomo/tomo/internal/model"
 )
 
-// maxLinear keeps the dense eigenvectors within minutes.
+// maxLinear keeps the dense eigenvectors within a minute.
 const maxLinear = 1 << 12
 
 // linear inverts the data, and returns the nearest state in the Frobenius norm
@@ -28,34 +30,51 @@ func (f *Fitter) linear(ctx context.Context) (*Fit, error) {
 	if err := f.Effort.Memory.Check(need, what, "use --method gn"); err != nil {
 		return nil, err
 	}
-	values, vectors, err := f.invert()
+	values, vectors, err := f.invert(ctx)
 	if err != nil {
 		return nil, err
 	}
-	return f.At(ctx, mixtureOf(nearestDistribution(values), vectors, 0))
+	nearest := mixtureOf(nearestDistribution(values), vectors, 0)
+	f.Report(Progress{Stage: Checking, Rank: nearest.Rank()})
+	return f.At(ctx, nearest)
 }
 
 // invert diagonalizes the matrix of trace 1 that linear inversion gives.
-func (f *Fitter) invert() ([]float64, *mat.CDense, error) {
+func (f *Fitter) invert(ctx context.Context) ([]float64, *mat.CDense, error) {
 	inverter, ok := f.Loss.(model.Inverter)
 	if !ok {
 		return nil, nil, model.BadOptions("these data have no linear inversion; use method gn")
 	}
-	tensor, err := inverter.Invert()
+	tensor, err := inverter.Invert(ctx, f.percentOf(Inverting))
 	if err != nil {
 		return nil, nil, err
 	}
 	matrix := cmat.New(f.Traits.Dim, f.Traits.Dim)
 	floats.Scale(1/(tensor[0]*float64(f.Traits.Dim)), tensor)
 	bloch.ToMatrix(matrix, tensor)
-	return cmat.Eigen(matrix)
+	return cmat.EigenContext(ctx, matrix, f.percentOf(Diagonalizing))
+}
+
+// percentOf returns the function that reports how much of a stage is done.
+func (f *Fitter) percentOf(stage Stage) func(percent int) {
+	// A smaller matrix takes too short a time to be worth a stage of its own.
+	const leastDim = 1 << 9
+	return func(percent int) {
+		if f.Traits.Dim >= leastDim {
+			f.Report(Progress{Stage: stage, Done: percent, Total: 100})
+		}
+	}
 }
 
 // mixtureOf has a leading vector for each weight.
 func mixtureOf(weights []float64, vectors *mat.CDense, floor float64) model.Mixture {
 	factor := cmat.Columns(vectors, 0, len(weights))
-	for i := range cmat.Data(factor) {
-		cmat.Data(factor)[i] *= complex(math.Sqrt(weights[i%len(weights)]), 0)
+	roots := make([]complex128, len(weights))
+	for j, weight := range weights {
+		roots[j] = complex(math.Sqrt(weight), 0)
+	}
+	for row := range slices.Chunk(cmat.Data(factor), len(roots)) {
+		cmplxs.Mul(row, roots)
 	}
 	return model.Normalized(factor, floor)
 }
@@ -68,7 +87,7 @@ func (f *Fitter) Reproduce(ctx context.Context) (*Fit, error) {
 	if _, ok := f.Loss.(model.Inverter); !ok || f.Traits.KnownErrors || !f.Traits.Complete() || dim > mostDim {
 		return nil, nil
 	}
-	values, vectors, err := f.invert()
+	values, vectors, err := f.invert(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -48,6 +48,9 @@ const (
 	Resampling
 	Starting
 	Resuming
+	Sweeping
+	Inverting
+	Diagonalizing
 )
 
 // Goal says how far to take a fit.

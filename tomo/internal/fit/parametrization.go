@@ -75,8 +75,7 @@ func (p *unitTrace) normalize(u *mat.CDense) (ok bool) {
 		p.polar, ok = model.TracePreserving(p.at.Columns, u, p.at.Inputs)
 		return ok
 	}
-	copy(cmat.Data(p.at.Columns), cmat.Data(u))
-	cmat.Scale(1/p.norm, cmat.Data(p.at.Columns))
+	cmat.ScaleTo(cmat.Data(p.at.Columns), 1/p.norm, cmat.Data(u))
 	return true
 }
 

@@ -5,6 +5,7 @@ import (
 	"context"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
@@ -26,7 +27,7 @@ func (f *Fitter) Directions(
 		// Lanczos would span much of the space anyway, and miss repeated eigenvalues.
 		matrix := cmat.New(dim, dim)
 		ascent(matrix, cmat.Identity(dim, dim))
-		values, vectors, err := cmat.Eigen(matrix)
+		values, vectors, err := cmat.EigenContext(ctx, matrix, f.percentOf(Diagonalizing))
 		if err := cmp.Or(ctx.Err(), err); err != nil {
 			return cmat.Ritz{}, err
 		}
@@ -43,11 +44,11 @@ func (f *Fitter) Directions(
 // directions in which the loss falls fastest. From white noise that is the
 // spectral start.
 func (f *Fitter) grown(ctx context.Context, from model.Mixture, rank int) (model.Mixture, error) {
-	if rank == f.Traits.Dim && from.Rank() == 0 {
-		return from.With(cmat.Identity(rank, rank), 0), nil
-	}
 	if f.Journal.holds(rank, model.Mixture{Noise: from.Noise}) {
 		return f.Journal.Resumed.Mixture, nil
+	}
+	if rank == f.Traits.Dim && from.Rank() == 0 {
+		return f.fullStart(ctx)
 	}
 	f.Report(Progress{Stage: Starting, Rank: rank})
 	added := rank - from.Rank()
@@ -57,6 +58,25 @@ func (f *Fitter) grown(ctx context.Context, from model.Mixture, rank int) (model
 		return model.Mixture{}, err
 	}
 	return f.Widened(from, ritz, added), nil
+}
+
+// fullStart returns a start of full rank. Where the data are complete and a pass is not
+// quick, that is their linear inversion, which saves about a third of the iterations.
+func (f *Fitter) fullStart(ctx context.Context) (model.Mixture, error) {
+	t := f.Traits
+	if !t.QuickInverse || !t.Complete() || f.Effort.Thorough() {
+		return t.WhiteNoise().With(cmat.Identity(t.Dim, t.Dim), 0), nil
+	}
+	values, vectors, err := f.invert(ctx)
+	if err != nil {
+		return model.Mixture{}, err
+	}
+	// A column of 0 could never grow, so each gets this share of the noise of an eigenvalue.
+	const seed = 0.03
+	weights := make([]float64, t.Dim)
+	copy(weights, nearestDistribution(values))
+	floats.AddConst(seed*math.Sqrt(float64(t.Dim)/t.Curvature), weights)
+	return mixtureOf(weights, vectors, 0), nil
 }
 
 // Widened returns from with added columns, along eigenvectors of its ascent operator.

@@ -25,7 +25,11 @@ func rivals(ctx context.Context, fitter *fit.Fitter, best *fit.Fit) (searches []
 	traits, goal := fitter.Traits, fit.Goal{Share: fit.TrialShare}
 	lowRank := fitter.Options.Method.FitsRank() && best.Rank() > 0 && best.Rank() < traits.Dim-1
 	local := lowRank && traits.Noise != 0
-	if local && (best.Noise.Detail() < noise.Pairs || best.Sparse) {
+	at := fitter.At
+	if local && best.Noise == nil && !fitter.Effort.AffordsNoise() {
+		forecast := &forecast{fitter: fitter, from: best}
+		at, searches = forecast.at, append(searches, func() (*fit.Fit, error) { return forecast.best(ctx) })
+	} else if local && (best.Noise.Detail() < noise.Pairs || best.Sparse) {
 		start := best.Mixture
 		start.Noise, start.Sparse = traits.Family(noise.Pairs).Embed(start.Noise), false
 		searches = append(searches, func() (*fit.Fit, error) { return fitter.Refine(ctx, start, goal) })
@@ -33,8 +37,9 @@ func rivals(ctx context.Context, fitter *fit.Fitter, best *fit.Fit) (searches []
 	if wider := best.Rank() + 1; lowRank && traits.Determines(wider) && fitter.Effort.CheckMemory(wider) == nil {
 		searches = append(searches, func() (*fit.Fit, error) { return fitter.Grow(ctx, best.Mixture, wider, goal) })
 	}
+	criterion := choose.Criterion{Traits: traits}
 	for _, ray := range raysFrom(best.Mixture, traits, local) {
-		searches = append(searches, func() (*fit.Fit, error) { return furthest(ctx, fitter, best, ray) })
+		searches = append(searches, func() (*fit.Fit, error) { return furthest(ctx, at, criterion, best, ray) })
 	}
 	if lowRank && traits.KnownErrors && !best.Sparse {
 		searches = append(searches, func() (*fit.Fit, error) { return withAbsorbedNoise(ctx, fitter, best) })
@@ -80,13 +85,16 @@ func raysFrom(m model.Mixture, traits model.Traits, local bool) []ray {
 }
 
 // furthest bisects the logarithm of the amount at which the likelihood begins to reject a ray.
-func furthest(ctx context.Context, fitter *fit.Fitter, best *fit.Fit, along ray) (*fit.Fit, error) {
+func furthest(
+	ctx context.Context, at func(context.Context, model.Mixture) (*fit.Fit, error), criterion choose.Criterion,
+	best *fit.Fit, along ray,
+) (*fit.Fit, error) {
 	const halvings = 10
 	edge := best
-	criterion, allowed, rejected := choose.Criterion{Traits: fitter.Traits}, 1e-12, 1.0
+	allowed, rejected := 1e-12, 1.0
 	for range halvings {
 		middle := math.Sqrt(allowed * rejected)
-		there, err := fitter.At(ctx, along(middle))
+		there, err := at(ctx, along(middle))
 		if err != nil {
 			return nil, err
 		}

@@ -104,6 +104,11 @@ func (m Mixture) Diagonalized() (_ Mixture, shares []float64, err error) {
 	return m, shares, err
 }
 
+// Shares returns those of Diagonalized, at a third of its cost.
+func (m Mixture) Shares() ([]float64, error) {
+	return cmat.Eigenvalues(cmat.Overlaps(m.Columns, m.Columns))
+}
+
 // Truncated returns the leading columns, with the weight of the others in the floor.
 func (m Mixture) Truncated(rank int) (Mixture, error) {
 	m, _, err := m.Diagonalized()

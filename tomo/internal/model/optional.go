@@ -23,7 +23,8 @@ type Convex interface {
 // Inverter is a model that has a linear inversion.
 type Inverter interface {
 	// Invert returns a multiple of the Bloch tensor that linear inversion gives.
-	Invert() ([]float64, error)
+	// If that takes long, it tells report now and then what percentage is done.
+	Invert(ctx context.Context, report func(percent int)) ([]float64, error)
 }
 
 // Repeater is a model that a bootstrap can resample.

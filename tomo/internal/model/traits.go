@@ -31,8 +31,12 @@ type Traits struct {
 	Rates bool
 	// LeastSquares says that the loss is the paper's, and takes a U·Uᴴ of any trace.
 	LeastSquares bool
+	// QuickInverse says that the model is an Inverter whose inversion costs about a pass.
+	QuickInverse bool
 	// Noise is the local noise that the data can be fitted with, or 0 if the model is no NoiseFitter.
 	Noise noise.Kind
+	// SlowNoise says that only a pass with local noise takes PassWork, and one without it far less.
+	SlowNoise bool
 
 	// The operator needs FixedBytes of working memory, and ColumnBytes for each column.
 	FixedBytes, ColumnBytes float64

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"fmt"
+
 	asm "github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -44,40 +46,65 @@ func (k *kernel) logarithm(x reg.VecPhysical, constants reg.Register) {
 	k.release(exponent, square, sum)
 }
 
-const likelihoodParameters = "sums, signal, white, counts *float64, vectors int, scalars, constants *float64"
+const (
+	likelihoodParameters = "signal, white *float64, counts *%s, vectors int, keep, floor, perShot, least float64, " +
+		"constants *float64"
+	likelihoodResults = "loss, slope, curvature float64"
+)
 
 func (w width) likelihood() {
-	w.emit("likelihood", likelihoodParameters, func(k *kernel) {
-		signal, white, counts := parameter("signal"), parameter("white"), parameter("counts")
-		scalars, constants := parameter("scalars"), parameter("constants")
-		keep, floor := k.broadcast(at(scalars, 0)), k.broadcast(at(scalars, floatBytes))
-		perShot := k.broadcast(at(scalars, 2*floatBytes))
-		sums, one := k.takeMany(3), k.load(at(constants, constantOne))
-		k.zero(sums...)
-		repeat("vector", parameter("vectors"), func() {
-			p, change, count, ratio := k.load(at(signal, 0)), k.load(at(white, 0)), k.load(at(counts, 0)), k.take()
-			asm.VMULPD(keep, p, ratio)
-			asm.VFMADD231PD(floor, change, ratio)
-			asm.VSUBPD(p, change, change)
-			asm.VDIVPD(ratio, one, p)
-			asm.VMULPD(p, count, ratio)
-			asm.VMOVUPD(ratio, at(signal, 0))
-			asm.VFNMADD231PD(ratio, change, sums[1])
-			asm.VMULPD(change, p, p)
-			asm.VMULPD(ratio, change, change)
-			asm.VFMADD231PD(p, change, sums[2])
-			k.release(p, change)
-			asm.VMULPD(perShot, ratio, ratio)
-			k.logarithm(ratio, constants)
-			asm.VFMADD231PD(count, ratio, sums[0])
-			for _, pointer := range []reg.Register{signal, white, counts} {
-				advance(pointer, w.vector())
-			}
-		})
-		out := parameter("sums")
-		for i, sum := range sums {
-			k.sumLanes(sum)
-			asm.VMOVSD(sum.AsX(), at(out, i*floatBytes))
+	w.emitWithResults("likelihood", fmt.Sprintf(likelihoodParameters, "float64"), likelihoodResults,
+		func(k *kernel) { k.likelihoodLoop(false) })
+}
+
+func (w width) histogramLikelihood() {
+	w.emitWithResults("histogramLikelihood", fmt.Sprintf(likelihoodParameters, "uint16"), likelihoodResults,
+		func(k *kernel) { k.likelihoodLoop(true) })
+}
+
+// likelihoodLoop takes counts as floats, or as a histogram of 16-bit numbers that may be 0.
+// The logarithm of 0 comes out finite, so such a count adds nothing.
+func (k *kernel) likelihoodLoop(histogram bool) {
+	signal, white, counts := parameter("signal"), parameter("white"), parameter("counts")
+	keep, floor, constants := k.broadcast(inMemory("keep")), k.broadcast(inMemory("floor")), parameter("constants")
+	perShot, least := k.broadcast(inMemory("perShot")), k.broadcast(inMemory("least"))
+	sums, one := k.takeMany(3), k.load(at(constants, constantOne))
+	k.zero(sums...)
+	repeat("vector", parameter("vectors"), func() {
+		p, change, count, ratio := k.load(at(signal, 0)), k.load(at(white, 0)), k.take(), k.take()
+		if histogram {
+			const countBytes = 2
+			half := map[int]reg.Register{4: count.AsX(), 8: count.AsY()}[k.lanes]
+			asm.PREFETCHT0(at(counts, prefetchBytes/2))
+			asm.VPMOVZXWD(at(counts, 0), half)
+			asm.VCVTDQ2PD(half, count)
+			advance(counts, countBytes*k.lanes)
+		} else {
+			asm.VMOVUPD(at(counts, 0), count)
+			advance(counts, k.vector())
 		}
+		asm.VMAXPD(p, least, p)
+		asm.VMULPD(keep, p, ratio)
+		asm.VFMADD231PD(floor, change, ratio)
+		asm.VSUBPD(p, change, change)
+		asm.VDIVPD(ratio, one, p)
+		asm.VMULPD(p, count, ratio)
+		asm.VFNMADD231PD(ratio, change, sums[1])
+		asm.VMULPD(change, p, p)
+		asm.VMULPD(ratio, change, change)
+		asm.VFMADD231PD(p, change, sums[2])
+		k.zero(p)
+		asm.VSUBPD(ratio, p, p)
+		asm.VMOVUPD(p, at(signal, 0))
+		k.release(p, change)
+		asm.VMULPD(perShot, ratio, ratio)
+		k.logarithm(ratio, constants)
+		asm.VFMADD231PD(count, ratio, sums[0])
+		advance(signal, k.vector())
+		advance(white, k.vector())
 	})
+	for i, sum := range sums {
+		k.sumLanes(sum)
+		storeResult(sum, i)
+	}
 }

@@ -26,18 +26,17 @@ func (w width) drain() {
 	})
 }
 
-const shearParameters = "data *float64, count, stride0, stride1, stride2, skip int, factors *float64"
+const shearParameters = "data *float64, count, stride0, stride1, stride2, mask int, factors *float64"
 
 func (w width) shear(levels int) {
 	w.emit(fmt.Sprintf("shear%d", levels), shearParameters, func(k *kernel) {
 		factors := parameter("factors")
 		var upper, lower []reg.VecPhysical
-		corners, mask := []reg.Register{parameter("data")}, parameter("skip")
+		corners, mask := []reg.Register{parameter("data")}, parameter("mask")
 		for level := range levels {
 			upper = append(upper, k.broadcast(at(factors, 2*level*floatBytes)))
 			lower = append(lower, k.broadcast(at(factors, (2*level+1)*floatBytes)))
 			stride := inMemory(fmt.Sprintf("stride%d", level))
-			asm.ORQ(stride, mask)
 			for _, corner := range corners {
 				next := copyOf(corner)
 				asm.ADDQ(stride, next)
@@ -88,14 +87,21 @@ func (k *kernel) laneMixer() func(v reg.VecPhysical) {
 	}
 }
 
-func (w width) mixLanes() {
-	w.emit("mixLanes", "data *float64, vectors int, mix *float64", func(k *kernel) {
-		data, mix := parameter("data"), k.laneMixer()
-		repeat("vector", parameter("vectors"), func() {
-			v := k.load(at(data, 0))
-			mix(v)
-			asm.VMOVUPD(v, at(data, 0))
-			advance(data, w.vector())
+func (w width) scaleAndMix() {
+	w.emit("scaleAndMix", "data, outer, inner *float64, innerVectors, runs int, mix *float64", func(k *kernel) {
+		data, outer, mix := parameter("data"), parameter("outer"), k.laneMixer()
+		repeat("run", parameter("runs"), func() {
+			scale, inner := k.broadcast(at(outer, 0)), parameter("inner")
+			repeat("vector", parameter("innerVectors"), func() {
+				v := k.take()
+				asm.VMULPD(at(inner, 0), scale, v)
+				asm.VMULPD(at(data, 0), v, v)
+				mix(v)
+				asm.VMOVUPD(v, at(data, 0))
+				advance(inner, w.vector())
+				advance(data, w.vector())
+			})
+			advance(outer, floatBytes)
 		})
 	})
 }

@@ -21,13 +21,23 @@ func main() {
 		for levels := 1; levels <= 3; levels++ {
 			w.shear(levels)
 		}
-		w.mixLanes()
+		w.scaleAndMix()
 		w.phaseIn()
 		w.phaseOut()
 		w.squares()
 		w.weigh()
 		w.likelihood()
 		w.tileProduct()
+		w.dot()
+		w.addMultiple()
+		w.histogramLikelihood()
+		w.measure()
+		w.unmeasure()
+		w.project()
+		w.lift()
+		w.moments()
+		w.reflectRow()
+		w.rotateRows()
 	}
 	asm.Generate()
 }

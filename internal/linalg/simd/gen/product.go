@@ -14,7 +14,18 @@ func (w width) tileProduct() {
 		sums := k.takeMany(rows * productVectors)
 		k.zero(sums...)
 		a, b := parameter("a"), parameter("b")
+		// The tile of c arrives while the sums are taken.
+		ahead, stride := parameter("c"), parameter("stride")
+		for range rows {
+			for line := 0; line <= productVectors*w.vector(); line += lineBytes {
+				asm.PREFETCHT1(at(ahead, line))
+			}
+			asm.ADDQ(stride, ahead)
+		}
 		repeat("term", parameter("depth"), func() {
+			for line := 0; line < productVectors*w.vector(); line += lineBytes {
+				asm.PREFETCHT0(at(b, prefetchBytes+line))
+			}
 			left, right := k.load(at(b, 0)), k.load(at(b, w.vector()))
 			for row := range rows {
 				weight := k.broadcast(at(a, row*floatBytes))
@@ -25,7 +36,7 @@ func (w width) tileProduct() {
 			advance(a, rows*floatBytes)
 			advance(b, productVectors*w.vector())
 		})
-		c, stride := parameter("c"), parameter("stride")
+		c := parameter("c")
 		for row := range rows {
 			for i, sum := range sums[productVectors*row:][:productVectors] {
 				asm.VADDPD(at(c, i*w.vector()), sum, sum)

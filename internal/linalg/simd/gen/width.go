@@ -31,7 +31,11 @@ type kernel struct {
 
 // emit writes the kernel that body describes.
 func (w width) emit(name, parameters string, body func(k *kernel)) {
-	asm.TEXT(name+w.name, asm.NOSPLIT, "func("+parameters+")")
+	w.emitWithResults(name, parameters, "", body)
+}
+
+func (w width) emitWithResults(name, parameters, results string, body func(k *kernel)) {
+	asm.TEXT(name+w.name, asm.NOSPLIT, "func("+parameters+") ("+results+")")
 	asm.Pragma("noescape")
 	k := &kernel{width: w}
 	for i := w.registers - 1; i >= 0; i-- {
@@ -131,6 +135,15 @@ func inMemory(name string) operand.Mem {
 		panic(err)
 	}
 	return basic.Addr
+}
+
+// storeResult returns the first lane of v.
+func storeResult(v reg.VecPhysical, index int) {
+	basic, err := asm.ReturnIndex(index).Resolve()
+	if err != nil {
+		panic(err)
+	}
+	asm.VMOVSD(v.AsX(), basic.Addr)
 }
 
 func copyOf(from operand.Op) reg.GPVirtual {

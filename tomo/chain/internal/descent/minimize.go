@@ -129,7 +129,7 @@ func (r *run) record() error {
 // round takes steps until the factorization is due again, or they promise too little.
 func (r *run) round(ctx context.Context, tolerance float64) error {
 	for range min(roundIterations, r.MaxIterations-r.fit.Index) {
-		r.memory.Direction(r.direction, r.scratch, r.here.gradient, r.applyInverse)
+		r.memory.Direction(r.direction, r.scratch, r.here.gradient, secant.InverseFunc(r.applyInverse))
 		slope := floats.Dot(r.direction, r.here.gradient)
 		if -slope*float64(roundIterations) < tolerance {
 			return nil

@@ -161,7 +161,7 @@ func (c *Counts) Loss(gradient, expectations []float64, window int, s *Scratch) 
 	c.load(window, expectations, s)
 	loss := simd.Active().Likelihood(s.p, c.white, s.counts, leastFloor, c.shots).Loss
 	c.layout.adjoint(gradient, s.p, window, false, s)
-	floats.Scale(leastFloor-1, gradient)
+	floats.Scale(1-leastFloor, gradient)
 	return loss
 }
 

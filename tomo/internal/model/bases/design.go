@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"strconv"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/internal/linalg/bloch"
@@ -58,16 +59,12 @@ func Letters(bases []pauli.Basis) (all []pauli.String, ok bool) {
 func CoveredPaulis(bases []pauli.String) (count float64) {
 	qubits := bases[0].Qubits()
 	if qubits <= maxTreeQubits {
-		seen := make([]bool, 1<<(2*qubits))
+		seen := make([]float64, 1<<(2*qubits))
 		for _, basis := range bases {
-			x, z := basis.Masks()
-			for kept := range uint32(1) << qubits {
-				if place := bloch.Place(x&kept, z&kept); !seen[place] {
-					seen[place], count = true, count+1
-				}
-			}
+			seen[bloch.Index(basis)] = 1
 		}
-		return count
+		bloch.SumOverBases(seen)
+		return float64(floats.Count(func(bases float64) bool { return bases > 0 }, seen))
 	}
 	const recent = 64
 	for k, basis := range bases {

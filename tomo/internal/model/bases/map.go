@@ -33,6 +33,7 @@ type Map struct {
 	tree     *bloch.Tree
 	// treeRank is the least rank at which the tree is cheaper.
 	treeRank int
+	treeWork float64
 }
 
 // Operator measures columns in the basis of each setting, as pauli.BasisOperator describes.
@@ -78,16 +79,13 @@ func WholeSettings(visit pauli.Visitor) Weigher {
 	return Weigher{Visit: func(worker, setting, _ int, values []float64) { visit(worker, setting, values) }}
 }
 
-const (
-	maxTreeQubits = 11
-	// Each thread of the tree holds a few dense states.
-	maxTreeThreads = 8
-)
+// maxTreeQubits keeps the Bloch tensor within 32 MB.
+const maxTreeQubits = 11
 
 // NewMap prepares the map of bases of one width.
 func NewMap(bases []pauli.Basis, s model.Setup) (b *Map, err error) {
 	qubits := bases[0].Qubits()
-	b = &Map{setup: s, Bases: bases, Dim: 1 << qubits, treeRank: math.MaxInt}
+	b = &Map{setup: s, Bases: bases, Dim: 1 << qubits, treeRank: math.MaxInt, treeWork: math.Inf(1)}
 	b.from, b.to = s.Cluster.Share(len(bases))
 	if b.from == b.to {
 		return b, nil
@@ -97,18 +95,33 @@ func NewMap(bases []pauli.Basis, s model.Setup) (b *Map, err error) {
 		return nil, err
 	}
 	if qubits <= maxTreeQubits && s.Prepared == nil {
-		b.tree = bloch.NewTree(own, min(s.Threads, maxTreeThreads))
+		b.tree = bloch.NewTree(own, s.Threads)
 	}
 	if b.tree != nil {
-		// These are rough nanoseconds of one gradient: a part for all, and one for each column.
-		k, n, d := float64(len(own)), float64(b.Dim), float64(qubits)
-		extra := 1.5*b.tree.Steps() + 4*n*n*(d+2) - 150*k*d
-		if saved := k*(60+n*(1+0.2*d)) - 0.5*n*n; saved > 0 {
-			b.treeRank = int(max(0, math.Ceil(extra/saved)))
+		k, n := float64(len(own)), float64(b.Dim)
+		b.treeWork = 0.4*b.tree.Steps() + 1.5*n*n*float64(qubits+2)
+		if saved := k*b.rotationWork() - treeColumnWork*n*n; saved > 0 {
+			b.treeRank = int(max(0, math.Ceil((b.treeWork-k*b.setupWork())/saved)))
 		}
 	}
 	return b, nil
 }
+
+// Work is in rough nanoseconds of one gradient.
+
+// treeColumnWork is what a column adds to the tree, for each element of the matrix.
+const treeColumnWork = 0.25
+
+// setupWork is that of turning to a setting, and rotationWork that of each column in it.
+func (b *Map) setupWork() float64 { return 150 * float64(b.Bases[0].Qubits()) }
+
+func (b *Map) rotationWork() float64 { return 60 + float64(b.Dim)*(1+0.2*float64(b.Bases[0].Qubits())) }
+
+// ColumnWork returns that of rotating one column into the bases of all processes.
+func (b *Map) ColumnWork() float64 { return float64(len(b.Bases)) * (b.setupWork() + b.rotationWork()) }
+
+// TreeWork returns that of the trees of all processes, going by this one's. It is +Inf if there is none.
+func (b *Map) TreeWork() float64 { return b.treeWork * float64(b.setup.Cluster.Size()) }
 
 // Describe fills in the traits that follow from the map.
 func (b *Map) Describe(t *model.Traits) {

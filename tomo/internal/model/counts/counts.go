@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/qtomo/qtomo/internal/linalg/simd"
+	"github.com/qtomo/qtomo/internal/machine/parallel"
 	"github.com/qtomo/qtomo/internal/noise"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
@@ -29,31 +30,44 @@ type Model struct {
 	// readout is nil if there are no readout errors.
 	readout *readout
 
+	// shotWork is the rough time of a pass by single amplitudes, or 0 if the record has too many shots for that.
+	shotWork float64
+	shotwise *shotwise
+
 	// terms are kept by setting and summed in order, whichever thread made them.
 	terms   []simd.Terms
 	workers []worker
-	product *mat.CDense
+	// histograms is filled in by the first pass.
+	histograms []histogram
+	product    *mat.CDense
 }
+
+// settingChunks is enough parts of the settings for many threads.
+const settingChunks = 64
 
 // New returns the model of a valid record. For a gate, Design, DirectFidelity, Invert and Convex do not apply.
 func New(record *measure.Counts, s model.Setup) (*Model, error) {
-	var (
-		settings []measure.Setting
-		shots    []float64
-		prepared [][]measure.Ket
-	)
-	for k, setting := range record.Settings {
-		sum := setting.Shots()
+	settings, shots := make([]measure.Setting, len(record.Settings)), make([]float64, len(record.Settings))
+	var prepared [][]measure.Ket
+	parallel.For(s.Threads, min(len(settings), settingChunks), func(_, chunk int) {
+		from, to := parallel.Span(len(settings), min(len(settings), settingChunks), chunk)
+		for k := from; k < to; k++ {
+			settings[k], shots[k] = withoutZeros(record.Settings[k]), record.Settings[k].Shots()
+		}
+	})
+	kept := 0
+	for k, sum := range shots {
 		if sum == 0 {
 			continue
 		}
-		settings, shots = append(settings, withoutZeros(setting)), append(shots, sum)
+		settings[kept], shots[kept] = settings[k], sum
+		kept++
 		if s.Prepared != nil {
 			prepared = append(prepared, s.Prepared[k])
 		}
 	}
 	s.Prepared = prepared
-	return modelOf(settings, shots, newReadout(record.Readout), s)
+	return modelOf(settings[:kept], shots[:kept], newReadout(record.Readout), s)
 }
 
 func withoutZeros(s measure.Setting) measure.Setting {
@@ -74,6 +88,7 @@ func modelOf(settings []measure.Setting, shots []float64, r *readout, s model.Se
 	m = &Model{
 		setup: s, settings: settings, shots: shots, readout: r,
 		terms: make([]simd.Terms, len(settings)), workers: make([]worker, s.Threads),
+		histograms: make([]histogram, len(settings)),
 	}
 	all := make([]pauli.Basis, len(settings))
 	from, to := s.Cluster.Share(len(settings))
@@ -94,10 +109,16 @@ func modelOf(settings []measure.Setting, shots []float64, r *readout, s model.Se
 		Curvature: m.total,
 		Rounding:  model.ShotRounding * m.total,
 	}
-	if _, ok := bases.Letters(all); ok {
-		m.traits.Noise = noise.PauliAndDamping
+	_, letters := bases.Letters(all)
+	if letters {
+		m.traits.Noise, m.traits.QuickInverse = noise.PauliAndDamping, s.Prepared == nil
 	}
 	m.operator.Describe(&m.traits)
+	m.traits.FixedBytes += histogramBytes * min(m.traits.Predictions, listCost*m.total)
+	if m.shotWork = m.workOfShots(letters); m.shotWork > 0 {
+		m.traits.SlowNoise = true
+		m.traits.ColumnBytes += model.ComplexBytes * m.total
+	}
 	return m, nil
 }
 

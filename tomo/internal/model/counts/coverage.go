@@ -26,11 +26,9 @@ func newCoverage(letters []pauli.String, shots []float64) *coverage {
 	}
 	c.table = make([]float64, 1<<(2*qubits))
 	for k, basis := range letters {
-		x, z := basis.Masks()
-		for subset := range uint32(1) << qubits {
-			c.table[bloch.Place(x&subset, z&subset)] += shots[k]
-		}
+		c.table[bloch.Index(basis)] += shots[k]
 	}
+	bloch.SumOverBases(c.table)
 	return c
 }
 
@@ -38,8 +36,9 @@ func newCoverage(letters []pauli.String, shots []float64) *coverage {
 func (c *coverage) shotsOfStrings(dst []float64, setting int) {
 	x, z := c.letters[setting].Masks()
 	if c.table != nil {
-		for subset := range uint32(len(dst)) {
-			dst[subset] = c.table[bloch.Place(x&subset, z&subset)]
+		// The places of a subset's qubits are its bits, each doubled.
+		for subset, place := 0, bloch.Place(x, z); subset < len(dst); subset++ {
+			dst[subset] = c.table[place&bloch.Place(0, uint32(subset))]
 		}
 		return
 	}

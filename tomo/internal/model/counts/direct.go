@@ -27,21 +27,34 @@ type direct struct {
 
 // DirectFidelity implements model.DirectEstimator.
 func (m *Model) DirectFidelity(ctx context.Context, target *mat.CDense) (*fidelity.Estimate, error) {
+	return m.directFidelity(ctx, target, m.hasManyShortSettings())
+}
+
+func (m *Model) directFidelity(ctx context.Context, target *mat.CDense, short bool) (*fidelity.Estimate, error) {
 	all := m.operator.Bases
 	d := &direct{
 		model: m, target: target, classes: fidelity.ByWeight{Qubits: all[0].Qubits()},
 		hadamard: kron.Hadamard(all[0].Qubits()), buffers: make([][2][]float64, m.setup.Threads),
 	}
 	random := bases.LookRandom(all)
-	if letters, ok := bases.Letters(all); ok {
-		d.coverage, d.classes = newCoverage(letters, m.shots), fidelity.ClassesOf(target)
+	letters, ok := bases.Letters(all)
+	if ok {
+		d.classes = fidelity.ClassesOf(target)
 	} else if !random {
 		return nil, nil
 	}
-	sample := fidelity.Sample{
-		Target: target, Classes: d.classes, Terms: d.terms(ctx), Distinct: d.coverage != nil, Random: random,
-		SingleShot:   func(setting int) bool { return m.shots[setting] < 2 },
-		ShotVariance: func(scales []float64) float64 { return d.variance(ctx, scales) },
+	var sample fidelity.Sample
+	if random && short {
+		sample = d.sampleOfShots(ctx)
+	} else {
+		if ok {
+			d.coverage = newCoverage(letters, m.shots)
+		}
+		sample = fidelity.Sample{
+			Target: target, Classes: d.classes, Terms: d.terms(ctx), Distinct: ok, Random: random,
+			SingleShot:   func(setting int) bool { return m.shots[setting] < 2 },
+			ShotVariance: func(scales []float64) float64 { return d.variance(ctx, scales) },
+		}
 	}
 	if ctx.Err() != nil {
 		return nil, ctx.Err()

@@ -31,23 +31,25 @@ func (s settingGoodness) sigmas() float64 {
 
 // TestFit implements model.Tester.
 func (m *Model) TestFit(ctx context.Context, at model.Fitted) (f model.GoodnessOfFit, err error) {
-	n, parts := m.operator.Dim, make([]settingGoodness, len(m.settings))
-	stride := model.SampleStride(len(m.settings) * n)
-	f.Sample = make([]model.Comparison, (len(m.settings)*n+stride-1)/stride)
-	err = m.predict(ctx, at.Mixture, func(_, k int, p []float64) {
-		parts[k] = compareCounts(m.settings[k], m.shots[k], p)
+	some := m.subsample()
+	n, parts := m.operator.Dim, make([]settingGoodness, len(some.settings))
+	stride := model.SampleStride(len(parts) * n)
+	f.Sample = make([]model.Comparison, (len(parts)*n+stride-1)/stride)
+	err = m.predictSome(ctx, at.Mixture, some, func(_, k int, p []float64) {
+		data, shots := m.settings[some.settings[k]], m.shots[some.settings[k]]
+		parts[k] = compareCounts(data, shots, p)
 		for i := (k*n + stride - 1) / stride; i*stride < (k+1)*n; i++ {
-			f.Sample[i].Predicted = m.shots[k] * p[i*stride-k*n]
-			if place, seen := slices.BinarySearch(m.settings[k].Outcomes, uint32(i*stride-k*n)); seen {
-				f.Sample[i].Measured = m.settings[k].Counts[place]
+			f.Sample[i].Predicted = shots * p[i*stride-k*n]
+			if place, seen := slices.BinarySearch(data.Outcomes, uint32(i*stride-k*n)); seen {
+				f.Sample[i].Measured = data.Counts[place]
 			}
 		}
 	})
 	bases.Sum(ctx, m.setup.Cluster, parts)
 	bases.Sum(ctx, m.setup.Cluster, f.Sample)
-	f.Scrambled = true
-	for k, part := range parts {
-		f.Add(part.Moments)
+	f.Moments, f.Scrambled = some.total(parts, m.shots), true
+	for i, part := range parts {
+		k := some.settings[i]
 		f.Scrambled = f.Scrambled && part.collision*float64(n) < threshold.ScrambledCollision
 		basis := m.settings[k].Basis
 		f.Nominate(part.sigmas(), part.worst, func() string {

@@ -3,7 +3,6 @@ package counts
 import (
 	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -24,8 +23,6 @@ type worker struct {
 	transfer      noise.Transfer
 }
 
-const batchSize = 512
-
 // toReadings turns the probabilities of a setting under the columns into those of its readings.
 func (m *Model) toReadings(w *worker, rates *noise.Rates, setting int, p []float64) {
 	switch {
@@ -44,48 +41,19 @@ func (m *Model) toReadings(w *worker, rates *noise.Rates, setting int, p []float
 // weigher returns the step that turns the probabilities of the columns into the
 // weights −count/p, carried back to the entry, and records each setting's terms of the loss.
 func (m *Model) weigher(at model.Mixture, entry model.Entry) bases.Weigher {
-	tier, floor, inBlocks := simd.Active(), at.Floor, m.readout == nil && at.Noise == nil
+	inBlocks := m.readout == nil && at.Noise == nil
 	return bases.Weigher{InBlocks: inBlocks, Visit: func(worker, setting, first int, values []float64) {
 		if first == 0 {
 			m.terms[setting] = simd.Terms{}
 		}
-		b, data := &m.workers[worker], m.settings[setting]
+		b := &m.workers[worker]
 		m.toReadings(b, at.Noise, setting, values)
 		if at.Noise != nil && entry == model.AsColumn {
 			defer b.transfer.Transpose(values)
 		} else if m.readout != nil {
 			defer m.readout.back.Apply(values)
 		}
-		if b.signal == nil {
-			b.signal = make([]float64, batchSize)
-			b.white = slices.Repeat([]float64{1 / float64(m.operator.Dim)}, batchSize)
-		}
-		from, _ := slices.BinarySearch(data.Outcomes, uint32(first))
-		to, _ := slices.BinarySearch(data.Outcomes, uint32(first+len(values)))
-		done := 0
-		for ; from < to; from += batchSize {
-			outcomes := data.Outcomes[from:min(from+batchSize, to)]
-			signal := b.signal[:len(outcomes)]
-			for i, outcome := range outcomes {
-				signal[i] = values[int(outcome)-first]
-			}
-			for i := 0; at.Noise != nil && i < len(signal); i++ {
-				// A transform can leave an impossible outcome just below 0.
-				signal[i] = max(signal[i], 0)
-			}
-			for i := 0; m.readout != nil && i < len(outcomes); i++ {
-				b.white[i] = m.readout.white[outcomes[i]]
-			}
-			counts := data.Counts[from:][:len(outcomes)]
-			m.terms[setting].Add(tier.Likelihood(signal, b.white, counts, floor, m.shots[setting]))
-			end := int(outcomes[len(outcomes)-1]) - first + 1
-			clear(values[done:end])
-			for i, outcome := range outcomes {
-				values[int(outcome)-first] = -signal[i]
-			}
-			done = end
-		}
-		clear(values[done:])
+		m.terms[setting].Add(m.weighReadings(b, setting, first, values, at.Floor))
 	}}
 }
 
@@ -94,12 +62,7 @@ func (m *Model) Evaluate(ctx context.Context, at model.Mixture, _ bool) (model.M
 	if rows, rank := at.Columns.Dims(); m.product == nil || m.product.RawCMatrix().Cols != rank {
 		m.product = cmat.New(rows, rank)
 	}
-	if weigh := m.weigher(at, model.AsColumn); at.Floor == 1 {
-		m.operator.Probabilities(ctx, at.Columns, weigh.Whole)
-	} else {
-		m.operator.Gradient(ctx, m.product, at.Columns, at.Columns, weigh)
-	}
-	sum := m.sumTerms()
+	sum := cluster.Total(m.setup.Cluster, m.pass(ctx, at))
 	// Each count/p varies by √(shots·n), and the settings add in quadrature.
 	return model.Misfit{
 		Loss: sum.Loss, Floor: at.Floor, FloorSlope: sum.Slope, FloorCurvature: sum.Curvature,
@@ -107,18 +70,48 @@ func (m *Model) Evaluate(ctx context.Context, at model.Mixture, _ bool) (model.M
 	}, ctx.Err()
 }
 
+// pass returns this process's terms of the loss, and sets product unless the mixture is white noise.
+func (m *Model) pass(ctx context.Context, at model.Mixture) simd.Terms {
+	if shots := m.byShots(at); shots != nil {
+		sum := shots.weigh(ctx, at)
+		if at.Floor < 1 {
+			m.gradientOfShots(ctx, m.product, shots)
+		}
+		return sum
+	}
+	if weigh := m.weigher(at, model.AsColumn); at.Floor == 1 {
+		m.operator.Probabilities(ctx, at.Columns, weigh.Whole)
+	} else {
+		m.operator.Gradient(ctx, m.product, at.Columns, at.Columns, weigh)
+	}
+	return m.sumTerms()
+}
+
+func (m *Model) gradientOfShots(ctx context.Context, dst *mat.CDense, shots *shotwise) {
+	shots.gradient(ctx, dst)
+	bases.Sum(ctx, m.setup.Cluster, cmat.Data(dst))
+}
+
 func (m *Model) sumTerms() (sum simd.Terms) {
 	for _, terms := range m.terms {
 		sum.Add(terms)
 	}
-	return cluster.Total(m.setup.Cluster, sum)
+	return sum
 }
 
 // Gradient implements model.Loss.
-func (m *Model) Gradient(dst *mat.CDense) { copy(cmat.Data(dst), cmat.Data(m.product)) }
+func (m *Model) Gradient(dst *mat.CDense) { cmat.Copy(cmat.Data(dst), cmat.Data(m.product)) }
 
 // Ascent implements model.Loss.
 func (m *Model) Ascent(ctx context.Context, at model.Mixture, entry model.Entry) (model.Hermitian, error) {
+	if shots := m.byShots(at); shots != nil {
+		shots.weigh(ctx, at)
+		return func(dst, v *mat.CDense) {
+			shots.project(ctx, v, 0)
+			m.gradientOfShots(ctx, dst, shots)
+			model.SubtractFrom(dst, -m.total, v)
+		}, ctx.Err()
+	}
 	if at.Floor == 1 {
 		at.Columns = nil
 	}
@@ -141,13 +134,21 @@ func (m *Model) lossOfProbabilities(gradient, probabilities []float64) float64 {
 // predict visits the probabilities of each setting's readings.
 func (m *Model) predict(ctx context.Context, at model.Mixture, visit pauli.Visitor) error {
 	m.operator.Probabilities(ctx, at.Columns, func(worker, k int, p []float64) {
-		m.toReadings(&m.workers[worker], at.Noise, k, p)
-		for outcome, signal := range p {
-			p[outcome] = (1-at.Floor)*max(signal, 0) + at.Floor*m.white(uint32(outcome))
-		}
+		m.toMixture(worker, at, k, p)
 		visit(worker, k, p)
 	})
 	return ctx.Err()
+}
+
+// toMixture is toReadings, and then adds the floor.
+func (m *Model) toMixture(worker int, at model.Mixture, setting int, p []float64) {
+	m.toReadings(&m.workers[worker], at.Noise, setting, p)
+	for outcome, signal := range p {
+		if signal < 0 {
+			signal = 0
+		}
+		p[outcome] = (1-at.Floor)*signal + at.Floor*m.white(uint32(outcome))
+	}
 }
 
 // white returns the probability of a reading under white noise.

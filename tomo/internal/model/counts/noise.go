@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/qtomo/qtomo/internal/linalg/gemm"
+	"github.com/qtomo/qtomo/internal/linalg/simd"
 	"github.com/qtomo/qtomo/internal/machine/parallel"
 	"github.com/qtomo/qtomo/internal/noise"
 	"github.com/qtomo/qtomo/tomo/internal/model"
@@ -33,19 +34,35 @@ func (m *Model) NoiseQuadratic(ctx context.Context, at model.Mixture, pairs bool
 	chunks := min(noiseChunks, to-from)
 	sum, slots := noise.NewQuadratic(qubits, pairs), make([]noise.Quadratic, parallel.Slots(m.setup.Threads))
 	expansions, failures := make([]expansion, m.setup.Threads), make([]error, chunks)
+	var neighbours func(p []float64, setting int)
+	if shots := m.byShots(at); shots != nil && !pairs {
+		neighbours = shots.neighbours(ctx, m, at.Columns)
+	}
 	parallel.Reduce(m.setup.Threads, chunks, func(worker, slot, chunk int) {
 		if slots[slot].Gradient == nil {
 			slots[slot] = noise.NewQuadratic(qubits, pairs)
 		}
 		first, last := parallel.Span(to-from, chunks, chunk)
+		e, transfer := &expansions[worker], &m.workers[worker].transfer
+		add := func(setting int, p []float64) {
+			e.derivative.Set(transfer, pairs)
+			m.expand(e, setting, p, at.Floor)
+			slots[slot].Add(e.coordinates, e.quadratic)
+		}
+		if neighbours != nil {
+			e.near = simd.Grow(e.near, m.operator.Dim)
+			for setting := from + first; setting < from+last; setting++ {
+				neighbours(e.near, setting)
+				transfer.Turn(at.Noise.Form, m.settings[setting].Basis, nil)
+				add(setting, e.near)
+			}
+			return
+		}
 		operator, err := m.operator.Part(from+first, from+last, 1)
 		if err == nil {
 			err = operator.Probabilities(ctx, at.Columns, func(_, own int, p []float64) {
-				e, setting := &expansions[worker], from+first+own
-				m.toReadings(&m.workers[worker], at.Noise, setting, p)
-				e.derivative.Set(&m.workers[worker].transfer, pairs)
-				m.expand(e, setting, p, at.Floor)
-				slots[slot].Add(e.coordinates, e.quadratic)
+				m.toReadings(&m.workers[worker], at.Noise, from+first+own, p)
+				add(from+first+own, p)
 			})
 		}
 		failures[chunk] = err
@@ -66,6 +83,8 @@ type expansion struct {
 	coordinates []int
 	quadratic   noise.Quadratic
 	rows        []float64
+	// near has room for all probabilities, of which it holds a few.
+	near []float64
 }
 
 // expand takes the probabilities p of a setting's readings, before the floor.

@@ -2,6 +2,8 @@
 package frame
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"iter"
 
@@ -66,7 +68,7 @@ func New(dim int, readings iter.Seq[Reading]) (*Frame, error) {
 	// Kets that were written with three digits leave no more than this in a blind direction.
 	const blind = 1e-7
 	f.strengths = eigen.Values(nil)
-	for f.strengths[0] <= blind*f.strengths[len(f.strengths)-1] {
+	for len(f.strengths) > 1 && f.strengths[0] <= blind*f.strengths[len(f.strengths)-1] {
 		f.strengths = f.strengths[1:]
 	}
 	f.directions = vectors.Slice(0, size, order-len(f.strengths), order).(*mat.Dense)
@@ -93,13 +95,15 @@ func (f *Frame) Solve(v []float64) (solution []float64, within bool) {
 }
 
 // Invert returns the Bloch tensor that fits the readings by least squares.
-func Invert(dim int, readings iter.Seq[Reading]) ([]float64, error) {
+func Invert(ctx context.Context, dim int, readings iter.Seq[Reading]) ([]float64, error) {
 	if dim > maxDim {
 		return nil, model.BadOptions("method linear is limited to 5 qubits for projections " +
 			"and for bases other than X, Y and Z; use method gn")
 	}
-	f, err := New(dim, readings)
-	if err != nil {
+	f, err := New(dim, func(yield func(Reading) bool) {
+		readings(func(r Reading) bool { return ctx.Err() == nil && yield(r) })
+	})
+	if err := cmp.Or(ctx.Err(), err); err != nil {
 		return nil, err
 	}
 	tensor, _ := f.Solve(f.Sum)

@@ -43,7 +43,9 @@ func (m *Model) readings(yield func(frame.Reading) bool) {
 }
 
 // Invert implements model.Inverter.
-func (m *Model) Invert() ([]float64, error) { return frame.Invert(m.traits.Dim, m.readings) }
+func (m *Model) Invert(ctx context.Context, _ func(int)) ([]float64, error) {
+	return frame.Invert(ctx, m.traits.Dim, m.readings)
+}
 
 // DirectFidelity is ⟨ψ|X|ψ⟩/tr X for the least-squares X. The rate makes it a ratio of
 // two linear estimates, whose error is propagated to first order.

@@ -5,6 +5,7 @@ import (
 	"context"
 	"math"
 	"math/bits"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -12,6 +13,7 @@ import (
 	"github.com/qtomo/qtomo/frankwolfe"
 	"github.com/qtomo/qtomo/internal/linalg/cmat"
 	"github.com/qtomo/qtomo/internal/machine/cluster"
+	"github.com/qtomo/qtomo/internal/machine/parallel"
 	"github.com/qtomo/qtomo/internal/noise"
 	"github.com/qtomo/qtomo/tomo/internal/model"
 )
@@ -26,7 +28,8 @@ func (m *Model) forward(dst []float64, u *mat.CDense) {
 func (m *Model) adjoint(dst, v *mat.CDense) {
 	slope := m.slope
 	if m.throughNoise {
-		slope = floats.MulTo(m.weighed, m.slope, m.factors)
+		m.each(func(from, to int) { floats.MulTo(m.weighed[from:to], m.slope[from:to], m.factors[from:to]) })
+		slope = m.weighed
 	}
 	if m.operator != nil {
 		m.operator.Adjoint(dst, slope, v)
@@ -37,12 +40,25 @@ func (m *Model) adjoint(dst, v *mat.CDense) {
 }
 
 // dot is the inner product over the shares of all processes.
-func (m *Model) dot(x, y []float64) float64 { return cluster.Total(m.setup.Cluster, floats.Dot(x, y)) }
+func (m *Model) dot(x, y []float64) float64 {
+	return m.total(func(from, to int) float64 { return floats.Dot(x[from:to], y[from:to]) })
+}
+
+// taskValues are worth a thread.
+const taskValues = 1 << 13
+
+// total adds up what part returns for ranges of the values, over the shares of all processes.
+func (m *Model) total(part func(from, to int) float64) float64 {
+	return cluster.Total(m.setup.Cluster, parallel.Sum(len(m.data), taskValues, part))
+}
+
+// each visits ranges of this process's values.
+func (m *Model) each(visit func(from, to int)) { parallel.Ranges(len(m.data), taskValues, visit) }
 
 // predict sets the signal.
 func (m *Model) predict(at model.Mixture) {
 	m.columns, m.throughNoise = at.Columns, at.Noise != nil
-	if at.Floor < 1 {
+	if at.Floor < 1 && !m.remember(at.Columns) {
 		m.forward(m.signal, at.Columns)
 	}
 	if at.Noise == nil {
@@ -51,35 +67,62 @@ func (m *Model) predict(at model.Mixture) {
 	if m.rates == nil {
 		m.factors, m.weighed = make([]float64, len(m.data)), make([]float64, len(m.data))
 	}
-	if m.rates != at.Noise {
-		m.rates = at.Noise
-		for k, observable := range m.observables {
-			m.factors[k] = at.Noise.Form.Factor(observable)
+	stale := m.rates != at.Noise
+	m.rates, m.predicted = at.Noise, m.predicted[:0]
+	m.each(func(from, to int) {
+		for k := from; stale && k < to; k++ {
+			m.factors[k] = at.Noise.Form.Factor(m.observables[k])
 		}
+		floats.Mul(m.signal[from:to], m.factors[from:to])
+	})
+}
+
+// remember copies the columns into predicted, and reports whether they were there already.
+func (m *Model) remember(columns *mat.CDense) (known bool) {
+	raw := columns.RawCMatrix()
+	size := raw.Rows * raw.Cols
+	known = len(m.predicted) == size
+	m.predicted = slices.Grow(m.predicted[:0], size)[:size]
+	rows, length := raw.Rows, raw.Cols
+	if raw.Stride == raw.Cols {
+		rows, length = 1, size
 	}
-	floats.Mul(m.signal, m.factors)
+	for j := range rows {
+		kept, row := m.predicted[j*length:][:length], raw.Data[j*raw.Stride:][:length]
+		known = known && slices.Equal(kept, row)
+		copy(kept, row)
+	}
+	return known
 }
 
 // Evaluate implements model.Loss.
 func (m *Model) Evaluate(ctx context.Context, at model.Mixture, tuneFloor bool) (model.Misfit, error) {
 	m.predict(at)
-	loss := m.loss()
 	if tuneFloor && m.traits.LeastSquares {
-		loss.Evaluate(m.slope, m.signal)
-		if power := m.dot(m.slope, m.signal); power > 0 {
+		// This is Σ w·signal², and leaves w·signal in the slope.
+		power := 2 * m.total(func(from, to int) float64 {
+			return m.loss(from, to).Evaluate(m.slope[from:to], m.signal[from:to])
+		})
+		if power > 0 {
 			at.Floor = min(max(1-m.dot(m.slope, m.data)/power, 0), model.MaxFloor)
 		}
 	}
-	for k, value := range m.data {
-		m.residual[k] = (1-at.Floor)*m.signal[k] - value
-	}
-	result := model.Misfit{Loss: cluster.Total(m.setup.Cluster, loss.Evaluate(m.slope, m.residual)), Floor: at.Floor}
-	if tuneFloor && !m.traits.LeastSquares {
-		curvature := 0.0
-		for k, signal := range m.signal {
-			curvature += m.curvature(k) * signal * signal
+	result := model.Misfit{Floor: at.Floor}
+	result.Loss = m.total(func(from, to int) float64 {
+		residual, signal := m.residual[from:to], m.signal[from:to]
+		for k, value := range m.data[from:to] {
+			residual[k] = (1-result.Floor)*signal[k] - value
 		}
-		result.FloorSlope, result.FloorCurvature = -m.dot(m.slope, m.signal), cluster.Total(m.setup.Cluster, curvature)
+		return m.loss(from, to).Evaluate(m.slope[from:to], residual)
+	})
+	if tuneFloor && !m.traits.LeastSquares {
+		result.FloorSlope = -m.dot(m.slope, m.signal)
+		result.FloorCurvature = m.total(func(from, to int) (curvature float64) {
+			for k := from; k < to; k++ {
+				curvature += m.curvature(k) * m.signal[k] * m.signal[k]
+			}
+			return curvature
+		})
 	}
 	// Distinct strings are orthogonal, so this is the root mean square eigenvalue of G.
 	result.Noise = math.Sqrt(m.dot(m.slope, m.slope))
@@ -107,7 +150,9 @@ func (m *Model) Ascent(ctx context.Context, at model.Mixture, entry model.Entry)
 
 // Convex implements model.Convex.
 func (m *Model) Convex() frankwolfe.Problem {
-	return frankwolfe.Problem{Operator: m.operator, Data: m.data, Loss: m.loss(), Center: make([]float64, len(m.data))}
+	return frankwolfe.Problem{
+		Operator: m.operator, Data: m.data, Loss: m.loss(0, len(m.data)), Center: make([]float64, len(m.data)),
+	}
 }
 
 // curvature returns the second derivative of the loss in one prediction, at the last evaluation.
@@ -124,13 +169,24 @@ func (m *Model) curvature(k int) float64 {
 // NoiseQuadratic implements model.NoiseFitter.
 func (m *Model) NoiseQuadratic(ctx context.Context, at model.Mixture, pairs bool) (noise.Quadratic, error) {
 	_, err := m.Evaluate(ctx, at, false)
-	q := noise.NewQuadratic(bits.TrailingZeros(uint(m.traits.Dim)), pairs)
-	var coordinates []int
-	for k, observable := range m.observables {
-		// Each term of ln λ changes the prediction by the prediction itself.
-		coordinates = noise.Coordinates(coordinates[:0], observable, pairs)
-		q.AddValue(coordinates, (1-at.Floor)*m.signal[k], -m.signal[k], m.slope[k], m.curvature(k))
-	}
+	qubits := bits.TrailingZeros(uint(m.traits.Dim))
+	// Each part has a Hessian of its own, so there are few.
+	const mostParts = 64
+	q, threads := noise.NewQuadratic(qubits, pairs), parallel.Spare()
+	parts, slots := min(mostParts, 1+len(m.data)/taskValues), make([]noise.Quadratic, parallel.Slots(threads))
+	parallel.Reduce(threads, parts, func(_, slot, i int) {
+		part := noise.NewQuadratic(qubits, pairs)
+		var coordinates []int
+		for k, to := parallel.Span(len(m.data), parts, i); k < to; k++ {
+			// Each term of ln λ changes the prediction by the prediction itself.
+			coordinates = noise.Coordinates(coordinates[:0], m.observables[k], pairs)
+			part.AddValue(coordinates, (1-at.Floor)*m.signal[k], -m.signal[k], m.slope[k], m.curvature(k))
+		}
+		slots[slot] = part
+	}, func(slot, _ int) {
+		floats.Add(q.Gradient, slots[slot].Gradient)
+		floats.Add(q.Hessian, slots[slot].Hessian)
+	})
 	cluster.Sum(m.setup.Cluster, q.Gradient)
 	cluster.Sum(m.setup.Cluster, q.Hessian)
 	return q, cmp.Or(err, ctx.Err())

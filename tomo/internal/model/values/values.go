@@ -11,6 +11,7 @@ import (
 
 	"github.com/qtomo/qtomo/internal/linalg/bloch"
 	"github.com/qtomo/qtomo/internal/machine/cluster"
+	"github.com/qtomo/qtomo/internal/machine/parallel"
 	"github.com/qtomo/qtomo/internal/noise"
 	"github.com/qtomo/qtomo/internal/stats/sample"
 	"github.com/qtomo/qtomo/measure"
@@ -34,6 +35,8 @@ type Model struct {
 	noSymmetry, evenLetters bool
 
 	columns *mat.CDense
+	// predicted is empty, or a copy of the V whose signal without noise is at hand.
+	predicted []complex128
 	// signal is A(Λ(V·Vᴴ)), residual is A(ρ) − B, and slope is the loss's derivative there.
 	signal, residual, slope []float64
 	// factors holds λ of each observable under the noise rates, and weighed is slope·λ.
@@ -49,36 +52,58 @@ type values struct {
 	weights, shots []float64
 }
 
-func (v values) loss() solver.Loss {
-	if v.shots != nil {
-		return binomial{v.data, v.shots}
+// loss returns that of a range of the values.
+func (v values) loss(from, to int) solver.Loss {
+	switch {
+	case v.shots != nil:
+		return binomial{v.data[from:to], v.shots[from:to]}
+	case v.weights != nil:
+		return solver.Squared{Weights: v.weights[from:to]}
 	}
-	return solver.Squared{Weights: v.weights}
+	return solver.Squared{}
 }
 
 func (v values) filtered(keep func(pauli.String) bool) (kept values) {
-	count := 0
-	for _, observable := range v.observables {
-		if keep(observable) {
-			count++
+	// starts has the place among the kept values at which each task begins.
+	starts := make([]int, (len(v.data)+taskValues-1)/taskValues+1)
+	parallel.Ranges(len(v.data), taskValues, func(from, to int) {
+		count := 0
+		for _, observable := range v.observables[from:to] {
+			if keep(observable) {
+				count++
+			}
 		}
+		starts[from/taskValues+1] = count
+	})
+	for i := 1; i < len(starts); i++ {
+		starts[i] += starts[i-1]
 	}
+	count := starts[len(starts)-1]
 	if count == len(v.data) {
 		return v
 	}
-	kept = values{observables: make([]pauli.String, 0, count), data: make([]float64, 0, count)}
-	for k, observable := range v.observables {
-		if !keep(observable) {
-			continue
-		}
-		kept.observables, kept.data = append(kept.observables, observable), append(kept.data, v.data[k])
-		if v.weights != nil {
-			kept.weights = append(kept.weights, v.weights[k])
-		}
-		if v.shots != nil {
-			kept.shots = append(kept.shots, v.shots[k])
-		}
+	kept = values{observables: make([]pauli.String, count), data: make([]float64, count)}
+	if v.weights != nil {
+		kept.weights = make([]float64, count)
 	}
+	if v.shots != nil {
+		kept.shots = make([]float64, count)
+	}
+	parallel.Ranges(len(v.data), taskValues, func(from, to int) {
+		for k, at := from, starts[from/taskValues]; k < to; k++ {
+			if !keep(v.observables[k]) {
+				continue
+			}
+			kept.observables[at], kept.data[at] = v.observables[k], v.data[k]
+			if v.weights != nil {
+				kept.weights[at] = v.weights[k]
+			}
+			if v.shots != nil {
+				kept.shots[at] = v.shots[k]
+			}
+			at++
+		}
+	})
 	return kept
 }
 
@@ -145,17 +170,22 @@ func modelOf(all values, s model.Setup) (m *Model, err error) {
 // the median, as from shots that all agree, would hide all other values from the solver.
 func smallestError(record *measure.Expectations) float64 {
 	const rounding, spread = 1e-12, 100
-	var errors []float64
+	errors := make([]float64, 0, len(record.Stderr))
 	for k, stderr := range record.Stderr {
 		if stderr > rounding && record.Observables[k].Weight() > 0 {
 			errors = append(errors, stderr)
 		}
 	}
-	slices.Sort(errors)
 	if len(errors) == 0 {
 		return 0
 	}
-	return max(errors[0], min(errors[len(errors)/2], 1)/spread)
+	// The median is at most the largest error, so it seldom has to be found.
+	least := floats.Min(errors)
+	if min(floats.Max(errors), 1)/spread <= least {
+		return least
+	}
+	slices.Sort(errors)
+	return max(least, min(errors[len(errors)/2], 1)/spread)
 }
 
 // Traits implements model.Loss.
@@ -169,7 +199,7 @@ func (m *Model) Design() (model.Design, error) {
 }
 
 // Invert implements model.Inverter.
-func (m *Model) Invert() ([]float64, error) {
+func (m *Model) Invert(context.Context, func(int)) ([]float64, error) {
 	tensor := make([]float64, m.traits.Dim*m.traits.Dim)
 	for k, observable := range m.observables {
 		tensor[bloch.Index(observable)] = m.data[k]
