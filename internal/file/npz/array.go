@@ -124,12 +124,14 @@ func (a *Array) checkMemory(elementBytes int) error {
 }
 
 // stream passes on whole elements in the order of the file.
-func (a *Array) stream(use func(chunk []byte) error) error {
+func (a *Array) stream(use func(chunk []byte) error) error { return a.streamFrom(a.data, use) }
+
+func (a *Array) streamFrom(source io.Reader, use func(chunk []byte) error) error {
 	left := a.count * a.element.size
 	buffer := make([]byte, min(left, chunkBytes-chunkBytes%a.element.size))
 	for left > 0 {
 		chunk := buffer[:min(left, len(buffer))]
-		if _, err := io.ReadFull(a.data, chunk); err != nil {
+		if _, err := io.ReadFull(source, chunk); err != nil {
 			return damaged(err)
 		}
 		if err := use(chunk); err != nil {
@@ -137,7 +139,11 @@ func (a *Array) stream(use func(chunk []byte) error) error {
 		}
 		left -= len(chunk)
 	}
-	// An archive compares its checksum only when a read meets the end.
+	return a.checkEnd()
+}
+
+// checkEnd follows the last element. An archive compares its checksum only when a read meets the end.
+func (a *Array) checkEnd() error {
 	if _, err := io.Copy(io.Discard, a.data); err != nil {
 		return damaged(err)
 	}

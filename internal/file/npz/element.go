@@ -5,8 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/bits"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 )
 
 // element is a NumPy dtype that holds numbers.
@@ -78,11 +80,16 @@ func (e element) text(b []byte) string {
 	if e.kind == bytesKind {
 		return strings.TrimRight(string(b[:e.size]), "\x00")
 	}
-	runes := make([]rune, e.size/4)
-	for i := range runes {
-		runes[i] = rune(e.order.Uint32(b[4*i:]))
+	var short [64]byte
+	text, bigEndian := short[:0], e.order == binary.BigEndian
+	for b = b[:e.size]; len(b) >= 4; b = b[4:] {
+		point := binary.LittleEndian.Uint32(b)
+		if bigEndian {
+			point = bits.ReverseBytes32(point)
+		}
+		text = utf8.AppendRune(text, rune(point))
 	}
-	return strings.TrimRight(string(runes), "\x00")
+	return strings.TrimRight(string(text), "\x00")
 }
 
 // decode reads the element at the start of b.

@@ -1,11 +1,16 @@
 package npz
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
+	"io"
 )
 
 var errText = errors.New("the array holds text, not numbers")
+
+// ErrNoText refuses an array of numbers where strings belong.
+var ErrNoText = errors.New("the array holds numbers, not text")
 
 // A suspect array is still read if that takes well under a second.
 const (
@@ -31,22 +36,10 @@ func (a *Array) Reals(use func(values []float64) error) error {
 	if a.IsText() {
 		return errText
 	}
-	values := make([]float64, 0, min(a.count, chunkBytes))
-	return a.inOrder(func(chunk []byte) error {
-		values = values[:0]
-		// Large data are mostly small counts.
-		if a.element.kind == unsignedKind && a.element.size == 1 {
-			for _, value := range chunk {
-				values = append(values, float64(value))
-			}
-			return use(values)
-		}
-		for ; len(chunk) > 0; chunk = chunk[a.element.size:] {
-			value := a.element.decode(chunk)
-			if imag(value) != 0 {
-				return fmt.Errorf("the array holds the complex number %g, where a real one belongs", value)
-			}
-			values = append(values, real(value))
+	var values []float64
+	return a.inOrder(func(chunk []byte) (err error) {
+		if values, err = (Batch{element: a.element, data: chunk}).Reals(values); err != nil {
+			return err
 		}
 		return use(values)
 	})
@@ -64,7 +57,7 @@ func (a *Array) AllReals() (all []float64, err error) {
 // Strings passes on the elements of an array of text, in C order.
 func (a *Array) Strings(use func(text string) error) error {
 	if !a.IsText() {
-		return errors.New("the array holds numbers, not text")
+		return ErrNoText
 	}
 	return a.inOrder(func(chunk []byte) error {
 		for ; len(chunk) > 0; chunk = chunk[a.element.size:] {
@@ -78,15 +71,24 @@ func (a *Array) Strings(use func(text string) error) error {
 
 // inOrder is stream in C order.
 func (a *Array) inOrder(use func(chunk []byte) error) error {
-	if err := a.CheckSize(); err != nil {
+	source, err := a.ordered()
+	if err != nil {
 		return err
+	}
+	return a.streamFrom(source, use)
+}
+
+// ordered returns the bytes of the elements in C order.
+func (a *Array) ordered() (io.Reader, error) {
+	if err := a.CheckSize(); err != nil {
+		return nil, err
 	}
 	at, size := newCursor(a.shape, a.fortran), a.element.size
 	if len(at.axes) <= 1 {
-		return a.stream(use)
+		return a.data, nil
 	}
 	if err := a.checkMemory(size); err != nil {
-		return err
+		return nil, err
 	}
 	whole := make([]byte, a.count*size)
 	err := a.stream(func(chunk []byte) error {
@@ -96,8 +98,5 @@ func (a *Array) inOrder(use func(chunk []byte) error) error {
 		}
 		return nil
 	})
-	for step := chunkBytes - chunkBytes%size; err == nil && len(whole) > 0; whole = whole[min(step, len(whole)):] {
-		err = use(whole[:min(step, len(whole))])
-	}
-	return err
+	return bytes.NewReader(whole), err
 }

@@ -55,6 +55,9 @@ func (t *Table) parseNumber(column Column) (float64, error) {
 			t.marks.observeBare(value)
 			return value, nil
 		}
+	} else if t.row.fractions != nil && !math.IsNaN(t.row.fractions[column]) && t.marks.groups != '.' {
+		t.marks.point = true
+		return t.row.fractions[column], nil
 	} else if value, ok := t.parseFraction(cell); ok {
 		return value, nil
 	}

@@ -128,7 +128,7 @@ func (s *sheetRows) crop(row Row) Row {
 	return cropped
 }
 
-func (s *sheetRows) next() (Row, error) {
+func (s *sheetRows) next([]Kind) (Row, error) {
 	for {
 		row, ok := s.peek(0)
 		if !ok {

@@ -24,13 +24,16 @@ type Row struct {
 	Cells []string
 	// storage is nil in a text.
 	storage []storage
+	// fractions is nil, or has the value of each cell that was already read as a number with a point, and else NaN.
+	fractions []float64
 }
 
 // rowSource yields the rows below a header. It is all that a Table knows of the
 // container, so a workbook can take the place of a text.
 type rowSource interface {
 	// next returns io.EOF after the last row. A row is valid until the next call.
-	next() (Row, error)
+	// kinds tells which cells will be read as numbers.
+	next(kinds []Kind) (Row, error)
 	// upcoming yields as many further rows as it can hold, and consumes none.
 	upcoming(yield func(Row) bool)
 	// impliesPoint reports whether the container itself suggests a decimal point.
@@ -74,7 +77,7 @@ func (t *Table) Next() bool { return t.NextEvenIfFaulty() && t.err == nil }
 // NextEvenIfFaulty also stops at a row with a fault of its own. Read that with Glance, and go on with TakeFault.
 func (t *Table) NextEvenIfFaulty() bool {
 	for t.err == nil {
-		t.row, t.err = t.source.next()
+		t.row, t.err = t.source.next(t.kinds)
 		if t.err != nil {
 			break
 		}

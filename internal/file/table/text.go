@@ -30,6 +30,7 @@ type textRows struct {
 	// commentedRows counts the comments that have the form of a row.
 	commentedRows tally
 	cells         []string
+	batch         rowBatch
 }
 
 // splitAt splits the row that starts with line, so many lines ahead, and
@@ -48,13 +49,17 @@ func (t *textRows) splitAt(cells []string, line string, ahead int) (row []string
 	}
 }
 
-func (t *textRows) next() (Row, error) {
+func (t *textRows) next(kinds []Kind) (Row, error) {
 	for {
 		line, ok := t.lines.peek(0)
 		if !ok {
 			return Row{}, t.lines.err
 		}
 		number := t.lines.number
+		if cells, fractions := t.prepared(kinds); cells != nil {
+			t.lines.drop(1)
+			return Row{Line: number, Cells: cells, fractions: fractions}, nil
+		}
 		if text, isComment := cutComment(line); isComment || isRule(line) {
 			t.cells, _ = t.delimiter.Split(t.cells[:0], text)
 			if isComment && t.delimiter != ' ' && len(t.cells) == t.width && hasNumber(t.cells) {
@@ -70,13 +75,17 @@ func (t *textRows) next() (Row, error) {
 		t.cells = cells
 		t.lines.drop(taken)
 		cells = t.align(cells, line)
-		if t.delimiter == ' ' && len(cells) < t.width && len(cells) > 0 {
-			// Spaces do not show which cell is the missing one.
+		if t.lacksCells(cells) {
 			return Row{}, fileerr.AtLine(number, "the row has %d cells, but the header has %d; "+
 				"fill in every cell, or separate the cells by commas", len(cells), t.width)
 		}
 		return Row{Line: number, Cells: cells}, nil
 	}
+}
+
+// lacksCells reports a short row between spaces, which do not show which cell is the missing one.
+func (t *textRows) lacksCells(cells []string) bool {
+	return t.delimiter == ' ' && len(cells) < t.width && len(cells) > 0
 }
 
 // align drops an unnamed index, and a comment that follows the last column.

@@ -72,6 +72,8 @@ func (m member) shotsOfBits(qubits int) (int, error) {
 	return 0, m.wrongShape(fmt.Sprintf("shots × %d, a bit for each qubit, or settings × shots × %[1]d", qubits))
 }
 
+const bitFault = "is no bit; write 0 for the eigenvalue +1 and 1 for −1; " + notation.LeakageAdvice
+
 // eachShot passes on the digits of each shot in an array of bits. With leakage, any level above 1 is a 2.
 func (m member) eachShot(code bitCode, leakage bool, use func(shot int, digits []byte)) error {
 	digitOf := func(bit float64) byte {
@@ -83,8 +85,7 @@ func (m member) eachShot(code bitCode, leakage bool, use func(shot int, digits [
 		}
 		return 0
 	}
-	const fault = "is no bit; write 0 for the eigenvalue +1 and 1 for −1; " + notation.LeakageAdvice
-	return m.eachText(digitOf, fault, func(shot int, digits []byte) error {
+	return m.eachText(digitOf, bitFault, func(shot int, digits []byte) error {
 		use(shot, digits)
 		return nil
 	})
@@ -99,9 +100,11 @@ func (c *archiveCounts) readBits(archive *npz.Archive, m member, code bitCode) e
 	if err != nil {
 		return err
 	}
+	if counts == nil && !c.rules.Selects() {
+		return c.readPlainBits(m, code, each)
+	}
 	var (
 		codes  tally.Codes
-		row    measure.Setting
 		shots  []uint32
 		listed uint32
 	)
@@ -115,15 +118,54 @@ func (c *archiveCounts) readBits(archive *npz.Archive, m member, code bitCode) e
 		}
 		if counts != nil {
 			if counts[shot] > 0 {
-				c.histograms[c.settingOf[shot/each]].Add(agreement.Row{
+				c.histogramOf(shot / each).Add(agreement.Row{
 					Outcome: outcome, Entry: listed, Count: counts[shot],
 				})
 				listed++
 			}
 		} else if shots = append(shots, outcome); len(shots) == each {
+			var row measure.Setting
 			tally.Shots(&row, shots)
-			c.flush(shot/each, &row)
+			c.addRow(shot/each, row)
 			shots = shots[:0]
 		}
 	})
+}
+
+// readPlainBits reads rows of so many shots, all of which count once.
+func (c *archiveCounts) readPlainBits(m member, code bitCode, shots int) error {
+	width := shots * c.width
+	return c.readRows(m, width, func(d *rowDecoder, part npz.Batch) error {
+		d.expect(shots, 1<<c.width)
+		for part.Len() > 0 {
+			block, rest := part.Cut(blockValues)
+			values, notReal := block.Reals(d.values)
+			if at := d.addBits(values, code, c.width); at < len(values) {
+				return fmt.Errorf("row %d: %g %s", block.First/width, values[at], bitFault)
+			}
+			if notReal != nil {
+				return notReal
+			}
+			d.values, part = values, rest
+		}
+		return nil
+	}, (*rowDecoder).countShots)
+}
+
+// addBits gathers bits into shots of so many qubits, and returns how many values it took before one that is no bit.
+func (d *rowDecoder) addBits(values []float64, code bitCode, qubits int) int {
+	// The product with step is the bit, without a branch that random bits would mispredict.
+	outcome, digits, step := d.outcome, d.digits, 1/(code[1]-code[0])
+	for i, value := range values {
+		bit := uint32(int64((value-code[0])*step)) & 1
+		if value != code[bit] {
+			return i
+		}
+		if outcome, digits = outcome<<1|bit, digits+1; digits == qubits {
+			d.addShot(outcome)
+			outcome, digits = 0, 0
+		}
+	}
+	d.outcome, d.digits = outcome, digits
+	return len(values)
 }

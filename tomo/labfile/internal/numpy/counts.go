@@ -1,7 +1,10 @@
 package numpy
 
 import (
+	"math"
+
 	"github.com/qtomo/qtomo/internal/file/npz"
+	"github.com/qtomo/qtomo/internal/machine/parallel"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/agreement"
@@ -18,14 +21,12 @@ type archiveCounts struct {
 	// prepared has the input of each row.
 	prepared  notation.Prepared
 	settingOf []int32
-	index     map[*tally.Histogram]int32
 	// width is that of an outcome as written.
 	width int
 
-	// Large archives neither repeat a basis nor need rules, so their rows go straight into
-	// the settings. Otherwise they go into histograms, which then has one for each setting.
-	tallied    tally.Histograms
-	histograms []*tally.Histogram
+	// tallied has a histogram for each setting. If no basis repeats and no rule applies, as in
+	// large archives, the rows go straight into Settings instead, which is otherwise nil.
+	tallied tally.Histograms
 	// resolve is that of the listing.
 	resolve func(code uint32) uint32
 	// partial says that a row need not hold a whole histogram.
@@ -39,8 +40,7 @@ func readSettingsAndShots(archive *npz.Archive, settings, results member, reques
 		return pool.Part{}, err
 	}
 	c := &archiveCounts{
-		rules: rules, index: make(map[*tally.Histogram]int32),
-		partial: results.name == bitsArray && archive.Has(countsArray),
+		rules: rules, partial: results.name == bitsArray && archive.Has(countsArray),
 	}
 	if request.Process {
 		if err := request.CheckGate(max(letters, len(rules.Pattern))); err != nil {
@@ -53,9 +53,15 @@ func readSettingsAndShots(archive *npz.Archive, settings, results member, reques
 	} else if isWide(letters, rules) || c.partial {
 		return readWide(archive, settings, results, letters, rules)
 	}
-	if settings.name == unitariesArray {
-		err = settings.eachGates(rules.Pulses, c.addGates)
-	} else {
+	// Rows can go straight into the settings only if each has a basis of its own.
+	switch direct := rules.IsPlain() && !request.Process; {
+	case settings.name == unitariesArray:
+		if err = settings.eachGates(rules.Pulses, c.addGates); err == nil && direct {
+			c.startSettings(c.tallied.Len(), func(k int) pauli.Basis { return c.tallied.At(k).Basis() })
+		}
+	case direct && float64(settings.Shape()[0]) <= math.Pow(3, float64(letters)):
+		err = c.readLetters(settings)
+	default:
 		err = settings.eachAxes(rules.Pulses, c.addAxes)
 	}
 	if err == nil {
@@ -64,9 +70,7 @@ func readSettingsAndShots(archive *npz.Archive, settings, results member, reques
 	if err != nil {
 		return pool.Part{}, err
 	}
-	if c.resolve = rules.OfIndex(c.width); rules.IsPlain() && !request.Process && len(c.Settings) == len(c.settingOf) {
-		c.histograms = nil
-	}
+	c.resolve = rules.OfIndex(c.width)
 	switch results.name {
 	case outcomesArray:
 		err = c.readOutcomesOrBits(archive, results)
@@ -83,7 +87,7 @@ func readSettingsAndShots(archive *npz.Archive, settings, results member, reques
 
 func (c *archiveCounts) finish(unitaries bool) (_ pool.Part, err error) {
 	counted := tally.Counted{Record: &c.Counts}
-	if c.histograms != nil {
+	if c.Settings == nil {
 		counted, err = c.tallied.Finish(tally.Listing{Rules: c.rules, Resolve: c.resolve, Whole: !c.partial})
 		origin := counted.Source()
 		origin.Notes, origin.Assumptions = append(c.Notes, origin.Notes...), c.Assumptions
@@ -94,43 +98,74 @@ func (c *archiveCounts) finish(unitaries bool) (_ pool.Part, err error) {
 	return pool.Counted(counted), err
 }
 
+// readLetters reads bases that no rule changes.
+func (c *archiveCounts) readLetters(m member) error {
+	var keys []uint64
+	err := m.eachAxes(nil, func(axes notation.Axes) error {
+		_, err := tally.BasisOf(axes)
+		keys = tally.Push(keys, tally.KeyOf(axes.Letters))
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	firsts, distinct := tally.Firsts(keys)
+	if distinct == len(keys) {
+		c.startSettings(len(keys), func(k int) pauli.Basis { return tally.BasisOfKey(keys[k]) })
+		return nil
+	}
+	c.settingOf = firsts
+	for row, first := range firsts {
+		if int(first) == row {
+			c.settingOf[row] = int32(c.tallied.Start(notation.Input{}, tally.BasisOfKey(keys[row])).Number())
+		} else {
+			c.settingOf[row] = c.settingOf[first]
+		}
+	}
+	return nil
+}
+
+// startSettings gives each row a setting of its own.
+func (c *archiveCounts) startSettings(rows int, basisOf func(row int) pauli.Basis) {
+	const taskRows = 1 << 12
+	c.Settings = make([]measure.Setting, rows)
+	parallel.Ranges(rows, taskRows, func(from, to int) {
+		for row := from; row < to; row++ {
+			c.Settings[row].Basis = basisOf(row)
+		}
+	})
+}
+
 func (c *archiveCounts) addAxes(axes notation.Axes) error {
 	histogram, err := c.tallied.OfInput(c.prepared.At(len(c.settingOf)), axes)
 	if err != nil {
 		return err
 	}
-	if _, seen := c.index[histogram]; !seen {
-		c.index[histogram] = int32(len(c.Settings))
-		c.addSetting(histogram)
-	}
-	c.settingOf = append(c.settingOf, c.index[histogram])
+	c.settingOf = append(c.settingOf, int32(histogram.Number()))
 	return nil
 }
 
-func (c *archiveCounts) addSetting(histogram *tally.Histogram) {
-	c.Settings = append(c.Settings, measure.Setting{Basis: histogram.Basis()})
-	c.histograms = append(c.histograms, histogram)
+func (c *archiveCounts) histogramOf(row int) *tally.Histogram {
+	return c.tallied.At(int(c.settingOf[row]))
 }
 
-// flush adds the histogram of row k to its setting, and empties it.
-func (c *archiveCounts) flush(k int, row *measure.Setting) {
-	if c.histograms == nil {
-		tally.Add(&c.Settings[c.settingOf[k]], *row)
+// addRow adds the histogram of row k to its setting, and takes over its memory.
+func (c *archiveCounts) addRow(k int, row measure.Setting) {
+	if c.Settings != nil {
+		c.Settings[k].Outcomes, c.Settings[k].Counts = row.Outcomes, row.Counts
+		return
 	}
-	for i := 0; c.histograms != nil && i < len(row.Outcomes); i++ {
-		c.histograms[c.settingOf[k]].Add(agreement.Row{
-			Outcome: row.Outcomes[i], Entry: uint32(k), Count: row.Counts[i],
-		})
+	histogram := c.histogramOf(k)
+	for i, outcome := range row.Outcomes {
+		histogram.Add(agreement.Row{Outcome: outcome, Entry: uint32(k), Count: row.Counts[i]})
 	}
-	row.Outcomes, row.Counts = row.Outcomes[:0], row.Counts[:0]
 }
 
 func (c *archiveCounts) addGates(gates []pauli.Unitary) error {
 	basis, err := pauli.NewBasis(gates)
 	if err == nil {
 		histogram := c.tallied.Start(c.prepared.At(len(c.settingOf)), basis)
-		c.settingOf = append(c.settingOf, int32(len(c.Settings)))
-		c.addSetting(histogram)
+		c.settingOf = append(c.settingOf, int32(histogram.Number()))
 	}
 	return err
 }

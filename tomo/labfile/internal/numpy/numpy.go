@@ -193,32 +193,55 @@ func (m member) eachString(pulses notation.Pulses, use func(notation.Axes) error
 	} else if len(shape) != 1 {
 		return m.wrongShape(fmt.Sprintf("a list of strings of up to %d letters", pauli.MaxWideQubits))
 	}
-	var (
-		words      []string
-		row, first int
-	)
-	return m.fail(m.Strings(func(text string) (err error) {
-		if words = append(words, strings.TrimSpace(text)); len(words) < width {
-			return nil
+	if !m.IsText() {
+		return m.fail(npz.ErrNoText)
+	}
+	// parsed has the settings of a batch, up to the first that is faulty.
+	type parsed struct {
+		batch npz.Batch
+		axes  []notation.Axes
+		err   error
+	}
+	textOf := func(batch npz.Batch, row int, between string) string {
+		if width == 1 {
+			return strings.TrimSpace(batch.Text(row))
 		}
-		var axes notation.Axes
-		if pulses == nil {
-			axes, err = notation.ParseAxes(strings.Join(words, ""))
-		} else {
-			axes, err = pulses.Parse(strings.Join(words, " "))
+		words := make([]string, width)
+		for i := range words {
+			words[i] = strings.TrimSpace(batch.Text(row*width + i))
 		}
-		first = cmp.Or(first, axes.Qubits())
-		if err == nil && axes.Qubits() != first {
-			err = fmt.Errorf("it has %d qubits, but the first has %d", axes.Qubits(), first)
+		return strings.Join(words, between)
+	}
+	parse, between := notation.ParseAxes, ""
+	if pulses != nil {
+		parse, between = pulses.Parse, " "
+	}
+	first := 0
+	return m.fail(npz.Decode(m.Array, width, func(p *parsed, batch npz.Batch) error {
+		p.batch, p.axes, p.err = batch, p.axes[:0], nil
+		for row := 0; row < batch.Len()/width && p.err == nil; row++ {
+			var axes notation.Axes
+			if axes, p.err = parse(textOf(batch, row, between)); p.err == nil {
+				p.axes = append(p.axes, axes)
+			}
 		}
-		if err == nil {
-			err = use(axes)
+		return nil
+	}, func(p *parsed) error {
+		refuse := func(row int, err error) error {
+			return fmt.Errorf("row %d, %.40q: %w; give one letter for each measured qubit",
+				p.batch.First/width+row, textOf(p.batch, row, ""), err)
 		}
-		if err != nil {
-			return fmt.Errorf("row %d, %.40q: %w; give one letter for each measured qubit", row,
-				strings.Join(words, ""), err)
+		for row, axes := range p.axes {
+			if first = cmp.Or(first, axes.Qubits()); axes.Qubits() != first {
+				return refuse(row, fmt.Errorf("it has %d qubits, but the first has %d", axes.Qubits(), first))
+			}
+			if err := use(axes); err != nil {
+				return refuse(row, err)
+			}
 		}
-		words, row = words[:0], row+1
+		if p.err != nil {
+			return refuse(len(p.axes), p.err)
+		}
 		return nil
 	}))
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/qtomo/qtomo/internal/file/npz"
 	"github.com/qtomo/qtomo/internal/machine/memory"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/tally"
@@ -14,34 +15,88 @@ func isWhole(value, most float64) bool {
 	return value >= 0 && value <= most && value == float64(int64(value))
 }
 
-// eachPiece passes on the rows of a matrix in pieces, each with its first column,
-// and calls finish after each row. use returns the place of a faulty value with its error.
-func (m member) eachPiece(width int, use func(column int, values []float64) (int, error), finish func(row int)) error {
-	row, column := 0, 0
-	return m.fail(m.Reals(func(values []float64) error {
-		for len(values) > 0 {
-			size := min(len(values), width-column)
-			if at, err := use(column, values[:size]); err != nil {
-				return fmt.Errorf("row %d, column %d: %w", row, column+at, err)
+// blockValues numbers stay in the first cache.
+const blockValues = 2048
+
+// rowDecoder turns the rows of a batch into histograms. One thread uses it at a time.
+type rowDecoder struct {
+	// done has the histograms of the rows from first on, and row is the one in hand.
+	first int
+	done  []measure.Setting
+	row   measure.Setting
+	// values is a buffer. tallies or shots hold the shots of the row in hand.
+	values, tallies []float64
+	shots           []uint32
+	// outcome has the first digits of a shot whose bits are being read.
+	outcome uint32
+	digits  int
+}
+
+// readRows makes a histogram of each row of width elements. add takes a row, or
+// the parts of a long one, and finish completes the decoder's row.
+func (c *archiveCounts) readRows(m member, width int,
+	add func(*rowDecoder, npz.Batch) error, finish func(*rowDecoder),
+) error {
+	return m.fail(npz.Decode(m.Array, width, func(d *rowDecoder, batch npz.Batch) error {
+		d.first, d.done = batch.First/width, slices.Grow(d.done[:0], batch.Len()/width)
+		for batch.Len() > 0 {
+			var part npz.Batch
+			part, batch = batch.Cut(width - batch.First%width)
+			if err := add(d, part); err != nil {
+				return err
 			}
-			values, column = values[size:], column+size
-			if column == width {
-				finish(row)
-				row, column = row+1, 0
+			if batch.First%width == 0 {
+				finish(d)
+				d.done, d.row = append(d.done, d.row), measure.Setting{}
 			}
+		}
+		return nil
+	}, func(d *rowDecoder) error {
+		for i, row := range d.done {
+			c.addRow(d.first+i, row)
 		}
 		return nil
 	}))
 }
 
-// appendCounts adds the counts that are not zero, of the outcomes from first on.
+// eachBlock passes on the numbers of a part of a row in blocks, each with its first column.
+// use returns the place of a faulty value with its error.
+func (d *rowDecoder) eachBlock(part npz.Batch, width int, use func(column int, values []float64) (int, error)) error {
+	for part.Len() > 0 {
+		block, rest := part.Cut(blockValues)
+		values, notReal := block.Reals(d.values)
+		if at, err := use(block.First%width, values); err != nil {
+			return fmt.Errorf("row %d, column %d: %w", block.First/width, block.First%width+at, err)
+		}
+		if notReal != nil {
+			return notReal
+		}
+		d.values, part = values, rest
+	}
+	return nil
+}
+
+// reserve makes room for so many further outcomes.
+func reserve(s *measure.Setting, outcomes int) {
+	// One more takes the zeros that appendCounts writes at the end.
+	s.Outcomes, s.Counts = grown(s.Outcomes, outcomes+1), grown(s.Counts, outcomes+1)
+}
+
+// grown is slices.Grow, but leaves the fresh memory of a first allocation untouched.
+func grown[T any](s []T, room int) []T {
+	if s == nil {
+		return make([]T, 0, room)
+	}
+	return slices.Grow(s, room)
+}
+
+// appendCounts adds the counts that are not zero, of the outcomes from first on, for which s has reserved room.
 // Zeros come at random, so it writes each and advances without a branch.
-func appendCounts(s *measure.Setting, first int, counts []float64) {
-	end := len(s.Counts)
-	outcomes := slices.Grow(s.Outcomes, len(counts))[:end+len(counts)]
-	kept := slices.Grow(s.Counts, len(counts))[:end+len(counts)]
+func appendCounts[T uint8 | float64](s *measure.Setting, first int, counts []T) {
+	end, room := len(s.Counts), min(cap(s.Outcomes), cap(s.Counts))
+	outcomes, kept := s.Outcomes[:room], s.Counts[:room]
 	for i, count := range counts {
-		outcomes[end], kept[end] = uint32(first+i), count
+		outcomes[end], kept[end] = uint32(first+i), float64(count)
 		end += int(uint64(-int64(count)) >> 63)
 	}
 	s.Outcomes, s.Counts = outcomes[:end], kept[:end]
@@ -52,16 +107,23 @@ func (c *archiveCounts) readCounts(m member) error {
 	if len(shape) != 2 || shape[1] != n {
 		return m.wrongShape(fmt.Sprintf("settings × %d, a column for each outcome of %d qubits", n, c.width))
 	}
-	var row measure.Setting
-	return m.eachPiece(n, func(first int, counts []float64) (int, error) {
-		for i, count := range counts {
-			if !isWhole(count, tally.MaxCount) {
-				return i, fmt.Errorf("count %g %s", count, tally.CountFault(count, ""))
-			}
+	return c.readRows(m, n, func(d *rowDecoder, part npz.Batch) error {
+		reserve(&d.row, part.Nonzero())
+		// Large data are mostly small counts, and every byte is one.
+		if counts, ok := part.Bytes(); ok {
+			appendCounts(&d.row, part.First%n, counts)
+			return nil
 		}
-		appendCounts(&row, first, counts)
-		return 0, nil
-	}, func(k int) { c.flush(k, &row) })
+		return d.eachBlock(part, n, func(first int, counts []float64) (int, error) {
+			for i, count := range counts {
+				if !isWhole(count, tally.MaxCount) {
+					return i, fmt.Errorf("count %g %s", count, tally.CountFault(count, ""))
+				}
+			}
+			appendCounts(&d.row, first, counts)
+			return 0, nil
+		})
+	}, func(*rowDecoder) {})
 }
 
 const integerShots = "settings × shots, an integer for each shot"
@@ -71,40 +133,55 @@ func (c *archiveCounts) readOutcomes(m member) error {
 	if len(shape) > 3 {
 		return m.wrongShape(integerShots)
 	}
-	// Many shots are counted in a table of all outcomes, and few are sorted.
-	var (
-		row     measure.Setting
-		tallies []float64
-		shots   []uint32
-	)
 	const outcomeBytes = 12
-	expectedBytes := outcomeBytes * float64(len(c.Settings)) * float64(min(n, shape[1])) / 2
+	expectedBytes := outcomeBytes * float64(max(len(c.Settings), c.tallied.Len())) * float64(min(n, shape[1])) / 2
 	if err := memory.Check(expectedBytes, "reading the outcomes", "use fewer settings"); err != nil {
 		return m.fail(err)
 	}
+	return c.readRows(m, shape[1], func(d *rowDecoder, part npz.Batch) error {
+		d.expect(shape[1], n)
+		return d.eachBlock(part, shape[1], func(_ int, outcomes []float64) (int, error) {
+			for i, outcome := range outcomes {
+				if !isWhole(outcome, float64(n-1)) {
+					return i, fmt.Errorf("outcome %g is not an integer from 0 to %d; "+
+						"write the bits of %d qubits as one binary number, leftmost highest", outcome, n-1, c.width)
+				}
+				d.addShot(uint32(outcome))
+			}
+			return 0, nil
+		})
+	}, (*rowDecoder).countShots)
+}
+
+// expect prepares for rows of so many shots. Many are counted in a table of all outcomes, and few are sorted.
+func (d *rowDecoder) expect(shots, outcomes int) {
 	// Clearing and scanning the table costs about as much as sorting this share of it.
 	const outcomesPerShot = 8
-	if shape[1] >= n/outcomesPerShot {
-		tallies = make([]float64, n)
+	if d.tallies == nil && shots >= outcomes/outcomesPerShot {
+		d.tallies = make([]float64, outcomes)
 	}
-	return m.eachPiece(shape[1], func(_ int, outcomes []float64) (int, error) {
-		for i, outcome := range outcomes {
-			switch {
-			case !isWhole(outcome, float64(n-1)):
-				return i, fmt.Errorf("outcome %g is not an integer from 0 to %d; "+
-					"write the bits of %d qubits as one binary number, leftmost highest", outcome, n-1, c.width)
-			case tallies != nil:
-				tallies[int(outcome)]++
-			default:
-				shots = append(shots, uint32(outcome))
-			}
-		}
-		return 0, nil
-	}, func(k int) {
-		appendCounts(&row, 0, tallies)
-		tally.Shots(&row, shots)
-		clear(tallies)
-		shots = shots[:0]
-		c.flush(k, &row)
-	})
+}
+
+func (d *rowDecoder) addShot(outcome uint32) {
+	if d.tallies != nil {
+		d.tallies[outcome]++
+	} else {
+		d.shots = append(d.shots, outcome)
+	}
+}
+
+// countShots moves the shots into the row.
+func (d *rowDecoder) countShots() {
+	if d.tallies == nil {
+		tally.Shots(&d.row, d.shots)
+		d.shots = d.shots[:0]
+		return
+	}
+	seen := 0
+	for _, count := range d.tallies {
+		seen += int(min(int64(count), 1))
+	}
+	reserve(&d.row, seen)
+	appendCounts(&d.row, 0, d.tallies)
+	clear(d.tallies)
 }

@@ -5,9 +5,11 @@ import (
 	"math"
 	"slices"
 
+	"github.com/qtomo/qtomo/internal/machine/parallel"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/agreement"
+	"github.com/qtomo/qtomo/tomo/labfile/internal/tally"
 )
 
 // Weighting says what a file gives beside each value.
@@ -23,9 +25,8 @@ const (
 // Averager builds a record, and averages the rows that repeat an observable.
 type Averager struct {
 	weighting Weighting
-	record    measure.Expectations
-	// index finds an observable in record by its two masks.
-	index map[uint64]int32
+	// record, weights and firstRuns list every row, until Average folds the repeats into their first.
+	record measure.Expectations
 	// weights has the stderr or the shots of each observable, if there is a weighting.
 	weights []float64
 	// plain averages, for repeated observables, the rows that have no weight.
@@ -40,7 +41,7 @@ type mean struct{ sum, rows float64 }
 // NewAverager starts a record whose values come with weights of one kind.
 func NewAverager(weighting Weighting) *Averager {
 	return &Averager{
-		weighting: weighting, index: make(map[uint64]int32), plain: make(map[int32]mean),
+		weighting: weighting, plain: make(map[int32]mean),
 		repeats: make(map[int32][]agreement.Value),
 	}
 }
@@ -108,18 +109,53 @@ func ShotError(value, shots float64) float64 {
 
 // Add takes one row. A weight of 0 stands for none. The run is its entry in a file, or its file among several.
 func (r *Averager) Add(observable pauli.String, value, weight float64, run uint32) {
-	x, z := observable.Masks()
-	key := uint64(x)<<32 | uint64(z)
-	k, repeated := r.index[key]
-	if !repeated {
-		r.index[key] = int32(len(r.record.Values))
-		r.record.Observables = append(r.record.Observables, observable)
-		r.record.Values, r.firstRuns = append(r.record.Values, value), append(r.firstRuns, run)
-		if r.weighting != Unweighted {
-			r.weights = append(r.weights, weight)
+	r.record.Observables = tally.Push(r.record.Observables, observable)
+	r.record.Values, r.firstRuns = tally.Push(r.record.Values, value), tally.Push(r.firstRuns, run)
+	if r.weighting != Unweighted {
+		r.weights = tally.Push(r.weights, weight)
+	}
+}
+
+// fold leaves each observable once, in the order in which they first came.
+func (r *Averager) fold() {
+	observables, values := r.record.Observables, r.record.Values
+	keys := make([]uint64, len(observables))
+	const taskRows = 1 << 14
+	parallel.Ranges(len(keys), taskRows, func(from, to int) {
+		for row := from; row < to; row++ {
+			keys[row] = tally.KeyOf(observables[row])
 		}
+	})
+	// The entry of a first row becomes its place in the record.
+	places, distinct := tally.Firsts(keys)
+	if distinct == len(keys) {
 		return
 	}
+	var kept int32
+	for row, first := range places {
+		weight := 0.0
+		if r.weighting != Unweighted {
+			weight = r.weights[row]
+		}
+		if int(first) != row {
+			r.addRepeat(places[first], values[row], weight, r.firstRuns[row])
+			continue
+		}
+		observables[kept], values[kept], r.firstRuns[kept] = observables[row], values[row], r.firstRuns[row]
+		if r.weighting != Unweighted {
+			r.weights[kept] = weight
+		}
+		places[row] = kept
+		kept++
+	}
+	r.record.Observables, r.record.Values = slices.Clone(observables[:kept]), slices.Clone(values[:kept])
+	if r.weighting != Unweighted {
+		r.weights = slices.Clone(r.weights[:kept])
+	}
+}
+
+// addRepeat takes a further row of observable k.
+func (r *Averager) addRepeat(k int32, value, weight float64, run uint32) {
 	if r.repeats[k] == nil && r.weighting == Unweighted {
 		r.remember(k, r.record.Values[k], 0, r.firstRuns[k])
 	} else if r.repeats[k] == nil {
@@ -184,6 +220,7 @@ func (r *Averager) Examine(record *measure.Expectations, labels *agreement.Label
 
 // Average returns the record. It has standard errors only if withErrors is set.
 func (r *Averager) Average(origin measure.Origin, withErrors bool) *measure.Expectations {
+	r.fold()
 	r.record.Origin = origin
 	// A stated error of 0 counts as the smallest positive one, as it does in the fit.
 	smallest := math.Inf(1)
@@ -215,7 +252,7 @@ func (r *Averager) Average(origin measure.Origin, withErrors bool) *measure.Expe
 	if len(r.repeats) > 0 {
 		r.record.Notes = append(r.record.Notes, "averaged the rows that repeat an observable")
 	}
-	// A copy lets the index be collected.
+	// A copy lets the repeats be collected.
 	record := r.record
 	return &record
 }

@@ -3,14 +3,18 @@ package source
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
 	"io"
+	"sync"
+	"sync/atomic"
 
 	"github.com/qtomo/qtomo/internal/file/fileerr"
 	"github.com/qtomo/qtomo/internal/file/npz"
 	"github.com/qtomo/qtomo/internal/file/table"
+	"github.com/qtomo/qtomo/internal/machine/parallel"
 	"github.com/qtomo/qtomo/measure"
 )
 
@@ -45,16 +49,34 @@ func (s Source) Read(parse func(Content) (format string, err error)) (measure.In
 	stream := bufio.NewReaderSize(io.TeeReader(file, digest), headBytes)
 	c, wrapper, err := unwrap(stream, regularContent(file))
 	if err == nil {
-		input.Format, err = parse(c)
-	}
-	if err == nil {
-		_, err = io.Copy(io.Discard, stream)
+		input.Format, err = parseAndDrain(c, parse, stream)
 	}
 	if err != nil {
 		return input, fileerr.InFile(input.Name, fileerr.WithoutPath(err))
 	}
 	input.Format, input.SHA256 = input.Format+wrapper, hex.EncodeToString(digest.Sum(nil))
 	return input, nil
+}
+
+// parseAndDrain also reads the stream to its end, for the digest. An archive is
+// parsed without the stream, so a spare thread can do that meanwhile.
+func parseAndDrain(c Content, parse func(Content) (string, error), stream *bufio.Reader) (format string, err error) {
+	var failed atomic.Bool
+	drain := sync.OnceValue(func() (err error) {
+		for err == nil && !failed.Load() {
+			_, err = stream.Discard(headBytes)
+		}
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		return err
+	})
+	if c.Archive != nil && parallel.Spare() > 1 {
+		go func() { _ = drain() }()
+	}
+	format, err = parse(c)
+	failed.Store(err != nil)
+	return format, cmp.Or(err, drain())
 }
 
 // unwrap finds the content of a stream. whole is nil, or gives random access to the same bytes.

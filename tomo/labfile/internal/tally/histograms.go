@@ -8,7 +8,9 @@ import (
 	"math/bits"
 	"slices"
 	"strings"
+	"sync/atomic"
 
+	"github.com/qtomo/qtomo/internal/machine/parallel"
 	"github.com/qtomo/qtomo/measure"
 	"github.com/qtomo/qtomo/pauli"
 	"github.com/qtomo/qtomo/tomo/labfile/internal/agreement"
@@ -17,8 +19,14 @@ import (
 
 // Histograms gathers counts that come in any order. Its zero value is empty.
 type Histograms struct {
-	byKey   map[histogramKey]*Histogram
 	inOrder []*Histogram
+	// spare is memory for further histograms.
+	spare []Histogram
+	// keys numbers the inputs and axes that were asked for, and keyed has their histograms.
+	// names numbers the text within a key.
+	keys  rowSet[uint64]
+	keyed []*Histogram
+	names Codes
 	// latest was asked for last, and is most often the next one too.
 	latest    *Histogram
 	latestKey histogramKey
@@ -31,8 +39,8 @@ type histogramKey struct {
 
 // Histogram holds the counts of one basis as they were listed, since its repeats are yet to be compared.
 type Histogram struct {
-	basis pauli.Basis
-	flips uint32
+	basis         pauli.Basis
+	flips, number uint32
 	// wide stands in for both beyond pauli.MaxQubits, as in notation.Axes.
 	wide  string
 	input notation.Input
@@ -41,6 +49,15 @@ type Histogram struct {
 
 // Basis returns the basis as it was written.
 func (h *Histogram) Basis() pauli.Basis { return h.basis }
+
+// Number returns its place among the histograms, in the order in which they were started.
+func (h *Histogram) Number() int { return int(h.number) }
+
+// Len returns the number of histograms.
+func (h *Histograms) Len() int { return len(h.inOrder) }
+
+// At is the inverse of Number.
+func (h *Histograms) At(number int) *Histogram { return h.inOrder[number] }
 
 // Add counts further shots of an outcome, as its reader codes it.
 func (h *Histogram) Add(row agreement.Row) { h.rows = append(h.rows, row) }
@@ -53,43 +70,54 @@ func (h *Histograms) Of(axes notation.Axes) (*Histogram, error) {
 // OfInput is Of for a process, in which each input has histograms of its own.
 func (h *Histograms) OfInput(input notation.Input, axes notation.Axes) (*Histogram, error) {
 	key := histogramKey{input.Name, axes}
-	if h.latest == nil {
-		h.byKey = make(map[histogramKey]*Histogram)
-	} else if h.latestKey == key {
+	if h.latest != nil && h.latestKey == key {
 		return h.latest, nil
 	}
-	histogram := h.byKey[key]
-	if histogram == nil {
-		var err error
-		if histogram, err = h.startAxes(input, axes); err != nil {
-			return nil, err
-		}
-	}
-	key.axes.Wide = histogram.wide
-	h.latest, h.latestKey = histogram, key
-	return histogram, nil
-}
-
-func (h *Histograms) startAxes(input notation.Input, axes notation.Axes) (_ *Histogram, err error) {
-	var basis pauli.Basis
-	if axes.Wide != "" {
-		// The letters may be part of a long line.
-		axes.Wide, err = strings.Clone(axes.Wide), CheckBasis(axes)
-	} else if basis, err = pauli.BasisOf(axes.Letters); err != nil {
-		err = fmt.Errorf("%w; name the axis along which each qubit was measured; %s", err, notation.PulseAdvice)
-	}
+	basis, err := BasisOf(axes)
 	if err != nil {
 		return nil, err
 	}
-	histogram := h.Start(input, basis)
-	histogram.flips, histogram.wide, h.byKey[histogramKey{input.Name, axes}] = axes.Flips, axes.Wide, histogram
-	return histogram, nil
+	const keyWords = 2
+	if h.keys.length == 0 {
+		h.keys = newRowSet[uint64](keyWords)
+	}
+	words := [keyWords]uint64{KeyOf(axes.Letters), uint64(axes.Flips)}
+	if input.Name != "" || axes.Wide != "" {
+		words[1] |= uint64(h.names.Of(input.Name+"\x00"+axes.Wide)+1) << 32
+	}
+	number := int(h.keys.numberOf(words[:]))
+	if number == len(h.keyed) {
+		histogram := h.Start(input, basis)
+		// The letters may be part of a long line.
+		histogram.flips, histogram.wide = axes.Flips, strings.Clone(axes.Wide)
+		h.keyed = append(h.keyed, histogram)
+	}
+	key.axes.Wide = h.keyed[number].wide
+	h.latest, h.latestKey = h.keyed[number], key
+	return h.latest, nil
+}
+
+// BasisOf checks the axes. Wide ones have the zero basis.
+func BasisOf(axes notation.Axes) (pauli.Basis, error) {
+	if axes.Wide != "" {
+		return pauli.Basis{}, CheckBasis(axes)
+	}
+	basis, err := pauli.BasisOf(axes.Letters)
+	if err != nil {
+		err = fmt.Errorf("%w; name the axis along which each qubit was measured; %s", err, notation.PulseAdvice)
+	}
+	return basis, err
 }
 
 // Start returns a new histogram, even for a basis that has one.
 func (h *Histograms) Start(input notation.Input, basis pauli.Basis) *Histogram {
-	h.inOrder = append(h.inOrder, &Histogram{input: input, basis: basis})
-	return h.inOrder[len(h.inOrder)-1]
+	if len(h.spare) == 0 {
+		h.spare = make([]Histogram, 1+len(h.inOrder)/4)
+	}
+	histogram := &h.spare[0]
+	histogram.input, histogram.basis, histogram.number = input, basis, uint32(len(h.inOrder))
+	h.spare, h.inOrder = h.spare[1:], append(h.inOrder, histogram)
+	return histogram
 }
 
 // RereadInputs replaces each input, once all counts are in.
@@ -103,6 +131,7 @@ func (h *Histograms) RereadInputs(reread func(notation.Input) notation.Input) {
 type Listing struct {
 	Rules Rules
 	// Resolve turns the reader's code into an outcome, or Discarded. If it is nil, the code is that.
+	// Several threads may call it at once.
 	Resolve func(code uint32) uint32
 	// Spell stands in for Resolve beyond pauli.MaxQubits. It returns the digits that the rules have yet to select.
 	Spell func(code uint32) []byte
@@ -133,22 +162,34 @@ func (h *Histograms) Finish(l Listing) (Counted, error) {
 	if err := h.place(l.Rules); err != nil {
 		return c, err
 	}
-	var (
-		sum     Sum
-		rows    [][]agreement.Row
-		repeats bool
-	)
-	for _, histogram := range h.inOrder {
-		setting, discarded := l.settingOf(histogram, histogram.rows)
-		sum.Add(histogram.input, setting)
-		if l.Rules.Selects() {
-			c.Discards[histogram.input.Before(setting.Basis.String())] += discarded
+	settings, rows := make([]measure.Setting, h.Len()), make([][]agreement.Row, h.Len())
+	discards, keys := make([]float64, h.Len()), make([]uint64, h.Len())
+	var repeats atomic.Bool
+	// A task has about so many rows.
+	const taskRows = 1 << 10
+	parallel.Ranges(h.Len(), max(taskRows/(1+h.firstRows()), 1), func(from, to int) {
+		for k := from; k < to; k++ {
+			histogram := h.inOrder[k]
+			letters, _ := histogram.basis.Letters()
+			rows[k], keys[k] = histogram.rows, KeyOf(letters)
+			settings[k], discards[k] = l.settingOf(histogram, histogram.rows)
+			if !repeats.Load() && l.repeats(histogram.rows, len(settings[k].Outcomes)) {
+				repeats.Store(true)
+			}
 		}
-		rows = append(rows, histogram.rows)
-		repeats = repeats || l.repeats(histogram.rows, len(setting.Outcomes))
+	})
+	for k := 0; l.Rules.Selects() && k < len(settings); k++ {
+		c.Discards[h.inOrder[k].input.Before(settings[k].Basis.String())] += discards[k]
 	}
-	counts.Settings, c.Prepared = sum.Settings, sum.Prepared
-	if repeats {
+	counts.Settings = settings
+	if _, distinct := Firsts(keys); distinct < len(keys) || len(keys) > 0 && h.inOrder[0].input.Name != "" {
+		var sum Sum
+		for k, setting := range settings {
+			sum.Add(h.inOrder[k].input, setting)
+		}
+		counts.Settings, c.Prepared = sum.Settings, sum.Prepared
+	}
+	if repeats.Load() {
 		repeated := "a basis"
 		if c.Prepared != nil {
 			repeated = "an input, a basis"
@@ -161,6 +202,14 @@ func (h *Histograms) Finish(l Listing) (Counted, error) {
 	}
 	*h = Histograms{}
 	return c, nil
+}
+
+// firstRows returns the rows of the first histogram, which stand for the size of all.
+func (h *Histograms) firstRows() int {
+	if len(h.inOrder) == 0 {
+		return 0
+	}
+	return len(h.inOrder[0].rows)
 }
 
 // place gives each histogram its basis in the record.

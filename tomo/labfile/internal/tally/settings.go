@@ -64,6 +64,11 @@ func Add(s *measure.Setting, other measure.Setting) {
 // Shots sorts shots, and appends their histogram to s.
 func Shots(s *measure.Setting, shots []uint32) {
 	slices.Sort(shots)
+	distinct := min(len(shots), 1)
+	for i := 1; i < len(shots); i++ {
+		distinct += int(min(shots[i]-shots[i-1], 1))
+	}
+	s.Outcomes, s.Counts = slices.Grow(s.Outcomes, distinct), slices.Grow(s.Counts, distinct)
 	for i, outcome := range shots {
 		if i == 0 || outcome != shots[i-1] {
 			s.Outcomes, s.Counts = append(s.Outcomes, outcome), append(s.Counts, 0)
