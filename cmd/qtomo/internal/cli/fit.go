@@ -88,6 +88,9 @@ func watch[T any](
 ) (T, error) {
 	shown := progress.New(s.err, s.terminal, time.Now)
 	defer shown.Close()
+	working, done := context.WithCancel(ctx)
+	defer done()
+	go shown.Repeat(working, time.Tick(time.Second))
 	if checkpoint != "" {
 		return work(shown.Report)
 	}

@@ -3,6 +3,9 @@ package cli
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/qtomo/qtomo/internal/machine/cluster"
+	"github.com/qtomo/qtomo/internal/machine/cores"
+	"github.com/qtomo/qtomo/internal/machine/mpi"
 	"github.com/qtomo/qtomo/pauli"
 )
 
@@ -27,6 +30,20 @@ func (r runFlags) validate() error {
 		return usagef("--threads is %d, but must be 1 to %d, or 0 for every core", r.threads, maxThreads)
 	}
 	return nil
+}
+
+// applyThreads holds the whole process to --threads, and warns if the threads of any process do not suit its cores.
+func applyThreads(command *cobra.Command, s streams) {
+	threads, err := command.Flags().GetInt("threads")
+	// A command may have no such flag, and itself refuses a bad value.
+	if err != nil || (runFlags{threads: threads}).validate() != nil {
+		return
+	}
+	ctx := command.Context()
+	if warning := cores.Check(cluster.Of(ctx), threads, mpi.Launched()); warning != nil && ctx.Err() == nil {
+		s.warn(warning.Code, warning.Message)
+	}
+	cores.Limit(threads)
 }
 
 // hook is what cobra calls to check a command's arguments or flags.

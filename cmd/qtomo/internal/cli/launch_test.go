@@ -5,10 +5,15 @@ package cli
 import (
 	"context"
 	"encoding/json"
+	"fmt"
 	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"reflect"
+	"regexp"
+	"runtime"
+	"strconv"
 	"strings"
 	"syscall"
 	"testing"
@@ -112,20 +117,78 @@ func TestTheDefaultBuildRefusesToBeOneOfSeveralProcesses(t *testing.T) {
 	}
 }
 
-func TestMPI(t *testing.T) {
+func TestThreadsBeyondTheCoresOnlyAddAWarning(t *testing.T) {
+	dir := t.TempDir()
+	start(t, dir, "qtomo simulate --qubits 3 --model bases --out data.csv").expect(t, exitDone)
+	fit := "qtomo reconstruct data.csv --target random --json --threads "
+	within := start(t, dir, fit+strconv.Itoa(runtime.NumCPU()))
+	beyond := start(t, dir, fit+strconv.Itoa(runtime.NumCPU()+1))
+	want, got := within.summary(t), beyond.summary(t)
+	if got.Seconds = want.Seconds; !reflect.DeepEqual(got, want) {
+		t.Errorf("summary %+v, want %+v", got, want)
+	}
+	const warning = "warning: too-many-threads: "
+	if strings.Contains(within.stderr.String(), warning) || strings.Count(beyond.stderr.String(), warning) != 1 {
+		t.Errorf("within the cores: %s\nbeyond them: %s", &within.stderr, &beyond.stderr)
+	}
+}
+
+func TestThreadsBoundTheGarbageCollector(t *testing.T) {
+	// The runtime ends the line of each collection with the threads that it had.
+	log := start(t, t.TempDir(), "qtomo simulate --qubits 14 --model bases --out data.npz --threads 1",
+		"GOMAXPROCS=3", "GODEBUG=gctrace=1").expect(t, exitDone).stderr.String()
+	threads := regexp.MustCompile(`, (\d+) P`).FindAllStringSubmatch(log, -1)
+	if len(threads) == 0 || threads[len(threads)-1][1] != "1" {
+		t.Error(log)
+	}
+}
+
+// local keeps Open MPI on this machine: shared memory and loopback.
+var local = []string{
+	"OMPI_ALLOW_RUN_AS_ROOT=1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1",
+	"OMPI_MCA_rmaps_base_oversubscribe=1", "PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe",
+	"OMPI_MCA_pml=ob1", "OMPI_MCA_btl=self,vader", "OMPI_MCA_btl_vader_single_copy_mechanism=none",
+	"OMPI_MCA_oob_tcp_if_include=lo", "OMPI_MCA_plm=isolated", "OMPI_MCA_mpi_yield_when_idle=1",
+}
+
+// buildWithMPI returns a new folder with the program qtomo-mpi, built where pkg-config fails.
+func buildWithMPI(t *testing.T, compiler, tags string) (dir string) {
+	t.Helper()
 	testenv.Program(t, "mpirun")
 	testenv.Program(t, "mpicc")
-	testenv.Program(t, "pkg-config")
-	dir := t.TempDir()
-	start(t, ".", "go build -tags mpi -o "+filepath.Join(dir, "qtomo-mpi")+" ../..", "CGO_ENABLED=1").
-		expect(t, exitDone)
-	// These keep Open MPI on this machine: shared memory and loopback.
-	local := []string{
-		"OMPI_ALLOW_RUN_AS_ROOT=1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1",
-		"OMPI_MCA_rmaps_base_oversubscribe=1", "PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe",
-		"OMPI_MCA_pml=ob1", "OMPI_MCA_btl=self,vader", "OMPI_MCA_btl_vader_single_copy_mechanism=none",
-		"OMPI_MCA_oob_tcp_if_include=lo", "OMPI_MCA_plm=isolated", "OMPI_MCA_mpi_yield_when_idle=1",
+	dir = t.TempDir()
+	start(t, ".", "go build -tags "+tags+" -o "+filepath.Join(dir, "qtomo-mpi")+" ../..",
+		"CGO_ENABLED=1", "CC="+compiler, "PKG_CONFIG=false").expect(t, exitDone)
+	return dir
+}
+
+func TestEachMPIBuildRunsAsTwoProcesses(t *testing.T) {
+	for name, c := range map[string]struct{ compiler, tags string }{
+		"Debian": {"", "mpi"}, "wrapper": {"mpicc", "mpi"}, "wrapper's library": {"mpicc", "mpi,mpicc"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			if _, err := os.Stat("/etc/debian_version"); err != nil && c.compiler == "" {
+				t.Skip("without its wrapper, MPI is found only on Debian")
+			}
+			dir := buildWithMPI(t, c.compiler, c.tags)
+			start(t, dir, "qtomo simulate --qubits 4 --model bases --out data.csv").expect(t, exitDone)
+			fit := " reconstruct data.csv --target random --json"
+			want := start(t, dir, "qtomo"+fit).summary(t)
+			// Only the second process has too many threads, and only the first prints.
+			p := start(t, dir, fmt.Sprintf("mpirun --bind-to none -n 1 %[1]s --threads 1 : -n 1 %[1]s --threads %[2]d",
+				"./qtomo-mpi"+fit, runtime.NumCPU()+1), local...)
+			if got := p.summary(t); math.Abs(*got.Fidelity-*want.Fidelity) > 1e-6 {
+				t.Errorf("fidelity %.9f, want %.9f", *got.Fidelity, *want.Fidelity)
+			}
+			if strings.Count(p.stderr.String(), "warning: too-many-threads: 2 processes") != 1 {
+				t.Error(&p.stderr)
+			}
+		})
 	}
+}
+
+func TestMPI(t *testing.T) {
+	dir := buildWithMPI(t, "mpicc", "mpi")
 	for data, flags := range map[string]string{
 		"counts.npz": "--qubits 7 --model bases --settings 50", "values.csv": "--qubits 8 --shots 10000",
 		"few.csv": "--qubits 1 --model bases --settings 2 --state 0",

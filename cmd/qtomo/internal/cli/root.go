@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"runtime"
 	"runtime/debug"
 	"slices"
 	"syscall"
@@ -29,6 +30,10 @@ func Main() int {
 	// The heap is a few large arrays without pointers, so collecting often costs little.
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(25)
+		// A small heap would be collected every few milliseconds. This array is never touched, so it
+		// takes no memory, but it leaves any heap a quarter of its size to grow by.
+		ballast := make([]byte, 64<<20)
+		defer runtime.KeepAlive(ballast)
 	}
 	transport, leave, err := mpi.Start()
 	if err != nil {
@@ -39,10 +44,11 @@ func Main() int {
 	if transport != nil {
 		ctx = cluster.Join(ctx, transport)
 	}
-	return run(ctx, os.Args[1:], processStreams())
+	return run(ctx, os.Args[1:], processStreams(), applyThreads)
 }
 
-func run(ctx context.Context, args []string, s streams) int {
+// run calls each setup once the flags are parsed. They hold what only the owner of the process may change.
+func run(ctx context.Context, args []string, s streams, setups ...func(*cobra.Command, streams)) int {
 	world := cluster.Of(ctx)
 	if world.Process() > 0 {
 		s = streams{out: io.Discard, err: io.Discard}
@@ -50,7 +56,7 @@ func run(ctx context.Context, args []string, s streams) int {
 	root := newRoot(args, s, world)
 	// Cobra's errors have no type, but all come before this hook.
 	parsed := false
-	root.PersistentPreRunE = func(*cobra.Command, []string) error {
+	root.PersistentPreRunE = func(command *cobra.Command, _ []string) error {
 		parsed = true
 		if err := simd.CheckVariable(); err != nil {
 			return usageError{err}
@@ -58,6 +64,9 @@ func run(ctx context.Context, args []string, s streams) int {
 		// SIMD tiers round differently, so all processes use the narrowest one, or their steps would diverge.
 		if world != nil {
 			simd.Use(simd.Tier(slices.Min(cluster.Gather(world, []float64{float64(simd.Active())}))))
+		}
+		for _, setup := range setups {
+			setup(command, s)
 		}
 		return nil
 	}

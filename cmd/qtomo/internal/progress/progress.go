@@ -3,6 +3,7 @@ package progress
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"io"
 	"sync"
@@ -29,13 +30,14 @@ type Display struct {
 	mutex      sync.Mutex
 	began, due time.Time
 	bar        *progressbar.ProgressBar
+	last       tomo.Progress
 	total      int
 	closed     bool
 }
 
 // New returns a display that starts now.
 func New(w io.Writer, terminal bool, now func() time.Time) *Display {
-	p := &Display{w: w, terminal: terminal, now: now, began: now()}
+	p := &Display{w: w, terminal: terminal, now: now, began: now(), last: tomo.Progress{Stage: tomo.Starting}}
 	p.due = p.began.Add(lineInterval)
 	if terminal {
 		p.due = p.began.Add(barDelay)
@@ -47,10 +49,30 @@ func New(w io.Writer, terminal bool, now func() time.Time) *Display {
 func (p *Display) Report(step tomo.Progress) {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	now := p.now()
 	if step.Stage == tomo.Resuming {
 		fmt.Fprintln(p.w, "resuming from the checkpoint")
+		return
 	}
+	p.last = step
+	p.show()
+}
+
+// Repeat shows the latest step again at each tick, until the context ends. One pass over large data can take minutes.
+func (p *Display) Repeat(ctx context.Context, ticks <-chan time.Time) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticks:
+			p.mutex.Lock()
+			p.show()
+			p.mutex.Unlock()
+		}
+	}
+}
+
+func (p *Display) show() {
+	now, step := p.now(), p.last
 	if p.closed || now.Before(p.due) {
 		return
 	}
@@ -83,6 +105,10 @@ func describeStep(step tomo.Progress) string {
 		return fmt.Sprintf("%d of %d groups", step.Done, step.Total)
 	case step.Stage == tomo.Resampling:
 		return fmt.Sprintf("bootstrap replica %d of %d", step.Done, step.Total)
+	case step.Stage == tomo.Inverting:
+		return fmt.Sprintf("inverting the data, %d%%", step.Done)
+	case step.Stage == tomo.Diagonalizing:
+		return fmt.Sprintf("finding eigenvectors, %d%%", step.Done)
 	case step.Stage == tomo.Checking:
 		return "checking the fit of " + size
 	case step.Stage == tomo.Starting && step.Rank+step.Bond == 0:

@@ -1,6 +1,7 @@
 package progress
 
 import (
+	"context"
 	"strings"
 	"testing"
 	"time"
@@ -42,5 +43,39 @@ func TestProgress(t *testing.T) {
 func TestAChainShowsItsBond(t *testing.T) {
 	if got := describeStep(tomo.Progress{Bond: 4, Done: 7, Loss: 2.5}); got != "bond 4, iteration 7, loss 2.5" {
 		t.Error(got)
+	}
+}
+
+func TestALinearInversionShowsItsPercentage(t *testing.T) {
+	for stage, want := range map[tomo.Stage]string{
+		tomo.Inverting: "inverting the data, 40%", tomo.Diagonalizing: "finding eigenvectors, 40%",
+	} {
+		if got := describeStep(tomo.Progress{Stage: stage, Done: 40, Total: 100}); got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
+
+func TestALongStepIsShownAgain(t *testing.T) {
+	var (
+		text  strings.Builder
+		clock time.Time
+	)
+	p := New(&text, false, func() time.Time {
+		clock = clock.Add(10 * time.Second)
+		return clock
+	})
+	p.Report(tomo.Progress{Stage: tomo.Checking, Rank: 2})
+	ctx, cancel := context.WithCancel(t.Context())
+	ticks := make(chan time.Time)
+	go func() {
+		defer cancel()
+		for range 3 {
+			ticks <- time.Time{}
+		}
+	}()
+	p.Repeat(ctx, ticks)
+	if want := "20s: checking the fit of rank 2\n40s: checking the fit of rank 2\n"; text.String() != want {
+		t.Errorf("got %q, want %q", text.String(), want)
 	}
 }
