@@ -134,8 +134,8 @@ func TestThreadsBeyondTheCoresOnlyAddAWarning(t *testing.T) {
 }
 
 func TestThreadsBoundTheGarbageCollector(t *testing.T) {
-	// The runtime ends the line of each collection with the threads that it had.
-	log := start(t, t.TempDir(), "qtomo simulate --qubits 14 --model bases --out data.npz --threads 1",
+	// The runtime ends the line of each collection with the threads that it had. The job is large enough for several.
+	log := start(t, t.TempDir(), "qtomo simulate --qubits 17 --model bases --out data.npz --threads 1",
 		"GOMAXPROCS=3", "GODEBUG=gctrace=1").expect(t, exitDone).stderr.String()
 	threads := regexp.MustCompile(`, (\d+) P`).FindAllStringSubmatch(log, -1)
 	if len(threads) == 0 || threads[len(threads)-1][1] != "1" {
