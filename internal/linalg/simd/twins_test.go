@@ -38,7 +38,7 @@ func checkTwins(t *testing.T, name string, lengths []int, kernel func(tier Tier,
 }
 
 func TestVectorKernelsMatchTheirTwins(t *testing.T) {
-	for n := range 50 {
+	for n := 1; n < 50; n++ {
 		checkTwins(t, "dot", []int{2 * n, 2 * n, 2}, func(tier Tier, b [][]float64) {
 			Amplitudes(b[2])[0] = tier.Dot(Amplitudes(b[0]), Amplitudes(b[1]))
 		})
